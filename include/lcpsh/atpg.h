@@ -1,0 +1,32 @@
+/* Test generation. docs/engine.md explains the method. */
+#ifndef LCPSH_ATPG_H
+#define LCPSH_ATPG_H
+
+#include "lcpsh/context.h"
+
+typedef enum { EFFORT_LOW, EFFORT_MEDIUM, EFFORT_HIGH } Effort;
+
+typedef struct {
+  Effort effort;
+  bool compact;           /* dynamic compaction, and compaction after generation */
+  int detections;         /* different patterns wanted for each fault; at least 1 */
+  const IntList *targets; /* ascending; NULL for all */
+  const Patterns *given;  /* patterns whose detections count already; may be NULL */
+} AtpgOptions;
+
+typedef struct {
+  Patterns *patterns; /* new, fully specified, and within the limit */
+  bool interrupted;   /* the user cancelled: `patterns` holds what was done by then */
+} AtpgResult;
+
+/* `verdicts` has a Verdict for each target. It is updated with what the run learns, and targets
+ * already proven untestable are skipped. A cancelled run does not fail; the cancel flag is cleared
+ * so that the caller can still grade and keep the result. */
+AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
+                         uint8_t *verdicts);
+
+/* Fewer patterns that detect all that `patterns` do, made by moving the essential faults of some
+ * into others. `patterns` must be fully specified and within the limit; so is the result. */
+Patterns *atpg_shrink(void *owner, const Context *context, const Patterns *patterns, Effort effort);
+
+#endif

@@ -1,0 +1,61 @@
+/* The bit-parallel simulator: logic values, fault detection and toggle sums for a block of
+ * patterns at a time. It is two-valued when the block and the model have no X, and three-valued
+ * otherwise. It uses AVX2 where the processor has it, unless LCPSH_SIMD=portable is in the
+ * environment; the results are the same. One simulator serves one thread. */
+#ifndef LCPSH_BLOCK_SIM_H
+#define LCPSH_BLOCK_SIM_H
+
+#include "lcpsh/model.h"
+
+enum { BLOCK_WORDS = 4, BLOCK_SIZE = 64 * BLOCK_WORDS };
+
+/* A bit set over the patterns of a block. */
+typedef struct {
+  _Alignas(32) uint64_t word[BLOCK_WORDS];
+} Lanes;
+
+typedef struct BlockSim BlockSim;
+
+/* Integer weights on the nodes of a frame, arranged for summing. */
+typedef struct {
+  int64_t *weight; /* for each node of the model; the two frames' are the same */
+  int digit_count;
+  Groups digits; /* for each binary digit, the first-frame nodes whose weight has it */
+} ToggleWeights;
+
+BlockSim *block_sim_create(void *owner, const Model *model);
+
+/* "avx2" or "portable". */
+const char *block_sim_instruction_set(void);
+
+static inline int block_count(int patterns) {
+  return (patterns + BLOCK_SIZE - 1) / BLOCK_SIZE;
+}
+
+/* Simulates the patterns from row `first`, as many as a block holds; returns how many. Lanes past
+ * them are clear in every result. */
+int block_sim_load(BlockSim *sim, const Patterns *patterns, int first);
+
+/* Simulates one unpacked pattern in every lane, with the columns flips[0] up to flips[count - 1]
+ * inverted: in lane k just flips[k], or if `cumulative` all up to flips[k]. */
+void block_sim_load_flips(BlockSim *sim, const uint8_t *pattern, const int *flips, int count,
+                          bool cumulative);
+
+/* The patterns in which a literal is definitely true. */
+Lanes block_sim_true(BlockSim *sim, Literal literal);
+
+/* Sets detected[i] to the patterns that detect targets[i]. Each fanout-free region is propagated
+ * once, provided that its targets are adjacent, as they are in ascending order. */
+void block_sim_detect(BlockSim *sim, const int *targets, int count, Lanes *detected);
+
+/* The patterns in which flipping `stem` definitely changes an observed node. */
+Lanes block_sim_observable(BlockSim *sim, int stem);
+
+/* `weight` has one entry for each node of the first frame. */
+ToggleWeights *toggle_weights_create(void *owner, const Model *model, const int64_t *weight);
+
+/* For each loaded pattern, the sum of the weights of the nodes that differ between the frames, or
+ * are X in either. */
+void block_sim_toggles(BlockSim *sim, const ToggleWeights *weights, int64_t *sums);
+
+#endif

@@ -1,0 +1,20 @@
+/* What every method is given besides its patterns. */
+#ifndef LCPSH_CONTEXT_H
+#define LCPSH_CONTEXT_H
+
+#include "lcpsh/chains.h"
+#include "lcpsh/power.h"
+#include "lcpsh/runtime.h"
+
+#define NO_LIMIT INT64_MAX
+
+typedef struct {
+  Runtime *runtime;
+  const Model *model;
+  const Chains *chains;
+  const PowerMeter *meter; /* the limit's metric; WSA if there is no limit */
+  int64_t limit;           /* the highest safe power, or NO_LIMIT */
+  uint64_t seed;
+} Context;
+
+#endif

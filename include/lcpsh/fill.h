@@ -1,0 +1,27 @@
+/* X-filling: ways to specify every bit of a cube. No fill changes a specified bit, so none loses a
+ * fault. */
+#ifndef LCPSH_FILL_H
+#define LCPSH_FILL_H
+
+#include "lcpsh/context.h"
+
+typedef enum {
+  FILL_RANDOM,
+  FILL_ZERO,
+  FILL_ONE,
+  FILL_ADJACENT,
+  FILL_PREFERRED,
+  FILL_LCP,
+  FILL_JP,
+  FILL_METHOD_COUNT
+} FillMethod;
+
+/* The filled patterns, in the same order, with the protocol enforced. */
+Patterns *fill_run(void *owner, const Context *context, const Patterns *cubes, FillMethod method);
+
+/* The lowest power that we can find for each cube under the context's meter: never above any
+ * FillMethod's, nor above `completions`, which is NULL or has a known completion of each cube. */
+Patterns *fill_best(void *owner, const Context *context, const Patterns *cubes,
+                    const Patterns *completions);
+
+#endif

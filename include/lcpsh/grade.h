@@ -1,0 +1,35 @@
+/* Whole pattern sets through the block simulator, on all threads. */
+#ifndef LCPSH_GRADE_H
+#define LCPSH_GRADE_H
+
+#include "lcpsh/context.h"
+
+enum { NO_PATTERN = -1 };
+
+/* Indexed by target. Targets that were not simulated are undetected. */
+typedef struct {
+  int *first; /* the first pattern that detects it, or NO_PATTERN */
+  int *count; /* the patterns that detect it, counted up to the grading's `detections` */
+} Grades;
+
+/* Fault-simulates `patterns`, dropping each target after `detections` detections. `targets` is an
+ * ascending list, or NULL for all. With `detections` 2, a count of 1 marks an essential fault. */
+Grades *grade_faults(void *owner, const Context *context, const Patterns *patterns,
+                     const IntList *targets, int detections);
+
+/* The ascending list of the targets that were detected, or of those that were not, out of `targets`
+ * (NULL for all). */
+IntList *grade_select(void *owner, const Model *model, const Grades *grades, const IntList *targets,
+                      bool detected);
+
+/* Each pattern's power under the context's meter. An X bit counts as toggling all that it makes
+ * unknown, so a cube's figure is only an upper bound. */
+int64_t *grade_power(void *owner, const Context *context, const Patterns *patterns);
+
+/* The patterns whose power is within the context's limit if `safe`, or above it if not. */
+Patterns *grade_by_safety(void *owner, const Context *context, const Patterns *patterns, bool safe);
+
+/* The fault-free response to each pattern; X where it is unknown or not observed. */
+Patterns *grade_responses(void *owner, const Context *context, const Patterns *patterns);
+
+#endif

@@ -1,0 +1,17 @@
+/* Path tracing: the bits of a pattern that make given literals hold. */
+#ifndef LCPSH_JUSTIFY_H
+#define LCPSH_JUSTIFY_H
+
+#include "lcpsh/testability.h"
+#include "lcpsh/vector_sim.h"
+
+typedef struct Justifier Justifier;
+
+Justifier *justifier_create(void *owner, const Testability *testability);
+
+/* Copies bits from `full` into `cube` until the literals hold in `cube` too, and settles it. They
+ * must hold in `full`, and `cube`'s pattern must be part of `full`'s. */
+void justify_literals(Justifier *justifier, const VectorSim *full, VectorSim *cube,
+                      const Literal *literals, int count);
+
+#endif

@@ -1,0 +1,87 @@
+/* The test protocol: the one place that says what a pattern means.
+ *
+ * A pattern's columns are the inputs, the scan cells, the second input vector (only in transition
+ * tests whose inputs may change), and then two for each clock group: is it pulsed at launch, and
+ * at capture? Without clock groups every cell takes every pulse. A stuck-at test has only the
+ * capture pulse. A response's columns are the outputs and then the scan cells. */
+#ifndef LCPSH_PROTOCOL_H
+#define LCPSH_PROTOCOL_H
+
+#include "lcpsh/netlist.h"
+#include "lcpsh/patterns.h"
+
+#include <stdbool.h>
+
+typedef enum { FAULTS_LOC, FAULTS_STUCK } FaultModel;
+
+typedef enum {
+  INPUT_FREE, /* may change at launch, if the protocol lets inputs change */
+  INPUT_HELD, /* the pattern chooses it, but it never changes at launch */
+  INPUT_ZERO, /* constrained throughout */
+  INPUT_ONE
+} InputMode;
+
+typedef enum { PULSE_LAUNCH, PULSE_CAPTURE } Pulse;
+
+typedef struct {
+  FaultModel fault_model;
+  bool pi_changes; /* these two apply to transition tests only */
+  bool observe_po;
+  int input_count;
+  int output_count;
+  int cell_count;
+  uint8_t *input_mode; /* an InputMode for each input */
+  bool *masked;        /* for each response column: never compared */
+  int clock_group_count;
+  int *clock_group; /* for each scan cell; meaningful if there are groups */
+} Protocol;
+
+/* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops. */
+Protocol *protocol_create(void *owner, const Netlist *netlist);
+Protocol *protocol_copy(void *owner, const Protocol *protocol);
+bool protocol_equal(const Protocol *a, const Protocol *b);
+
+static inline bool protocol_has_second_vector(const Protocol *protocol) {
+  return protocol->fault_model == FAULTS_LOC && protocol->pi_changes;
+}
+
+static inline int protocol_cell_column(const Protocol *protocol, int cell) {
+  return protocol->input_count + cell;
+}
+
+static inline int protocol_second_column(const Protocol *protocol, int input) {
+  return protocol->input_count + protocol->cell_count + input;
+}
+
+/* The columns before the clock groups': those of the `bits` format. */
+static inline int protocol_data_width(const Protocol *protocol) {
+  return protocol->input_count * (protocol_has_second_vector(protocol) ? 2 : 1) +
+         protocol->cell_count;
+}
+
+static inline int protocol_clock_column(const Protocol *protocol, int group, Pulse pulse) {
+  return protocol_data_width(protocol) + 2 * group + (int)pulse;
+}
+
+static inline int protocol_width(const Protocol *protocol) {
+  return protocol_data_width(protocol) + 2 * protocol->clock_group_count;
+}
+
+static inline int protocol_response_width(const Protocol *protocol) {
+  return protocol->output_count + protocol->cell_count;
+}
+
+/* Does the tester compare this response column? A cell's also needs its capture pulse. */
+bool protocol_observes(const Protocol *protocol, int response_column);
+
+/* Makes the columns that the protocol decides say so: constrained inputs take their value, a held
+ * input's second value is its first, and an unspecified clock pulses. Simulation ignores the first
+ * two kinds of column, so methods may leave anything in them. */
+void protocol_enforce(const Protocol *protocol, Patterns *patterns);
+
+/* The patterns in the columns of another protocol of the same design. A new second vector repeats
+ * the first. Clock columns carry over if the groups are the same; otherwise all groups pulse. */
+Patterns *protocol_convert(void *owner, const Protocol *from, const Protocol *to,
+                           const Patterns *patterns);
+
+#endif

@@ -1,0 +1,65 @@
+/* One pattern's three-valued node values, kept up to date by events as its bits change, with undo.
+ * Searches and fills use it where the block simulator would recompute everything. One serves one
+ * thread. */
+#ifndef LCPSH_VECTOR_SIM_H
+#define LCPSH_VECTOR_SIM_H
+
+#include "lcpsh/block_sim.h"
+#include "lcpsh/memory.h"
+#include "lcpsh/node_queue.h"
+
+typedef struct {
+  int node;
+  uint8_t was; /* the node's earlier value */
+} ValueChange;
+
+typedef struct {
+  const Model *model;
+  int size;              /* the nodes simulated are those below this */
+  const int64_t *weight; /* for each node, or NULL */
+  int64_t toggles;       /* the weighted toggle sum, in which X counts as toggling */
+  uint8_t *pattern;      /* the unpacked pattern */
+  uint8_t *holds;        /* for each literal: 1 if it is definitely true */
+  LIST(ValueChange) journal;
+  NodeQueue queue;
+} VectorSim;
+
+/* A state to return to. */
+typedef struct {
+  int changes;
+  int64_t toggles;
+} VectorMark;
+
+/* Simulates the nodes below `size`: a frame, or both. `weights` may be NULL, and needs both. */
+VectorSim *vector_sim_create(void *owner, const Model *model, int size,
+                             const ToggleWeights *weights);
+
+/* Simulates an unpacked pattern, or an all-X one if NULL, from scratch. Voids all marks. */
+void vector_sim_load(VectorSim *sim, const uint8_t *pattern);
+
+/* Changes one bit. Other nodes follow at the next vector_sim_settle(). */
+void vector_sim_set(VectorSim *sim, int column, uint8_t value);
+void vector_sim_settle(VectorSim *sim);
+
+/* Settles, unless a literal marked in `keep` would stop holding: then it returns false at once,
+ * and the caller must undo. */
+bool vector_sim_settle_keeping(VectorSim *sim, const uint8_t *keep);
+
+/* The simulator must be settled. */
+static inline VectorMark vector_sim_mark(const VectorSim *sim) {
+  return (VectorMark){sim->journal.count, sim->toggles};
+}
+
+void vector_sim_undo(VectorSim *sim, VectorMark mark);
+
+/* Voids all marks, and frees the journal for reuse. */
+static inline void vector_sim_forget(VectorSim *sim) {
+  sim->journal.count = 0;
+}
+
+/* LOGIC_0, LOGIC_1 or LOGIC_X. */
+static inline uint8_t vector_sim_value(const VectorSim *sim, Literal literal) {
+  return sim->holds[literal] ? LOGIC_1 : sim->holds[literal ^ 1] ? LOGIC_0 : LOGIC_X;
+}
+
+#endif

@@ -1,0 +1,91 @@
+#include "lcpsh/protocol.h"
+
+#include "lcpsh/memory.h"
+
+#include <string.h>
+
+Protocol *protocol_create(void *owner, const Netlist *netlist) {
+  Protocol *protocol = MEM_NEW(owner, Protocol);
+  protocol->fault_model = FAULTS_LOC;
+  protocol->pi_changes = protocol->observe_po = netlist->cell_count == 0;
+  protocol->input_count = netlist->input_count;
+  protocol->output_count = netlist->output_count;
+  protocol->cell_count = netlist->cell_count;
+  protocol->input_mode = MEM_ARRAY(protocol, uint8_t, netlist->input_count);
+  protocol->masked = MEM_ARRAY(protocol, bool, protocol_response_width(protocol));
+  protocol->clock_group = MEM_ARRAY(protocol, int, netlist->cell_count);
+  return protocol;
+}
+
+Protocol *protocol_copy(void *owner, const Protocol *protocol) {
+  Protocol *copy = mem_copy(owner, protocol, 1, sizeof *protocol);
+  copy->input_mode = mem_copy(copy, protocol->input_mode, protocol->input_count, sizeof(uint8_t));
+  copy->masked = mem_copy(copy, protocol->masked, protocol_response_width(protocol), sizeof(bool));
+  copy->clock_group = mem_copy(copy, protocol->clock_group, protocol->cell_count, sizeof(int));
+  return copy;
+}
+
+static bool same_clock_groups(const Protocol *a, const Protocol *b) {
+  return a->clock_group_count == b->clock_group_count &&
+         (a->clock_group_count == 0 ||
+          memcmp(a->clock_group, b->clock_group, (size_t)a->cell_count * sizeof(int)) == 0);
+}
+
+bool protocol_equal(const Protocol *a, const Protocol *b) {
+  return a->fault_model == b->fault_model && a->pi_changes == b->pi_changes &&
+         a->observe_po == b->observe_po && a->input_count == b->input_count &&
+         a->output_count == b->output_count && a->cell_count == b->cell_count &&
+         memcmp(a->input_mode, b->input_mode, (size_t)a->input_count) == 0 &&
+         memcmp(a->masked, b->masked, (size_t)protocol_response_width(a) * sizeof(bool)) == 0 &&
+         same_clock_groups(a, b);
+}
+
+bool protocol_observes(const Protocol *protocol, int response_column) {
+  if (protocol->masked[response_column])
+    return false;
+  return response_column >= protocol->output_count || protocol->fault_model == FAULTS_STUCK ||
+         protocol->observe_po;
+}
+
+void protocol_enforce(const Protocol *protocol, Patterns *patterns) {
+  for (int input = 0; input < protocol->input_count; input++) {
+    uint8_t mode = protocol->input_mode[input];
+    for (int row = 0; mode != INPUT_FREE && row < patterns->count; row++) {
+      if (mode != INPUT_HELD)
+        patterns_set(patterns, row, input, mode == INPUT_ONE ? LOGIC_1 : LOGIC_0);
+      if (protocol_has_second_vector(protocol))
+        patterns_set(patterns, row, protocol_second_column(protocol, input),
+                     patterns_get(patterns, row, input));
+    }
+  }
+  for (int column = protocol_data_width(protocol); column < patterns->width; column++)
+    for (int row = 0; row < patterns->count; row++)
+      if (patterns_get(patterns, row, column) == LOGIC_X)
+        patterns_set(patterns, row, column, LOGIC_1);
+}
+
+Patterns *protocol_convert(void *owner, const Protocol *from, const Protocol *to,
+                           const Patterns *patterns) {
+  Patterns *converted = patterns_create(owner, protocol_width(to));
+  uint8_t *old = MEM_ARRAY(converted, uint8_t, patterns->width);
+  uint8_t *row_values = MEM_ARRAY(converted, uint8_t, converted->width);
+  int second = protocol_second_column(to, 0);
+  size_t clock_columns = 2 * (size_t)to->clock_group_count;
+  bool keep_clocks = same_clock_groups(from, to);
+  for (int row = 0; row < patterns->count; row++) {
+    patterns_unpack(patterns, row, old);
+    memcpy(row_values, old, (size_t)second);
+    if (protocol_has_second_vector(to))
+      memcpy(row_values + second, protocol_has_second_vector(from) ? old + second : old,
+             (size_t)to->input_count);
+    if (keep_clocks)
+      memcpy(row_values + protocol_data_width(to), old + protocol_data_width(from), clock_columns);
+    else
+      memset(row_values + protocol_data_width(to), LOGIC_1, clock_columns);
+    patterns_append(converted, row_values);
+  }
+  mem_free(old);
+  mem_free(row_values);
+  protocol_enforce(to, converted);
+  return converted;
+}
