@@ -1,0 +1,56 @@
+AM_CPPFLAGS = -I$(srcdir)/include -D_GNU_SOURCE -DLCPSH_VERSION='"$(PACKAGE_VERSION)"'
+CODE_FLAGS = -Wall -Wextra -Wconversion -Wno-psabi -fPIC -fvisibility=hidden -ffp-contract=off \
+  -pthread
+AM_CFLAGS = -std=c11 $(CODE_FLAGS)
+AM_CXXFLAGS = -std=c++11 $(CODE_FLAGS)
+
+# The engine: everything below the Tcl layer.
+noinst_LIBRARIES = libengine.a libcommands.a
+libengine_a_SOURCES =
+libengine_a_SOURCES += src/base/error.c
+libengine_a_SOURCES += src/base/memory.c
+libengine_a_SOURCES += src/base/order.c
+libengine_a_SOURCES += src/base/runtime.c
+libengine_a_SOURCES += src/model/chains.c
+libengine_a_SOURCES += src/model/patterns.c
+libengine_a_SOURCES += src/model/protocol.c
+
+ENGINE = libengine.a
+if AVX2_KERNEL
+AM_CPPFLAGS += -DHAVE_AVX2_KERNEL
+# The simulation kernel a second time. The simulator picks one of the two at run time.
+noinst_LIBRARIES += libavx2.a
+ENGINE += libavx2.a
+libavx2_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DKERNEL_AVX2
+libavx2_a_SOURCES =
+endif
+
+libcommands_a_CPPFLAGS = $(AM_CPPFLAGS) $(TCL_INCLUDE_SPEC) -DUSE_TCL_STUBS
+libcommands_a_SOURCES =
+libcommands_a_SOURCES += src/commands/extension.c
+
+# Both artefacts hold all the code, so the shell needs no other file at run time. MiniSat's
+# boundary is C++, so the C++ compiler links them.
+SYSTEM_LIBS = $(TCL_STUB_LIB_SPEC) -lminisat -lz -lm
+
+bin_PROGRAMS = lcpsh
+lcpsh_CPPFLAGS = $(AM_CPPFLAGS) $(TCL_INCLUDE_SPEC)
+lcpsh_SOURCES =
+lcpsh_SOURCES += src/shell/main.c
+lcpsh_DEPENDENCIES = libcommands.a $(ENGINE)
+lcpsh_LDADD = $(lcpsh_DEPENDENCIES) $(SYSTEM_LIBS) $(TCL_LIB_SPEC) -lreadline
+lcpsh_LINK = $(CXX) -pthread $(CXXFLAGS) $(LDFLAGS) -o $@
+
+tclpackagedir = $(libdir)/tcltk/lcpsh$(PACKAGE_VERSION)
+tclpackage_DATA = pkgIndex.tcl
+tclpackage_PROGRAMS = liblcpsh.so
+liblcpsh_so_SOURCES =
+liblcpsh_so_DEPENDENCIES = libcommands.a $(ENGINE)
+liblcpsh_so_LDADD = $(liblcpsh_so_DEPENDENCIES) $(SYSTEM_LIBS)
+liblcpsh_so_LINK = $(lcpsh_LINK) -shared -Wl,-u,Lcpsh_Init -Wl,--exclude-libs,libtclstub8.6.a
+
+# TESTFLAGS takes test files and tcltest options: make check TESTFLAGS='fill.test -match jp-*'
+check-local: all
+	./lcpsh $(srcdir)/tests/all.tcl $(TESTFLAGS)
+
+EXTRA_DIST = LICENSE include quickstart tests

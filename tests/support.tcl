@@ -1,0 +1,59 @@
+# Every test file starts by sourcing this one, and ends with `cleanupTests`.
+
+package require tcltest 2.5
+namespace import ::tcltest::*
+configure {*}$argv
+
+set source_root [file dirname [file dirname [file normalize [info script]]]]
+
+testConstraint publicData [expr {
+    [info exists env(LCPSH_DATA)] && [file isdirectory $env(LCPSH_DATA)/benchmarks]
+}]
+
+# The path of one of our own designs.
+proc example_design {name} {
+    file join $::source_root examples designs $name.bench
+}
+
+# A path under LCPSH_DATA. A test that calls it needs the constraint publicData.
+proc public_data {path} {
+    file join $::env(LCPSH_DATA) $path
+}
+
+# A path in the directory that the runner removes afterwards.
+proc scratch_path {name} {
+    file join [temporaryDirectory] $name
+}
+
+# Writes a scratch file, byte for byte, and returns its path.
+proc write_scratch {name bytes} {
+    set channel [open [scratch_path $name] wb]
+    puts -nonewline $channel $bytes
+    close $channel
+    scratch_path $name
+}
+
+proc read_bytes {path} {
+    set channel [open $path rb]
+    try {read $channel} finally {close $channel}
+}
+
+# Runs a script in the caller's scope, and returns what it printed, warnings included.
+proc printed {script} {
+    set ::captured {}
+    foreach channel {stdout stderr} {chan push $channel capture_channel}
+    try {
+        uplevel 1 $script
+    } finally {
+        foreach channel {stdout stderr} {chan pop $channel}
+    }
+    encoding convertfrom [chan configure stdout -encoding] $::captured
+}
+
+proc capture_channel {operation handle {bytes {}}} {
+    switch $operation {
+        initialize {return {initialize finalize write}}
+        write {append ::captured $bytes}
+    }
+    return
+}
