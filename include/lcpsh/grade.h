@@ -17,6 +17,12 @@ typedef struct {
 Grades *grade_faults(void *owner, const Context *context, const Patterns *patterns,
                      const IntList *targets, int detections);
 
+/* The same, for callers that grade again and again: a grader keeps its simulators. */
+typedef struct Grader Grader;
+Grader *grader_create(void *owner, const Context *context);
+Grades *grader_run(void *owner, Grader *grader, const Patterns *patterns, const IntList *targets,
+                   int detections);
+
 /* The ascending list of the targets that were detected, or of those that were not, out of `targets`
  * (NULL for all). */
 IntList *grade_select(void *owner, const Model *model, const Grades *grades, const IntList *targets,

@@ -82,8 +82,14 @@ static inline Literal model_later(const Model *model, Literal first) {
   return first + 2 * model->frame_size;
 }
 
+/* The node that follows one that is not a stem. */
+static inline int model_next(const Model *model, int node) {
+  return model->onward.items[model->onward.start[node]];
+}
+
 /* Writes the literals that together launch and excite a target and carry it to its stem, and
- * returns how many. `literals` needs room for model_condition_room(). */
+ * returns how many. `literals` needs room for model_condition_room(). Under three values the stem
+ * must be known as well, since the side inputs of XOR gates are not listed. */
 int model_conditions(const Model *model, const Target *target, Literal *literals);
 
 static inline int model_condition_room(const Model *model) {

@@ -4,7 +4,7 @@
 
 #include "lcpsh/model.h"
 
-enum { COST_IMPOSSIBLE = 1 << 28 };
+enum { COST_HARDEST = 1 << 20, COST_IMPOSSIBLE = 1 << 28 };
 
 typedef struct {
   const Model *model;

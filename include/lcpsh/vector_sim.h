@@ -9,8 +9,8 @@
 #include "lcpsh/node_queue.h"
 
 typedef struct {
-  int node;
-  uint8_t was; /* the node's earlier value */
+  int node;    /* or, for a column without a node, -1 - column */
+  uint8_t was; /* for undo */
 } ValueChange;
 
 typedef struct {
@@ -24,13 +24,14 @@ typedef struct {
   NodeQueue queue;
 } VectorSim;
 
-/* A state to return to. */
+/* A state to return to. Marking and undoing both need a settled simulator. */
 typedef struct {
   int changes;
   int64_t toggles;
 } VectorMark;
 
-/* Simulates the nodes below `size`: a frame, or both. `weights` may be NULL, and needs both. */
+/* Simulates the nodes below `size`: a frame, or both. `weights` may be NULL, and needs both.
+ * Load a pattern before anything else. */
 VectorSim *vector_sim_create(void *owner, const Model *model, int size,
                              const ToggleWeights *weights);
 
@@ -45,7 +46,6 @@ void vector_sim_settle(VectorSim *sim);
  * and the caller must undo. */
 bool vector_sim_settle_keeping(VectorSim *sim, const uint8_t *keep);
 
-/* The simulator must be settled. */
 static inline VectorMark vector_sim_mark(const VectorSim *sim) {
   return (VectorMark){sim->journal.count, sim->toggles};
 }

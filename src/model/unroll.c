@@ -1,0 +1,260 @@
+#include "unroll.h"
+
+#include "lcpsh/memory.h"
+
+typedef struct {
+  Model *model;
+  const Netlist *netlist;
+  const Protocol *protocol;
+  void *scratch;
+  int *order;        /* of the gates */
+  int *fanout_count; /* of each gate */
+  int *column;       /* of each input and state gate */
+  LIST(uint8_t) kind;
+  IntList fanin_start;
+  IntList fanin;
+  IntList observed;
+
+  /* The frame being emitted. */
+  bool second;
+  Literal *literal;
+  bool *owns_node; /* nothing but this gate's fan-out reads its node */
+  Sites sites;
+  Literal *carried; /* for each column, what the second frame takes from the first */
+} Unroller;
+
+/* Depth first from the outputs, so that a gate's inputs tend to be near it in memory. */
+static int *depth_first_order(void *owner, const Netlist *netlist) {
+  int *order = MEM_ARRAY(owner, int, netlist->gate_count);
+  int *stack = MEM_ARRAY(order, int, netlist->gate_count);
+  int *pins_done = MEM_ARRAY(order, int, netlist->gate_count);
+  bool *seen = MEM_ARRAY(order, bool, netlist->gate_count);
+  int count = 0;
+  int roots = netlist->cell_count + netlist->gate_count;
+  for (int root = 0; root < roots; root++) {
+    stack[0] = root < netlist->cell_count ? netlist->cells[root].data : roots - 1 - root;
+    for (int depth = seen[stack[0]] ? 0 : 1; depth > 0;) {
+      int gate = stack[depth - 1];
+      seen[gate] = true;
+      if (pins_done[gate] == netlist_fanin_count(netlist, gate)) {
+        order[count++] = stack[--depth];
+        continue;
+      }
+      int driver = netlist->fanin[netlist->fanin_start[gate] + pins_done[gate]++];
+      if (!seen[driver])
+        stack[depth++] = driver;
+    }
+  }
+  return order;
+}
+
+static void add_input(Unroller *unroller, Literal literal) {
+  LIST_PUSH(unroller->model, unroller->fanin, literal);
+}
+
+/* Makes a node of the inputs added since the last. */
+static Literal add_node(Unroller *unroller, NodeKind kind) {
+  LIST_PUSH(unroller->model, unroller->kind, (uint8_t)kind);
+  LIST_PUSH(unroller->model, unroller->fanin_start, unroller->fanin.count);
+  return literal_of(unroller->kind.count - 1, 0);
+}
+
+static Literal add_and(Unroller *unroller, Literal a, Literal b) {
+  add_input(unroller, a);
+  add_input(unroller, b);
+  return add_node(unroller, NODE_AND);
+}
+
+static Literal add_column(Unroller *unroller, int column) {
+  Literal literal = add_node(unroller, NODE_COLUMN);
+  unroller->model->column_node[column] = literal_node(literal);
+  return literal;
+}
+
+/* A column in the first frame, and a buffer of what it has become in the second. */
+static Literal add_source(Unroller *unroller, int column) {
+  if (!unroller->second)
+    return unroller->carried[column] = add_column(unroller, column);
+  add_input(unroller, unroller->carried[column]);
+  return add_node(unroller, NODE_AND);
+}
+
+static Literal add_primary_input(Unroller *unroller, int input) {
+  const Protocol *protocol = unroller->protocol;
+  uint8_t mode = protocol->input_mode[input];
+  if (mode == INPUT_ZERO || mode == INPUT_ONE)
+    return add_node(unroller, NODE_AND) ^ (mode == INPUT_ZERO);
+  if (unroller->second && mode == INPUT_FREE && protocol_has_second_vector(protocol))
+    return add_column(unroller, protocol_second_column(protocol, input));
+  return add_source(unroller, input);
+}
+
+/* Feeds a netlist pin to the node that is made next. */
+static void add_pin(Unroller *unroller, int pin, int inverted) {
+  unroller->sites.of_pin[pin] = (Site){unroller->kind.count, unroller->fanin.count};
+  add_input(unroller, unroller->literal[unroller->netlist->fanin[pin]] ^ inverted);
+}
+
+static Literal add_logic(Unroller *unroller, int gate) {
+  GateKind kind = unroller->netlist->kind[gate];
+  int first = unroller->netlist->fanin_start[gate];
+  int end = unroller->netlist->fanin_start[gate + 1];
+  if (kind == GATE_XOR || kind == GATE_XNOR) {
+    Literal parity = 0;
+    add_pin(unroller, first, 0);
+    for (int pin = first + 1; pin < end; pin++) {
+      if (pin > first + 1)
+        add_input(unroller, parity);
+      add_pin(unroller, pin, 0);
+      parity = add_node(unroller, NODE_XOR);
+    }
+    return parity ^ (kind == GATE_XNOR);
+  }
+  for (int pin = first; pin < end; pin++)
+    add_pin(unroller, pin, kind == GATE_OR || kind == GATE_NOR);
+  return add_node(unroller, NODE_AND) ^ (kind == GATE_NAND || kind == GATE_OR || kind == GATE_ZERO);
+}
+
+/* A buffer needs a node only if its faults are neither its driver's nor one pin's. */
+static Literal add_buffer(Unroller *unroller, int gate) {
+  GateKind kind = unroller->netlist->kind[gate];
+  int pin = unroller->netlist->fanin_start[gate];
+  int driver = unroller->netlist->fanin[pin];
+  int inverted = kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
+  bool takes_over = unroller->owns_node[driver] && unroller->fanout_count[driver] == 1;
+  if (takes_over || (kind != GATE_SINK && unroller->fanout_count[gate] <= 1)) {
+    unroller->owns_node[gate] = takes_over;
+    return unroller->literal[driver] ^ inverted;
+  }
+  add_pin(unroller, pin, 0);
+  return add_node(unroller, NODE_AND) ^ inverted;
+}
+
+static Literal add_gate(Unroller *unroller, int gate) {
+  unroller->owns_node[gate] = true;
+  switch (unroller->netlist->kind[gate]) {
+  case GATE_INPUT:
+    return add_primary_input(unroller, unroller->column[gate]);
+  case GATE_STATE:
+    return add_source(unroller, unroller->column[gate]);
+  case GATE_X:
+    unroller->model->has_x = true;
+    return add_node(unroller, NODE_X);
+  default:
+    return netlist_fanin_count(unroller->netlist, gate) == 1 ? add_buffer(unroller, gate)
+                                                             : add_logic(unroller, gate);
+  }
+}
+
+/* Adds what the clocks do at the end of the frame: the next state, and what is observed. */
+static void add_captures(Unroller *unroller, bool fault_frame) {
+  const Netlist *netlist = unroller->netlist;
+  const Protocol *protocol = unroller->protocol;
+  Literal *clocks = MEM_ARRAY(unroller->scratch, Literal, 2 * (int64_t)protocol->clock_group_count);
+  for (int clock = 0; clock < 2 * protocol->clock_group_count; clock++)
+    clocks[clock] = add_source(unroller, protocol_data_width(protocol) + clock);
+  Pulse first_pulse = protocol->fault_model == FAULTS_LOC ? PULSE_LAUNCH : PULSE_CAPTURE;
+
+  for (int column = 0; column < protocol_response_width(protocol); column++) {
+    int cell = column - netlist->output_count;
+    Literal data =
+        unroller->literal[cell < 0 ? netlist->outputs[column].gate : netlist->cells[cell].data];
+    Literal seen = data;
+    Literal next = data;
+    if (cell >= 0 && protocol->clock_group_count > 0) {
+      const Literal *pulses = &clocks[2 * (ptrdiff_t)protocol->clock_group[cell]];
+      Literal taken = add_and(unroller, pulses[first_pulse], data);
+      Literal kept =
+          add_and(unroller, pulses[first_pulse] ^ 1, unroller->literal[netlist->cells[cell].state]);
+      next = add_and(unroller, taken ^ 1, kept ^ 1) ^ 1;
+      seen = add_and(unroller, pulses[PULSE_CAPTURE], data);
+    }
+    if (cell >= 0 && !unroller->second)
+      unroller->carried[protocol_cell_column(protocol, cell)] = next;
+    if (fault_frame)
+      unroller->model->response[column] = data;
+    if (fault_frame && protocol_observes(protocol, column))
+      LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
+  }
+}
+
+/* A buffer without a node of its own shares the site of the one pin that it feeds. */
+static void place_outputs(const Unroller *unroller) {
+  const Netlist *netlist = unroller->netlist;
+  Site *of_output = unroller->sites.of_output;
+  Site *of_pin = unroller->sites.of_pin;
+  for (int gate = netlist->gate_count - 1; gate >= 0; gate--) {
+    if (unroller->owns_node[gate])
+      of_output[gate] = (Site){literal_node(unroller->literal[gate]), NO_EDGE};
+    else if (unroller->fanout_count[gate] == 0)
+      of_output[gate] = (Site){NO_NODE, NO_EDGE};
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++) {
+      if (netlist_fanin_count(netlist, gate) == 1)
+        of_pin[pin] = of_output[gate];
+      of_output[netlist->fanin[pin]] = of_pin[pin];
+    }
+  }
+}
+
+static Sites add_frame(Unroller *unroller, bool second, Literal *literal) {
+  const Netlist *netlist = unroller->netlist;
+  unroller->second = second;
+  unroller->literal = literal;
+  unroller->sites =
+      (Sites){MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
+              MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count])};
+  for (int i = 0; i < netlist->gate_count; i++)
+    literal[unroller->order[i]] = add_gate(unroller, unroller->order[i]);
+  add_captures(unroller, second == (unroller->protocol->fault_model == FAULTS_LOC));
+  place_outputs(unroller);
+  return unroller->sites;
+}
+
+static Unroller start_unroller(void *scratch, Model *model) {
+  const Netlist *netlist = model->netlist;
+  Unroller unroller = {
+      .model = model,
+      .netlist = netlist,
+      .protocol = model->protocol,
+      .scratch = scratch,
+      .order = depth_first_order(scratch, netlist),
+      .fanout_count = MEM_ARRAY(scratch, int, netlist->gate_count),
+      .column = MEM_ARRAY(scratch, int, netlist->gate_count),
+      .owns_node = MEM_ARRAY(scratch, bool, netlist->gate_count),
+      .carried = MEM_ARRAY(scratch, Literal, model->width),
+  };
+  for (int pin = 0; pin < netlist->fanin_start[netlist->gate_count]; pin++)
+    unroller.fanout_count[netlist->fanin[pin]]++;
+  for (int input = 0; input < netlist->input_count; input++)
+    unroller.column[netlist->inputs[input].gate] = input;
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    unroller.column[netlist->cells[cell].state] = protocol_cell_column(model->protocol, cell);
+  unroller.fanin.items = mem_reserve(model, NULL, &unroller.fanin.capacity, 1, sizeof(Literal));
+  LIST_PUSH(model, unroller.fanin_start, 0);
+  return unroller;
+}
+
+Sites unroll(void *scratch, Model *model) {
+  int gate_count = model->netlist->gate_count;
+  model->gate_literal = MEM_ARRAY(model, Literal, gate_count);
+  model->response = MEM_ARRAY(model, Literal, protocol_response_width(model->protocol));
+  model->column_node = MEM_ARRAY(model, int, model->width);
+  for (int column = 0; column < model->width; column++)
+    model->column_node[column] = NO_NODE;
+
+  Unroller unroller = start_unroller(scratch, model);
+  Sites first = add_frame(&unroller, false, model->gate_literal);
+  model->frame_size = unroller.kind.count;
+  Sites second = add_frame(&unroller, true, MEM_ARRAY(scratch, Literal, gate_count));
+
+  bool loc = model->protocol->fault_model == FAULTS_LOC;
+  model->node_count = unroller.kind.count;
+  model->fault_frame = loc ? model->frame_size : 0;
+  model->kind = unroller.kind.items;
+  model->fanin_start = unroller.fanin_start.items;
+  model->fanin = unroller.fanin.items;
+  model->observed = MEM_ARRAY(model, bool, model->node_count);
+  for (int i = 0; i < unroller.observed.count; i++)
+    model->observed[unroller.observed.items[i]] = true;
+  return loc ? second : first;
+}

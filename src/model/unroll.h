@@ -1,0 +1,22 @@
+/* The first step of building a model: the netlist's gates as two frames of nodes. */
+#ifndef LCPSH_UNROLL_H
+#define LCPSH_UNROLL_H
+
+#include "lcpsh/model.h"
+
+/* Where a fault acts, as in Target. `node` is NO_NODE on a buffer that drives nothing. */
+typedef struct {
+  int node;
+  int edge;
+} Site;
+
+/* The site, in the fault frame, of each gate's output and of each entry of the netlist's fan-in. */
+typedef struct {
+  Site *of_output;
+  Site *of_pin;
+} Sites;
+
+/* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses. */
+Sites unroll(void *scratch, Model *model);
+
+#endif

@@ -1,0 +1,161 @@
+#include "lcpsh/block_sim.h"
+
+#include "kernel.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const Kernel *choose_kernel(void) {
+#ifdef HAVE_AVX2_KERNEL
+  const char *choice = getenv("LCPSH_SIMD");
+  if (!(choice && strcmp(choice, "portable") == 0) && __builtin_cpu_supports("avx2") &&
+      __builtin_cpu_supports("bmi") && __builtin_cpu_supports("popcnt"))
+    return &kernel_avx2;
+#endif
+  return &kernel_portable;
+}
+
+const char *block_sim_instruction_set(void) {
+  return choose_kernel()->name;
+}
+
+BlockSim *block_sim_create(void *owner, const Model *model) {
+  BlockSim *sim = MEM_NEW(owner, BlockSim);
+  sim->model = model;
+  sim->kernel = choose_kernel();
+  return sim;
+}
+
+/* Sets the lanes from `first` up to `end`, and clears the others. */
+static void set_lane_range(Vector *lanes, int first, int end) {
+  for (int word = 0; word < BLOCK_WORDS; word++) {
+    int low = max_int(first - 64 * word, 0);
+    int high = min_int(end - 64 * word, 64);
+    (*lanes)[word] = low < high ? UINT64_MAX >> (64 - (high - low)) << low : 0;
+  }
+}
+
+static void start_block(BlockSim *sim, int count, bool has_x) {
+  sim->count = count;
+  set_lane_range(&sim->loaded, 0, count);
+  sim->ternary = has_x || sim->model->has_x;
+  sim->simulated = 0;
+  sim->block++;
+  int planes = sim->ternary ? 2 : 1;
+  if (planes > sim->planes) {
+    mem_free(sim->value);
+    mem_free(sim->saved);
+    sim->value = sim->saved = NULL;
+    sim->value = MEM_ARRAY(sim, Vector, (int64_t)planes * sim->model->node_count);
+    sim->planes = planes;
+  }
+}
+
+/* The second frame of a stuck-at test is simulated only if someone asks about it. */
+static void simulate_to(BlockSim *sim, int end) {
+  if (sim->simulated < end) {
+    sim->kernel->simulate(sim, end);
+    sim->simulated = end;
+  }
+}
+
+static bool rows_have_x(const Patterns *patterns, int first, int count) {
+  uint64_t unspecified = 0;
+  for (int row = first; row < first + count; row++) {
+    const uint64_t *zeros = patterns_plane(patterns, row, LOGIC_0);
+    const uint64_t *ones = patterns_plane(patterns, row, LOGIC_1);
+    int last = patterns->words - 1;
+    for (int word = 0; word < last; word++)
+      unspecified |= ~(zeros[word] | ones[word]);
+    if (last >= 0)
+      unspecified |= ~(zeros[last] | ones[last]) << (64 * patterns->words - patterns->width);
+  }
+  return unspecified != 0;
+}
+
+int block_sim_load(BlockSim *sim, const Patterns *patterns, int first) {
+  int count = min_int(BLOCK_SIZE, patterns->count - first);
+  start_block(sim, count, rows_have_x(patterns, first, count));
+  sim->kernel->load_columns(sim, patterns, first);
+  simulate_to(sim, model_detection_size(sim->model));
+  return count;
+}
+
+void block_sim_load_flips(BlockSim *sim, const uint8_t *pattern, const int *flips, int count,
+                          bool cumulative) {
+  const Model *model = sim->model;
+  start_block(sim, count, memchr(pattern, LOGIC_X, (size_t)model->width) != NULL);
+  ptrdiff_t planes = sim->ternary ? 2 : 1;
+  for (int column = 0; column < model->width; column++)
+    for (int plane = 0; plane < planes && model->column_node[column] != NO_NODE; plane++)
+      memset(&sim->value[planes * model->column_node[column] + plane],
+             pattern[column] == !plane ? 0xff : 0, sizeof(Vector));
+  for (int lane = 0; lane < count; lane++) {
+    int node = model->column_node[flips[lane]];
+    Vector flipped;
+    set_lane_range(&flipped, lane, cumulative ? count : lane + 1);
+    for (int plane = 0; plane < planes && node != NO_NODE; plane++)
+      sim->value[planes * node + plane] ^= flipped;
+  }
+  simulate_to(sim, model_detection_size(model));
+}
+
+Lanes block_sim_true(BlockSim *sim, Literal literal) {
+  if (literal_node(literal) >= sim->simulated)
+    simulate_to(sim, sim->model->node_count);
+  const Vector *value = &sim->value[sim->ternary ? literal : literal_node(literal)];
+  uint64_t inverted = !sim->ternary && (literal & 1) ? UINT64_MAX : 0;
+  Lanes lanes;
+  for (int word = 0; word < BLOCK_WORDS; word++)
+    lanes.word[word] = ((*value)[word] ^ inverted) & sim->loaded[word];
+  return lanes;
+}
+
+static void prepare_for_faults(BlockSim *sim) {
+  int size = sim->model->frame_size;
+  if (!sim->saved)
+    sim->saved = MEM_ARRAY(sim, Vector, (int64_t)sim->planes * size);
+  if (sim->nodes)
+    return;
+  sim->reaches_stem = MEM_ARRAY(sim, Vector, size);
+  sim->traced = MEM_ARRAY(sim, int, size);
+  sim->queue = node_queue_create(sim, model_detection_size(sim->model));
+  sim->nodes = MEM_ARRAY(sim, int, size);
+}
+
+void block_sim_detect(BlockSim *sim, const int *targets, int count, Lanes *detected) {
+  prepare_for_faults(sim);
+  sim->kernel->detect(sim, targets, count, detected);
+}
+
+Lanes block_sim_observable(BlockSim *sim, int stem) {
+  Lanes observable;
+  prepare_for_faults(sim);
+  sim->kernel->observe(sim, stem, &observable);
+  return observable;
+}
+
+ToggleWeights *toggle_weights_create(void *owner, const Model *model, const int64_t *weight) {
+  ToggleWeights *weights = MEM_NEW(owner, ToggleWeights);
+  weights->weight = MEM_ARRAY(weights, int64_t, model->node_count);
+  IntList nodes = {0};
+  IntList digits = {0};
+  for (int node = 0; node < model->frame_size; node++) {
+    weights->weight[node] = weights->weight[node + model->frame_size] = weight[node];
+    for (uint64_t rest = (uint64_t)weight[node]; rest; rest &= rest - 1) {
+      LIST_PUSH(weights, nodes, node);
+      LIST_PUSH(weights, digits, __builtin_ctzll(rest));
+      weights->digit_count = max_int(weights->digit_count, __builtin_ctzll(rest) + 1);
+    }
+  }
+  weights->digits =
+      order_groups(weights, digits.items, nodes.items, nodes.count, weights->digit_count);
+  mem_free(nodes.items);
+  mem_free(digits.items);
+  return weights;
+}
+
+void block_sim_toggles(BlockSim *sim, const ToggleWeights *weights, int64_t *sums) {
+  simulate_to(sim, sim->model->node_count);
+  sim->kernel->toggles(sim, weights, sums);
+}

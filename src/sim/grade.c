@@ -1,0 +1,226 @@
+#include "lcpsh/grade.h"
+
+#include <limits.h>
+
+/* Targets are simulated in slices, which bound the time between polls and the memory for results.
+ */
+enum { SLICE_SIZE = 2048 };
+
+typedef struct {
+  BlockSim *sim;
+  int block;   /* the one loaded, or -1 */
+  int *live;   /* the run's targets, each slice's undropped ones first */
+  int *counts; /* of the undropped targets of each slice */
+  Lanes *detected;
+} GradeWorker;
+
+struct Grader {
+  const Context *context;
+  GradeWorker *workers;
+
+  /* The run under way. */
+  const Patterns *patterns;
+  const IntList *targets;
+  int detections;
+  int slices;
+  int jobs_per_block;
+  atomic_int *first;
+  atomic_int *count;
+};
+
+Grader *grader_create(void *owner, const Context *context) {
+  Grader *grader = MEM_NEW(owner, Grader);
+  grader->context = context;
+  grader->workers = MEM_ARRAY(grader, GradeWorker, context->runtime->threads);
+  for (int worker = 0; worker < context->runtime->threads; worker++)
+    grader->workers[worker].sim = block_sim_create(grader, context->model);
+  return grader;
+}
+
+static BlockSim *load_block(Grader *grader, int worker, int block) {
+  GradeWorker *self = &grader->workers[worker];
+  runtime_poll(grader->context->runtime);
+  if (self->block != block)
+    block_sim_load(self->sim, grader->patterns, block * BLOCK_SIZE);
+  self->block = block;
+  return self->sim;
+}
+
+static void start_run(Grader *grader, const Patterns *patterns) {
+  grader->patterns = patterns;
+  for (int worker = 0; worker < grader->context->runtime->threads; worker++) {
+    GradeWorker *self = &grader->workers[worker];
+    mem_free(self->live);
+    *self = (GradeWorker){.sim = self->sim, .block = -1};
+  }
+}
+
+static void list_live_targets(const Grader *grader, GradeWorker *self) {
+  int count = grader->targets->count;
+  self->live = mem_copy(self->sim, grader->targets->items, count, sizeof(int));
+  self->counts = MEM_ARRAY(self->live, int, grader->slices);
+  self->detected = MEM_ARRAY(self->live, Lanes, min_int(count, SLICE_SIZE));
+  for (int slice = 0; slice < grader->slices; slice++)
+    self->counts[slice] = min_int(SLICE_SIZE, count - slice * SLICE_SIZE);
+}
+
+/* Threads take blocks in any order. A target is dropped only once neither its first detection nor
+ * its capped count can change, so the results do not depend on that order. */
+static bool dropped(const Grader *grader, int target, int first_pattern) {
+  return atomic_load_explicit(&grader->count[target], memory_order_relaxed) >= grader->detections &&
+         atomic_load_explicit(&grader->first[target], memory_order_relaxed) < first_pattern;
+}
+
+static void record(const Grader *grader, int target, int first_pattern, const Lanes *detected) {
+  int lane = bits_next(detected->word, BLOCK_WORDS, 0);
+  if (lane < 0)
+    return;
+  int known = atomic_load_explicit(&grader->first[target], memory_order_relaxed);
+  while (first_pattern + lane < known &&
+         !atomic_compare_exchange_weak(&grader->first[target], &known, first_pattern + lane)) {
+  }
+  if (grader->detections == 1)
+    atomic_store_explicit(&grader->count[target], 1, memory_order_relaxed);
+  else
+    atomic_fetch_add(&grader->count[target], bits_count(detected->word, BLOCK_WORDS));
+}
+
+static void grade_job(void *argument, int job, int worker) {
+  Grader *grader = argument;
+  GradeWorker *self = &grader->workers[worker];
+  int block = job / grader->jobs_per_block;
+  if (!self->live)
+    list_live_targets(grader, self);
+  for (int slice = job % grader->jobs_per_block; slice < grader->slices;
+       slice += grader->jobs_per_block) {
+    int *live = self->live + (ptrdiff_t)slice * SLICE_SIZE;
+    int count = 0;
+    for (int i = 0; i < self->counts[slice]; i++)
+      if (!dropped(grader, live[i], block * BLOCK_SIZE))
+        live[count++] = live[i];
+    self->counts[slice] = count;
+    if (count == 0)
+      continue;
+    block_sim_detect(load_block(grader, worker, block), live, count, self->detected);
+    for (int i = 0; i < count; i++)
+      record(grader, live[i], block * BLOCK_SIZE, &self->detected[i]);
+  }
+}
+
+Grades *grader_run(void *owner, Grader *grader, const Patterns *patterns, const IntList *targets,
+                   int detections) {
+  int target_count = grader->context->model->target_count;
+  Grades *grades = MEM_NEW(owner, Grades);
+  void *scratch = mem_scope(grades);
+  IntList all = {targets ? NULL : order_identity(scratch, target_count), target_count, 0};
+  start_run(grader, patterns);
+  grader->targets = targets ? targets : &all;
+  grader->detections = detections;
+  grader->slices = (grader->targets->count + SLICE_SIZE - 1) / SLICE_SIZE;
+  grader->first = MEM_ARRAY(scratch, atomic_int, target_count);
+  grader->count = MEM_ARRAY(scratch, atomic_int, target_count);
+  for (int target = 0; target < target_count; target++)
+    atomic_init(&grader->first[target], INT_MAX);
+
+  /* Threads share a block, each simulating it again, only when there are too few to go round. */
+  Runtime *runtime = grader->context->runtime;
+  int blocks = block_count(patterns->count);
+  grader->jobs_per_block = blocks >= 8 * runtime->threads ? 1 : max_int(grader->slices, 1);
+  runtime_parallel(runtime, blocks * grader->jobs_per_block, grade_job, grader);
+
+  grades->first = MEM_ARRAY(grades, int, target_count);
+  grades->count = MEM_ARRAY(grades, int, target_count);
+  for (int target = 0; target < target_count; target++) {
+    grades->count[target] = min_int(grader->count[target], detections);
+    grades->first[target] = grades->count[target] ? grader->first[target] : NO_PATTERN;
+  }
+  grader->targets = NULL;
+  mem_free(scratch);
+  return grades;
+}
+
+Grades *grade_faults(void *owner, const Context *context, const Patterns *patterns,
+                     const IntList *targets, int detections) {
+  Grader *grader = grader_create(owner, context);
+  Grades *grades = grader_run(owner, grader, patterns, targets, detections);
+  mem_free(grader);
+  return grades;
+}
+
+IntList *grade_select(void *owner, const Model *model, const Grades *grades, const IntList *targets,
+                      bool detected) {
+  IntList *selected = MEM_NEW(owner, IntList);
+  int count = targets ? targets->count : model->target_count;
+  selected->items = mem_reserve(selected, NULL, &selected->capacity, count, sizeof(int));
+  for (int i = 0; i < count; i++) {
+    int target = targets ? targets->items[i] : i;
+    if ((grades->count[target] > 0) == detected)
+      selected->items[selected->count++] = target;
+  }
+  return selected;
+}
+
+typedef struct {
+  Grader *grader;
+  void *results;
+} BlockRun;
+
+/* Runs `job` on each block of the patterns. */
+static void for_each_block(const Context *context, const Patterns *patterns, void *results,
+                           void (*job)(void *run, int block, int worker)) {
+  BlockRun run = {grader_create(results, context), results};
+  start_run(run.grader, patterns);
+  runtime_parallel(context->runtime, block_count(patterns->count), job, &run);
+  mem_free(run.grader);
+}
+
+static void power_job(void *argument, int block, int worker) {
+  const BlockRun *run = argument;
+  power_of_block(run->grader->context->meter, load_block(run->grader, worker, block),
+                 (int64_t *)run->results + (ptrdiff_t)block * BLOCK_SIZE);
+}
+
+int64_t *grade_power(void *owner, const Context *context, const Patterns *patterns) {
+  int64_t *power = MEM_ARRAY(owner, int64_t, (int64_t)block_count(patterns->count) * BLOCK_SIZE);
+  for_each_block(context, patterns, power, power_job);
+  return power;
+}
+
+Patterns *grade_by_safety(void *owner, const Context *context, const Patterns *patterns,
+                          bool safe) {
+  Patterns *selected = patterns_create(owner, patterns->width);
+  int64_t *power = grade_power(selected, context, patterns);
+  for (int row = 0; row < patterns->count; row++)
+    if ((power[row] <= context->limit) == safe)
+      patterns_append_row(selected, patterns, row);
+  mem_free(power);
+  return selected;
+}
+
+static void response_job(void *argument, int block, int worker) {
+  const BlockRun *run = argument;
+  const Model *model = run->grader->context->model;
+  const Protocol *protocol = model->protocol;
+  BlockSim *sim = load_block(run->grader, worker, block);
+  for (int column = 0; column < protocol_response_width(protocol); column++) {
+    int cell = column - protocol->output_count;
+    int clock = cell < 0 || protocol->clock_group_count == 0
+                    ? -1
+                    : protocol_clock_column(protocol, protocol->clock_group[cell], PULSE_CAPTURE);
+    for (int value = LOGIC_0; value <= LOGIC_1 && protocol_observes(protocol, column); value++) {
+      Lanes lanes = block_sim_true(sim, model->response[column] ^ !value);
+      for (int lane = -1; (lane = bits_next(lanes.word, BLOCK_WORDS, lane + 1)) >= 0;) {
+        int row = block * BLOCK_SIZE + lane;
+        if (clock < 0 || patterns_get(run->grader->patterns, row, clock) == LOGIC_1)
+          bits_set(patterns_plane(run->results, row, value), column);
+      }
+    }
+  }
+}
+
+Patterns *grade_responses(void *owner, const Context *context, const Patterns *patterns) {
+  Patterns *responses = patterns_create(owner, protocol_response_width(context->model->protocol));
+  patterns_resize(responses, patterns->count);
+  for_each_block(context, patterns, responses, response_job);
+  return responses;
+}

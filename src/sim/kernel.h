@@ -1,0 +1,46 @@
+/* The block simulator's state, and its inner loops, which are built once for each instruction set.
+ */
+#ifndef LCPSH_KERNEL_H
+#define LCPSH_KERNEL_H
+
+#include "lcpsh/block_sim.h"
+#include "lcpsh/node_queue.h"
+
+/* Lanes, as the compiler's vector type. */
+typedef uint64_t Vector __attribute__((vector_size(sizeof(Lanes)), aligned(32), may_alias));
+
+typedef struct {
+  const char *name;
+  void (*load_columns)(BlockSim *sim, const Patterns *patterns, int first);
+  void (*simulate)(BlockSim *sim, int end);
+  void (*detect)(BlockSim *sim, const int *targets, int count, Lanes *detected);
+  void (*observe)(BlockSim *sim, int stem, Lanes *observable);
+  void (*toggles)(const BlockSim *sim, const ToggleWeights *weights, int64_t *sums);
+} Kernel;
+
+struct BlockSim {
+  Vector loaded; /* the lanes that hold a pattern */
+  int count;
+  const Model *model;
+  const Kernel *kernel;
+
+  /* Two-valued: value[node] is where the node is 1. Three-valued: value[literal] is where the
+   * literal is definitely true. */
+  bool ternary;
+  int planes; /* vectors allocated for each node */
+  Vector *value;
+  int simulated; /* the nodes below this are up to date */
+
+  /* Fault simulation, indexed from the start of the fault frame; allocated at first use. */
+  Vector *reaches_stem; /* where flipping a node flips its stem; valid if traced[node] == block */
+  int *traced;
+  int block;
+  int *nodes;    /* a stack: a path within a region, or the nodes that a fault has changed */
+  Vector *saved; /* the good values of the changed nodes */
+  NodeQueue queue;
+};
+
+extern const Kernel kernel_portable;
+extern const Kernel kernel_avx2;
+
+#endif

@@ -1,0 +1,152 @@
+#include "lcpsh/vector_sim.h"
+
+#include <string.h>
+
+/* A node's two entries of `holds`, as bits. */
+enum { STATE_X = 0, STATE_1 = 1, STATE_0 = 2 };
+
+static const uint8_t state_of_value[] = {
+    [LOGIC_0] = STATE_0, [LOGIC_1] = STATE_1, [LOGIC_X] = STATE_X};
+static const uint8_t value_of_state[] = {
+    [STATE_0] = LOGIC_0, [STATE_1] = LOGIC_1, [STATE_X] = LOGIC_X};
+
+static inline int read_state(const uint8_t *holds, Literal literal) {
+  return holds[literal] | holds[literal ^ 1] << 1;
+}
+
+static inline void write_state(uint8_t *holds, int node, int state) {
+  holds[literal_of(node, 0)] = (uint8_t)(state & 1);
+  holds[literal_of(node, 1)] = (uint8_t)(state >> 1);
+}
+
+static inline int evaluate(const Model *model, const uint8_t *holds, int node) {
+  const Literal *input = model->fanin + model->fanin_start[node];
+  const Literal *end = model->fanin + model->fanin_start[node + 1];
+  if (model->kind[node] == NODE_XOR) {
+    int a = read_state(holds, input[0]);
+    int b = read_state(holds, input[1]);
+    return !a || !b ? STATE_X : a == b ? STATE_0 : STATE_1;
+  }
+  int one = 1;
+  int zero = 0;
+  for (; input < end; input++) {
+    one &= holds[*input];
+    zero |= holds[*input ^ 1];
+  }
+  return one | zero << 1;
+}
+
+VectorSim *vector_sim_create(void *owner, const Model *model, int size,
+                             const ToggleWeights *weights) {
+  VectorSim *sim = MEM_NEW(owner, VectorSim);
+  sim->model = model;
+  sim->size = size;
+  sim->weight = weights ? weights->weight : NULL;
+  sim->pattern = MEM_ARRAY(sim, uint8_t, model->width);
+  sim->holds = MEM_ARRAY(sim, uint8_t, 2 * (int64_t)model->node_count);
+  sim->queue = node_queue_create(sim, model->node_count);
+  return sim;
+}
+
+void vector_sim_load(VectorSim *sim, const uint8_t *pattern) {
+  const Model model = *sim->model;
+  uint8_t *holds = sim->holds;
+  if (pattern)
+    memmove(sim->pattern, pattern, (size_t)model.width);
+  else
+    memset(sim->pattern, LOGIC_X, (size_t)model.width);
+  for (int node = 0, size = sim->size; node < size; node++) {
+    if (model.kind[node] <= NODE_XOR)
+      write_state(holds, node, evaluate(&model, holds, node));
+    else if (model.kind[node] == NODE_COLUMN)
+      write_state(holds, node, state_of_value[sim->pattern[model.node_column[node]]]);
+  }
+  int64_t toggles = 0;
+  for (int node = 0; sim->weight && node < model.frame_size; node++) {
+    Literal first = literal_of(node, 0);
+    int steady = read_state(holds, first) & read_state(holds, model_later(&model, first));
+    toggles += steady ? 0 : sim->weight[node];
+  }
+  sim->toggles = toggles;
+  node_queue_clear(&sim->queue);
+  vector_sim_forget(sim);
+}
+
+/* Room for every node to change once. */
+static void reserve_journal(VectorSim *sim) {
+  int64_t needed = (int64_t)sim->journal.count + sim->model->node_count + 1;
+  if (needed > sim->journal.capacity)
+    sim->journal.items =
+        mem_reserve(sim, sim->journal.items, &sim->journal.capacity, needed, sizeof(ValueChange));
+}
+
+static inline void change(VectorSim *sim, const Model *model, int node, int was, int now) {
+  sim->journal.items[sim->journal.count++] = (ValueChange){node, (uint8_t)was};
+  write_state(sim->holds, node, now);
+  if (sim->weight) {
+    int twin = node < model->frame_size ? node + model->frame_size : node - model->frame_size;
+    int other = read_state(sim->holds, literal_of(twin, 0));
+    sim->toggles += sim->weight[node] * (!(now & other) - !(was & other));
+  }
+  for (int i = model->fanout.start[node], end = model->fanout.start[node + 1]; i < end; i++)
+    node_queue_add(&sim->queue, model->fanout.items[i]);
+}
+
+void vector_sim_set(VectorSim *sim, int column, uint8_t value) {
+  int node = sim->model->column_node[column];
+  int was = state_of_value[sim->pattern[column]];
+  if (sim->pattern[column] == value)
+    return;
+  reserve_journal(sim);
+  sim->pattern[column] = value;
+  if (node != NO_NODE)
+    change(sim, sim->model, node, was, state_of_value[value]);
+  else
+    sim->journal.items[sim->journal.count++] = (ValueChange){-1 - column, (uint8_t)was};
+}
+
+/* Works on copies, which byte stores cannot alias, so that their fields stay in registers. */
+static inline __attribute__((always_inline)) bool settle(VectorSim *original, const uint8_t *keep) {
+  reserve_journal(original);
+  VectorSim sim = *original;
+  const Model model = *sim.model;
+  int node = 0;
+  while ((node = node_queue_take(&sim.queue, node)) >= 0 && node < sim.size) {
+    int was = read_state(sim.holds, literal_of(node, 0));
+    int now = evaluate(&model, sim.holds, node);
+    if (now == was)
+      continue;
+    if (keep && (read_state(keep, literal_of(node, 0)) & was))
+      break;
+    change(&sim, &model, node, was, now);
+  }
+  if (node >= 0)
+    node_queue_clear(&sim.queue);
+  original->journal.count = sim.journal.count;
+  original->toggles = sim.toggles;
+  return node < 0 || node >= sim.size;
+}
+
+void vector_sim_settle(VectorSim *sim) {
+  settle(sim, NULL);
+}
+
+bool vector_sim_settle_keeping(VectorSim *sim, const uint8_t *keep) {
+  return settle(sim, keep);
+}
+
+void vector_sim_undo(VectorSim *sim, VectorMark mark) {
+  const int *node_column = sim->model->node_column;
+  const ValueChange *changes = sim->journal.items;
+  uint8_t *holds = sim->holds;
+  for (int i = sim->journal.count - 1; i >= mark.changes; i--) {
+    ValueChange undone = changes[i];
+    int column = undone.node < 0 ? -1 - undone.node : node_column[undone.node];
+    if (undone.node >= 0)
+      write_state(holds, undone.node, undone.was);
+    if (column >= 0)
+      sim->pattern[column] = value_of_state[undone.was];
+  }
+  sim->journal.count = mark.changes;
+  sim->toggles = mark.toggles;
+}
