@@ -1,0 +1,253 @@
+/* LCP fill (Wen et al., "On Low-Capture-Power Test Generation for Scan Testing") and JP fill (Wen
+ * et al., "A Novel Scheme to Reduce Power Supply Noise for High-Quality At-Speed Scan Testing").
+ *
+ * Both try to make each scan cell's loaded value and next state equal. A known next state is copied
+ * into an X, and an unknown one is justified to match a known loaded value. They differ in the
+ * cells where both are X. */
+#include "fill_methods.h"
+#include "next_state.h"
+
+#include "lcpsh/testability.h"
+
+#include <stdlib.h>
+
+/* A justification that fails costs only one toggle, so the search is brief. */
+enum { BACKTRACK_LIMIT = 4, NO_LITERAL = -1 };
+
+typedef struct {
+  VectorMark before;
+  Literal literal; /* of a column */
+  bool reversed;
+} Decision;
+
+/* One worker's state. */
+typedef struct {
+  const Runtime *runtime;
+  const Protocol *protocol;
+  const NextStates *states;
+  const int *cost;
+  VectorSim *sim;
+  Chances *chances;
+  uint8_t *values;     /* room for a row */
+  Decision *decisions; /* room for one a column */
+  int *loaded;         /* the cells that have a value, in the order in which they got it */
+  int loaded_count;
+  int justified_count; /* how many of them have had their turn */
+} Filler;
+
+static uint8_t loaded_value(const Filler *filler, int cell) {
+  return filler->sim->pattern[protocol_cell_column(filler->protocol, cell)];
+}
+
+static void load_cell(Filler *filler, int cell, uint8_t value) {
+  vector_sim_set(filler->sim, protocol_cell_column(filler->protocol, cell), value);
+}
+
+/* The literal that says that the cell's next state is `value`. */
+static Literal next_is(const Filler *filler, int cell, uint8_t value) {
+  return filler->states->next[cell] ^ (value == LOGIC_0);
+}
+
+/* The X input to work on for an X gate to give `goal`, as the literal to make true: the hardest
+ * where all are needed, and the easiest where one is enough. */
+static Literal choose_input(const Filler *filler, Literal goal) {
+  const VectorSim *sim = filler->sim;
+  const Model *model = sim->model;
+  int node = literal_node(goal);
+  int inverted = goal & 1;
+  const Literal *pin = model->fanin + model->fanin_start[node];
+  if (model->kind[node] == NODE_XOR) {
+    int open = vector_sim_value(sim, pin[0]) != LOGIC_X;
+    uint8_t other = vector_sim_value(sim, pin[!open]);
+    if (other != LOGIC_X)
+      return pin[open] ^ other ^ inverted;
+    return pin[open] ^ (filler->cost[pin[open] ^ 1] < filler->cost[pin[open]]);
+  }
+  Literal best = NO_LITERAL;
+  for (const Literal *end = model->fanin + model->fanin_start[node + 1]; pin < end; pin++) {
+    Literal wanted = *pin ^ inverted;
+    if (vector_sim_value(sim, wanted) == LOGIC_X &&
+        (best == NO_LITERAL || (inverted ? filler->cost[wanted] < filler->cost[best]
+                                         : filler->cost[wanted] > filler->cost[best])))
+      best = wanted;
+  }
+  return best;
+}
+
+/* A column's literal that works towards `goal`; NO_LITERAL if that is false or the trace ends at an
+ * X source. */
+static Literal backtrace(const Filler *filler, Literal goal) {
+  const uint8_t *kind = filler->sim->model->kind;
+  if (filler->sim->holds[goal ^ 1])
+    return NO_LITERAL;
+  while (kind[literal_node(goal)] == NODE_AND || kind[literal_node(goal)] == NODE_XOR)
+    goal = choose_input(filler, goal);
+  return kind[literal_node(goal)] == NODE_COLUMN ? goal : NO_LITERAL;
+}
+
+static void decide(VectorSim *sim, Literal literal) {
+  vector_sim_set(sim, sim->model->node_column[literal_node(literal)],
+                 literal & 1 ? LOGIC_0 : LOGIC_1);
+  vector_sim_settle(sim);
+}
+
+/* Specifies bits until `goal` holds, and returns how many; or changes nothing and returns -1. */
+static int justify(Filler *filler, Literal goal) {
+  VectorSim *sim = filler->sim;
+  VectorMark start = vector_sim_mark(sim);
+  int depth = 0;
+  for (int backtracks = 0; !sim->holds[goal];) {
+    Literal literal = backtrace(filler, goal);
+    if (literal != NO_LITERAL) {
+      filler->decisions[depth++] = (Decision){vector_sim_mark(sim), literal, false};
+      decide(sim, literal);
+      continue;
+    }
+    while (depth > 0 && filler->decisions[depth - 1].reversed)
+      depth--;
+    if (depth == 0 || ++backtracks > BACKTRACK_LIMIT) {
+      vector_sim_undo(sim, start);
+      return -1;
+    }
+    Decision *last = &filler->decisions[depth - 1];
+    vector_sim_undo(sim, last->before);
+    last->reversed = true;
+    decide(sim, last->literal ^ 1);
+  }
+  return depth;
+}
+
+static void copy_next_state(Filler *filler, int cell) {
+  uint8_t next = vector_sim_value(filler->sim, filler->states->next[cell]);
+  if (next != LOGIC_X && loaded_value(filler, cell) == LOGIC_X)
+    load_cell(filler, cell, next);
+}
+
+/* Makes the changes in the simulator's journal final: notes the cells that they load, and copies
+ * the next states that they decide, until nothing more follows. */
+static void follow_changes(Filler *filler) {
+  VectorSim *sim = filler->sim;
+  const Groups *cells = &filler->states->cells;
+  int seen = 0;
+  for (vector_sim_settle(sim); seen < sim->journal.count; vector_sim_settle(sim)) {
+    for (; seen < sim->journal.count; seen++) {
+      int node = sim->journal.items[seen].node;
+      int loaded = sim->model->node_column[node] - protocol_cell_column(filler->protocol, 0);
+      if (loaded >= 0 && loaded < filler->protocol->cell_count)
+        filler->loaded[filler->loaded_count++] = loaded;
+      for (int i = cells->start[node]; i < cells->start[node + 1]; i++)
+        copy_next_state(filler, cells->items[i]);
+    }
+  }
+  vector_sim_forget(sim);
+}
+
+/* Copies and justifies until only the cells with two X values are left to do. */
+static void match_known_values(Filler *filler) {
+  follow_changes(filler);
+  while (filler->justified_count < filler->loaded_count) {
+    runtime_poll(filler->runtime);
+    int cell = filler->loaded[filler->justified_count++];
+    if (justify(filler, next_is(filler, cell, loaded_value(filler, cell))) > 0)
+      follow_changes(filler);
+  }
+}
+
+/* Loads the cell and justifies its next state to match; returns as justify() does. */
+static int try_steady(Filler *filler, int cell, uint8_t value) {
+  load_cell(filler, cell, value);
+  vector_sim_settle(filler->sim);
+  return justify(filler, next_is(filler, cell, value));
+}
+
+/* Each open cell in turn takes the steady value that needs fewer bits. */
+static void finish_lcp(Filler *filler) {
+  for (int cell = 0; cell < filler->protocol->cell_count; cell++) {
+    if (loaded_value(filler, cell) != LOGIC_X)
+      continue;
+    VectorMark before = vector_sim_mark(filler->sim);
+    int for_one = try_steady(filler, cell, LOGIC_1);
+    vector_sim_undo(filler->sim, before);
+    int for_zero = try_steady(filler, cell, LOGIC_0);
+    if (for_one >= 0 && (for_zero < 0 || for_one < for_zero)) {
+      vector_sim_undo(filler->sim, before);
+      try_steady(filler, cell, LOGIC_1);
+    }
+    match_known_values(filler);
+  }
+}
+
+/* In each pass, the open cells that are at least as biased as their mean take their more probable
+ * next state. */
+static void finish_jp(Filler *filler) {
+  int cell_count = filler->protocol->cell_count;
+  chances_restart(filler->chances);
+  while (filler->loaded_count < cell_count) {
+    chances_update(filler->chances, filler->sim);
+    int64_t open = cell_count - filler->loaded_count;
+    int64_t total_bias = 0;
+    for (int cell = 0; cell < cell_count; cell++)
+      if (loaded_value(filler, cell) == LOGIC_X)
+        total_bias += abs(chances_bias(filler->chances, cell));
+    for (int cell = 0; cell < cell_count; cell++) {
+      int bias = chances_bias(filler->chances, cell);
+      if (loaded_value(filler, cell) == LOGIC_X && abs(bias) * open >= total_bias)
+        load_cell(filler, cell, bias > 0 ? LOGIC_1 : LOGIC_0);
+    }
+    match_known_values(filler);
+  }
+}
+
+typedef struct {
+  Patterns *cubes;
+  FillMethod method;
+  Filler **fillers; /* for each worker */
+} JustifiedFill;
+
+static void fill_row(void *argument, int row, int worker) {
+  const JustifiedFill *fill = argument;
+  Filler *filler = fill->fillers[worker];
+  runtime_poll(filler->runtime);
+  patterns_unpack(fill->cubes, row, filler->values);
+  vector_sim_load(filler->sim, filler->values);
+  filler->loaded_count = filler->justified_count = 0;
+  for (int cell = 0; cell < filler->protocol->cell_count; cell++) {
+    if (loaded_value(filler, cell) != LOGIC_X)
+      filler->loaded[filler->loaded_count++] = cell;
+    else
+      copy_next_state(filler, cell);
+  }
+  match_known_values(filler);
+  if (fill->method == FILL_LCP)
+    finish_lcp(filler);
+  else
+    finish_jp(filler);
+  patterns_pack(fill->cubes, row, filler->sim->pattern);
+}
+
+static Filler *filler_create(void *owner, const Context *context, const NextStates *states,
+                             const Testability *testability) {
+  const Model *model = context->model;
+  Filler *filler = MEM_NEW(owner, Filler);
+  filler->runtime = context->runtime;
+  filler->protocol = model->protocol;
+  filler->states = states;
+  filler->cost = testability->cost;
+  filler->sim = vector_sim_create(filler, model, states->size, NULL);
+  filler->chances = chances_create(filler, states);
+  filler->values = MEM_ARRAY(filler, uint8_t, model->width);
+  filler->decisions = MEM_ARRAY(filler, Decision, model->width);
+  filler->loaded = MEM_ARRAY(filler, int, model->protocol->cell_count);
+  return filler;
+}
+
+void fill_cells_justified(void *scratch, const Context *context, Patterns *cubes,
+                          FillMethod method) {
+  const NextStates *states = next_states_create(scratch, context->model);
+  const Testability *testability = testability_create(scratch, context->model);
+  int workers = min_int(context->runtime->threads, cubes->count);
+  JustifiedFill fill = {cubes, method, MEM_ARRAY(scratch, Filler *, workers)};
+  for (int worker = 0; worker < workers; worker++)
+    fill.fillers[worker] = filler_create(scratch, context, states, testability);
+  runtime_parallel(context->runtime, cubes->count, fill_row, &fill);
+}
