@@ -9,6 +9,7 @@
 
 #include "lcpsh/testability.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* A justification that fails costs only one toggle, so the search is brief. */
@@ -132,6 +133,7 @@ static void follow_changes(Filler *filler) {
   for (vector_sim_settle(sim); seen < sim->journal.count; vector_sim_settle(sim)) {
     for (; seen < sim->journal.count; seen++) {
       int node = sim->journal.items[seen].node;
+      assert(node >= 0 && node < sim->model->frame_size);
       int loaded = sim->model->node_column[node] - protocol_cell_column(filler->protocol, 0);
       if (loaded >= 0 && loaded < filler->protocol->cell_count)
         filler->loaded[filler->loaded_count++] = loaded;
@@ -233,7 +235,7 @@ static Filler *filler_create(void *owner, const Context *context, const NextStat
   filler->protocol = model->protocol;
   filler->states = states;
   filler->cost = testability->cost;
-  filler->sim = vector_sim_create(filler, model, states->size, NULL);
+  filler->sim = vector_sim_create(filler, model, model->frame_size, NULL);
   filler->chances = chances_create(filler, states);
   filler->values = MEM_ARRAY(filler, uint8_t, model->width);
   filler->decisions = MEM_ARRAY(filler, Decision, model->width);

@@ -21,7 +21,7 @@ static Patterns *preferred_values(void *owner, const NextStates *states) {
   protocol_enforce(model->protocol, blank);
   uint8_t *values = MEM_ARRAY(scratch, uint8_t, model->width);
   patterns_unpack(blank, 0, values);
-  VectorSim *sim = vector_sim_create(scratch, model, states->size, NULL);
+  VectorSim *sim = vector_sim_create(scratch, model, model->frame_size, NULL);
   vector_sim_load(sim, values);
   Chances *chances = chances_create(scratch, states);
   chances_restart(chances);

@@ -1,29 +1,28 @@
 #include "next_state.h"
 
+#include <assert.h>
 #include <string.h>
 
-static Literal skip_buffers(const Model *model, Literal literal) {
-  for (;;) {
-    int node = literal_node(literal);
-    int edge = model->fanin_start[node];
-    if (model->kind[node] != NODE_AND || model->fanin_start[node + 1] != edge + 1)
-      return literal;
-    literal = model->fanin[edge] ^ (literal & 1);
-  }
+/* In the second frame, a scan cell is a buffer of its next state. */
+static Literal next_state_of(const Model *model, int cell) {
+  Literal later = model_later(model, model->gate_literal[model->netlist->cells[cell].state]);
+  Literal next = model->fanin[model->fanin_start[literal_node(later)]] ^ (later & 1);
+  assert(literal_node(next) < model->frame_size);
+  return next;
 }
 
 static void collect_cone(NextStates *states) {
   const Model *model = states->model;
-  bool *needed = MEM_ARRAY(states, bool, states->size);
+  bool *needed = MEM_ARRAY(states, bool, model->frame_size);
   for (int cell = 0; cell < model->protocol->cell_count; cell++)
     needed[literal_node(states->next[cell])] = true;
-  for (int node = states->size - 1; node >= 0; node--)
+  for (int node = model->frame_size - 1; node >= 0; node--)
     for (int edge = model->fanin_start[node]; needed[node] && edge < model->fanin_start[node + 1];
          edge++)
       needed[literal_node(model->fanin[edge])] = true;
-  states->cone.items = MEM_ARRAY(states, int, states->size);
-  states->cone.capacity = states->size;
-  for (int node = 0; node < states->size; node++)
+  states->cone.items = MEM_ARRAY(states, int, model->frame_size);
+  states->cone.capacity = model->frame_size;
+  for (int node = 0; node < model->frame_size; node++)
     if (needed[node])
       states->cone.items[states->cone.count++] = node;
   mem_free(needed);
@@ -34,16 +33,12 @@ NextStates *next_states_create(void *owner, const Model *model) {
   NextStates *states = MEM_NEW(owner, NextStates);
   states->model = model;
   states->next = MEM_ARRAY(states, Literal, cell_count);
-  states->size = model->frame_size;
   int *nodes = MEM_ARRAY(states, int, cell_count);
   for (int cell = 0; cell < cell_count; cell++) {
-    Literal loaded = model->gate_literal[model->netlist->cells[cell].state];
-    states->next[cell] = skip_buffers(model, model_later(model, loaded));
+    states->next[cell] = next_state_of(model, cell);
     nodes[cell] = literal_node(states->next[cell]);
-    if (nodes[cell] >= model->frame_size)
-      states->size = model->node_count;
   }
-  states->cells = order_groups(states, nodes, NULL, cell_count, states->size);
+  states->cells = order_groups(states, nodes, NULL, cell_count, model->frame_size);
   mem_free(nodes);
   collect_cone(states);
   return states;
@@ -52,7 +47,7 @@ NextStates *next_states_create(void *owner, const Model *model) {
 Chances *chances_create(void *owner, const NextStates *states) {
   Chances *chances = MEM_NEW(owner, Chances);
   chances->states = states;
-  chances->chance = MEM_ARRAY(chances, int, 2 * (int64_t)states->size);
+  chances->chance = MEM_ARRAY(chances, int, 2 * (int64_t)states->model->frame_size);
   chances->open = MEM_ARRAY(chances, int, states->cone.count);
   return chances;
 }

@@ -8,9 +8,8 @@
 /* Threads may share it. */
 typedef struct {
   const Model *model;
-  Literal *next; /* for each scan cell, its value in the second frame */
-  int size;      /* a simulator of this many nodes holds every next state */
-  Groups cells;  /* for each of those nodes, the scan cells whose next state it is */
+  Literal *next; /* for each scan cell, the first-frame literal that it takes */
+  Groups cells;  /* for each first-frame node, the scan cells whose next state it is */
   IntList cone;  /* the ascending nodes on which some next state depends */
 } NextStates;
 
