@@ -14,6 +14,22 @@ libengine_a_SOURCES += src/base/runtime.c
 libengine_a_SOURCES += src/model/chains.c
 libengine_a_SOURCES += src/model/patterns.c
 libengine_a_SOURCES += src/model/protocol.c
+libengine_a_SOURCES += src/lowpower/clique.c
+libengine_a_SOURCES += src/lowpower/clique_walk.c
+libengine_a_SOURCES += src/lowpower/clique_walk.h
+libengine_a_SOURCES += src/lowpower/coloring.c
+libengine_a_SOURCES += src/lowpower/cover.c
+libengine_a_SOURCES += src/lowpower/cover.h
+libengine_a_SOURCES += src/lowpower/double_detection.c
+libengine_a_SOURCES += src/lowpower/fill.c
+libengine_a_SOURCES += src/lowpower/fill_justified.c
+libengine_a_SOURCES += src/lowpower/fill_methods.h
+libengine_a_SOURCES += src/lowpower/fill_preferred.c
+libengine_a_SOURCES += src/lowpower/next_state.c
+libengine_a_SOURCES += src/lowpower/next_state.h
+libengine_a_SOURCES += src/lowpower/synth.c
+libengine_a_SOURCES += src/lowpower/synthesis.c
+libengine_a_SOURCES += src/lowpower/synthesis.h
 
 ENGINE = libengine.a
 if AVX2_KERNEL
