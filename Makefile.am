@@ -65,6 +65,9 @@ liblcpsh_so_DEPENDENCIES = libcommands.a $(ENGINE)
 liblcpsh_so_LDADD = $(liblcpsh_so_DEPENDENCIES) $(SYSTEM_LIBS)
 liblcpsh_so_LINK = $(lcpsh_LINK) -shared -Wl,-u,Lcpsh_Init -Wl,--exclude-libs,libtclstub8.6.a
 
+check_PROGRAMS = tests/cover_driver
+tests_cover_driver_LDADD = $(ENGINE)
+
 # TESTFLAGS takes test files and tcltest options: make check TESTFLAGS='fill.test -match jp-*'
 check-local: all
 	./lcpsh $(srcdir)/tests/all.tcl $(TESTFLAGS)
