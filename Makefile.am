@@ -8,9 +8,17 @@ AM_CXXFLAGS = -std=c++11 $(CODE_FLAGS)
 noinst_LIBRARIES = libengine.a libcommands.a
 libengine_a_SOURCES =
 libengine_a_SOURCES += src/base/error.c
+libengine_a_SOURCES += src/base/file_reader.c
+libengine_a_SOURCES += src/base/file_writer.c
 libengine_a_SOURCES += src/base/memory.c
+libengine_a_SOURCES += src/base/names.c
 libengine_a_SOURCES += src/base/order.c
 libengine_a_SOURCES += src/base/runtime.c
+libengine_a_SOURCES += src/formats/bench.c
+libengine_a_SOURCES += src/model/builder.c
+libengine_a_SOURCES += src/model/builder_finish.c
+libengine_a_SOURCES += src/model/builder_private.h
+libengine_a_SOURCES += src/model/truth_table.c
 libengine_a_SOURCES += src/model/chains.c
 libengine_a_SOURCES += src/model/patterns.c
 libengine_a_SOURCES += src/model/protocol.c

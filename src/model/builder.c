@@ -1,0 +1,113 @@
+#include "builder_private.h"
+
+#include <assert.h>
+#include <limits.h>
+
+/* Keeps signals, faults and the literals of a two-frame model within an int. */
+enum { MAX_ITEMS = INT_MAX / 16 };
+
+static void check_size(const Builder *builder, int64_t count) {
+  if (count > MAX_ITEMS)
+    fail(ERROR_FORMAT, "%s: the design has more than %d nets, gates or pins", builder->path,
+         MAX_ITEMS);
+}
+
+Builder *builder_create(void *owner, Runtime *runtime, const char *path) {
+  Builder *builder = MEM_NEW(owner, Builder);
+  builder->runtime = runtime;
+  builder->path = mem_string(builder, path);
+  builder->names = names_create(builder);
+  builder->current_cell = NO_INDEX;
+  return builder;
+}
+
+Signal builder_net(Builder *builder, const char *name, long line) {
+  int net = names_add(builder->names, name);
+  check_size(builder, net);
+  if (net == builder->nets.count)
+    LIST_PUSH(builder, builder->nets, (DraftNet){.driver = NO_INDEX, .line = line});
+  return signal_of_net(net);
+}
+
+Signal builder_find_net(const Builder *builder, const char *name) {
+  int net = names_find(builder->names, name);
+  return net == NO_NAME ? NO_SIGNAL : signal_of_net(net);
+}
+
+const char *builder_net_name(const Builder *builder, Signal net) {
+  assert(signal_is_net(net));
+  return names_text(builder->names, signal_index(net));
+}
+
+bool builder_is_driven(const Builder *builder, Signal net) {
+  assert(signal_is_net(net));
+  return builder->nets.items[signal_index(net)].driver != NO_INDEX;
+}
+
+static int add_gate(Builder *builder, GateKind kind, int cell, const Signal *inputs, int count) {
+  check_size(builder, builder->gates.count);
+  check_size(builder, (int64_t)builder->fanin.count + count);
+  DraftGate gate = {.fanin_start = builder->fanin.count,
+                    .fanin_count = count,
+                    .cell = cell,
+                    .net = NO_INDEX,
+                    .kind = kind};
+  LIST_PUSH(builder, builder->gates, gate);
+  for (int pin = 0; pin < count; pin++) {
+    LIST_PUSH(builder, builder->fanin, inputs[pin]);
+    if (signal_is_net(inputs[pin]))
+      builder->nets.items[signal_index(inputs[pin])].sinks++;
+  }
+  return builder->gates.count - 1;
+}
+
+void builder_input(Builder *builder, Signal net, long line) {
+  int gate = add_gate(builder, GATE_INPUT, NO_INDEX, NULL, 0);
+  builder_drive(builder, net, signal_of_gate(gate), line);
+  LIST_PUSH(builder, builder->inputs, (Port){builder_net_name(builder, net), gate});
+}
+
+void builder_output(Builder *builder, Signal net) {
+  int gate = add_gate(builder, GATE_SINK, NO_INDEX, &net, 1);
+  LIST_PUSH(builder, builder->outputs, (Port){builder_net_name(builder, net), gate});
+}
+
+void builder_flip_flop(Builder *builder, Signal state, Signal data, long line) {
+  ScanCell cell = {.name = builder_net_name(builder, state)};
+  cell.state = add_gate(builder, GATE_STATE, signal_index(state), NULL, 0);
+  cell.data = add_gate(builder, GATE_SINK, signal_index(state), &data, 1);
+  builder_drive(builder, state, signal_of_gate(cell.state), line);
+  LIST_PUSH(builder, builder->cells, cell);
+}
+
+void builder_begin_cell(Builder *builder, Signal name) {
+  assert(signal_is_net(name));
+  builder->current_cell = signal_index(name);
+  builder->logic_cell_count++;
+}
+
+Signal builder_gate(Builder *builder, GateKind kind, const Signal *inputs, int count) {
+  assert(kind >= GATE_ZERO && kind <= GATE_XNOR);
+  assert(kind >= GATE_AND ? count >= 1 : count == (kind >= GATE_BUF));
+  return signal_of_gate(add_gate(builder, kind, builder->current_cell, inputs, count));
+}
+
+Signal builder_pin(Builder *builder, Signal net) {
+  assert(signal_is_net(net));
+  return builder_gate(builder, GATE_BUF, &net, 1);
+}
+
+void builder_drive(Builder *builder, Signal net, Signal primitive, long line) {
+  assert(signal_is_net(net) && !signal_is_net(primitive));
+  DraftNet *draft = &builder->nets.items[signal_index(net)];
+  DraftGate *gate = &builder->gates.items[signal_index(primitive)];
+  assert(gate->net == NO_INDEX);
+  if (draft->driver != NO_INDEX)
+    fail_at(builder->path, line, "net \"%s\" has two drivers; the other is %son line %ld",
+            builder_net_name(builder, net),
+            builder->gates.items[draft->driver].kind == GATE_INPUT ? "the input " : "",
+            draft->line);
+  draft->driver = signal_index(primitive);
+  draft->line = line;
+  gate->net = signal_index(net);
+}

@@ -1,0 +1,224 @@
+#include "builder_private.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { MAX_UNDRIVEN_WARNINGS = 10, MAX_LOOP_NETS = 12, MAX_SHOWN_NAME = 100 };
+
+static void tie_undriven_nets(Builder *builder) {
+  int undriven = 0;
+  builder->current_cell = NO_INDEX;
+  for (int net = 0; net < builder->nets.count; net++) {
+    DraftNet draft = builder->nets.items[net];
+    if (draft.driver != NO_INDEX)
+      continue;
+    if (++undriven <= MAX_UNDRIVEN_WARNINGS)
+      runtime_say(builder->runtime, MESSAGE_WARNING, "%s:%ld: net \"%s\" is undriven; treated as X",
+                  builder->path, draft.line, names_text(builder->names, net));
+    builder_drive(builder, signal_of_net(net), builder_gate(builder, GATE_X, NULL, 0), draft.line);
+  }
+  if (undriven > MAX_UNDRIVEN_WARNINGS)
+    runtime_say(builder->runtime, MESSAGE_WARNING, "%s: %d nets in all are undriven", builder->path,
+                undriven);
+}
+
+static Signal input_of(const Builder *builder, const DraftGate *gate, int pin) {
+  return builder->fanin.items[gate->fanin_start + pin];
+}
+
+static int driver_of(const Builder *builder, Signal signal) {
+  int index = signal_index(signal);
+  return signal_is_net(signal) ? builder->nets.items[index].driver : index;
+}
+
+/* A depth-first walk towards the inputs, which keeps each cone together in memory. */
+
+enum { UNSEEN = -1, ON_PATH = -2 };
+
+typedef struct {
+  int gate;
+  int next_pin;
+} Step;
+
+typedef struct {
+  int *place; /* each draft gate's final number */
+  int *order; /* the inverse */
+  int count;
+  LIST(Step) path;
+} Ordering;
+
+/* `gate` is on the path and feeds its last step, so the signal flows from the last step back. */
+static noreturn void report_loop(const Builder *builder, const Ordering *ordering, int gate) {
+  char text[(MAX_LOOP_NETS + 1) * (MAX_SHOWN_NAME + 8)] = "";
+  int length = 0;
+  int net_count = 0;
+  int first_net = NO_INDEX;
+  for (int step = ordering->path.count - 1, at = NO_INDEX; at != gate; step--) {
+    at = ordering->path.items[step].gate;
+    int net = builder->gates.items[at].net;
+    if (net == NO_INDEX)
+      continue;
+    if (++net_count == 1)
+      first_net = net;
+    if (net_count <= MAX_LOOP_NETS)
+      length += snprintf(text + length, sizeof text - (size_t)length, "%.*s -> ", MAX_SHOWN_NAME,
+                         names_text(builder->names, net));
+  }
+  if (net_count > MAX_LOOP_NETS)
+    (void)snprintf(text + length, sizeof text - (size_t)length, "(%d more) -> ",
+                   net_count - MAX_LOOP_NETS);
+  fail_at(builder->path, builder->nets.items[first_net].line, "combinational loop: %s%.*s", text,
+          MAX_SHOWN_NAME, names_text(builder->names, first_net));
+}
+
+static void enter(Ordering *ordering, int gate) {
+  ordering->place[gate] = ON_PATH;
+  LIST_PUSH(ordering, ordering->path, (Step){.gate = gate});
+}
+
+static void place_cone(const Builder *builder, Ordering *ordering, int root) {
+  if (ordering->place[root] == UNSEEN)
+    enter(ordering, root);
+  while (ordering->path.count > 0) {
+    Step *step = &ordering->path.items[ordering->path.count - 1];
+    const DraftGate *gate = &builder->gates.items[step->gate];
+    if (step->next_pin == gate->fanin_count) {
+      ordering->place[step->gate] = ordering->count;
+      ordering->order[ordering->count++] = step->gate;
+      ordering->path.count--;
+      continue;
+    }
+    int driver = driver_of(builder, input_of(builder, gate, step->next_pin++));
+    if (ordering->place[driver] == ON_PATH)
+      report_loop(builder, ordering, driver);
+    if (ordering->place[driver] == UNSEEN)
+      enter(ordering, driver);
+  }
+}
+
+/* Inputs, scan cells, the cone of each data pin and output, and then whatever drives nothing. */
+static Ordering *order_gates(Builder *builder) {
+  Ordering *ordering = MEM_NEW(builder, Ordering);
+  ordering->place = MEM_ARRAY(ordering, int, builder->gates.count);
+  ordering->order = MEM_ARRAY(ordering, int, builder->gates.count);
+  for (int gate = 0; gate < builder->gates.count; gate++)
+    ordering->place[gate] = UNSEEN;
+  for (int input = 0; input < builder->inputs.count; input++)
+    place_cone(builder, ordering, builder->inputs.items[input].gate);
+  for (int cell = 0; cell < builder->cells.count; cell++)
+    place_cone(builder, ordering, builder->cells.items[cell].state);
+  for (int cell = 0; cell < builder->cells.count; cell++)
+    place_cone(builder, ordering, builder->cells.items[cell].data);
+  for (int output = 0; output < builder->outputs.count; output++)
+    place_cone(builder, ordering, builder->outputs.items[output].gate);
+  for (int gate = 0; gate < builder->gates.count; gate++)
+    place_cone(builder, ordering, gate);
+  return ordering;
+}
+
+static void copy_gates(Netlist *netlist, const Builder *builder, const Ordering *ordering) {
+  netlist->gate_count = ordering->count;
+  netlist->kind = MEM_ARRAY(netlist, uint8_t, ordering->count);
+  netlist->fanin_start = MEM_ARRAY(netlist, int, ordering->count + 1);
+  netlist->fanin = MEM_ARRAY(netlist, int, builder->fanin.count);
+  netlist->nets = MEM_ARRAY(netlist, Net, builder->nets.count);
+  int edge = 0;
+  for (int gate = 0; gate < ordering->count; gate++) {
+    const DraftGate *draft = &builder->gates.items[ordering->order[gate]];
+    netlist->kind[gate] = (uint8_t)draft->kind;
+    for (int pin = 0; pin < draft->fanin_count; pin++)
+      netlist->fanin[edge++] = ordering->place[driver_of(builder, input_of(builder, draft, pin))];
+    netlist->fanin_start[gate + 1] = edge;
+    if (draft->net != NO_INDEX)
+      netlist->nets[netlist->net_count++] = (Net){names_text(builder->names, draft->net), gate,
+                                                  builder->nets.items[draft->net].sinks};
+  }
+}
+
+static Port *copy_ports(Netlist *netlist, const Port *drafts, int count, const int *place) {
+  Port *ports = MEM_ARRAY(netlist, Port, count);
+  for (int port = 0; port < count; port++)
+    ports[port] = (Port){drafts[port].name, place[drafts[port].gate]};
+  return ports;
+}
+
+static void copy_boundary(Netlist *netlist, const Builder *builder, const int *place) {
+  netlist->input_count = builder->inputs.count;
+  netlist->inputs = copy_ports(netlist, builder->inputs.items, builder->inputs.count, place);
+  netlist->output_count = builder->outputs.count;
+  netlist->outputs = copy_ports(netlist, builder->outputs.items, builder->outputs.count, place);
+  netlist->cell_count = builder->cells.count;
+  netlist->cells = MEM_ARRAY(netlist, ScanCell, builder->cells.count);
+  for (int cell = 0; cell < builder->cells.count; cell++) {
+    ScanCell draft = builder->cells.items[cell];
+    netlist->cells[cell] = (ScanCell){draft.name, place[draft.state], place[draft.data]};
+  }
+}
+
+/* Branch names join the nets' in one set, which keeps them all apart. */
+typedef struct {
+  Names *names;
+  int *repeats; /* for each name, the suffixes that have been tried on it */
+  LIST(char) text;
+} BranchNamer;
+
+static const char *branch_name(BranchNamer *namer, int net, const DraftGate *sink) {
+  enum { DECORATION_ROOM = 32 };
+  Names *names = namer->names;
+  const char *from = names_text(names, net);
+  const char *to = sink->cell == NO_INDEX ? "OUTPUT" : names_text(names, sink->cell);
+  namer->text.items = mem_reserve(namer, namer->text.items, &namer->text.capacity,
+                                  (int64_t)(strlen(from) + strlen(to) + DECORATION_ROOM), 1);
+  char *end = stpcpy(stpcpy(stpcpy(namer->text.items, from), "->"), to);
+  if (sink->kind == GATE_SINK && sink->cell != NO_INDEX)
+    end = stpcpy(end, "/D");
+
+  int fresh = names_count(names);
+  int plain = names_add(names, namer->text.items);
+  while (names_count(names) == fresh) {
+    (void)snprintf(end, DECORATION_ROOM / 2, "#%d", ++namer->repeats[plain] + 1);
+    names_add(names, namer->text.items);
+  }
+  return names_text(names, fresh);
+}
+
+static void list_lines(Netlist *netlist, Builder *builder, const Ordering *ordering) {
+  int room = builder->nets.count;
+  for (int net = 0; net < builder->nets.count; net++)
+    if (builder->nets.items[net].sinks > 1)
+      room += builder->nets.items[net].sinks;
+  netlist->lines = MEM_ARRAY(netlist, Line, room);
+  BranchNamer *namer = MEM_NEW(builder, BranchNamer);
+  namer->names = builder->names;
+  namer->repeats = MEM_ARRAY(namer, int, room);
+
+  for (int gate = 0; gate < ordering->count; gate++) {
+    runtime_poll(builder->runtime);
+    const DraftGate *draft = &builder->gates.items[ordering->order[gate]];
+    for (int pin = 0; pin < draft->fanin_count; pin++) {
+      Signal input = input_of(builder, draft, pin);
+      if (signal_is_net(input) && builder->nets.items[signal_index(input)].sinks > 1)
+        netlist->lines[netlist->line_count++] =
+            (Line){branch_name(namer, signal_index(input), draft), gate, pin};
+    }
+    bool undriven = draft->kind == GATE_X && draft->cell == NO_INDEX;
+    if (draft->net != NO_INDEX && !undriven)
+      netlist->lines[netlist->line_count++] =
+          (Line){names_text(builder->names, draft->net), gate, LINE_STEM};
+  }
+}
+
+Netlist *builder_finish(void *owner, Builder *builder, const char *design_name) {
+  tie_undriven_nets(builder);
+  const Ordering *ordering = order_gates(builder);
+  Netlist *netlist = MEM_NEW(builder, Netlist);
+  netlist->name = mem_string(netlist, design_name);
+  netlist->logic_cell_count = builder->logic_cell_count;
+  copy_gates(netlist, builder, ordering);
+  copy_boundary(netlist, builder, ordering->place);
+  list_lines(netlist, builder, ordering);
+  names_freeze(mem_move(builder->names, netlist));
+  mem_move(netlist, owner);
+  mem_free(builder);
+  return netlist;
+}
