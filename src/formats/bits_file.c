@@ -1,0 +1,58 @@
+#include "pattern_formats.h"
+
+#include "lcpsh/memory.h"
+
+static noreturn void reject_width(const FileReader *file, const Protocol *protocol, int count) {
+  bool second = protocol_has_second_vector(protocol);
+  int one_vector = protocol->input_count + protocol->cell_count;
+  const char *advice = "";
+  if (second && count == one_vector)
+    advice = "; for patterns with one input vector use -stuck or \"set_protocol -pi_changes 0\"";
+  else if (count == one_vector + protocol->input_count)
+    advice = "; for patterns with two input vectors use -loc and \"set_protocol -pi_changes 1\"";
+  file_fail(file, "the pattern has %d bits, but the design needs %d (%d inputs%s, %d scan cells)%s",
+            count, protocol_width(protocol), protocol->input_count, second ? " twice" : "",
+            protocol->cell_count, advice);
+}
+
+Patterns *bits_file_read(PatternFile *contents, Runtime *runtime, FileReader *file,
+                         const Protocol *assumed) {
+  Protocol *protocol = protocol_copy(contents, assumed);
+  protocol->clock_group_count = 0;
+  Patterns *patterns = patterns_create(contents, protocol_width(protocol));
+  uint8_t *values = MEM_ARRAY(file, uint8_t, patterns->width);
+  for (char *line = pattern_text_next_line(file); line; line = pattern_text_next_line(file)) {
+    runtime_poll(runtime);
+    int count = pattern_text_parse(file, line, values, patterns->width);
+    if (count != patterns->width)
+      reject_width(file, protocol, count);
+    patterns_append(patterns, values);
+  }
+  contents->protocol = protocol;
+  contents->patterns = patterns;
+  return patterns;
+}
+
+static void refuse_clock_schedule(const Protocol *protocol, const Patterns *patterns) {
+  for (int row = 0; row < patterns->count; row++)
+    for (int column = protocol_data_width(protocol); column < patterns->width; column++)
+      if (patterns_get(patterns, row, column) == LOGIC_0)
+        fail(ERROR_USAGE,
+             "pattern %d clocks only some of the scan cells, which the bits format cannot say; "
+             "write the lcp format instead",
+             row);
+}
+
+void bits_file_write(FileWriter *file, Runtime *runtime, const PatternFile *contents) {
+  const Protocol *protocol = contents->protocol;
+  const Patterns *patterns = contents->patterns;
+  refuse_clock_schedule(protocol, patterns);
+  int groups[] = {protocol->input_count, protocol->cell_count,
+                  protocol_has_second_vector(protocol) ? protocol->input_count : 0};
+  RowPrinter *printer = row_printer_create(file, patterns->width, groups, 3);
+  for (int row = 0; row < patterns->count; row++) {
+    runtime_poll(runtime);
+    row_printer_write(printer, file, patterns, row);
+    file_puts(file, "\n");
+  }
+}

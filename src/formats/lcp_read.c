@@ -1,0 +1,410 @@
+#include "pattern_formats.h"
+
+#include "lcpsh/memory.h"
+#include "lcpsh/names.h"
+#include "lcpsh/order.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SHOWN_WORD = 200, NO_ITEM = -1 };
+
+/* The design's inputs, outputs or scan cells, as the file lists them. Items that share a name,
+ * such as a repeated output, are matched in order. */
+typedef struct {
+  const char *noun;
+  int count;
+  Names *names;
+  int *unlisted; /* for each name, its first item that the file has yet to list, or NO_ITEM */
+  int *namesake; /* for each item, the next with its name, or NO_ITEM */
+  int listed;
+  int *position; /* of each item in the file's list */
+} Roster;
+
+typedef struct {
+  FileReader *file;
+  const Netlist *netlist;
+  const char *keyword;
+  char *rest;       /* of the current line */
+  unsigned stated;  /* a bit for each entry of header_statements that has been read */
+  const char *from; /* the design that the file names, or NULL */
+  Protocol *protocol;
+  Roster inputs;
+  Roster outputs;
+  Roster cells;
+  IntList chain_starts;
+  IntList chain_cells;
+  bool *chained; /* for each cell */
+} Reader;
+
+static Roster roster_create(Reader *reader, const char *noun, int count) {
+  return (Roster){.noun = noun,
+                  .count = count,
+                  .names = names_create(reader),
+                  .unlisted = MEM_ARRAY(reader, int, count),
+                  .namesake = MEM_ARRAY(reader, int, count),
+                  .position = MEM_ARRAY(reader, int, count)};
+}
+
+/* Items must be added last to first. */
+static void roster_add(Roster *roster, int item, const char *name) {
+  int fresh = names_count(roster->names);
+  int number = names_add(roster->names, name);
+  roster->namesake[item] = number == fresh ? NO_ITEM : roster->unlisted[number];
+  roster->unlisted[number] = item;
+}
+
+static void fill_rosters(Reader *reader) {
+  const Netlist *netlist = reader->netlist;
+  reader->inputs = roster_create(reader, "input", netlist->input_count);
+  for (int input = netlist->input_count - 1; input >= 0; input--)
+    roster_add(&reader->inputs, input, netlist->inputs[input].name);
+  reader->outputs = roster_create(reader, "output", netlist->output_count);
+  for (int output = netlist->output_count - 1; output >= 0; output--)
+    roster_add(&reader->outputs, output, netlist->outputs[output].name);
+  reader->cells = roster_create(reader, "scan cell", netlist->cell_count);
+  for (int cell = netlist->cell_count - 1; cell >= 0; cell--)
+    roster_add(&reader->cells, cell, netlist->cells[cell].name);
+}
+
+static bool has_word(Reader *reader) {
+  reader->rest += strspn(reader->rest, " \t\f\v");
+  return *reader->rest != '\0';
+}
+
+static char *take_word(Reader *reader, const char *what) {
+  if (!has_word(reader))
+    file_fail(reader->file, "\"%s\" lacks %s", reader->keyword, what);
+  char *word = reader->rest;
+  reader->rest += strcspn(word, " \t\f\v");
+  if (*reader->rest)
+    *reader->rest++ = '\0';
+  return word;
+}
+
+static noreturn void reject_word(const Reader *reader, const char *word, const char *what) {
+  file_fail(reader->file, "expected %s, but found \"%.*s\"", what, SHOWN_WORD, word);
+}
+
+static void end_statement(Reader *reader) {
+  if (has_word(reader))
+    reject_word(reader, reader->rest, "the end of the line");
+}
+
+static void next_statement(Reader *reader) {
+  reader->rest = pattern_text_next_line(reader->file);
+  if (!reader->rest)
+    file_fail(reader->file, "the file is truncated: it has no \"end\" line");
+  reader->keyword = take_word(reader, "");
+}
+
+static bool is_statement(const Reader *reader, const char *keyword) {
+  return strcmp(reader->keyword, keyword) == 0;
+}
+
+static int take_number(Reader *reader, const char *what, int most) {
+  const char *word = take_word(reader, what);
+  long number = strtol(word, NULL, 10);
+  if (word[strspn(word, "0123456789")] || number > most)
+    reject_word(reader, word, what);
+  return (int)number;
+}
+
+static const char *take_name(Reader *reader) {
+  char *name = take_word(reader, "a name");
+  char *out = name;
+  for (const char *in = name; *in; in++) {
+    char character = *in;
+    if (character == '%') {
+      if (!isxdigit((unsigned char)in[1]) || !isxdigit((unsigned char)in[2]) ||
+          strncmp(in, "%00", 3) == 0)
+        reject_word(reader, in, "an escape from %01 to %FF");
+      character = (char)strtol((char[]){in[1], in[2], '\0'}, NULL, 16);
+      in += 2;
+    }
+    *out++ = character;
+  }
+  *out = '\0';
+  return name;
+}
+
+/* Returns the name's number in the roster. */
+static int take_known_name(Reader *reader, const Roster *roster) {
+  const char *name = take_name(reader);
+  int number = names_find(roster->names, name);
+  if (number != NO_NAME)
+    return number;
+  bool other = reader->from && strcmp(reader->from, reader->netlist->name) != 0;
+  file_fail(reader->file, "design %s has no %s \"%.*s\"%s%s", reader->netlist->name, roster->noun,
+            SHOWN_WORD, name, other ? "; the patterns are for design " : "",
+            other ? reader->from : "");
+}
+
+static int take_item(Reader *reader, Roster *roster) {
+  int number = take_known_name(reader, roster);
+  int item = roster->unlisted[number];
+  if (item == NO_ITEM)
+    file_fail(reader->file, "%s \"%s\" is listed more often than the design has it", roster->noun,
+              names_text(roster->names, number));
+  roster->unlisted[number] = roster->namesake[item];
+  roster->position[item] = roster->listed++;
+  return item;
+}
+
+static void read_design(Reader *reader) {
+  reader->from = mem_string(reader, take_name(reader));
+}
+
+static void read_fault_model(Reader *reader) {
+  const char *word = take_word(reader, "loc or stuck");
+  bool stuck = strcmp(word, lcp_fault_model_word(FAULTS_STUCK)) == 0;
+  if (!stuck && strcmp(word, lcp_fault_model_word(FAULTS_LOC)) != 0)
+    reject_word(reader, word, "loc or stuck");
+  reader->protocol->fault_model = stuck ? FAULTS_STUCK : FAULTS_LOC;
+}
+
+static void read_pi_changes(Reader *reader) {
+  reader->protocol->pi_changes = take_number(reader, "0 or 1", 1);
+}
+
+static void read_observe_po(Reader *reader) {
+  reader->protocol->observe_po = take_number(reader, "0 or 1", 1);
+}
+
+static void read_clock_groups(Reader *reader) {
+  if (reader->cells.listed > 0)
+    file_fail(reader->file, "\"clock_groups\" must come before the first \"cell\"");
+  reader->protocol->clock_group_count =
+      take_number(reader, "a number of groups, at most one for each cell", reader->cells.count);
+}
+
+static void read_input(Reader *reader) {
+  int input = take_item(reader, &reader->inputs);
+  if (!has_word(reader))
+    return;
+  const char *word = take_word(reader, "");
+  for (InputMode mode = INPUT_FREE; mode <= INPUT_ONE; mode++) {
+    if (strcmp(word, lcp_input_mode_word(mode)) == 0) {
+      reader->protocol->input_mode[input] = (uint8_t)mode;
+      return;
+    }
+  }
+  reject_word(reader, word, "free, held, zero or one");
+}
+
+static void take_mask(Reader *reader, int response_column) {
+  if (!has_word(reader))
+    return;
+  const char *word = take_word(reader, "");
+  if (strcmp(word, "masked") != 0)
+    reject_word(reader, word, "\"masked\" or the end of the line");
+  reader->protocol->masked[response_column] = true;
+}
+
+static void read_output(Reader *reader) {
+  take_mask(reader, take_item(reader, &reader->outputs));
+}
+
+static void read_cell(Reader *reader) {
+  Protocol *protocol = reader->protocol;
+  int cell = take_item(reader, &reader->cells);
+  if (protocol->clock_group_count > 0) {
+    const char *word = take_word(reader, "its \"group\"");
+    if (strcmp(word, "group") != 0)
+      reject_word(reader, word, "\"group\"");
+    protocol->clock_group[cell] =
+        take_number(reader, "a group below \"clock_groups\"", protocol->clock_group_count - 1);
+  }
+  take_mask(reader, protocol->output_count + cell);
+}
+
+static void read_chain(Reader *reader) {
+  if (reader->chain_starts.count >= max_int(1, reader->cells.count))
+    file_fail(reader->file, "there are more chains than scan cells");
+  LIST_PUSH(reader, reader->chain_starts, reader->chain_cells.count);
+  while (has_word(reader)) {
+    /* Cells' names are unique, and were numbered last to first. */
+    int cell = reader->cells.count - 1 - take_known_name(reader, &reader->cells);
+    if (reader->chained[cell])
+      file_fail(reader->file, "scan cell \"%s\" is in the chains twice",
+                reader->netlist->cells[cell].name);
+    reader->chained[cell] = true;
+    LIST_PUSH(reader, reader->chain_cells, cell);
+  }
+}
+
+typedef enum { ONCE, AT_MOST_ONCE, ANY_NUMBER } Occurrence;
+
+static const struct {
+  const char *keyword;
+  void (*read)(Reader *reader);
+  Occurrence occurrence;
+} header_statements[] = {
+    {"design", read_design, AT_MOST_ONCE},
+    {"fault_model", read_fault_model, ONCE},
+    {"pi_changes", read_pi_changes, ONCE},
+    {"observe_po", read_observe_po, ONCE},
+    {"clock_groups", read_clock_groups, AT_MOST_ONCE},
+    {"input", read_input, ANY_NUMBER},
+    {"output", read_output, ANY_NUMBER},
+    {"cell", read_cell, ANY_NUMBER},
+    {"chain", read_chain, ANY_NUMBER},
+};
+
+enum { HEADER_STATEMENT_COUNT = sizeof header_statements / sizeof *header_statements };
+
+static void read_header_statement(Reader *reader) {
+  for (int i = 0; i < HEADER_STATEMENT_COUNT; i++) {
+    if (!is_statement(reader, header_statements[i].keyword))
+      continue;
+    if (header_statements[i].occurrence != ANY_NUMBER && reader->stated >> i & 1)
+      file_fail(reader->file, "\"%s\" is given twice", reader->keyword);
+    reader->stated |= 1U << i;
+    header_statements[i].read(reader);
+    end_statement(reader);
+    return;
+  }
+  file_fail(reader->file, "unknown statement \"%.*s\"", SHOWN_WORD, reader->keyword);
+}
+
+static void check_listed(const Reader *reader, const Roster *roster) {
+  for (int number = names_count(roster->names) - 1; number >= 0; number--)
+    if (roster->unlisted[number] != NO_ITEM)
+      file_fail(reader->file, "the file does not list %s \"%s\" of design %s", roster->noun,
+                names_text(roster->names, number), reader->netlist->name);
+}
+
+static void read_version(Reader *reader) {
+  next_statement(reader);
+  if (!is_statement(reader, "lcp"))
+    file_fail(reader->file, "this is not an lcp file, which starts with \"lcp %d\"", LCP_VERSION);
+  int version = take_number(reader, "a version number", INT_MAX);
+  if (version > LCP_VERSION)
+    file_fail(reader->file,
+              "the file is in lcp version %d, but this lcpsh reads only up to version %d; "
+              "use a newer lcpsh",
+              version, LCP_VERSION);
+  if (version == 0)
+    reject_word(reader, "0", "a version number");
+  end_statement(reader);
+}
+
+/* Stops at the first "pattern" or "end". */
+static void read_header(Reader *reader) {
+  read_version(reader);
+  for (next_statement(reader); !is_statement(reader, "pattern") && !is_statement(reader, "end");
+       next_statement(reader))
+    read_header_statement(reader);
+  for (int i = 0; i < HEADER_STATEMENT_COUNT; i++)
+    if (header_statements[i].occurrence == ONCE && !(reader->stated >> i & 1))
+      file_fail(reader->file, "\"%s\" is missing before this line", header_statements[i].keyword);
+  check_listed(reader, &reader->inputs);
+  check_listed(reader, &reader->outputs);
+  check_listed(reader, &reader->cells);
+}
+
+static Chains *finish_chains(void *owner, Reader *reader) {
+  if (reader->chain_starts.count == 0)
+    return NULL;
+  for (int cell = 0; cell < reader->cells.count; cell++)
+    if (!reader->chained[cell])
+      file_fail(reader->file, "scan cell \"%s\" is in no chain", reader->netlist->cells[cell].name);
+  Chains *chains = MEM_NEW(owner, Chains);
+  chains->count = reader->chain_starts.count;
+  LIST_PUSH(reader, reader->chain_starts, reader->chain_cells.count);
+  chains->start = mem_move(reader->chain_starts.items, chains);
+  chains->cells = mem_copy(chains, reader->chain_cells.items, reader->cells.count, sizeof(int));
+  return chains;
+}
+
+/* Turns the file's rows into the design's. */
+typedef struct {
+  const char *noun;
+  int width;
+  int *source; /* for each of the design's columns, the file's */
+  uint8_t *written;
+  uint8_t *values;
+} Layout;
+
+static Layout layout_create(Reader *reader, const char *noun, int width) {
+  return (Layout){noun, width, order_identity(reader, width), MEM_ARRAY(reader, uint8_t, width),
+                  MEM_ARRAY(reader, uint8_t, width)};
+}
+
+static void layout_place(Layout *layout, int first_column, const Roster *roster) {
+  for (int item = 0; item < roster->count; item++)
+    layout->source[first_column + item] = first_column + roster->position[item];
+}
+
+static void append_row(const Reader *reader, const Layout *layout, const char *text,
+                       Patterns *set) {
+  int count = pattern_text_parse(reader->file, text, layout->written, layout->width);
+  if (count != layout->width)
+    file_fail(reader->file, "the %s has %d bits, but the header calls for %d%s", layout->noun,
+              count, layout->width, count < layout->width ? "; is the file truncated?" : "");
+  for (int column = 0; column < count; column++)
+    layout->values[column] = layout->written[layout->source[column]];
+  patterns_append(set, layout->values);
+}
+
+static void read_rows(Reader *reader, Runtime *runtime, Patterns *patterns, Patterns *responses) {
+  const Protocol *protocol = reader->protocol;
+  Layout pattern = layout_create(reader, "pattern", patterns->width);
+  layout_place(&pattern, 0, &reader->inputs);
+  layout_place(&pattern, protocol_cell_column(protocol, 0), &reader->cells);
+  if (protocol_has_second_vector(protocol))
+    layout_place(&pattern, protocol_second_column(protocol, 0), &reader->inputs);
+  Layout response = layout_create(reader, "response", responses->width);
+  layout_place(&response, 0, &reader->outputs);
+  layout_place(&response, protocol->output_count, &reader->cells);
+
+  for (; is_statement(reader, "pattern"); next_statement(reader)) {
+    runtime_poll(runtime);
+    char *expect = strstr(reader->rest, "expect");
+    if (expect) {
+      *expect = '\0';
+      patterns_resize(responses, patterns->count);
+      append_row(reader, &response, expect + strlen("expect"), responses);
+    }
+    append_row(reader, &pattern, reader->rest, patterns);
+  }
+}
+
+static void read_end(Reader *reader, int pattern_count) {
+  if (!is_statement(reader, "end"))
+    reject_word(reader, reader->keyword, "\"pattern\" or \"end\"");
+  int count = take_number(reader, "the number of patterns", INT_MAX);
+  end_statement(reader);
+  if (count != pattern_count)
+    file_fail(reader->file, "\"end\" counts %d patterns, but the file has %d", count,
+              pattern_count);
+  if (pattern_text_next_line(reader->file))
+    file_fail(reader->file, "there is text after \"end\"; to join files, read each with -append");
+}
+
+Patterns *lcp_read(PatternFile *contents, Runtime *runtime, FileReader *file,
+                   const Netlist *netlist) {
+  Reader *reader = MEM_NEW(file, Reader);
+  reader->file = file;
+  reader->netlist = netlist;
+  reader->protocol = protocol_create(contents, netlist);
+  reader->chained = MEM_ARRAY(reader, bool, netlist->cell_count);
+  fill_rosters(reader);
+  read_header(reader);
+  contents->protocol = reader->protocol;
+  contents->states_protocol = true;
+  contents->chains = finish_chains(contents, reader);
+
+  Patterns *patterns = patterns_create(contents, protocol_width(reader->protocol));
+  Patterns *responses = patterns_create(contents, protocol_response_width(reader->protocol));
+  read_rows(reader, runtime, patterns, responses);
+  read_end(reader, patterns->count);
+  contents->patterns = patterns;
+  if (responses->count > 0) {
+    patterns_resize(responses, patterns->count);
+    contents->responses = responses;
+  }
+  return patterns;
+}

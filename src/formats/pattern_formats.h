@@ -1,0 +1,45 @@
+/* The formats behind pattern_file.h, and the text of a row, which they share. */
+#ifndef LCPSH_PATTERN_FORMATS_H
+#define LCPSH_PATTERN_FORMATS_H
+
+#include "lcpsh/file.h"
+#include "lcpsh/pattern_file.h"
+
+enum { LCP_VERSION = 1 };
+
+/* The readers fill in `contents` and make it the owner. They return the patterns, still writable.
+ */
+Patterns *bits_file_read(PatternFile *contents, Runtime *runtime, FileReader *file,
+                         const Protocol *assumed);
+Patterns *lcp_read(PatternFile *contents, Runtime *runtime, FileReader *file,
+                   const Netlist *netlist);
+
+void bits_file_write(FileWriter *file, Runtime *runtime, const PatternFile *contents);
+void lcp_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
+               const PatternFile *contents);
+
+/* The next line that is not blank, without its comment and leading space; or NULL. */
+char *pattern_text_next_line(FileReader *file);
+
+/* Returns how many logic values `text` has, and stores the first `room` of them. Fails on anything
+ * but 0, 1, X and white space. */
+int pattern_text_parse(const FileReader *file, const char *text, uint8_t *values, int room);
+
+/* Writes rows as groups of 0, 1 and X, with a space between the groups that are not empty. */
+typedef struct RowPrinter RowPrinter;
+
+/* The groups may leave out the last of a row's `width` columns. */
+RowPrinter *row_printer_create(void *owner, int width, const int *group_widths, int group_count);
+void row_printer_write(RowPrinter *printer, FileWriter *file, const Patterns *set, int row);
+
+/* How the `lcp` format spells the protocol. */
+static inline const char *lcp_fault_model_word(FaultModel model) {
+  return model == FAULTS_LOC ? "loc" : "stuck";
+}
+
+static inline const char *lcp_input_mode_word(InputMode mode) {
+  static const char *const words[] = {"free", "held", "zero", "one"};
+  return words[mode];
+}
+
+#endif
