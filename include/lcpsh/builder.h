@@ -6,7 +6,8 @@
  *
  * A net's stem is a line with the net's name. If the net has several sinks, each branch is a line
  * too: "net->cell", "net->cell/D" for a flip-flop, "net->OUTPUT" for a port. Where that is taken,
- * as when a net feeds a cell twice, "#2", "#3" and so on are added. */
+ * as when a net feeds a cell twice, "#2", "#3" and so on are added. An undriven net's stem is
+ * no line, being the output of nothing. */
 #ifndef LCPSH_BUILDER_H
 #define LCPSH_BUILDER_H
 

@@ -194,10 +194,11 @@ static void add_primitive(Parser *parser, GateKind kind, Signal output) {
                 builder_gate(builder, kind, parser->pins.items, parser->pins.count), parser->line);
 }
 
-static void add_table(Parser *parser, const Signal *pins, Signal output) {
+static void add_table(Parser *parser, Signal output) {
   Builder *builder = parser->builder;
   builder_begin_cell(builder, output);
-  Signal logic = truth_table_expand(parser, builder, parser->table, pins, parser->pins.count);
+  Signal logic =
+      truth_table_expand(parser, builder, parser->table, parser->pins.items, parser->pins.count);
   builder_drive(builder, output, logic, parser->line);
 }
 
@@ -233,18 +234,16 @@ static void parse_abc_flip_flop(Parser *parser, const GateType *type, Signal out
   parser->observes = true;
 }
 
-/* For each MuxOrder, its pins' letters. */
-static const char *const mux_pins[] = {"sab", "sba", "abs", "bas"};
+/* For each MuxOrder. */
+static const struct {
+  const char *pins;
+  uint64_t table;
+} muxes[] = {{"s, a, b", 0xe4}, {"s, b, a", 0xd8}, {"a, b, s", 0xca}, {"b, a, s", 0xac}};
 
 static void parse_mux(Parser *parser, const GateType *type, Signal output) {
   parse_gate_pins(parser, type);
-  Signal pins[3] = {0};
-  for (int pin = 0; pin < 3; pin++) {
-    char letter = mux_pins[parser->options.mux_order][pin];
-    pins[letter == 's' ? 2 : letter - 'a'] = parser->pins.items[pin];
-  }
-  parser->table[0] = 0xca;
-  add_table(parser, pins, output);
+  parser->table[0] = muxes[parser->options.mux_order].table;
+  add_table(parser, output);
   if (!parser->first_mux_line)
     parser->first_mux_line = parser->line;
 }
@@ -275,7 +274,7 @@ static void parse_lut(Parser *parser, const GateType *type, Signal output) {
     reject(parser, parser->line,
            "wrong number of pins: the truth table of \"%s\" needs more inputs than its %d",
            parser->head, parser->pins.count);
-  add_table(parser, parser->pins.items, output);
+  add_table(parser, output);
 }
 
 static const GateType gate_types[] = {
@@ -371,12 +370,11 @@ static void tie_supplies(Parser *parser) {
 
 static void explain_choices(const Parser *parser) {
   const char *path = file_path(parser->file);
-  const char *pins = mux_pins[parser->options.mux_order];
   if (parser->first_mux_line)
     runtime_say(parser->runtime, MESSAGE_NOTE,
-                "%s:%ld: reading MUX(%c, %c, %c) as a when s is 0 and b when s is 1; "
+                "%s:%ld: reading MUX(%s) as a when s is 0 and b when s is 1; "
                 "tools disagree, and -mux_order changes it",
-                path, parser->first_mux_line, pins[0], pins[1], pins[2]);
+                path, parser->first_mux_line, muxes[parser->options.mux_order].pins);
   if (parser->first_cut_line)
     runtime_say(parser->runtime, MESSAGE_NOTE,
                 "%s:%ld: PINPUT and POUTPUT are read as ports, since the file does not pair them "

@@ -182,25 +182,43 @@ static const char *branch_name(BranchNamer *namer, int net, const DraftGate *sin
   return names_text(names, fresh);
 }
 
-static void list_lines(Netlist *netlist, Builder *builder, const Ordering *ordering) {
-  int room = builder->nets.count;
+static int most_lines(const Builder *builder) {
+  int count = builder->nets.count;
   for (int net = 0; net < builder->nets.count; net++)
     if (builder->nets.items[net].sinks > 1)
-      room += builder->nets.items[net].sinks;
-  netlist->lines = MEM_ARRAY(netlist, Line, room);
+      count += builder->nets.items[net].sinks;
+  return count;
+}
+
+/* For each entry of the draft's fan-in, the name of its branch, or NULL if it is none. Suffixes
+ * follow the order of the source. */
+static const char **name_branches(Builder *builder) {
+  const char **branches = MEM_ARRAY(builder, const char *, builder->fanin.count);
   BranchNamer *namer = MEM_NEW(builder, BranchNamer);
   namer->names = builder->names;
-  namer->repeats = MEM_ARRAY(namer, int, room);
-
-  for (int gate = 0; gate < ordering->count; gate++) {
+  namer->repeats = MEM_ARRAY(namer, int, most_lines(builder));
+  for (int gate = 0; gate < builder->gates.count; gate++) {
     runtime_poll(builder->runtime);
-    const DraftGate *draft = &builder->gates.items[ordering->order[gate]];
+    const DraftGate *draft = &builder->gates.items[gate];
     for (int pin = 0; pin < draft->fanin_count; pin++) {
       Signal input = input_of(builder, draft, pin);
       if (signal_is_net(input) && builder->nets.items[signal_index(input)].sinks > 1)
-        netlist->lines[netlist->line_count++] =
-            (Line){branch_name(namer, signal_index(input), draft), gate, pin};
+        branches[draft->fanin_start + pin] = branch_name(namer, signal_index(input), draft);
     }
+  }
+  mem_free(namer);
+  return branches;
+}
+
+static void list_lines(Netlist *netlist, Builder *builder, const Ordering *ordering) {
+  const char **branches = name_branches(builder);
+  netlist->lines = MEM_ARRAY(netlist, Line, most_lines(builder));
+  for (int gate = 0; gate < ordering->count; gate++) {
+    const DraftGate *draft = &builder->gates.items[ordering->order[gate]];
+    for (int pin = 0; pin < draft->fanin_count; pin++)
+      if (branches[draft->fanin_start + pin])
+        netlist->lines[netlist->line_count++] =
+            (Line){branches[draft->fanin_start + pin], gate, pin};
     bool undriven = draft->kind == GATE_X && draft->cell == NO_INDEX;
     if (draft->net != NO_INDEX && !undriven)
       netlist->lines[netlist->line_count++] =
