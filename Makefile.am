@@ -28,6 +28,18 @@ libengine_a_SOURCES += src/model/truth_table.c
 libengine_a_SOURCES += src/model/chains.c
 libengine_a_SOURCES += src/model/patterns.c
 libengine_a_SOURCES += src/model/protocol.c
+libengine_a_SOURCES += src/model/faults.c
+libengine_a_SOURCES += src/model/model.c
+libengine_a_SOURCES += src/model/unroll.c
+libengine_a_SOURCES += src/model/unroll.h
+libengine_a_SOURCES += src/sim/block_sim.c
+libengine_a_SOURCES += src/sim/grade.c
+libengine_a_SOURCES += src/sim/justify.c
+libengine_a_SOURCES += src/sim/kernel.c
+libengine_a_SOURCES += src/sim/kernel.h
+libengine_a_SOURCES += src/sim/power.c
+libengine_a_SOURCES += src/sim/testability.c
+libengine_a_SOURCES += src/sim/vector_sim.c
 libengine_a_SOURCES += src/lowpower/clique.c
 libengine_a_SOURCES += src/lowpower/clique_walk.c
 libengine_a_SOURCES += src/lowpower/clique_walk.h
@@ -52,12 +64,36 @@ AM_CPPFLAGS += -DHAVE_AVX2_KERNEL
 noinst_LIBRARIES += libavx2.a
 ENGINE += libavx2.a
 libavx2_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DKERNEL_AVX2
-libavx2_a_SOURCES =
+libavx2_a_SOURCES = src/sim/kernel.c
 endif
 
 libcommands_a_CPPFLAGS = $(AM_CPPFLAGS) $(TCL_INCLUDE_SPEC) -DUSE_TCL_STUBS
 libcommands_a_SOURCES =
+libcommands_a_SOURCES += src/commands/call.c
+libcommands_a_SOURCES += src/commands/command.h
+libcommands_a_SOURCES += src/commands/coverage_commands.c
+libcommands_a_SOURCES += src/commands/design_commands.c
 libcommands_a_SOURCES += src/commands/extension.c
+libcommands_a_SOURCES += src/commands/fault_names.c
+libcommands_a_SOURCES += src/commands/fault_names.h
+libcommands_a_SOURCES += src/commands/generation_commands.c
+libcommands_a_SOURCES += src/commands/help.c
+libcommands_a_SOURCES += src/commands/options.c
+libcommands_a_SOURCES += src/commands/pattern_commands.c
+libcommands_a_SOURCES += src/commands/power_commands.c
+libcommands_a_SOURCES += src/commands/protocol_commands.c
+libcommands_a_SOURCES += src/commands/rework_commands.c
+libcommands_a_SOURCES += src/commands/session_commands.c
+libcommands_a_SOURCES += src/commands/state.c
+libcommands_a_SOURCES += src/commands/state.h
+libcommands_a_SOURCES += src/commands/tally.c
+libcommands_a_SOURCES += src/commands/tally.h
+nodist_libcommands_a_SOURCES = scripts.c
+
+SCRIPTS_TO_EMBED = $(srcdir)/tcl/help.tcl
+CLEANFILES = scripts.c
+scripts.c: $(srcdir)/tools/embed.tcl $(SCRIPTS_TO_EMBED)
+	$(AM_V_GEN)$(TCLSH) $(srcdir)/tools/embed.tcl $(SCRIPTS_TO_EMBED) > $@.new && mv $@.new $@
 
 # Both artefacts hold all the code, so the shell needs no other file at run time. MiniSat's
 # boundary is C++, so the C++ compiler links them.
@@ -66,10 +102,14 @@ SYSTEM_LIBS = $(TCL_STUB_LIB_SPEC) -lminisat -lz -lm
 bin_PROGRAMS = lcpsh
 lcpsh_CPPFLAGS = $(AM_CPPFLAGS) $(TCL_INCLUDE_SPEC)
 lcpsh_SOURCES =
+lcpsh_SOURCES += src/shell/interrupt.c
 lcpsh_SOURCES += src/shell/main.c
+lcpsh_SOURCES += src/shell/prompt.c
+lcpsh_SOURCES += src/shell/script.c
+lcpsh_SOURCES += src/shell/shell.h
 lcpsh_DEPENDENCIES = libcommands.a $(ENGINE)
 lcpsh_LDADD = $(lcpsh_DEPENDENCIES) $(SYSTEM_LIBS) $(TCL_LIB_SPEC) -lreadline
-lcpsh_LINK = $(CXX) -pthread $(CXXFLAGS) $(LDFLAGS) -o $@
+lcpsh_LINK = $(CXX) -pthread $(CXXFLAGS) $(LDFLAGS) -o $@ -Wl,--warn-unresolved-symbols -no-pie
 
 tclpackagedir = $(libdir)/tcltk/lcpsh$(PACKAGE_VERSION)
 tclpackage_DATA = pkgIndex.tcl
@@ -86,4 +126,9 @@ tests_cover_driver_LDADD = $(ENGINE)
 check-local: all
 	./lcpsh $(srcdir)/tests/all.tcl $(TESTFLAGS)
 
-EXTRA_DIST = LICENSE include quickstart tests
+reference: lcpsh
+	./lcpsh $(srcdir)/tools/reference.tcl > commands.md && mv commands.md $(srcdir)/docs/commands.md
+.PHONY: reference
+
+EXTRA_DIST = LICENSE docs examples include quickstart tcl tools
+EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test

@@ -1,0 +1,130 @@
+/* Text, output and results, between the engine and Tcl. */
+#include "command.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+Tcl_Obj *text_to_tcl(const char *text) {
+  Tcl_DString converted;
+  Tcl_ExternalToUtfDString(NULL, text, -1, &converted);
+  Tcl_Obj *value = Tcl_NewStringObj(Tcl_DStringValue(&converted), Tcl_DStringLength(&converted));
+  Tcl_DStringFree(&converted);
+  return value;
+}
+
+static void free_dstring(void *block) {
+  Tcl_DStringFree(block);
+}
+
+const char *text_from_tcl(Call *call, Tcl_Obj *text) {
+  Tcl_DString *converted = MEM_NEW(call->scratch, Tcl_DString);
+  Tcl_UtfToExternalDString(NULL, Tcl_GetString(text), -1, converted);
+  mem_on_free(converted, free_dstring);
+  return Tcl_DStringValue(converted);
+}
+
+int names_add_as_tcl(Call *call, Names *names, const char *name) {
+  return names_add(names, Tcl_GetString(call_hold(call, text_to_tcl(name))));
+}
+
+Tcl_Obj *call_hold(Call *call, Tcl_Obj *value) {
+  list_add(call->held, value);
+  return value;
+}
+
+void channel_print(int standard_channel, const char *prefix, const char *line) {
+  Tcl_Channel channel = Tcl_GetStdChannel(standard_channel);
+  if (!channel)
+    return;
+  Tcl_DString text;
+  Tcl_ExternalToUtfDString(NULL, line, -1, &text);
+  Tcl_DStringAppend(&text, "\n", 1);
+  Tcl_WriteChars(channel, prefix, -1);
+  Tcl_WriteChars(channel, Tcl_DStringValue(&text), Tcl_DStringLength(&text));
+  Tcl_DStringFree(&text);
+}
+
+void channel_flush(int standard_channel) {
+  Tcl_Channel channel = Tcl_GetStdChannel(standard_channel);
+  if (channel)
+    Tcl_Flush(channel);
+}
+
+void call_print(Call *call, const char *format, ...) {
+  /* A report can be stopped midway; a summary tells of work that is done, and is to be kept. */
+  if (call->command->kind == COMMAND_REPORT)
+    runtime_poll(call->state.runtime);
+  va_list arguments;
+  va_start(arguments, format);
+  size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+  va_end(arguments);
+  char *line = mem_alloc(call->scratch, 1, size);
+  va_start(arguments, format);
+  (void)vsnprintf(line, size, format, arguments);
+  va_end(arguments);
+  if (call->redirection)
+    file_printf(call->redirection, "%s\n", line);
+  else
+    channel_print(TCL_STDOUT, "", line);
+  mem_free(line);
+}
+
+void report_count(Call *call, const char *label, int64_t count) {
+  call_print(call, "  %-24s %10" PRId64, label, count);
+}
+
+/* Backtracks only to the latest star, which is enough, and needs no recursion. */
+static bool glob_matches(const char *pattern, const char *name) {
+  const char *after_star = NULL;
+  const char *retry = NULL;
+  while (*name) {
+    if (*pattern == '*') {
+      after_star = ++pattern;
+      retry = name;
+    } else if (*pattern == '?' || *pattern == *name) {
+      name = *pattern++ == '?' ? Tcl_UtfNext(name) : name + 1;
+    } else if (after_star) {
+      pattern = after_star;
+      name = retry = Tcl_UtfNext(retry);
+    } else {
+      return false;
+    }
+  }
+  return pattern[strspn(pattern, "*")] == '\0';
+}
+
+bool call_selects(const Call *call, const char *name) {
+  const Argument *pattern = arg(call, "PATTERN");
+  if (!pattern->given)
+    return true;
+  Tcl_DString text;
+  bool selected =
+      glob_matches(Tcl_GetString(pattern->word), Tcl_ExternalToUtfDString(NULL, name, -1, &text));
+  Tcl_DStringFree(&text);
+  return selected;
+}
+
+void dict_put(Tcl_Obj *dict, const char *key, Tcl_Obj *value) {
+  Tcl_Obj *name = Tcl_NewStringObj(key, -1);
+  Tcl_IncrRefCount(name);
+  Tcl_DictObjPut(NULL, dict, name, value);
+  Tcl_DecrRefCount(name);
+}
+
+void dict_put_int(Tcl_Obj *dict, const char *key, int64_t value) {
+  dict_put(dict, key, Tcl_NewWideIntObj(value));
+}
+
+void dict_put_real(Tcl_Obj *dict, const char *key, double value) {
+  dict_put(dict, key, Tcl_NewDoubleObj(value));
+}
+
+void dict_put_text(Tcl_Obj *dict, const char *key, const char *text) {
+  dict_put(dict, key, text_to_tcl(text));
+}
+
+void list_add(Tcl_Obj *list, Tcl_Obj *item) {
+  Tcl_ListObjAppendElement(NULL, list, item);
+}

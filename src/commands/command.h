@@ -1,0 +1,197 @@
+/* The command table, and what a command has at hand while it runs.
+ *
+ * A command is one Command, declared beside its function. Parsing, `help` and docs/commands.md all
+ * come from that declaration. The function reports trouble with fail(). */
+#ifndef LCPSH_COMMAND_H
+#define LCPSH_COMMAND_H
+
+#include "lcpsh/extension.h"
+#include "lcpsh/file.h"
+#include "lcpsh/names.h"
+#include "state.h"
+
+typedef enum {
+  OPTION_FLAG,    /* takes no value */
+  OPTION_SWITCH,  /* one of `choices`, each written as a flag; its own name is never typed */
+  OPTION_CHOICE,  /* one of `choices` */
+  OPTION_BOOLEAN, /* as Tcl spells them */
+  OPTION_INTEGER, /* from `min` to `max` */
+  OPTION_REAL,    /* from `min` to `max` */
+  OPTION_AMOUNT,  /* a real from `min` to `max`, or a percentage such as 30% */
+  OPTION_LIST,
+  OPTION_TEXT
+} OptionType;
+
+/* An array of these ends with a NULL name. */
+typedef struct {
+  const char *name;
+  int code;
+  const char *help;
+} Choice;
+
+/* An array of these ends with a NULL name. */
+typedef struct {
+  const char *name; /* "-effort"; or "FILE", for an argument known by its position */
+  OptionType type;
+  const char *help;
+  const char *value;    /* what stands for the value in the synopsis */
+  const char *fallback; /* the default, as the user would write it; or NULL */
+  const Choice *choices;
+  double min;
+  double max;
+  bool required;  /* of an exclusive option: one of them is */
+  bool exclusive; /* at most one of a command's exclusive options, which are adjacent, is given */
+} Option;
+
+typedef enum {
+  COMMAND_WORK,  /* prints a summary and returns a dict */
+  COMMAND_QUERY, /* prints nothing, and returns a list or a dict */
+  COMMAND_REPORT /* prints; takes `> file` and `>> file` */
+} CommandKind;
+
+typedef struct Call Call;
+
+typedef struct {
+  const char *name;
+  CommandKind kind;
+  void (*run)(Call *call);
+  const char *summary; /* one line */
+  const char *details; /* may be NULL */
+  const char *returns; /* NULL for a report */
+  const Option *options;
+  const char *example; /* the tests run it, once a design has been read and `atpg` run */
+} Command;
+
+typedef struct {
+  const char *title;
+  const Command *const *commands; /* ends with NULL */
+} CommandGroup;
+
+extern const CommandGroup design_commands, protocol_commands, generation_commands, power_commands,
+    rework_commands, coverage_commands, pattern_commands, session_commands, help_commands;
+
+/* All of those, in the manual's order; ends with NULL. */
+extern const CommandGroup *const command_groups[];
+
+extern const Option no_options[];
+
+/* See call_selects(). */
+#define PATTERN_OPTION                                                                             \
+  {                                                                                                \
+    "PATTERN", OPTION_TEXT,                                                                        \
+        .help = "Only the names that match. `*` and `?` are wildcards; brackets are not."          \
+  }
+
+#define EFFORT_OPTION                                                                              \
+  {                                                                                                \
+    "-effort", OPTION_CHOICE,                                                                      \
+        .choices = effort_choices, .fallback = "medium",                                           \
+        .help = "More effort takes longer, for fewer patterns and fewer faults given up on."       \
+  }
+
+/* Choices that several commands offer. */
+extern const Choice fault_model_choices[]; /* a FaultModel */
+extern const Choice metric_choices[];      /* see arg_metric() */
+extern const Choice effort_choices[];      /* an Effort */
+extern const Choice fill_choices[];        /* a FillMethod, or one of these: */
+enum { FILL_CHOICE_NONE = -2, FILL_CHOICE_BEST = -1 };
+
+const char *choice_name(const Choice *choices, int code);
+
+/* The value of one option. */
+typedef struct {
+  bool given;      /* by the user; if not, the rest is the default, or zero */
+  Tcl_Obj *word;   /* as written */
+  int64_t integer; /* a whole number, a boolean or a choice's code */
+  double real;     /* any number */
+  bool percent;    /* was an amount written as a percentage? */
+  int count;       /* of a list's */
+  Tcl_Obj *const *items;
+} Argument;
+
+struct Call {
+  Tcl_Interp *interp;
+  const Command *command;
+  void *scratch;            /* freed when the command ends */
+  State state;              /* becomes the session's if the command succeeds */
+  bool keep_if_interrupted; /* ... or if it is interrupted after setting this */
+  Argument *arguments;      /* one for each option */
+  Tcl_Obj *result;          /* an empty list or dict, for the command to add to */
+  Tcl_Obj *held;            /* see call_hold() */
+  FileWriter *redirection;  /* or NULL */
+};
+
+/* options.c */
+
+/* Fills in `arguments` and `redirection` from the words after the command's name. Returns false,
+ * with the job unfinished, if they ask for help. */
+bool options_parse(Call *call, int count, Tcl_Obj *const *words);
+
+/* Parses one more value, such as an item of a list, as `option` describes it. */
+Argument options_parse_value(Call *call, const Option *option, Tcl_Obj *word);
+
+/* `name` must be one of the command's options. */
+const Argument *arg(const Call *call, const char *name);
+
+/* For an option whose range fits an int. */
+static inline int arg_int(const Call *call, const char *name) {
+  return (int)arg(call, name)->integer;
+}
+
+/* The value of a text option, as a path for the operating system. */
+const char *arg_path(Call *call, const char *name);
+
+/* The metric that -metric names; without it or a default, state_metric(). */
+const PowerMetric *arg_metric(const Call *call);
+
+/* The name of the exclusive option that was given, or NULL. */
+const char *arg_exclusive(const Call *call);
+
+/* Keeps the candidate that is nearest to a mistyped word, if any is near. */
+typedef struct {
+  const char *word;
+  const char *best; /* or NULL */
+  int distance;
+} Suggestion;
+
+void suggestion_consider(Suggestion *suggestion, const char *candidate);
+
+/* call.c. The engine's text, users' names included, is in the system's encoding, not in Tcl's. */
+
+/* The reverse of text_to_tcl(); it lasts until the command ends. */
+const char *text_from_tcl(Call *call, Tcl_Obj *text);
+
+/* names_add() of a name as Tcl spells it, so that a user's word can be looked up. */
+int names_add_as_tcl(Call *call, Names *names, const char *name);
+
+/* Keeps a Tcl value alive until the command ends, however it ends, and returns it. */
+Tcl_Obj *call_hold(Call *call, Tcl_Obj *value);
+
+/* Prints a line on standard output, or in the file of a redirected report. */
+void call_print(Call *call, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Prints a labelled figure, lined up with the others of a report. */
+void report_count(Call *call, const char *label, int64_t count);
+
+/* Writes a line on TCL_STDOUT or TCL_STDERR, if it is open. */
+void channel_print(int standard_channel, const char *prefix, const char *line);
+void channel_flush(int standard_channel);
+
+/* Does a name match the optional argument PATTERN? Only * and ? are special, so that a bus name
+ * such as a[3] stands for itself. */
+bool call_selects(const Call *call, const char *name);
+
+void dict_put(Tcl_Obj *dict, const char *key, Tcl_Obj *value);
+void dict_put_int(Tcl_Obj *dict, const char *key, int64_t value);
+void dict_put_real(Tcl_Obj *dict, const char *key, double value);
+void dict_put_text(Tcl_Obj *dict, const char *key, const char *text);
+void list_add(Tcl_Obj *list, Tcl_Obj *item);
+
+/* help.c */
+
+/* Defines lcpsh::table and the procedures that format it. Returns a Tcl status. */
+int help_init(Tcl_Interp *interp);
+
+void help_print(Call *call, const Command *command);
+
+#endif

@@ -1,0 +1,232 @@
+/* Commands for the netlist and its scan chains. */
+#include "tally.h"
+
+#include "lcpsh/bench.h"
+
+static void run_read_bench(Call *call) {
+  State *state = &call->state;
+  bool had_limit = state->limit.metric != NULL;
+  Design *design = MEM_NEW(call->scratch, Design);
+  BenchOptions options = {.mux_order = (MuxOrder)arg_int(call, "-mux_order")};
+  const Netlist *netlist = design->netlist =
+      bench_read(design, state->runtime, arg_path(call, "FILE"), options);
+  state_set_design(state, design);
+
+  call_print(call, "read_bench: %s has %d input%s, %d output%s, %d scan cell%s and %d gate%s",
+             netlist->name, netlist->input_count, plural(netlist->input_count),
+             netlist->output_count, plural(netlist->output_count), netlist->cell_count,
+             plural(netlist->cell_count), netlist->logic_cell_count,
+             plural(netlist->logic_cell_count));
+  if (had_limit)
+    runtime_say(state->runtime, MESSAGE_NOTE, "the last design's power limit no longer applies");
+  dict_put_text(call->result, "design", netlist->name);
+  dict_put_int(call->result, "inputs", netlist->input_count);
+  dict_put_int(call->result, "outputs", netlist->output_count);
+  dict_put_int(call->result, "cells", netlist->cell_count);
+  dict_put_int(call->result, "gates", netlist->logic_cell_count);
+  dict_put_int(call->result, "faults", faults_count(netlist));
+}
+
+static const Choice mux_orders[] = {{"sab", MUX_ORDER_SAB, NULL},
+                                    {"sba", MUX_ORDER_SBA, NULL},
+                                    {"abs", MUX_ORDER_ABS, NULL},
+                                    {"bas", MUX_ORDER_BAS, NULL},
+                                    {0}};
+
+static const Option read_bench_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "The netlist, which may be gzipped."},
+    {"-mux_order", OPTION_CHOICE, .choices = mux_orders, .fallback = "sab",
+     .help = "The order of a MUX's pins, where a is taken when s is 0, and b when it is 1."},
+    {0}};
+
+static const Command read_bench = {
+    "read_bench",
+    COMMAND_WORK,
+    run_read_bench,
+    .summary = "Read a .bench netlist, as full scan",
+    .details = "The design replaces the last one, with its protocol, chains, patterns, limit and "
+               "snapshots. The seed and the thread count stay.",
+    .returns = "A dict of `design`, `inputs`, `outputs`, `cells`, `gates` and `faults`.",
+    .options = read_bench_options,
+    .example = "read_bench design.bench",
+};
+
+static int chain_length(const Chains *chains, int chain) {
+  return chains->start[chain + 1] - chains->start[chain];
+}
+
+static int longest_chain(const Chains *chains) {
+  int longest = 0;
+  for (int chain = 0; chain < chains->count; chain++)
+    longest = max_int(longest, chain_length(chains, chain));
+  return longest;
+}
+
+static void run_set_scan_chains(Call *call) {
+  State *state = &call->state;
+  state_need_design(state);
+  int cells = state_netlist(state)->cell_count;
+  int count = arg_int(call, "-n");
+  if (cells == 0)
+    fail(ERROR_STATE, "the design has no flip-flops, so it has no scan chains");
+  if (count > cells)
+    fail(ERROR_USAGE, "-n must be at most %d, the number of scan cells", cells);
+  if (state_protocol(state)->clock_group_count > 0)
+    fail(ERROR_STATE, "the patterns say which of the present chains they clock: "
+                      "replace them first, with atpg or read_patterns");
+  state->chains = chains_balanced(call->scratch, cells, count);
+  int longest = longest_chain(state->chains);
+  call_print(call, "set_scan_chains: %d chain%s of up to %d cell%s", count, plural(count), longest,
+             plural(longest));
+  dict_put_int(call->result, "chains", count);
+  dict_put_int(call->result, "longest", longest);
+}
+
+static const Option set_scan_chains_options[] = {
+    {"-n", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX, .required = true,
+     .help = "The number of chains: at most the number of scan cells."},
+    {0}};
+
+static const Command set_scan_chains = {
+    "set_scan_chains",
+    COMMAND_WORK,
+    run_set_scan_chains,
+    .summary = "Split the scan cells into balanced chains",
+    .details = "Cells stay in declaration order. A design starts with one chain.",
+    .returns = "A dict of `chains` and `longest`.",
+    .options = set_scan_chains_options,
+    .example = "set_scan_chains -n 4",
+};
+
+static void run_get_chains(Call *call) {
+  state_need_design(&call->state);
+  const Chains *chains = call->state.chains;
+  const ScanCell *cells = state_netlist(&call->state)->cells;
+  for (int chain = 0; chain < chains->count; chain++) {
+    Tcl_Obj *names = Tcl_NewObj();
+    for (int i = chains->start[chain]; i < chains->start[chain + 1]; i++)
+      list_add(names, text_to_tcl(cells[chains->cells[i]].name));
+    list_add(call->result, names);
+  }
+}
+
+static const Command get_chains = {
+    "get_chains",
+    COMMAND_QUERY,
+    run_get_chains,
+    .summary = "List the cells of each scan chain",
+    .returns = "For each chain, a list of cell names from scan-in to scan-out.",
+    .options = no_options,
+    .example = "llength [lindex [get_chains] 0]",
+};
+
+static void run_get_cells(Call *call) {
+  state_need_design(&call->state);
+  const Netlist *netlist = state_netlist(&call->state);
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    if (call_selects(call, netlist->cells[cell].name))
+      list_add(call->result, text_to_tcl(netlist->cells[cell].name));
+}
+
+static const Command get_cells = {
+    "get_cells",
+    COMMAND_QUERY,
+    run_get_cells,
+    .summary = "List the scan cells",
+    .returns = "A list of names, in declaration order.",
+    .options = (const Option[]){PATTERN_OPTION, {0}},
+    .example = "get_cells *0*",
+};
+
+static void add_ports(Call *call, const Port *ports, int count) {
+  for (int port = 0; port < count; port++)
+    if (call_selects(call, ports[port].name))
+      list_add(call->result, text_to_tcl(ports[port].name));
+}
+
+static void run_get_ports(Call *call) {
+  state_need_design(&call->state);
+  const Netlist *netlist = state_netlist(&call->state);
+  if (!arg(call, "-outputs")->given)
+    add_ports(call, netlist->inputs, netlist->input_count);
+  if (!arg(call, "-inputs")->given)
+    add_ports(call, netlist->outputs, netlist->output_count);
+}
+
+static const Option get_ports_options[] = {
+    {"-inputs", OPTION_FLAG, .exclusive = true, .help = "Only the inputs."},
+    {"-outputs", OPTION_FLAG, .exclusive = true, .help = "Only the outputs."},
+    PATTERN_OPTION,
+    {0}};
+
+static const Command get_ports = {
+    "get_ports",
+    COMMAND_QUERY,
+    run_get_ports,
+    .summary = "List the inputs and outputs",
+    .returns = "A list of names: the inputs and then the outputs, in declaration order.",
+    .options = get_ports_options,
+    .example = "get_ports -inputs",
+};
+
+static int logic_depth(void *scratch, const Netlist *netlist) {
+  int *depth = MEM_ARRAY(scratch, int, netlist->gate_count);
+  int deepest = 0;
+  for (int gate = 0; gate < netlist->gate_count; gate++) {
+    int own = netlist->kind[gate] != GATE_SINK;
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
+      depth[gate] = max_int(depth[gate], depth[netlist->fanin[pin]] + own);
+    deepest = max_int(deepest, depth[gate]);
+  }
+  return deepest;
+}
+
+static void run_report_design(Call *call) {
+  state_need_design(&call->state);
+  const Netlist *netlist = state_netlist(&call->state);
+  call_print(call, "Design %s", netlist->name);
+  report_count(call, "Inputs", netlist->input_count);
+  report_count(call, "Outputs", netlist->output_count);
+  report_count(call, "Scan cells", netlist->cell_count);
+  report_count(call, "Scan chains", call->state.chains->count);
+  report_count(call, "Gates", netlist->logic_cell_count);
+  report_count(call, "Levels of logic", logic_depth(call->scratch, netlist));
+  report_count(call, "Nets", netlist->net_count);
+  report_count(call, "Lines", netlist->line_count);
+  report_count(call, "Faults", faults_count(netlist));
+}
+
+static const Command report_design = {
+    "report_design",       COMMAND_REPORT,
+    run_report_design,     .summary = "Report the size of the design",
+    .options = no_options, .example = "report_design",
+};
+
+static void run_report_chains(Call *call) {
+  state_need_design(&call->state);
+  const Chains *chains = call->state.chains;
+  const Netlist *netlist = state_netlist(&call->state);
+  call_print(call, "Scan chains of %s: %d", netlist->name, chains->count);
+  if (chains->count > 0)
+    call_print(call, "%7s %8s  %s", "Chain", "Cells", "From scan-in to scan-out");
+  for (int chain = 0; chain < chains->count; chain++) {
+    const int *cells = chains->cells + chains->start[chain];
+    int length = chain_length(chains, chain);
+    call_print(call, "%7d %8d  %s%s%s", chain, length,
+               length > 0 ? netlist->cells[cells[0]].name : "",
+               length > 2   ? " ... "
+               : length > 1 ? " "
+                            : "",
+               length > 1 ? netlist->cells[cells[length - 1]].name : "");
+  }
+}
+
+static const Command report_chains = {
+    "report_chains",       COMMAND_REPORT,
+    run_report_chains,     .summary = "Report the length and the ends of each scan chain",
+    .options = no_options, .example = "report_chains > chains.rpt",
+};
+
+const CommandGroup design_commands = {
+    "Design", (const Command *const[]){&read_bench, &set_scan_chains, &get_ports, &get_cells,
+                                       &get_chains, &report_design, &report_chains, NULL}};

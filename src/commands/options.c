@@ -1,0 +1,302 @@
+/* Parsing a command's words by its declared options. */
+#include "command.h"
+
+#include <assert.h>
+#include <ctype.h>
+#include <string.h>
+
+const Option no_options[] = {{0}};
+
+enum { LONGEST_SUGGESTION = 64 };
+
+/* Insertions, deletions and changes of a letter, whatever its case. */
+static int edit_distance(const char *word, const char *candidate) {
+  int length = (int)strnlen(candidate, LONGEST_SUGGESTION);
+  int row[LONGEST_SUGGESTION + 1];
+  for (int j = 0; j <= length; j++)
+    row[j] = j;
+  for (; *word; word++) {
+    int diagonal = row[0]++;
+    for (int j = 1; j <= length; j++) {
+      int change = tolower((unsigned char)*word) != tolower((unsigned char)candidate[j - 1]);
+      int best = min_int(diagonal + change, min_int(row[j], row[j - 1]) + 1);
+      diagonal = row[j];
+      row[j] = best;
+    }
+  }
+  return row[length];
+}
+
+void suggestion_consider(Suggestion *suggestion, const char *candidate) {
+  size_t length = strlen(suggestion->word);
+  bool abbreviates = length > 0 && strncmp(suggestion->word, candidate, length) == 0;
+  int distance = abbreviates ? 1 : edit_distance(suggestion->word, candidate);
+  bool near = distance <= (length > 3 ? 2 : 1);
+  if (near && (!suggestion->best || distance < suggestion->distance)) {
+    suggestion->best = candidate;
+    suggestion->distance = distance;
+  }
+}
+
+const char *choice_name(const Choice *choices, int code) {
+  while (choices->name && choices->code != code)
+    choices++;
+  assert(choices->name);
+  return choices->name;
+}
+
+static const Choice *find_choice(const Choice *choices, const char *name) {
+  for (; choices->name; choices++)
+    if (strcmp(choices->name, name) == 0)
+      return choices;
+  return NULL;
+}
+
+/* "a, b or c". */
+static const char *spell_choices(Call *call, const Option *option) {
+  Tcl_Obj *text = call_hold(call, Tcl_NewObj());
+  for (const Choice *choice = option->choices; choice->name; choice++) {
+    if (choice != option->choices)
+      Tcl_AppendToObj(text, choice[1].name ? ", " : " or ", -1);
+    Tcl_AppendStringsToObj(text, option->type == OPTION_SWITCH ? "-" : "", choice->name, NULL);
+  }
+  return Tcl_GetString(text);
+}
+
+static noreturn void refuse_value(Call *call, const Option *option, Tcl_Obj *word,
+                                  const char *wanted) {
+  fail(ERROR_USAGE, "%s must be %s, not \"%.200s\"", option->name, wanted,
+       text_from_tcl(call, word));
+}
+
+static void parse_number(Call *call, const Option *option, Argument *argument) {
+  int length = 0;
+  const char *text = Tcl_GetStringFromObj(argument->word, &length);
+  argument->percent = option->type == OPTION_AMOUNT && length > 0 && text[length - 1] == '%';
+  Tcl_Obj *number = call_hold(call, Tcl_NewStringObj(text, length - argument->percent));
+  bool whole = option->type == OPTION_INTEGER;
+  Tcl_WideInt integer = 0;
+  if (Tcl_GetDoubleFromObj(NULL, number, &argument->real) == TCL_OK &&
+      argument->real >= option->min && argument->real <= (argument->percent ? 100 : option->max) &&
+      (!whole || Tcl_GetWideIntFromObj(NULL, number, &integer) == TCL_OK)) {
+    argument->integer = integer;
+    return;
+  }
+  Tcl_Obj *wanted =
+      Tcl_ObjPrintf("a %s from %.15g to %.15g%s", whole ? "whole number" : "number", option->min,
+                    option->max, option->type == OPTION_AMOUNT ? ", or from 0% to 100%" : "");
+  refuse_value(call, option, argument->word, Tcl_GetString(call_hold(call, wanted)));
+}
+
+/* The list is a private copy: a script that runs meanwhile cannot change its representation. */
+static void parse_list(Call *call, const Option *option, Argument *argument) {
+  Tcl_Obj *list = call_hold(call, Tcl_DuplicateObj(argument->word));
+  Tcl_Obj **items = NULL;
+  if (Tcl_ListObjGetElements(NULL, list, &argument->count, &items) != TCL_OK)
+    refuse_value(call, option, argument->word, "a Tcl list");
+  argument->items = items;
+}
+
+Argument options_parse_value(Call *call, const Option *option, Tcl_Obj *word) {
+  Argument argument = {.word = word};
+  const Choice *choice = NULL;
+  int truth = 0;
+  switch (option->type) {
+  case OPTION_SWITCH:
+  case OPTION_CHOICE:
+    choice = find_choice(option->choices, Tcl_GetString(word));
+    if (!choice)
+      refuse_value(call, option, word, spell_choices(call, option));
+    argument.integer = choice->code;
+    break;
+  case OPTION_BOOLEAN:
+    if (Tcl_GetBooleanFromObj(NULL, word, &truth) != TCL_OK)
+      refuse_value(call, option, word, "on or off (or true, false, 1, 0)");
+    argument.integer = truth;
+    break;
+  case OPTION_INTEGER:
+  case OPTION_REAL:
+  case OPTION_AMOUNT:
+    parse_number(call, option, &argument);
+    break;
+  case OPTION_LIST:
+    parse_list(call, option, &argument);
+    break;
+  case OPTION_FLAG:
+  case OPTION_TEXT:
+    break;
+  }
+  return argument;
+}
+
+static Argument *argument_of(const Call *call, const Option *option) {
+  return &call->arguments[option - call->command->options];
+}
+
+static bool is_positional(const Option *option) {
+  return option->name[0] != '-' && option->type != OPTION_SWITCH;
+}
+
+/* A negative number is a value, if a wrong one. */
+static bool looks_like_option(const char *word) {
+  return word[0] == '-' && (isalpha((unsigned char)word[1]) || word[1] == '-');
+}
+
+static const Option *find_named(Call *call, Tcl_Obj *word) {
+  const char *text = Tcl_GetString(word);
+  Suggestion suggestion = {.word = text + strspn(text, "-")};
+  for (const Option *option = call->command->options; option->name; option++) {
+    if (option->type == OPTION_SWITCH) {
+      if (find_choice(option->choices, text + 1))
+        return option;
+      for (const Choice *choice = option->choices; choice->name; choice++)
+        suggestion_consider(&suggestion, choice->name);
+    } else if (!is_positional(option)) {
+      if (strcmp(option->name, text) == 0)
+        return option;
+      suggestion_consider(&suggestion, option->name + 1);
+    }
+  }
+  suggestion_consider(&suggestion, "help");
+  if (suggestion.best)
+    fail(ERROR_USAGE, "unknown option \"%.200s\": did you mean -%s?", text_from_tcl(call, word),
+         suggestion.best);
+  fail(ERROR_USAGE, "unknown option \"%.200s\": see \"help %s\"", text_from_tcl(call, word),
+       call->command->name);
+}
+
+static const Option *next_positional(Call *call, Tcl_Obj *word) {
+  for (const Option *option = call->command->options; option->name; option++)
+    if (is_positional(option) && !argument_of(call, option)->given)
+      return option;
+  fail(ERROR_USAGE, "unexpected argument \"%.200s\": see \"help %s\"", text_from_tcl(call, word),
+       call->command->name);
+}
+
+static void give(Call *call, const Option *option, Tcl_Obj *word) {
+  Argument *argument = argument_of(call, option);
+  if (argument->given && option->type == OPTION_SWITCH)
+    fail(ERROR_USAGE, "give only one of %s", spell_choices(call, option));
+  if (argument->given)
+    fail(ERROR_USAGE, "%s is given twice", option->name);
+  if (option->exclusive && arg_exclusive(call))
+    fail(ERROR_USAGE, "give only one of %s and %s", arg_exclusive(call), option->name);
+  *argument = options_parse_value(call, option, word);
+  argument->given = true;
+}
+
+/* Takes an option and its value from `words`; returns how many words that was. */
+static int take_named(Call *call, int count, Tcl_Obj *const *words) {
+  const Option *option = find_named(call, words[0]);
+  if (option->type == OPTION_FLAG || option->type == OPTION_SWITCH) {
+    give(call, option, call_hold(call, Tcl_NewStringObj(Tcl_GetString(words[0]) + 1, -1)));
+    return 1;
+  }
+  if (count < 2)
+    fail(ERROR_USAGE, "%s needs a value: see \"help %s\"", option->name, call->command->name);
+  give(call, option, words[1]);
+  return 2;
+}
+
+static noreturn void refuse_missing(Call *call, const Option *option) {
+  if (option->type == OPTION_SWITCH)
+    fail(ERROR_USAGE, "give one of %s", spell_choices(call, option));
+  if (!option->exclusive)
+    fail(ERROR_USAGE, "%s is missing: see \"help %s\"", option->name, call->command->name);
+  Tcl_Obj *names = call_hold(call, Tcl_NewStringObj(option->name, -1));
+  for (option++; option->exclusive; option++)
+    Tcl_AppendStringsToObj(names, option[1].exclusive ? ", " : " or ", option->name, NULL);
+  fail(ERROR_USAGE, "give one of %s", Tcl_GetString(names));
+}
+
+static void apply_defaults(Call *call) {
+  for (const Option *option = call->command->options; option->name; option++) {
+    Argument *argument = argument_of(call, option);
+    if (argument->given || (option->exclusive && arg_exclusive(call)))
+      continue;
+    if (option->required)
+      refuse_missing(call, option);
+    if (option->fallback)
+      *argument = options_parse_value(call, option,
+                                      call_hold(call, Tcl_NewStringObj(option->fallback, -1)));
+  }
+}
+
+/* Expands a leading ~, as Tcl's own commands do. */
+static const char *native_path(Call *call, Tcl_Obj *word) {
+  Tcl_DString buffer;
+  const char *path = Tcl_TranslateFileName(call->interp, Tcl_GetString(word), &buffer);
+  if (!path)
+    fail(ERROR_FILE, "%s", text_from_tcl(call, Tcl_GetObjResult(call->interp)));
+  Tcl_Obj *translated = call_hold(call, Tcl_NewStringObj(path, -1));
+  Tcl_DStringFree(&buffer);
+  if (strstr(Tcl_GetString(translated), "\xc0\x80"))
+    fail(ERROR_USAGE, "a file name cannot hold a null character");
+  return text_from_tcl(call, translated);
+}
+
+/* Takes `> file`, `>> file` or the same without the space; returns how many words that was. */
+static int take_redirection(Call *call, int count, Tcl_Obj *const *words) {
+  const char *text = Tcl_GetString(words[0]);
+  bool append = text[1] == '>';
+  const char *attached = text + (append ? 2 : 1);
+  if (call->redirection)
+    fail(ERROR_USAGE, "the output can go to only one file");
+  if (!*attached && count < 2)
+    fail(ERROR_USAGE, "%s needs a file name", text);
+  Tcl_Obj *path = *attached ? call_hold(call, Tcl_NewStringObj(attached, -1)) : words[1];
+  call->redirection =
+      file_create(call->scratch, native_path(call, path), append ? FILE_APPEND : FILE_REPLACE);
+  return *attached ? 1 : 2;
+}
+
+bool options_parse(Call *call, int count, Tcl_Obj *const *words) {
+  int option_count = 0;
+  while (call->command->options[option_count].name)
+    option_count++;
+  call->arguments = MEM_ARRAY(call->scratch, Argument, option_count);
+  bool literal = false; /* after "--" */
+  for (int next = 0; next < count;) {
+    const char *text = Tcl_GetString(words[next]);
+    if (!literal && strcmp(text, "-help") == 0)
+      return false;
+    if (!literal && strcmp(text, "--") == 0) {
+      literal = true;
+      next++;
+    } else if (!literal && looks_like_option(text)) {
+      next += take_named(call, count - next, words + next);
+    } else if (!literal && text[0] == '>' && call->command->kind == COMMAND_REPORT) {
+      next += take_redirection(call, count - next, words + next);
+    } else {
+      give(call, next_positional(call, words[next]), words[next]);
+      next++;
+    }
+  }
+  apply_defaults(call);
+  return true;
+}
+
+const Argument *arg(const Call *call, const char *name) {
+  const Option *option = call->command->options;
+  while (option->name && strcmp(option->name, name) != 0)
+    option++;
+  assert(option->name);
+  return argument_of(call, option);
+}
+
+const char *arg_path(Call *call, const char *name) {
+  return native_path(call, arg(call, name)->word);
+}
+
+const PowerMetric *arg_metric(const Call *call) {
+  const Argument *metric = arg(call, "-metric");
+  return metric->word ? power_metric_named(Tcl_GetString(metric->word))
+                      : state_metric(&call->state);
+}
+
+const char *arg_exclusive(const Call *call) {
+  for (const Option *option = call->command->options; option->name; option++)
+    if (option->exclusive && argument_of(call, option)->given)
+      return option->name;
+  return NULL;
+}

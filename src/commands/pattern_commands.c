@@ -1,0 +1,281 @@
+/* Commands that read, write, check and list patterns. */
+#include "tally.h"
+
+#include "lcpsh/pattern_file.h"
+
+#include <inttypes.h>
+
+enum { MISMATCHES_SHOWN = 10 };
+
+static const char logic_letters[] = "01X";
+
+static const Choice formats[] = {
+    {"lcp", PATTERN_FORMAT_LCP, NULL}, {"bits", PATTERN_FORMAT_BITS, NULL}, {0}};
+
+static PatternFormat arg_format(const Call *call) {
+  return arg(call, "-format")->given ? (PatternFormat)arg_int(call, "-format")
+                                     : PATTERN_FORMAT_AUTO;
+}
+
+static void show_file(Call *call, const char *path, int count) {
+  call_print(call, "%s: %d %s pattern%s in %s", call->command->name, count,
+             fault_model_title(state_protocol(&call->state)->fault_model), plural(count), path);
+  dict_put_int(call->result, "patterns", state_pattern_count(&call->state));
+}
+
+static void adopt_file_setup(State *state, const PatternFile *file) {
+  state->tests = NULL;
+  state_set_protocol(state, file->protocol);
+  if (file->chains)
+    state->chains = chains_copy(state->scratch, file->chains);
+}
+
+static void run_read_patterns(Call *call) {
+  State *state = &call->state;
+  state_need_design(state);
+  bool append = arg(call, "-append")->given && state->tests;
+  const Argument *model = arg(call, "model");
+  Protocol assumed = *state_protocol(state);
+  if (model->given || !append)
+    assumed.fault_model = (FaultModel)model->integer;
+  const char *path = arg_path(call, "FILE");
+  const PatternFile *file = pattern_file_read(call->scratch, state->runtime, path, arg_format(call),
+                                              state_netlist(state), &assumed);
+  if (model->given && file->protocol->fault_model != assumed.fault_model)
+    runtime_say(state->runtime, MESSAGE_WARNING, "%s says that its patterns are %s: -%s is ignored",
+                path, fault_model_title(file->protocol->fault_model), Tcl_GetString(model->word));
+  if (!append)
+    adopt_file_setup(state, file);
+  else if (!protocol_equal(file->protocol, state_protocol(state)))
+    fail(ERROR_STATE,
+         "%s has another fault model or protocol than the current patterns: leave out -append",
+         path);
+  state_append_patterns(state, patterns_copy(call->scratch, file->patterns),
+                        state_copy_rows(state, file->responses), NULL);
+
+  show_file(call, path, file->patterns->count);
+  dict_put_int(call->result, "added", file->patterns->count);
+  int unsafe = state_unsafe_count(state);
+  if (unsafe > 0)
+    call_print(call, "  %d above the power limit: synth_safe replaces them", unsafe);
+  /* Whatever comes next simulates, so its time should not depend on being first. */
+  state_model(state);
+}
+
+static const Option read_patterns_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "The pattern file, which may be gzipped."},
+    {"-format", OPTION_CHOICE, .choices = formats, .help = "Without it, the content decides."},
+    {"model", OPTION_SWITCH, .choices = fault_model_choices, .fallback = "loc"},
+    {"-append", OPTION_FLAG,
+     .help = "Add to the current patterns, whose fault model and protocol the file must share."},
+    {0}};
+
+static const Command read_patterns = {
+    "read_patterns",
+    COMMAND_WORK,
+    run_read_patterns,
+    .summary = "Read a pattern file",
+    .details = "An `lcp` file brings its own fault model, protocol and chains. A `bits` file is "
+               "read under the session's protocol, and the fault model given here.",
+    .returns = "A dict of `patterns` (all of them) and `added` (the file's).",
+    .options = read_patterns_options,
+    .example = "write_patterns tests.bits; read_patterns tests.bits -loc",
+};
+
+static Patterns *simulate_responses(const State *state) {
+  Context context = state_context(state);
+  return grade_responses(state->scratch, &context, state->tests->patterns);
+}
+
+static void run_write_patterns(Call *call) {
+  const State *state = &call->state;
+  state_need_patterns(state);
+  const char *path = arg_path(call, "FILE");
+  PatternFormat format = arg_format(call);
+  if (format == PATTERN_FORMAT_AUTO)
+    format = pattern_format_of_path(path);
+  PatternFile file = {.protocol = state_protocol(state),
+                      .patterns = state->tests->patterns,
+                      .responses = format == PATTERN_FORMAT_BITS ? NULL : simulate_responses(state),
+                      .chains = state->chains};
+  int unsafe = state_unsafe_count(state);
+  pattern_file_write(call->scratch, state->runtime, path, format, state_netlist(state), &file);
+  show_file(call, path, state_pattern_count(state));
+  if (unsafe > 0)
+    runtime_say(state->runtime, MESSAGE_WARNING,
+                "%d of them %s above the power limit: synth_safe replaces those", unsafe,
+                unsafe == 1 ? "is" : "are");
+}
+
+static const Option write_patterns_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "It is gzipped if its name ends in `.gz`."},
+    {"-format", OPTION_CHOICE, .choices = formats,
+     .help = "Without it, `bits` for a name that ends in `.bits`, and otherwise `lcp`."},
+    {"-replace", OPTION_FLAG, .help = "Has no effect: a file is always replaced."},
+    {0}};
+
+static const Command write_patterns = {
+    "write_patterns",
+    COMMAND_WORK,
+    run_write_patterns,
+    .summary = "Write the patterns to a file",
+    .details = "An `lcp` file includes the simulated fault-free responses.",
+    .returns = "A dict of `patterns`.",
+    .options = write_patterns_options,
+    .example = "write_patterns tests.lcp.gz",
+};
+
+static void print_mismatch(Call *call, int row, int column, uint8_t expected, uint8_t simulated) {
+  const Netlist *netlist = state_netlist(&call->state);
+  int cell = column - netlist->output_count;
+  call_print(call, "  pattern %d, %s %s: expected %c, simulated %c", row,
+             cell < 0 ? "output" : "cell",
+             cell < 0 ? netlist->outputs[column].name : netlist->cells[cell].name,
+             logic_letters[expected], logic_letters[simulated]);
+}
+
+static void run_verify_patterns(Call *call) {
+  const State *state = &call->state;
+  state_need_patterns(state);
+  const Patterns *expected = state->tests->responses;
+  if (!expected)
+    fail(ERROR_STATE,
+         "these patterns have no expected responses: run read_patterns on an lcp file first");
+  const Patterns *simulated = simulate_responses(state);
+  int64_t compared = 0;
+  int64_t mismatches = 0;
+  for (int row = 0; row < expected->count; row++) {
+    runtime_poll(state->runtime);
+    compared += patterns_specified(expected, row);
+    for (int column = 0; column < expected->width; column++) {
+      uint8_t wanted = patterns_get(expected, row, column);
+      uint8_t got = patterns_get(simulated, row, column);
+      if (wanted != LOGIC_X && wanted != got && ++mismatches <= MISMATCHES_SHOWN)
+        print_mismatch(call, row, column, wanted, got);
+    }
+  }
+  call_print(call, "verify_patterns: %" PRId64 " value%s compared, %" PRId64 " mismatch%s",
+             compared, plural(compared), mismatches, mismatches == 1 ? "" : "es");
+  dict_put_int(call->result, "compared", compared);
+  dict_put_int(call->result, "mismatches", mismatches);
+}
+
+static const Command verify_patterns = {
+    "verify_patterns",
+    COMMAND_WORK,
+    run_verify_patterns,
+    .summary = "Simulate the patterns against the responses that their file expects",
+    .details = "It shows the first ten mismatches. An expected X is not compared; a simulated X "
+               "where a value is expected is a mismatch.",
+    .returns = "A dict of `compared` and `mismatches`.",
+    .options = no_options,
+    .example = "write_patterns tests.lcp; read_patterns tests.lcp; verify_patterns",
+};
+
+static void run_get_patterns(Call *call) {
+  const State *state = &call->state;
+  state_need_design(state);
+  int width = protocol_data_width(state_protocol(state));
+  char *text = MEM_ARRAY(call->scratch, char, width);
+  for (int row = 0; row < state_pattern_count(state); row++) {
+    runtime_poll(state->runtime);
+    for (int column = 0; column < width; column++)
+      text[column] = logic_letters[patterns_get(state->tests->patterns, row, column)];
+    list_add(call->result, Tcl_NewStringObj(text, width));
+  }
+}
+
+static const Command get_patterns = {
+    "get_patterns",
+    COMMAND_QUERY,
+    run_get_patterns,
+    .summary = "List the patterns",
+    .returns = "A list of strings of `0`, `1` and `X`: the inputs, then the scan cells, then the "
+               "second input vector if inputs may change. Each is a line of a `bits` file.",
+    .options = no_options,
+    .example = "lindex [get_patterns] 0",
+};
+
+static bool clocks_chain(const State *state, int row, int chain) {
+  const Protocol *protocol = state_protocol(state);
+  const Chains *chains = state->chains;
+  if (protocol->clock_group_count == 0)
+    return true;
+  Pulse first = protocol->fault_model == FAULTS_LOC ? PULSE_LAUNCH : PULSE_CAPTURE;
+  for (int i = chains->start[chain]; i < chains->start[chain + 1]; i++)
+    for (Pulse pulse = first; pulse <= PULSE_CAPTURE; pulse++) {
+      int column = protocol_clock_column(protocol, protocol->clock_group[chains->cells[i]], pulse);
+      if (patterns_get(state->tests->patterns, row, column) == LOGIC_1)
+        return true;
+    }
+  return false;
+}
+
+static void run_get_clocked_chains(Call *call) {
+  const State *state = &call->state;
+  state_need_design(state);
+  for (int row = 0; row < state_pattern_count(state); row++) {
+    Tcl_Obj *clocked = Tcl_NewObj();
+    for (int chain = 0; chain < state->chains->count; chain++)
+      if (clocks_chain(state, row, chain))
+        list_add(clocked, Tcl_NewIntObj(chain));
+    list_add(call->result, clocked);
+  }
+}
+
+static const Command get_clocked_chains = {
+    "get_clocked_chains",
+    COMMAND_QUERY,
+    run_get_clocked_chains,
+    .summary = "List the chains that each pattern clocks",
+    .details = "A pattern clocks every chain, unless its file says otherwise.",
+    .returns = "For each pattern, a list of chain numbers, from 0.",
+    .options = no_options,
+    .example = "lindex [get_clocked_chains] 0",
+};
+
+/* For each pattern, the faults that it is the first to detect. */
+static const int *new_detections(State *state) {
+  const Grades *grades = state_grade(state, false);
+  const Model *model = state_model(state);
+  int *count = MEM_ARRAY(state->scratch, int, state_pattern_count(state));
+  for (int target = 0; target < model->target_count; target++)
+    if (grades->first[target] != NO_PATTERN)
+      count[grades->first[target]] += model->targets[target].weight;
+  return count;
+}
+
+static void run_report_patterns(Call *call) {
+  State *state = &call->state;
+  state_need_patterns(state);
+  const Patterns *patterns = state->tests->patterns;
+  const int *found = new_detections(state);
+  const int64_t *wsa = state_power(state, power_metric_named("wsa"));
+  call_print(call, "%d %s pattern%s for %s", patterns->count,
+             fault_model_title(state_protocol(state)->fault_model), plural(patterns->count),
+             state_netlist(state)->name);
+  call_print(call, "%9s %8s %11s %15s %9s", "Pattern", "X bits", "New faults", "Fault coverage",
+             "WSA");
+  int detected = 0;
+  for (int row = 0; row < patterns->count; row++) {
+    char power[24] = "-";
+    if (!state_is_cube(state, row))
+      (void)snprintf(power, sizeof power, "%" PRId64, wsa[row]);
+    detected += found[row];
+    call_print(call, "%9d %8d %11d %14.2f%% %9s%s", row,
+               patterns->width - patterns_specified(patterns, row), found[row],
+               percent_of(detected, faults_count(state_netlist(state))), power,
+               state_is_unsafe(state, row) ? "  unsafe" : "");
+  }
+}
+
+static const Command report_patterns = {
+    "report_patterns",     COMMAND_REPORT,
+    run_report_patterns,   .summary = "Report each pattern's X bits, new faults and power",
+    .options = no_options, .example = "report_patterns > patterns.rpt",
+};
+
+const CommandGroup pattern_commands = {
+    "Patterns",
+    (const Command *const[]){&read_patterns, &write_patterns, &verify_patterns, &get_patterns,
+                             &get_clocked_chains, &report_patterns, NULL}};

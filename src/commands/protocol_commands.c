@@ -1,0 +1,192 @@
+/* Commands for the test protocol. */
+#include "tally.h"
+
+const Choice fault_model_choices[] = {
+    {"loc", FAULTS_LOC, "Transition faults, under launch-on-capture."},
+    {"stuck", FAULTS_STUCK, "Stuck-at faults."},
+    {0}};
+
+typedef enum { PART_INPUT, PART_OUTPUT, PART_CELL } PartKind;
+
+static int part_count(const Netlist *netlist, PartKind kind) {
+  const int counts[] = {netlist->input_count, netlist->output_count, netlist->cell_count};
+  return counts[kind];
+}
+
+static const char *part_name(const Netlist *netlist, PartKind kind, int index) {
+  if (kind == PART_CELL)
+    return netlist->cells[index].name;
+  return (kind == PART_INPUT ? netlist->inputs : netlist->outputs)[index].name;
+}
+
+/* For each part of a kind, the item of `list` that names it, or NULL. Every `stride`th item must
+ * name one. An output that is declared twice has one name for both parts. */
+static Tcl_Obj *const **find_parts(Call *call, PartKind kind, const Argument *list, int stride) {
+  static const char *const titles[] = {"input", "output", "scan cell"};
+  static const char *const listers[] = {"get_ports -inputs", "get_ports -outputs", "get_cells"};
+  const Netlist *netlist = state_netlist(&call->state);
+  int count = part_count(netlist, kind);
+  Names *names = names_create(call->scratch);
+  int *name_of = MEM_ARRAY(call->scratch, int, count);
+  for (int part = 0; part < count; part++)
+    name_of[part] = names_add_as_tcl(call, names, part_name(netlist, kind, part));
+  Tcl_Obj *const **item_of = MEM_ARRAY(call->scratch, Tcl_Obj *const *, count);
+  for (int item = 0; item < list->count; item += stride) {
+    int name = names_find(names, Tcl_GetString(list->items[item]));
+    if (name == NO_NAME)
+      fail(ERROR_USAGE, "there is no %s named \"%.200s\": %s lists them", titles[kind],
+           text_from_tcl(call, list->items[item]), listers[kind]);
+    item_of[name] = &list->items[item];
+  }
+  /* No name's number is above that of its parts, so this can be done in place. */
+  for (int part = count - 1; part >= 0; part--)
+    item_of[part] = item_of[name_of[part]];
+  return item_of;
+}
+
+static void release_inputs(Protocol *protocol, InputMode mode) {
+  for (int input = 0; input < protocol->input_count; input++)
+    if (protocol->input_mode[input] == mode)
+      protocol->input_mode[input] = INPUT_FREE;
+}
+
+static void restrict_inputs(Call *call, Protocol *protocol) {
+  static const Option level = {"a constrained input", OPTION_INTEGER, .max = 1};
+  const Argument *hold = arg(call, "-hold");
+  const Argument *constrain = arg(call, "-constrain");
+  if (constrain->count % 2 != 0)
+    fail(ERROR_USAGE, "-constrain needs a value after each name, as in {reset 0 mode 1}");
+  if (hold->given)
+    release_inputs(protocol, INPUT_HELD);
+  if (constrain->given) {
+    release_inputs(protocol, INPUT_ZERO);
+    release_inputs(protocol, INPUT_ONE);
+  }
+  Tcl_Obj *const **held = find_parts(call, PART_INPUT, hold, 1);
+  Tcl_Obj *const **constrained = find_parts(call, PART_INPUT, constrain, 2);
+  for (int input = 0; input < protocol->input_count; input++) {
+    if (constrained[input])
+      protocol->input_mode[input] =
+          options_parse_value(call, &level, constrained[input][1]).integer ? INPUT_ONE : INPUT_ZERO;
+    else if (held[input] && protocol->input_mode[input] == INPUT_FREE)
+      protocol->input_mode[input] = INPUT_HELD;
+  }
+}
+
+static void mask_parts(Call *call, PartKind kind, const Argument *list, bool *masked) {
+  if (!list->given)
+    return;
+  Tcl_Obj *const **named = find_parts(call, kind, list, 1);
+  for (int part = 0; part < part_count(state_netlist(&call->state), kind); part++)
+    masked[part] = named[part] != NULL;
+}
+
+static Tcl_Obj *masked_names(const Netlist *netlist, PartKind kind, const bool *masked) {
+  Tcl_Obj *names = Tcl_NewObj();
+  for (int part = 0; part < part_count(netlist, kind); part++)
+    if (masked[part])
+      list_add(names, text_to_tcl(part_name(netlist, kind, part)));
+  return names;
+}
+
+static void run_get_protocol(Call *call) {
+  state_need_design(&call->state);
+  const Netlist *netlist = state_netlist(&call->state);
+  const Protocol *protocol = state_protocol(&call->state);
+  Tcl_Obj *held = Tcl_NewObj();
+  Tcl_Obj *constrained = Tcl_NewObj();
+  for (int input = 0; input < protocol->input_count; input++) {
+    InputMode mode = protocol->input_mode[input];
+    if (mode != INPUT_FREE)
+      list_add(mode == INPUT_HELD ? held : constrained, text_to_tcl(netlist->inputs[input].name));
+    if (mode == INPUT_ZERO || mode == INPUT_ONE)
+      list_add(constrained, Tcl_NewIntObj(mode == INPUT_ONE));
+  }
+  Tcl_Obj *dict = call->result;
+  dict_put_text(dict, "model", choice_name(fault_model_choices, (int)protocol->fault_model));
+  dict_put_int(dict, "pi_changes", protocol->pi_changes);
+  dict_put_int(dict, "observe_po", protocol->observe_po);
+  dict_put(dict, "hold", held);
+  dict_put(dict, "constrain", constrained);
+  dict_put(dict, "mask_outputs", masked_names(netlist, PART_OUTPUT, protocol->masked));
+  dict_put(dict, "mask_cells",
+           masked_names(netlist, PART_CELL, protocol->masked + protocol->output_count));
+}
+
+static const Command get_protocol = {
+    "get_protocol",
+    COMMAND_QUERY,
+    run_get_protocol,
+    .summary = "Get the fault model and the protocol",
+    .returns = "A dict of `model` (`loc` or `stuck`), and of each option of `set_protocol`.",
+    .options = no_options,
+    .example = "dict get [get_protocol] model",
+};
+
+static void print_protocol(Call *call, const Protocol *protocol) {
+  int modes[INPUT_ONE + 1] = {0};
+  int masked = 0;
+  for (int input = 0; input < protocol->input_count; input++)
+    modes[protocol->input_mode[input]]++;
+  for (int column = 0; column < protocol_response_width(protocol); column++)
+    masked += protocol->masked[column];
+  call_print(call, "set_protocol: in transition tests, inputs %s and outputs are %s",
+             protocol->pi_changes ? "may change" : "are held",
+             protocol->observe_po ? "observed" : "not observed");
+  if (masked > 0 || modes[INPUT_FREE] < protocol->input_count)
+    call_print(call, "  by name: %d held, %d constrained, %d masked", modes[INPUT_HELD],
+               modes[INPUT_ZERO] + modes[INPUT_ONE], masked);
+}
+
+static void run_set_protocol(Call *call) {
+  State *state = &call->state;
+  state_need_design(state);
+  Protocol *protocol = protocol_copy(call->scratch, state_protocol(state));
+  if (arg(call, "-pi_changes")->given)
+    protocol->pi_changes = arg_int(call, "-pi_changes");
+  if (arg(call, "-observe_po")->given)
+    protocol->observe_po = arg_int(call, "-observe_po");
+  restrict_inputs(call, protocol);
+  mask_parts(call, PART_OUTPUT, arg(call, "-mask_outputs"), protocol->masked);
+  mask_parts(call, PART_CELL, arg(call, "-mask_cells"), protocol->masked + protocol->output_count);
+
+  State before = *state;
+  state_set_protocol(state, protocol);
+  print_protocol(call, protocol);
+  run_get_protocol(call);
+  if (state->tests != before.tests)
+    tally_summarise_change(call, &before);
+}
+
+static const Option set_protocol_options[] = {
+    {"-pi_changes", OPTION_BOOLEAN, .value = "BOOL",
+     .help = "Whether inputs may change at launch, in transition tests."},
+    {"-observe_po", OPTION_BOOLEAN, .value = "BOOL",
+     .help = "Whether transition tests observe the outputs. Stuck-at tests always do."},
+    {"-hold", OPTION_LIST, .value = "INPUTS",
+     .help = "Inputs that do not change at launch, even if the others may."},
+    {"-constrain", OPTION_LIST, .value = "DICT",
+     .help = "Inputs that have one value throughout, as in `{reset 0 mode 1}`. A constraint "
+             "overrides `-hold`."},
+    {"-mask_outputs", OPTION_LIST, .value = "OUTPUTS", .help = "Outputs that are never compared."},
+    {"-mask_cells", OPTION_LIST, .value = "CELLS",
+     .help = "Scan cells whose captured value is never compared."},
+    {0}};
+
+static const Command set_protocol = {
+    "set_protocol",
+    COMMAND_WORK,
+    run_set_protocol,
+    .summary = "Say what the tester may drive and observe",
+    .details = "`-pi_changes` and `-observe_po` start off, or on for a design without flip-flops. "
+               "An option that is left out keeps its setting, and a list replaces the last one. "
+               "Patterns are converted to the new protocol and graded again. Proofs that faults "
+               "are untestable held for the old protocol, and are dropped.",
+    .returns = "The dict of `get_protocol`; if patterns were converted, also that of `get_stats`, "
+               "and `lost_faults`.",
+    .options = set_protocol_options,
+    .example = "set_protocol -pi_changes on -observe_po on",
+};
+
+const CommandGroup protocol_commands = {
+    "Protocol", (const Command *const[]){&set_protocol, &get_protocol, NULL}};

@@ -1,0 +1,308 @@
+#include "state.h"
+
+#include "lcpsh/fill.h"
+
+#include <assert.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+Limit limit_of(const PowerMetric *metric, double share, double whole) {
+  char digits[32];
+  (void)snprintf(digits, sizeof digits, "%.14g", share * whole);
+  return (Limit){metric, strtod(digits, NULL)};
+}
+
+static void replace_part(void *owner, void *part, void *next) {
+  if (part == next)
+    return;
+  mem_move(next, owner);
+  mem_free(part);
+}
+
+void state_commit(void *owner, State *state, const State *next) {
+  replace_part(owner, state->verdicts, next->verdicts);
+  replace_part(owner, state->tests, next->tests);
+  replace_part(owner, state->chains, next->chains);
+  replace_part(owner, state->setup, next->setup);
+  replace_part(owner, state->design, next->design);
+  *state = *next;
+  state->scratch = NULL;
+}
+
+static Setup *setup_create(void *owner, const Protocol *protocol) {
+  Setup *setup = MEM_NEW(owner, Setup);
+  setup->protocol = protocol_copy(setup, protocol);
+  return setup;
+}
+
+void state_set_design(State *state, Design *design) {
+  int cells = design->netlist->cell_count;
+  *state = (State){
+      .runtime = state->runtime,
+      .scratch = state->scratch,
+      .design = design,
+      .setup = setup_create(state->scratch, protocol_create(state->scratch, design->netlist)),
+      .chains = chains_balanced(state->scratch, cells, min_int(cells, 1)),
+      .seed = state->seed};
+}
+
+/* Stuck-at tests ignore the settings that are for transition tests only. */
+static bool same_faults_testable(const Protocol *a, const Protocol *b) {
+  Protocol like_a = *b;
+  if (a->fault_model == FAULTS_STUCK) {
+    like_a.pi_changes = a->pi_changes;
+    like_a.observe_po = a->observe_po;
+  }
+  return protocol_equal(a, &like_a);
+}
+
+void state_set_protocol(State *state, const Protocol *protocol) {
+  const Protocol *old = state_protocol(state);
+  if (protocol_equal(old, protocol))
+    return;
+  if (!same_faults_testable(old, protocol))
+    state->verdicts = NULL;
+  state->setup = setup_create(state->scratch, protocol);
+  const TestSet *tests = state->tests;
+  if (!tests)
+    return;
+  Patterns *completions = NULL;
+  if (tests->completions)
+    completions = protocol_convert(state->scratch, old, protocol, tests->completions);
+  state_set_patterns(state, protocol_convert(state->scratch, old, protocol, tests->patterns), NULL,
+                     completions);
+}
+
+void state_set_fault_model(State *state, FaultModel fault_model) {
+  Protocol protocol = *state_protocol(state);
+  protocol.fault_model = fault_model;
+  state_set_protocol(state, &protocol);
+}
+
+void state_clear_patterns(State *state) {
+  Protocol protocol = *state_protocol(state);
+  protocol.clock_group_count = 0;
+  state->tests = NULL;
+  state_set_protocol(state, &protocol);
+}
+
+bool state_is_cube(const State *state, int row) {
+  const Patterns *patterns = state->tests->patterns;
+  return patterns_specified(patterns, row) < patterns->width;
+}
+
+void state_set_patterns(State *state, Patterns *patterns, Patterns *responses,
+                        Patterns *completions) {
+  assert(patterns->width == protocol_width(state_protocol(state)));
+  TestSet *tests = state->tests = MEM_NEW(state->scratch, TestSet);
+  protocol_enforce(state_protocol(state), patterns);
+  tests->patterns = mem_move(patterns, tests);
+  tests->responses = mem_move(responses, tests);
+  for (int row = 0; row < patterns->count; row++)
+    tests->cubes += state_is_cube(state, row);
+  if (completions && tests->cubes > 0) {
+    protocol_enforce(state_protocol(state), completions);
+    tests->completions = mem_move(completions, tests);
+  }
+}
+
+const Patterns *state_completions(const State *state) {
+  return state->tests->cubes > 0 ? state->tests->completions : state->tests->patterns;
+}
+
+/* Patterns without expected responses get rows of X, which are not compared. */
+static void add_responses(Patterns *all, const TestSet *tests) {
+  if (tests->responses)
+    patterns_append_all(all, tests->responses);
+  else
+    patterns_resize(all, all->count + tests->patterns->count);
+}
+
+static void add_completions(Patterns *all, const State *part) {
+  const Patterns *completions = state_completions(part);
+  if (!completions) {
+    Context context = state_context(part);
+    completions = fill_run(part->scratch, &context, part->tests->patterns, FILL_PREFERRED);
+  }
+  patterns_append_all(all, completions);
+}
+
+void state_append_patterns(State *state, Patterns *patterns, Patterns *responses,
+                           Patterns *completions) {
+  const State head = *state;
+  state_set_patterns(state, patterns, responses, completions);
+  if (!head.tests)
+    return;
+  Patterns *all = patterns_copy(state->scratch, head.tests->patterns);
+  patterns_append_all(all, patterns);
+  Patterns *all_responses = NULL;
+  if (head.tests->responses || responses) {
+    all_responses = patterns_create(state->scratch, protocol_response_width(state_protocol(state)));
+    add_responses(all_responses, head.tests);
+    add_responses(all_responses, state->tests);
+  }
+  Patterns *all_completions = NULL;
+  if (head.tests->completions || state->tests->completions) {
+    all_completions = patterns_create(state->scratch, all->width);
+    add_completions(all_completions, &head);
+    add_completions(all_completions, state);
+  }
+  state_set_patterns(state, all, all_responses, all_completions);
+}
+
+static Verdicts *verdicts_copy(void *owner, const Verdicts *verdicts) {
+  return mem_copy(owner, verdicts, 1, sizeof *verdicts + (size_t)verdicts->count);
+}
+
+Patterns *state_copy_rows(const State *state, const Patterns *rows) {
+  return rows ? patterns_copy(state->scratch, rows) : NULL;
+}
+
+void state_copy_work(State *state, const State *from) {
+  if (!state->setup || !protocol_equal(state_protocol(state), state_protocol(from)))
+    state->setup = setup_create(state->scratch, state_protocol(from));
+  state->chains = chains_copy(state->scratch, from->chains);
+  state->limit = from->limit;
+  state->verdicts = from->verdicts ? verdicts_copy(state->scratch, from->verdicts) : NULL;
+  const TestSet *tests = from->tests;
+  state->tests = NULL;
+  if (tests)
+    state_set_patterns(state, state_copy_rows(state, tests->patterns),
+                       state_copy_rows(state, tests->responses),
+                       state_copy_rows(state, tests->completions));
+}
+
+void state_need_design(const State *state) {
+  if (!state->design)
+    fail(ERROR_STATE, "there is no design: run read_bench first");
+}
+
+void state_need_patterns(const State *state) {
+  state_need_design(state);
+  if (!state->tests)
+    fail(ERROR_STATE, "there are no patterns: run atpg or read_patterns first");
+}
+
+void state_need_filled(const State *state) {
+  state_need_patterns(state);
+  if (state->tests->cubes > 0)
+    fail(ERROR_STATE, "the patterns have X bits, so their power is not one number: run fill first");
+}
+
+void state_need_limit(const State *state) {
+  if (!state->limit.metric)
+    fail(ERROR_STATE,
+         "there is no power limit: run set_power_limit or mark_unsafe -wsa RATIO first");
+}
+
+void state_need_safe(const State *state) {
+  state_need_patterns(state);
+  int unsafe = state_unsafe_count(state);
+  if (unsafe > 0)
+    fail(ERROR_STATE, "%d pattern%s above the power limit: run synth_safe first", unsafe,
+         unsafe == 1 ? " is" : "s are");
+}
+
+/* What goes into a cache is built under a scope that joins the cache only when it is whole. */
+const Model *state_model(const State *state) {
+  Setup *setup = state->setup;
+  if (!setup->model) {
+    void *scope = mem_scope(state->scratch);
+    setup->model = model_build(scope, state_netlist(state), setup->protocol);
+    mem_move(scope, setup);
+  }
+  return setup->model;
+}
+
+static const PowerMeter *meter_for(const State *state, const PowerMetric *metric) {
+  Setup *setup = state->setup;
+  for (int i = 0; i < setup->meters.count; i++)
+    if (setup->meters.items[i]->metric == metric)
+      return setup->meters.items[i];
+  void *scope = mem_scope(state->scratch);
+  const PowerMeter *meter = power_meter_create(scope, state_model(state), metric);
+  LIST_PUSH(setup, setup->meters, meter);
+  mem_move(scope, setup);
+  return meter;
+}
+
+const PowerMetric *state_metric(const State *state) {
+  return state->limit.metric ? state->limit.metric : power_metric_named("wsa");
+}
+
+Context state_context(const State *state) {
+  return (Context){.runtime = state->runtime,
+                   .model = state_model(state),
+                   .chains = state->chains,
+                   .meter = meter_for(state, state_metric(state)),
+                   .limit = state->limit.metric ? (int64_t)floor(state->limit.value) : NO_LIMIT,
+                   .seed = state->seed};
+}
+
+uint8_t *state_edit_verdicts(State *state) {
+  if (state->verdicts) {
+    state->verdicts = verdicts_copy(state->scratch, state->verdicts);
+  } else {
+    int count = state_model(state)->target_count;
+    state->verdicts = mem_alloc(state->scratch, 1, sizeof(Verdicts) + (size_t)count);
+    state->verdicts->count = count;
+  }
+  return state->verdicts->of;
+}
+
+const Grades *state_grade(State *state, bool afresh) {
+  TestSet *tests = state->tests;
+  const Grades *grades = tests->grades;
+  if (afresh || !grades) {
+    Context context = state_context(state);
+    void *scope = mem_scope(state->scratch);
+    grades = grade_faults(scope, &context, tests->patterns, NULL, 1);
+    if (!tests->grades) {
+      tests->grades = grades;
+      mem_move(scope, tests);
+    }
+  }
+  uint8_t *verdicts = state_edit_verdicts(state);
+  for (int target = 0; target < state->verdicts->count; target++)
+    if (grades->first[target] != NO_PATTERN) {
+      assert(verdicts[target] != VERDICT_UNTESTABLE);
+      verdicts[target] = VERDICT_TESTABLE;
+    }
+  return grades;
+}
+
+const int64_t *state_power(const State *state, const PowerMetric *metric) {
+  TestSet *tests = state->tests;
+  for (int i = 0; i < tests->measurements.count; i++)
+    if (tests->measurements.items[i].metric == metric)
+      return tests->measurements.items[i].power;
+  Context context = state_context(state);
+  context.meter = meter_for(state, metric);
+  void *scope = mem_scope(state->scratch);
+  const int64_t *power = grade_power(scope, &context, tests->patterns);
+  LIST_PUSH(tests, tests->measurements, (Measurement){metric, power});
+  mem_move(scope, tests);
+  return power;
+}
+
+int64_t state_peak(const State *state, const PowerMetric *metric) {
+  const int64_t *power = state_power(state, metric);
+  int64_t peak = 0;
+  for (int row = 0; row < state_pattern_count(state); row++)
+    if (power[row] > peak)
+      peak = power[row];
+  return peak;
+}
+
+bool state_is_unsafe(const State *state, int row) {
+  return state->limit.metric && !state_is_cube(state, row) &&
+         (double)state_power(state, state->limit.metric)[row] > state->limit.value;
+}
+
+int state_unsafe_count(const State *state) {
+  int count = 0;
+  for (int row = 0; row < state_pattern_count(state); row++)
+    count += state_is_unsafe(state, row);
+  return count;
+}

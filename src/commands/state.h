@@ -1,0 +1,143 @@
+/* What the commands know and change: the design, the protocol, the patterns and the limit.
+ *
+ * A command works on a copy of the session's State, and changes it only by pointing at new parts,
+ * made under `scratch`. The copy becomes the session's if the command succeeds, so one that fails
+ * changes nothing. What is derived from a part is cached inside it, and so is never stale. */
+#ifndef LCPSH_STATE_H
+#define LCPSH_STATE_H
+
+#include "lcpsh/grade.h"
+
+typedef struct Snapshot Snapshot;
+
+typedef struct {
+  const Netlist *netlist;
+  Snapshot *snapshots;
+} Design;
+
+/* A protocol, and what has been compiled from it. */
+typedef struct {
+  const Protocol *protocol;
+  const Model *model;
+  LIST(const PowerMeter *) meters;
+} Setup;
+
+typedef struct {
+  const PowerMetric *metric;
+  const int64_t *power;
+} Measurement;
+
+/* Patterns under one protocol, and what simulating them has shown. */
+typedef struct {
+  const Patterns *patterns;
+  const Patterns *responses;   /* those that the patterns' file expects, or NULL */
+  const Patterns *completions; /* a fully specified pattern for each cube, or NULL */
+  int cubes;                   /* the patterns that have X bits */
+  const Grades *grades;
+  LIST(Measurement) measurements;
+} TestSet;
+
+/* They hold for one protocol. */
+typedef struct {
+  int count;
+  uint8_t of[]; /* a Verdict for each target */
+} Verdicts;
+
+typedef struct {
+  const PowerMetric *metric; /* NULL if there is no limit */
+  double value;              /* as the user gave it: it need not be whole */
+} Limit;
+
+#define LIMIT_MAX 1e12
+
+/* A limit of share * whole, without the product's rounding error: 0.7 of 90 must admit 63. */
+Limit limit_of(const PowerMetric *metric, double share, double whole);
+
+typedef struct {
+  Runtime *runtime;
+  void *scratch;
+  Design *design; /* NULL until one is read; `setup` and `chains` come with it */
+  Setup *setup;
+  Chains *chains;
+  TestSet *tests;     /* NULL until patterns are generated or read */
+  Verdicts *verdicts; /* NULL if nothing is known */
+  Limit limit;
+  uint64_t seed;
+} State;
+
+/* Makes `next` the state, gives its new parts to `owner` and frees the old. Cannot fail. */
+void state_commit(void *owner, State *state, const State *next);
+
+/* Starts afresh with a design that was made under `scratch`. */
+void state_set_design(State *state, Design *design);
+
+/* Copies the protocol. Patterns are converted to it, and verdicts that it voids are dropped. */
+void state_set_protocol(State *state, const Protocol *protocol);
+void state_set_fault_model(State *state, FaultModel fault_model);
+
+/* Forgets the patterns, and the clock groups that came with them. */
+void state_clear_patterns(State *state);
+
+/* Each takes the sets that it is given, which must be new. The last two may be NULL. */
+void state_set_patterns(State *state, Patterns *patterns, Patterns *responses,
+                        Patterns *completions);
+void state_append_patterns(State *state, Patterns *patterns, Patterns *responses,
+                           Patterns *completions);
+
+/* A copy for one of those two to take; NULL for NULL. */
+Patterns *state_copy_rows(const State *state, const Patterns *rows);
+
+/* Puts copies of another state's protocol, chains, patterns, verdicts and limit in place. */
+void state_copy_work(State *state, const State *from);
+
+/* Each fails, saying what to do, unless the state has what it names. */
+void state_need_design(const State *state);
+void state_need_patterns(const State *state);
+void state_need_filled(const State *state);
+void state_need_limit(const State *state);
+void state_need_safe(const State *state); /* patterns, none of them unsafe */
+
+static inline const Netlist *state_netlist(const State *state) {
+  return state->design->netlist;
+}
+
+static inline const Protocol *state_protocol(const State *state) {
+  return state->setup->protocol;
+}
+
+static inline int state_pattern_count(const State *state) {
+  return state->tests ? state->tests->patterns->count : 0;
+}
+
+const Model *state_model(const State *state);
+
+/* The limit's metric, or WSA if there is no limit. */
+const PowerMetric *state_metric(const State *state);
+
+Context state_context(const State *state);
+
+/* Replaces the verdicts by a copy that the caller may change. */
+uint8_t *state_edit_verdicts(State *state);
+
+/* The functions below need patterns. */
+
+/* Fully specified patterns that the current ones are part of, or NULL if none are known. */
+const Patterns *state_completions(const State *state);
+
+/* Fault-simulates the patterns, unless that has been done and `afresh` is false. Whatever they
+ * detect is known to be testable from then on. */
+const Grades *state_grade(State *state, bool afresh);
+
+/* Each pattern's power; for a cube, an upper bound. */
+const int64_t *state_power(const State *state, const PowerMetric *metric);
+int64_t state_peak(const State *state, const PowerMetric *metric);
+
+bool state_is_cube(const State *state, int row);
+
+/* Is the pattern above the limit? A cube is not: that depends on its fill. */
+bool state_is_unsafe(const State *state, int row);
+
+/* How many patterns are. */
+int state_unsafe_count(const State *state);
+
+#endif

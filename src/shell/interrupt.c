@@ -1,0 +1,107 @@
+/* A signal handler may not call Tcl, so it only wakes a thread that does. Cancelling takes two
+ * steps: the session's flag stops C loops, and Tcl_CancelEval() stops Tcl's. */
+#include "shell.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <unistd.h>
+
+/* A process has one SIGINT, so this is its only instance. */
+static struct {
+  Tcl_Interp *interp;
+  Session *session;
+  bool interactive;
+  sem_t signals;
+  int idle_pipe[2];     /* carries a byte for each Ctrl-C at the prompt */
+  pthread_mutex_t lock; /* over the rest */
+  bool armed;
+  bool fired;
+} watch = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static void on_signal(int number) {
+  (void)number;
+  int saved = errno;
+  sem_post(&watch.signals);
+  errno = saved;
+}
+
+static void *watch_signals(void *unused) {
+  for (;;) {
+    if (sem_wait(&watch.signals) != 0)
+      continue;
+    pthread_mutex_lock(&watch.lock);
+    if (watch.armed) {
+      watch.fired = true;
+      Tcl_CancelEval(watch.interp, NULL, NULL, TCL_CANCEL_UNWIND);
+      session_cancel(watch.session);
+    } else if (!watch.interactive || write(watch.idle_pipe[1], "", 1) < 0) {
+      _exit(STATUS_INTERRUPTED);
+    }
+    pthread_mutex_unlock(&watch.lock);
+  }
+  return unused;
+}
+
+/* `exit` finalises Tcl from inside a script, and no cancel may reach it then. */
+static void on_tcl_exit(ClientData unused) {
+  (void)unused;
+  pthread_mutex_lock(&watch.lock);
+  watch.armed = false;
+  pthread_mutex_unlock(&watch.lock);
+}
+
+bool interrupt_start(Tcl_Interp *interp, bool interactive) {
+  watch.interp = interp;
+  watch.session = session_of(interp);
+  watch.interactive = interactive;
+  if (sem_init(&watch.signals, 0, 0) != 0 ||
+      (interactive && pipe2(watch.idle_pipe, O_CLOEXEC) != 0))
+    return false;
+  sigset_t all;
+  sigset_t before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  pthread_t thread;
+  int failure = pthread_create(&thread, NULL, watch_signals, NULL);
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  if (failure) {
+    errno = failure;
+    return false;
+  }
+  pthread_detach(thread);
+  Tcl_CreateExitHandler(on_tcl_exit, NULL);
+  /* Without SA_RESTART, so that Ctrl-C also ends a read that is waiting for input. */
+  return sigaction(SIGINT, &(struct sigaction){.sa_handler = on_signal}, NULL) == 0;
+}
+
+void interrupt_arm(void) {
+  pthread_mutex_lock(&watch.lock);
+  watch.armed = true;
+  watch.fired = false;
+  pthread_mutex_unlock(&watch.lock);
+}
+
+bool interrupt_disarm(void) {
+  pthread_mutex_lock(&watch.lock);
+  watch.armed = false;
+  bool fired = watch.fired;
+  pthread_mutex_unlock(&watch.lock);
+  if (fired) {
+    /* A cancel that came too late for its script would kill the next: give it one to kill. */
+    Tcl_AsyncInvoke(watch.interp, TCL_OK);
+    Tcl_EvalObjEx(watch.interp, Tcl_NewStringObj("::info patchlevel", -1), TCL_EVAL_GLOBAL);
+  }
+  return fired;
+}
+
+bool interrupt_await(int descriptor) {
+  struct pollfd sources[] = {{watch.idle_pipe[0], POLLIN, 0}, {descriptor, POLLIN, 0}};
+  while (poll(sources, 2, -1) < 0 && errno == EINTR)
+    continue;
+  char byte = 0;
+  return !sources[0].revents || read(watch.idle_pipe[0], &byte, 1) != 1;
+}

@@ -1,0 +1,44 @@
+/* The parts of the lcpsh program. */
+#ifndef LCPSH_SHELL_H
+#define LCPSH_SHELL_H
+
+#include "lcpsh/extension.h"
+
+typedef enum {
+  STATUS_SUCCESS = 0,
+  STATUS_FAILURE = 1,
+  STATUS_USAGE = 2,
+  STATUS_INTERRUPTED = 130 /* as for a process that SIGINT killed */
+} ExitStatus;
+
+/* interrupt.c: Ctrl-C. */
+
+/* Starts handling SIGINT; returns false, with errno set, if it cannot. Between interrupt_arm() and
+ * interrupt_disarm(), Ctrl-C stops the running command and unwinds the script past any `catch`.
+ * At other times it ends the process, unless the shell is `interactive`. */
+bool interrupt_start(Tcl_Interp *interp, bool interactive);
+
+void interrupt_arm(void);
+
+/* Returns whether Ctrl-C came while armed. Either way, the interpreter is ready for a script. */
+bool interrupt_disarm(void);
+
+/* In an interactive shell, waits until `descriptor` is readable, or returns false at Ctrl-C. */
+bool interrupt_await(int descriptor);
+
+/* script.c: scripts, which stop at their first error and say where it was. */
+
+ExitStatus script_run_file(Tcl_Interp *interp, Tcl_Obj *path);
+ExitStatus script_run_string(Tcl_Interp *interp, Tcl_Obj *script);
+
+/* Runs each command as soon as standard input has given the whole of it. */
+ExitStatus script_run_input(Tcl_Interp *interp);
+
+/* Writes and flushes a line on TCL_STDOUT or TCL_STDERR, and frees it if nothing holds it. */
+void shell_print(int standard_channel, Tcl_Obj *line);
+
+/* prompt.c: the readline prompt, until Ctrl-D. */
+
+ExitStatus prompt_run(Tcl_Interp *interp);
+
+#endif

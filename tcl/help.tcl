@@ -1,0 +1,128 @@
+# Formats the command table, which lcpsh::table returns, for `help`. The table's text marks code
+# with backquotes, which the reference page keeps and the terminal drops.
+
+namespace eval ::lcpsh {
+    variable width 80
+}
+
+# How an option is written: one form, or one for each flag of a switch.
+proc ::lcpsh::forms {option} {
+    dict with option {}
+    if {$type eq "switch"} {
+        return [lmap choice [dict keys $choices] {string cat - $choice}]
+    }
+    if {$type eq "choice" && $value eq ""} {
+        set value [join [dict keys $choices] |]
+    }
+    if {![string match -* $name]} {
+        return [list [expr {$value eq "" ? $name : $value}]]
+    }
+    list [string trimright "$name $value"]
+}
+
+# The parts of a command's synopsis, after its name. Optional ones are between question marks.
+proc ::lcpsh::synopsis {command} {
+    set parts {}
+    set previous_exclusive 0
+    foreach option [dict get $command options] {
+        set text [join [forms $option] |]
+        if {[dict get $option exclusive] && $previous_exclusive} {
+            set text "[string trim [lindex $parts end] ?] | $text"
+            set parts [lrange $parts 0 end-1]
+        }
+        lappend parts [expr {[dict get $option required] ? $text : "?$text?"}]
+        set previous_exclusive [dict get $option exclusive]
+    }
+    if {[dict get $command kind] eq "report"} {
+        lappend parts {?> FILE | >> FILE?}
+    }
+    return $parts
+}
+
+# The values that an option takes, where its form does not show them. An upper bound that is only
+# the size of a number is left out.
+proc ::lcpsh::range {option} {
+    dict with option {}
+    if {$type eq "choice" && $value ne ""} {
+        return "One of `[join [dict keys $choices] {`, `}]`."
+    }
+    if {$type ni {integer real amount}} return
+    if {$max > 1e9} {
+        return [format "At least %g." $min]
+    }
+    format "From %g to %g." $min $max
+}
+
+# A dict from each form of a command's options to its explanation.
+proc ::lcpsh::explanations {command} {
+    set rows {}
+    foreach option [dict get $command options] {
+        dict with option {}
+        if {$type eq "switch"} {
+            dict for {choice text} $choices {
+                dict set rows -$choice $text[expr {$choice eq $default ? " The default." : ""}]
+            }
+            continue
+        }
+        set text [list $help [range $option]]
+        if {$default ne ""} {
+            lappend text "Default: `$default`."
+        }
+        dict set rows [lindex [forms $option] 0] [join [lsearch -all -inline -not $text {}]]
+    }
+    return $rows
+}
+
+# Fills lines with words. The first line starts with `lead`, and the others with as many spaces.
+proc ::lcpsh::wrap {lead words} {
+    variable width
+    set lines {}
+    set line $lead[lindex $words 0]
+    foreach word [lrange $words 1 end] {
+        if {[string length "$line $word"] <= $width} {
+            append line " " $word
+        } else {
+            lappend lines $line
+            set line [string repeat " " [string length $lead]]$word
+        }
+    }
+    join [lappend lines $line] \n
+}
+
+proc ::lcpsh::paragraph {lead text} {
+    wrap $lead [split [string map {` {}} $text]]
+}
+
+proc ::lcpsh::help_page {name} {
+    set command [dict get [table] $name]
+    dict with command {}
+    set blocks [list [string trimright [wrap "Usage: $name " [synopsis $command]]]]
+    lappend blocks [paragraph "" [string trimright "$summary. $details"]]
+    set rows {}
+    dict for {form text} [explanations $command] {
+        if {[string length $form] > 18} {
+            lappend rows "  $form"
+            set form ""
+        }
+        lappend rows [paragraph [format "  %-20s" $form] $text]
+    }
+    if {[llength $rows]} {
+        lappend blocks [join $rows \n]
+    }
+    if {$returns ne ""} {
+        lappend blocks [paragraph "Returns: " $returns]
+    }
+    join [lappend blocks "Example: $example"] \n\n
+}
+
+proc ::lcpsh::help_index {} {
+    set lines {}
+    set title ""
+    dict for {name command} [table] {
+        if {[dict get $command group] ne $title} {
+            lappend lines [set title [dict get $command group]]
+        }
+        lappend lines [paragraph [format "  %-20s" $name] [dict get $command summary]]
+    }
+    join [lappend lines "" "\"help COMMAND\" explains a command. All of Tcl works here too."] \n
+}

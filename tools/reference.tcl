@@ -1,0 +1,46 @@
+# usage: lcpsh reference.tcl > docs/commands.md
+#
+# Prints the command reference, from the command table. `make reference` runs it.
+
+proc table_row {args} {
+    puts "| [join [lmap cell $args {string map {| \\|} $cell}] { | }] |"
+}
+
+proc print_command {name command} {
+    dict with command {}
+    puts "\n### $name\n\n```\n[string trimright [lcpsh::wrap "$name " [lcpsh::synopsis $command]]]\n```"
+    puts "\n[lcpsh::wrap "" [split [string trimright "$summary. $details"]]]"
+    if {[llength $options]} {
+        puts "\n| Option | Meaning |\n|---|---|"
+        dict for {form text} [lcpsh::explanations $command] {table_row `$form` $text}
+    }
+    if {$returns ne ""} {
+        puts "\n[lcpsh::wrap "" [split "**Returns.** $returns"]]"
+    }
+    puts "\n```tcl\n$example\n```"
+}
+
+set lcpsh::width 100
+puts {<!-- Generated from the command table by `make reference`. -->
+# Commands
+
+A command that does work prints a summary and returns a dict, which the prompt does not echo. `get_*`
+commands print nothing. `report_*` commands print, and take `> FILE` and `>> FILE`. Options must be
+spelt in full, and `--` ends them. Fault counts are uncollapsed unless you ask otherwise.
+[The guide](guide.md) defines the terms.
+
+A command that fails changes nothing. Its `errorCode` is `LCPSH` and one of `USAGE`, `STATE`, `FILE`,
+`FORMAT`, `MEMORY` and `INTERRUPTED`.
+
+| Command | Purpose |
+|---|---|}
+dict for {name command} [lcpsh::table] {
+    table_row "\[`$name`\](#$name)" [dict get $command summary]
+}
+set title ""
+dict for {name command} [lcpsh::table] {
+    if {[dict get $command group] ne $title} {
+        puts "\n## [set title [dict get $command group]]"
+    }
+    print_command $name $command
+}
