@@ -46,6 +46,11 @@ static inline bool runtime_cancelled(const Runtime *runtime) {
 /* Fails with ERROR_INTERRUPTED if the user has cancelled. Long loops call it; jobs may. */
 void runtime_poll(const Runtime *runtime);
 
+/* Runs work whose partial result is worth keeping. Returns false if it was cancelled, and clears
+ * the cancel flag so that the caller can finish with what there is. Other failures are passed on.
+ */
+bool runtime_survive_cancel(Runtime *runtime, void (*body)(void *argument), void *argument);
+
 /* For the host's thread (worker 0) only. A progress line is dropped unless a few seconds have
  * passed since the last, so that short runs show none. */
 void runtime_say(Runtime *runtime, MessageKind kind, const char *format, ...) PRINTF_LIKE(3, 4);

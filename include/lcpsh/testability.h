@@ -13,8 +13,9 @@ typedef struct {
 
 Testability *testability_create(void *owner, const Model *model);
 
+/* Sums over reconverging paths grow without bound. Capping them keeps "hard" below "impossible". */
 static inline int cost_sum(int a, int b) {
-  return min_int(a + b, COST_IMPOSSIBLE);
+  return a + b >= COST_IMPOSSIBLE ? COST_IMPOSSIBLE : min_int(a + b, COST_HARDEST);
 }
 
 #endif

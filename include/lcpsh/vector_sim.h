@@ -52,6 +52,12 @@ static inline VectorMark vector_sim_mark(const VectorSim *sim) {
 
 void vector_sim_undo(VectorSim *sim, VectorMark mark);
 
+/* Does flipping `stem` definitely change an observed node? Leaves the values as they were. */
+bool vector_sim_observable(VectorSim *sim, int stem);
+
+/* Does the pattern launch and excite the target, and carry it to its stem? */
+bool vector_sim_flips_stem(const VectorSim *sim, const Target *target);
+
 /* Voids all marks, and frees the journal for reuse. */
 static inline void vector_sim_forget(VectorSim *sim) {
   sim->journal.count = 0;

@@ -111,7 +111,6 @@ static int usable_cores(void) {
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) != 0)
     return 1;
-  return min_int(CPU_COUNT(&cores), RUNTIME_MAX_THREADS);
 }
 
 static double seconds_now(void) {
@@ -175,6 +174,16 @@ bool runtime_failing(const Runtime *runtime) {
 void runtime_poll(const Runtime *runtime) {
   if (runtime_cancelled(runtime))
     fail(ERROR_INTERRUPTED, "interrupted");
+}
+
+bool runtime_survive_cancel(Runtime *runtime, void (*body)(void *argument), void *argument) {
+  Error error;
+  if (error_guard(&error, body, argument))
+    return true;
+  if (error.kind != ERROR_INTERRUPTED)
+    fail_again(&error);
+  atomic_store(&runtime->cancelled, false);
+  return false;
 }
 
 void runtime_say(Runtime *runtime, MessageKind kind, const char *format, ...) {

@@ -7,6 +7,7 @@ struct Justifier {
   NodeQueue queue;
   int *wanted; /* == round for the nodes that this call will make known */
   int round;
+  IntList columns;
 };
 
 Justifier *justifier_create(void *owner, const Testability *testability) {
@@ -23,8 +24,8 @@ static int mirrored(const Justifier *justifier, int node) {
   return justifier->testability->model->node_count - node;
 }
 
-static void want(Justifier *justifier, const VectorSim *cube, int node) {
-  if (vector_sim_value(cube, literal_of(node, 0)) != LOGIC_X)
+static void want(Justifier *justifier, const uint8_t *known, int node) {
+  if (known && (known[literal_of(node, 0)] || known[literal_of(node, 1)]))
     return;
   justifier->wanted[node] = justifier->round;
   node_queue_add(&justifier->queue, mirrored(justifier, node));
@@ -47,24 +48,33 @@ static int cheapest_false_input(const Justifier *justifier, const VectorSim *ful
   return best;
 }
 
-void justify_literals(Justifier *justifier, const VectorSim *full, VectorSim *cube,
-                      const Literal *literals, int count) {
+const IntList *justify_columns(Justifier *justifier, const VectorSim *full, const uint8_t *known,
+                               const Literal *literals, int count) {
   const Model *model = full->model;
   justifier->round++;
+  justifier->columns.count = 0;
   for (int i = 0; i < count; i++) {
     assert(full->holds[literals[i]]);
-    want(justifier, cube, literal_node(literals[i]));
+    want(justifier, known, literal_node(literals[i]));
   }
   for (int place = 0; (place = node_queue_take(&justifier->queue, place)) >= 0;) {
     int node = mirrored(justifier, place);
     int column = model->node_column[node];
     if (column >= 0)
-      vector_sim_set(cube, column, full->pattern[column]);
+      LIST_PUSH(justifier, justifier->columns, column);
     else if (model->kind[node] == NODE_AND && full->holds[literal_of(node, 1)])
-      want(justifier, cube, cheapest_false_input(justifier, full, node));
+      want(justifier, known, cheapest_false_input(justifier, full, node));
     else
       for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
-        want(justifier, cube, literal_node(model->fanin[edge]));
+        want(justifier, known, literal_node(model->fanin[edge]));
   }
+  return &justifier->columns;
+}
+
+void justify_literals(Justifier *justifier, const VectorSim *full, VectorSim *cube,
+                      const Literal *literals, int count) {
+  const IntList *columns = justify_columns(justifier, full, cube->holds, literals, count);
+  for (int i = 0; i < columns->count; i++)
+    vector_sim_set(cube, columns->items[i], full->pattern[columns->items[i]]);
   vector_sim_settle(cube);
 }

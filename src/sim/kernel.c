@@ -26,7 +26,9 @@ INLINE bool none(Vector lanes) {
 }
 
 INLINE Vector where_true(const Vector *value, Literal literal, bool ternary) {
-  return ternary ? value[literal] : value[literal_node(literal)] ^ inversion[literal & 1];
+  if (ternary)
+    return value[literal];
+  return value[literal_node(literal)] ^ inversion[literal & 1];
 }
 
 INLINE Signal read_signal(const Vector *value, Literal literal, bool ternary) {
@@ -138,7 +140,7 @@ INLINE Vector propagate(BlockSim *sim, int stem, Vector flipped, bool ternary) {
         continue;
       }
       change = (Signal){(good.one ^ faulty.one) & unseen, (good.zero ^ faulty.zero) & unseen};
-      if (!none(ternary ? change.one | change.zero : change.one))
+      if (!none(change.one) || (ternary && !none(change.zero)))
         break;
     }
   }

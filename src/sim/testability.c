@@ -2,14 +2,8 @@
 
 #include "lcpsh/memory.h"
 
-/* Sums over reconverging paths grow without bound. Capping them keeps "hard" below "impossible". */
-static int capped(int64_t cost, bool impossible) {
-  return impossible ? COST_IMPOSSIBLE : cost < COST_HARDEST ? (int)cost : COST_HARDEST;
-}
-
 static int both(const int *cost, Literal a, Literal b) {
-  return capped((int64_t)cost[a] + cost[b],
-                cost[a] == COST_IMPOSSIBLE || cost[b] == COST_IMPOSSIBLE);
+  return cost_sum(cost[a], cost[b]);
 }
 
 static void estimate(const Model *model, int *cost, int node) {

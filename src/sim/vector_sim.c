@@ -150,3 +150,55 @@ void vector_sim_undo(VectorSim *sim, VectorMark mark) {
   sim->journal.count = mark.changes;
   sim->toggles = mark.toggles;
 }
+
+bool vector_sim_observable(VectorSim *sim, int stem) {
+  const Model model = *sim->model;
+  const NodeQueue queue = sim->queue;
+  uint8_t *holds = sim->holds;
+  int was = read_state(holds, literal_of(stem, 0));
+  if (was == STATE_X || model.observed[stem])
+    return was != STATE_X;
+
+  reserve_journal(sim);
+  ValueChange *changes = sim->journal.items + sim->journal.count;
+  int count = 0;
+  int now = read_state(holds, literal_of(stem, 1));
+  int node = stem;
+  while (node >= 0 && !(model.observed[node] && was && now)) {
+    changes[count++] = (ValueChange){node, (uint8_t)was};
+    write_state(holds, node, now);
+    for (int i = model.onward.start[node], end = model.onward.start[node + 1]; i < end; i++)
+      node_queue_add(&queue, model.onward.items[i]);
+    while ((node = node_queue_take(&queue, node)) >= 0) {
+      was = read_state(holds, literal_of(node, 0));
+      now = evaluate(&model, holds, node);
+      if (now != was)
+        break;
+    }
+  }
+  if (node >= 0)
+    node_queue_clear(&queue);
+  while (count-- > 0)
+    write_state(holds, changes[count].node, changes[count].was);
+  return node >= 0;
+}
+
+static bool passes(const VectorSim *sim, int node, int edge) {
+  const Model *model = sim->model;
+  if (model->kind[node] == NODE_AND)
+    for (int side = model->fanin_start[node]; side < model->fanin_start[node + 1]; side++)
+      if (side != edge && !sim->holds[model->fanin[side]])
+        return false;
+  return true;
+}
+
+bool vector_sim_flips_stem(const VectorSim *sim, const Target *target) {
+  const Model *model = sim->model;
+  if (!sim->holds[target->excite] || !sim->holds[target->launch] || target->stem == NO_NODE ||
+      (target->edge != NO_EDGE && !passes(sim, target->node, target->edge)))
+    return false;
+  for (int node = target->node; node != target->stem; node = model_next(model, node))
+    if (!passes(sim, model_next(model, node), model->region_edge[node]))
+      return false;
+  return vector_sim_value(sim, literal_of(target->stem, 0)) != LOGIC_X;
+}

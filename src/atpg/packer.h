@@ -1,0 +1,32 @@
+/* Packing faults into one pattern, within the power limit. */
+#ifndef LCPSH_PACKER_H
+#define LCPSH_PACKER_H
+
+#include "engine.h"
+
+/* The pattern is the worker's vector. While it is open it may change to take more faults. */
+typedef struct {
+  const Engine *engine;
+  Worker *worker;
+  int patience; /* failed additions in a row that close it */
+  int failures;
+  int cursor;    /* of the power descent */
+  int64_t floor; /* the power at which the last descent stalled; 0 if none has */
+  int stalls;
+  bool open;
+} Packer;
+
+/* Starts on the vector that the worker has loaded. */
+Packer packer_start(const Engine *engine, Worker *worker, int patience);
+
+/* Makes `target` the first fault of an empty pattern. If that fails, which only the limit can
+ * cause, the vector is arbitrary and must be loaded again. */
+bool packer_lead(Packer *packer, int target);
+
+/* Holds on to a target that the vector already detects. */
+void packer_keep(Packer *packer, int target);
+
+/* Tries to add a target. Once closed, the pattern takes just those that it happens to detect. */
+bool packer_add(Packer *packer, int target);
+
+#endif

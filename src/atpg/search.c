@@ -1,0 +1,239 @@
+/* Setting up one target for the search, and keeping or dropping what it found. */
+#include "search_state.h"
+
+#include <assert.h>
+
+enum { LASTING_WORDS = 1 << 16 };
+
+static const Reason given = {REASON_NONE, 0};
+
+Search *search_create(void *owner, const Testability *testability, const Groups *implications,
+                      VectorSim *vector) {
+  const Model *model = testability->model;
+  int variables = model->node_count + 2 * model->frame_size;
+  Search *search = MEM_NEW(owner, Search);
+  search->model = *model;
+  search->cost = testability->cost;
+  search->implications = *implications;
+  search->vector = vector;
+  search->holds = MEM_ARRAY(search, uint8_t, 2 * (int64_t)variables);
+  search->assignments = MEM_ARRAY(search, Assignment, variables);
+  search->trail = MEM_ARRAY(search, Literal, variables);
+  search->conditions = MEM_ARRAY(search, Literal, model_condition_room(model));
+  search->cone = cone_create(search, model);
+  search->faulty_offset = model->node_count - model->fault_frame;
+  search->carry_offset = search->faulty_offset + model->frame_size;
+  search->as_faulty = MEM_ARRAY(search, Literal, model->node_count);
+  search->feeds_cone = MEM_ARRAY(search, bool, model->node_count);
+  search->path_cost = MEM_ARRAY(search, int, model->node_count);
+  search->tracer = tracer_create(search, testability);
+  search->secured = MEM_ARRAY(search, int, model->node_count);
+  search->last_sign = MEM_ARRAY(search, uint8_t, variables);
+  search->seen = MEM_ARRAY(search, bool, variables);
+  activity_init(search, variables);
+  clause_store_init(search, &search->lasting, variables, REASON_LASTING);
+  clause_store_init(search, &search->passing, variables, REASON_PASSING);
+
+  for (int node = 0; node < model->node_count; node++) {
+    search->as_faulty[node] = literal_of(node, 0);
+    if (model->kind[node] == NODE_AND && model->fanin_start[node] == model->fanin_start[node + 1])
+      search_assign(search, literal_of(node, 0), given);
+  }
+  search_propagate(search);
+  search_reset(search);
+  return search;
+}
+
+void search_reset(Search *search) {
+  search_backtrack(search, LEVEL_CONSTANT);
+  search_open_level(search);
+  clause_store_clear(&search->lasting);
+  search->pattern_number++;
+}
+
+static bool assume(Search *search, const Literal *literals, int count) {
+  for (int i = 0; i < count; i++) {
+    LIST_PUSH(search, search->needs, literals[i]);
+    if (!search_assign(search, literals[i], given))
+      return false;
+  }
+  return search_propagate(search);
+}
+
+/* The cost of carrying the effect through one gate: mostly the side inputs that the vector would
+ * have to change, and a little for those that it has but that nothing requires yet. */
+static int step_cost(Search *search, int node) {
+  const Model *model = &search->model;
+  int cost = 0;
+  for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++) {
+    Literal side = model->fanin[edge];
+    search->feeds_cone[literal_node(side)] = true;
+    if (search->holds[side] || model->kind[node] != NODE_AND)
+      continue;
+    if (search->cone->inside[literal_node(side)])
+      continue;
+    cost = cost_sum(cost, search->vector->holds[side] ? 1 : cost_sum(4, search->cost[side]));
+  }
+  return cost;
+}
+
+/* Gives the cone its faulty variables, prices its paths, and asserts that its dominators, which
+ * every path passes, carry the effect. */
+static void activate_cone(Search *search) {
+  const Model *model = &search->model;
+  const Cone *cone = search->cone;
+  search->cone_active = true;
+  for (int place = cone->count - 1; place > 0; place--) {
+    int node = cone->nodes[place];
+    int onward_cost = model->observed[node] ? 0 : COST_IMPOSSIBLE;
+    for (int i = model->onward.start[node]; i < model->onward.start[node + 1]; i++)
+      if (cone->inside[model->onward.items[i]])
+        onward_cost = min_int(onward_cost, search->path_cost[model->onward.items[i]]);
+    search->path_cost[node] = cost_sum(onward_cost, step_cost(search, node));
+    search->as_faulty[node] = literal_of(node + search->faulty_offset, 0);
+    search->feeds_cone[node] = true;
+  }
+  search->as_faulty[search->stem] = literal_of(search->stem, 1);
+
+  int furthest = search->stem;
+  for (int place = 0; place < cone->count; place++) {
+    int node = cone->nodes[place];
+    if (node == furthest)
+      search_assign(search, carry_literal(search, node), given);
+    if (model->observed[node])
+      break;
+    for (int i = model->onward.start[node]; i < model->onward.start[node + 1]; i++)
+      if (cone->inside[model->onward.items[i]])
+        furthest = max_int(furthest, model->onward.items[i]);
+  }
+}
+
+static void deactivate_cone(Search *search) {
+  const Model *model = &search->model;
+  for (int place = 0; search->cone_active && place < search->cone->count; place++) {
+    int node = search->cone->nodes[place];
+    search->as_faulty[node] = literal_of(node, 0);
+    search->feeds_cone[node] = false;
+    for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
+      search->feeds_cone[literal_node(model->fanin[edge])] = false;
+  }
+  search->cone_active = false;
+  clause_store_clear(&search->passing);
+  activity_clear(&search->activity);
+}
+
+static bool stem_secured(const Search *search) {
+  return search->secured[search->stem] == search->pattern_number;
+}
+
+/* Assumes the target's conditions, and marks its cone if it needs one. */
+static bool begin_target(Search *search, const Target *target) {
+  search->stem = target->stem;
+  search->needs.count = 0;
+  search->before = vector_sim_mark(search->vector);
+  search_open_level(search);
+  if (target->stem == NO_NODE ||
+      !assume(search, search->conditions,
+              model_conditions(&search->model, target, search->conditions)))
+    return false;
+  if (stem_secured(search))
+    return true;
+  bool open = cone_mark(search->cone, target->stem, search->holds);
+  search->work += search->cone->count;
+  return open;
+}
+
+/* Requires what makes the vector observe the stem. Fails if it does not, which after a successful
+ * search only an X can cause. */
+static bool secure_stem(Search *search) {
+  if (stem_secured(search))
+    return true;
+  const IntList *needed =
+      tracer_explain(search->tracer, search->cone, search->vector, search->holds);
+  return needed && assume(search, needed->items, needed->count);
+}
+
+bool search_excludes(Search *search, const Target *target) {
+  const uint8_t *holds = search->holds;
+  if (holds[target->excite ^ 1] || holds[target->launch ^ 1])
+    return true;
+  int count = model_conditions(&search->model, target, search->conditions);
+  for (int i = 0; i < count; i++)
+    if (holds[search->conditions[i] ^ 1])
+      return true;
+  return false;
+}
+
+Outcome search_try(Search *search, const Target *target, int conflicts) {
+  Outcome outcome = OUTCOME_IMPOSSIBLE;
+  if (begin_target(search, target)) {
+    if (!stem_secured(search))
+      activate_cone(search);
+    outcome = search_solve(search, conflicts);
+    search_backtrack(search, LEVEL_TARGET);
+    deactivate_cone(search);
+  }
+  if (outcome == OUTCOME_FOUND &&
+      !(vector_sim_flips_stem(search->vector, target) && secure_stem(search))) {
+    assert(search->model.has_x);
+    outcome = OUTCOME_GAVE_UP;
+  }
+  if (outcome != OUTCOME_FOUND)
+    search_reject(search);
+  return outcome;
+}
+
+bool search_adopt(Search *search, const Target *target) {
+  if (!vector_sim_flips_stem(search->vector, target))
+    return false;
+  if (begin_target(search, target) && secure_stem(search))
+    return true;
+  search_reject(search);
+  return false;
+}
+
+static void end_target(Search *search) {
+  while (search->units.count > 0)
+    search_assign(search, search->units.items[--search->units.count], given);
+  bool consistent = search_propagate(search);
+  assert(consistent);
+  (void)consistent;
+  if (search->lasting.words.count > LASTING_WORDS)
+    clause_store_clear(&search->lasting);
+}
+
+/* The fault-free values of LEVEL_TARGET hold in every test of the target, so they stay. */
+void search_accept(Search *search) {
+  int kept = search->level_start.items[--search->level_start.count];
+  for (int i = kept; i < search->trail_count; i++) {
+    Literal literal = search->trail[i];
+    if (literal_node(literal) < search->model.node_count) {
+      search->assignments[literal_node(literal)].level = LEVEL_PATTERN;
+      search->trail[kept++] = literal;
+    } else {
+      search->holds[literal] = 0;
+    }
+  }
+  search->trail_count = search->propagated = kept;
+  search->secured[search->stem] = search->pattern_number;
+  vector_sim_forget(search->vector);
+  end_target(search);
+}
+
+void search_reject(Search *search) {
+  search_backtrack(search, LEVEL_PATTERN);
+  vector_sim_undo(search->vector, search->before);
+  end_target(search);
+}
+
+const IntList *search_needs(const Search *search) {
+  return &search->needs;
+}
+
+const uint8_t *search_required(const Search *search) {
+  return search->holds;
+}
+
+int64_t search_work(const Search *search) {
+  return search->work;
+}

@@ -1,0 +1,150 @@
+/* The inside of the structural search, shared by its propagation, learning and decisions.
+ *
+ * Its variables are the model's nodes; then, for the fault frame, each node's faulty value; then
+ * whether each node carries the fault effect. The last two kinds count only inside the cone of the
+ * present stem, and their clauses are read off the circuit instead of being stored. */
+#ifndef LCPSH_SEARCH_STATE_H
+#define LCPSH_SEARCH_STATE_H
+
+#include "implications.h"
+#include "lcpsh/tracer.h"
+#include "search.h"
+
+enum {
+  LEVEL_CONSTANT, /* true of the circuit */
+  LEVEL_PATTERN,  /* follows from the accepted faults */
+  LEVEL_TARGET    /* follows from the present fault too; decisions come above this */
+};
+
+enum { NO_LITERAL = -1 };
+
+/* Why a literal holds. If `first` is a literal, it and `second` (unless NO_LITERAL) hold and imply
+ * it. Otherwise `first` is a kind of clause, and `second` says which. */
+typedef struct {
+  int first;
+  int second;
+} Reason;
+
+enum {
+  REASON_NONE = -1,
+  REASON_GATE = -2,        /* the long clause of an AND node */
+  REASON_FAULTY_GATE = -3, /* that of its faulty copy */
+  REASON_ONWARD = -4,      /* a node that carries the effect passes it on */
+  REASON_LASTING = -5,     /* a learned clause of each store */
+  REASON_PASSING = -6
+};
+
+typedef struct {
+  Reason reason;
+  int level;
+} Assignment;
+
+/* Learned clauses. Each is its size, a link for each of its two watches, and its literals, of which
+ * the first two are watched. Offset 0 ends a list. */
+enum { CLAUSE_SIZE, CLAUSE_LINKS, CLAUSE_LITERALS = 3 };
+
+typedef struct {
+  IntList words;
+  int *watching; /* for each literal, the first clause that watches it */
+  int kind;      /* of Reason */
+} ClauseStore;
+
+/* The variables of recent conflicts, most active first. */
+typedef struct {
+  float *score;
+  int *place; /* 1 + the index in `heap`, or 0 */
+  IntList heap;
+  IntList bumped;
+  float step;
+} Activity;
+
+struct Search {
+  Model model;
+  const int *cost;
+  Groups implications;
+  VectorSim *vector;
+  int64_t work;
+
+  uint8_t *holds; /* for each literal */
+  Assignment *assignments;
+  Literal *trail;
+  int trail_count;
+  int propagated;
+  IntList level_start; /* in the trail, of each level above LEVEL_CONSTANT */
+  Literal failed;      /* in a conflict: the literal that could not be assigned */
+  Reason failed_reason;
+
+  /* The present target. */
+  int stem;
+  IntList needs;
+  Literal *conditions;
+  VectorMark before;
+  Cone *cone;
+  bool cone_active;
+  int faulty_offset;  /* from a node to its faulty variable */
+  int carry_offset;   /* and to its carrying variable */
+  Literal *as_faulty; /* each node's value under the fault */
+  bool *feeds_cone;
+  int *path_cost; /* of reaching an observed node from each node of the cone */
+  Tracer *tracer;
+
+  int pattern_number;
+  int *secured; /* == pattern_number for the stems that the requirements make observable */
+
+  /* Decisions. */
+  int path_head;
+  IntList unjustified; /* literals that may be */
+  int examined;        /* the trail below this has been offered to `unjustified` */
+  int applied;         /* and the columns below this have been written to the vector */
+  bool stale;          /* a backjump has voided the four fields above */
+  Activity activity;
+  uint8_t *last_sign; /* of each variable that has been active */
+
+  /* Learning. */
+  ClauseStore lasting; /* about the fault-free circuit: kept for the pattern */
+  ClauseStore passing; /* the rest: kept for the target */
+  IntList units;       /* lasting clauses of one literal, not yet at LEVEL_PATTERN */
+  IntList learned;
+  IntList causes;
+  bool *seen;
+};
+
+static inline int search_level(const Search *search) {
+  return search->level_start.count;
+}
+
+static inline bool search_assigned(const Search *search, Literal literal) {
+  return search->holds[literal] | search->holds[literal ^ 1];
+}
+
+static inline Literal faulty_literal(const Search *search, Literal literal) {
+  return search->as_faulty[literal_node(literal)] ^ (literal & 1);
+}
+
+static inline Literal carry_literal(const Search *search, int node) {
+  return literal_of(node + search->carry_offset, 0);
+}
+
+/* propagate.c. Both return false on a conflict, which `failed` then describes. */
+bool search_assign(Search *search, Literal literal, Reason reason);
+bool search_propagate(Search *search);
+void search_open_level(Search *search);
+void search_backtrack(Search *search, int level);
+
+/* learn.c. Learns from the conflict, jumps back, and asserts what it learned. */
+void search_learn(Search *search);
+void clause_store_init(Search *search, ClauseStore *store, int variables, int kind);
+void clause_store_clear(ClauseStore *store);
+
+/* activity.c */
+void activity_init(Search *search, int variables);
+void activity_bump(Search *search, int variable);
+void activity_decay(Activity *activity);
+void activity_restore(Activity *activity, int variable);
+int activity_take(Activity *activity); /* -1 if there is none */
+void activity_clear(Activity *activity);
+
+/* decide.c. Searches above LEVEL_TARGET until the vector detects the target. */
+Outcome search_solve(Search *search, int conflicts);
+
+#endif

@@ -1,0 +1,178 @@
+/* Which faults are testable: random patterns first, then a search for each fault that is left. */
+#include "engine.h"
+
+enum {
+  RANDOM_BATCH = 4 * BLOCK_SIZE,
+  RANDOM_YIELD = 64, /* a batch that detects fewer new targets ends the random phase */
+  JOB_TESTS = 2,     /* a job stops after this many tests, so that simulation can drop the rest */
+  JOB_TARGETS = 256,
+  ROUND_JOBS = BLOCK_SIZE / JOB_TESTS
+};
+
+typedef struct {
+  Engine *engine;
+  uint8_t *verdicts;
+  IntList pending;
+  int simulated; /* patterns so far */
+
+  /* The round under way. */
+  uint64_t seed;
+  int job_count;
+  Patterns *batch;
+  int *loaded_at; /* for each worker, `simulated` when it last loaded the round's vector */
+  bool *settled;  /* for each target: a search has ended without a test */
+} Survey;
+
+static void randomise(const Model *model, Patterns *batch, Random *random) {
+  int data_width = protocol_data_width(model->protocol);
+  for (int row = 0; row < batch->count; row++)
+    for (int word = 0; word < batch->words; word++) {
+      uint64_t used = UINT64_MAX >> max_int(64 * (word + 1) - batch->width, 0);
+      int data_bits = min_int(max_int(data_width - 64 * word, 0), 64);
+      uint64_t ones = random_next(random) | (data_bits < 64 ? UINT64_MAX << data_bits : 0);
+      patterns_plane(batch, row, LOGIC_1)[word] = ones & used;
+      patterns_plane(batch, row, LOGIC_0)[word] = ~ones & used;
+    }
+}
+
+/* Simulates the batch, keeps the patterns that are first to detect something, and shortens the
+ * pending list. Returns how many targets were detected. */
+static int drop_detected(Survey *survey) {
+  Engine *engine = survey->engine;
+  IntList *pending = &survey->pending;
+  Grades *grades = grader_run(survey, engine->grader, survey->batch, pending, 1);
+  int *kept_as = MEM_ARRAY(grades, int, survey->batch->count); /* 1 + the row in `witnesses` */
+  int detected = 0;
+  int left = 0;
+  for (int i = 0; i < pending->count; i++) {
+    int target = pending->items[i];
+    int row = grades->first[target];
+    if (row == NO_PATTERN) {
+      if (!survey->settled[target])
+        pending->items[left++] = target;
+      continue;
+    }
+    if (!kept_as[row])
+      kept_as[row] = 1 + patterns_append_row(engine->witnesses, survey->batch, row);
+    engine->witness[target] = kept_as[row] - 1;
+    engine->easiness[target] = -(survey->simulated + row);
+    survey->verdicts[target] = VERDICT_TESTABLE;
+    detected++;
+  }
+  pending->count = left;
+  survey->simulated += survey->batch->count;
+  mem_free(grades);
+  return detected;
+}
+
+/* Writes a test's bits over a row of the batch, which stays random elsewhere. */
+static Outcome find_test(const Survey *survey, Worker *worker, const Target *target, int row) {
+  const Engine *engine = survey->engine;
+  Outcome outcome = search_try(worker->search, target, engine->budget.search_conflicts);
+  if (outcome == OUTCOME_FOUND) {
+    const IntList *needs = search_needs(worker->search);
+    const IntList *columns =
+        justify_columns(worker->justifier, worker->vector, NULL, needs->items, needs->count);
+    for (int i = 0; i < columns->count; i++)
+      patterns_set(survey->batch, row, columns->items[i],
+                   worker->vector->pattern[columns->items[i]]);
+    search_reject(worker->search);
+  } else if (outcome == OUTCOME_GAVE_UP) {
+    if (!worker->miter)
+      worker->miter = miter_create(worker, engine->context, false);
+    patterns_unpack(survey->batch, row, worker->row);
+    outcome = miter_solve(worker->miter, target, engine->budget.sat_conflicts, worker->row);
+    patterns_pack(survey->batch, row, worker->row);
+  }
+  return outcome;
+}
+
+/* A job takes neighbouring targets, so that what one's conflicts teach serves the next. */
+static void search_job(void *argument, int job, int worker_number) {
+  const Survey *survey = argument;
+  Engine *engine = survey->engine;
+  Worker *worker = engine_worker(engine, worker_number);
+  if (survey->loaded_at[worker_number] != survey->simulated) {
+    Random random = random_stream(survey->seed, -1);
+    worker_load_random(worker, &random);
+    survey->loaded_at[worker_number] = survey->simulated;
+  }
+  search_reset(worker->search);
+  if (worker->miter)
+    miter_reset(worker->miter);
+
+  int first = (int)((int64_t)survey->pending.count * job / survey->job_count);
+  int end = (int)((int64_t)survey->pending.count * (job + 1) / survey->job_count);
+  int tests = 0;
+  for (int i = first; i < min_int(end, first + JOB_TARGETS) && tests < JOB_TESTS; i++) {
+    int target = survey->pending.items[i];
+    Outcome outcome =
+        find_test(survey, worker, &engine->model->targets[target], job * JOB_TESTS + tests);
+    runtime_poll(engine->context->runtime);
+    tests += outcome == OUTCOME_FOUND;
+    survey->settled[target] = outcome != OUTCOME_FOUND;
+    if (outcome == OUTCOME_IMPOSSIBLE)
+      survey->verdicts[target] = VERDICT_UNTESTABLE;
+    else if (outcome == OUTCOME_GAVE_UP && survey->verdicts[target] != VERDICT_TESTABLE)
+      survey->verdicts[target] = VERDICT_ABORTED;
+  }
+}
+
+static void start_batch(Survey *survey, int size) {
+  survey->seed = engine_next_seed(survey->engine);
+  Random random = random_stream(survey->seed, 0);
+  patterns_resize(survey->batch, size);
+  randomise(survey->engine->model, survey->batch, &random);
+}
+
+/* The nodes that keep their value at launch whatever the pattern: those fed by held inputs only. */
+static bool *find_steady_nodes(void *owner, const Model *model) {
+  bool *steady = MEM_ARRAY(owner, bool, model->frame_size);
+  for (int node = 0; node < model->fault_frame; node++) {
+    int later = node + model->frame_size;
+    steady[node] = model->kind[node] != NODE_COLUMN ||
+                   (model->kind[later] == NODE_AND &&
+                    model->fanin[model->fanin_start[later]] == literal_of(node, 0));
+    for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
+      steady[node] = steady[node] && steady[literal_node(model->fanin[edge])];
+  }
+  return steady;
+}
+
+static void list_pending(Survey *survey, const IntList *targets) {
+  const Model *model = survey->engine->model;
+  bool *steady = find_steady_nodes(survey, model);
+  for (int i = 0; i < targets->count; i++) {
+    const Target *target = &model->targets[targets->items[i]];
+    uint8_t *verdict = &survey->verdicts[targets->items[i]];
+    if (target->stem == NO_NODE || steady[literal_node(target->launch)])
+      *verdict = VERDICT_UNTESTABLE;
+    if (*verdict != VERDICT_UNTESTABLE)
+      LIST_PUSH(survey, survey->pending, targets->items[i]);
+  }
+}
+
+void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts) {
+  Runtime *runtime = engine->context->runtime;
+  Survey *survey = MEM_NEW(engine, Survey);
+  survey->engine = engine;
+  survey->verdicts = verdicts;
+  survey->batch = patterns_create(survey, engine->model->width);
+  survey->loaded_at = MEM_ARRAY(survey, int, runtime->threads);
+  survey->settled = MEM_ARRAY(survey, bool, engine->model->target_count);
+  list_pending(survey, targets);
+
+  do
+    start_batch(survey, RANDOM_BATCH);
+  while (drop_detected(survey) >= RANDOM_YIELD);
+
+  while (survey->pending.count > 0) {
+    runtime_say(runtime, MESSAGE_PROGRESS, "testability: %d of %d fault classes left",
+                survey->pending.count, targets->count);
+    survey->job_count = min_int(ROUND_JOBS, (survey->pending.count + 7) / 8);
+    start_batch(survey, survey->job_count * JOB_TESTS);
+    runtime_parallel(runtime, survey->job_count, search_job, survey);
+    drop_detected(survey);
+  }
+  mem_free(survey);
+}

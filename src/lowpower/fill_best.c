@@ -1,0 +1,67 @@
+/* The best of every other fill, improved by annealing on the bits that the cube leaves free. */
+#include "lcpsh/descent.h"
+#include "lcpsh/fill.h"
+#include "lcpsh/grade.h"
+
+enum { ANNEALING_LAPS = 6 };
+
+typedef struct {
+  const Context *context;
+  const Patterns *cubes;
+  Patterns *best;
+  int64_t *power;
+  Descent **descents; /* for each worker */
+} BestFill;
+
+static void consider(BestFill *fill, const Patterns *candidates) {
+  int64_t *power = grade_power(fill, fill->context, candidates);
+  for (int row = 0; row < candidates->count; row++)
+    if (power[row] < fill->power[row]) {
+      fill->power[row] = power[row];
+      patterns_overlay(fill->best, row, candidates, row);
+    }
+  mem_free(power);
+}
+
+static void improve(void *argument, int row, int worker) {
+  const BestFill *fill = argument;
+  Descent *descent = fill->descents[worker];
+  Random random = random_stream(fill->context->seed, row);
+  runtime_poll(fill->context->runtime);
+  descent->columns.count = 0;
+  for (int column = 0; column < protocol_data_width(fill->context->model->protocol); column++)
+    if (patterns_get(fill->cubes, row, column) == LOGIC_X)
+      descent->columns.items[descent->columns.count++] = column;
+  patterns_unpack(fill->best, row, descent->vector->pattern);
+  vector_sim_load(descent->vector, descent->vector->pattern);
+  descent_anneal(descent, descent, ANNEALING_LAPS, &random);
+  patterns_pack(fill->best, row, descent->vector->pattern);
+}
+
+Patterns *fill_best(void *owner, const Context *context, const Patterns *cubes,
+                    const Patterns *completions) {
+  Patterns *best = patterns_copy(owner, cubes);
+  BestFill *fill = MEM_NEW(best, BestFill);
+  *fill = (BestFill){context, cubes, best, MEM_ARRAY(fill, int64_t, cubes->count),
+                     MEM_ARRAY(fill, Descent *, context->runtime->threads)};
+  for (int row = 0; row < cubes->count; row++)
+    fill->power[row] = INT64_MAX;
+  if (completions)
+    consider(fill, completions);
+  for (int method = 0; method < FILL_METHOD_COUNT; method++) {
+    Patterns *filled = fill_run(fill, context, cubes, (FillMethod)method);
+    consider(fill, filled);
+    mem_free(filled);
+  }
+
+  for (int worker = 0; worker < context->runtime->threads; worker++) {
+    Descent *descent = fill->descents[worker] = MEM_NEW(fill, Descent);
+    descent->meter = context->meter;
+    descent->vector = power_tracker_create(descent, context->meter);
+    descent->columns.items = MEM_ARRAY(descent, int, cubes->width);
+  }
+  runtime_parallel(context->runtime, cubes->count, improve, fill);
+  mem_free(fill);
+  protocol_enforce(context->model->protocol, best);
+  return best;
+}

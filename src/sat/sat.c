@@ -1,0 +1,57 @@
+#include "lcpsh/sat.h"
+
+#include "lcpsh/memory.h"
+#include "minisat.h"
+
+/* Conflicts between looks at the cancel flag. It is fixed, so results do not depend on timing. */
+enum { CONFLICTS_PER_POLL = 2000 };
+
+struct Sat {
+  struct MinisatSolver *solver;
+  int variables;
+};
+
+static noreturn void out_of_memory(void) {
+  fail(ERROR_MEMORY, "out of memory in the SAT solver");
+}
+
+static void release(void *block) {
+  minisat_destroy(((Sat *)block)->solver);
+}
+
+Sat *sat_create(void *owner) {
+  Sat *sat = MEM_NEW(owner, Sat);
+  sat->solver = minisat_create();
+  if (!sat->solver)
+    out_of_memory();
+  mem_on_free(sat, release);
+  sat->variables = 1;
+  SAT_CLAUSE(sat, SAT_TRUE);
+  return sat;
+}
+
+SatLiteral sat_variable(Sat *sat) {
+  return 2 * sat->variables++;
+}
+
+void sat_clause(Sat *sat, const SatLiteral *literals, int count) {
+  if (minisat_add_clause(sat->solver, literals, count) == MINISAT_NO_MEMORY)
+    out_of_memory();
+}
+
+Outcome sat_solve(Sat *sat, const Runtime *runtime, const SatLiteral *assumptions, int count,
+                  int64_t conflicts) {
+  for (; conflicts > 0 && !runtime_cancelled(runtime); conflicts -= CONFLICTS_PER_POLL) {
+    int slice = conflicts < CONFLICTS_PER_POLL ? (int)conflicts : CONFLICTS_PER_POLL;
+    enum MinisatStatus status = minisat_solve(sat->solver, assumptions, count, slice);
+    if (status == MINISAT_NO_MEMORY)
+      out_of_memory();
+    if (status != MINISAT_UNDECIDED)
+      return status == MINISAT_DONE ? OUTCOME_FOUND : OUTCOME_IMPOSSIBLE;
+  }
+  return OUTCOME_GAVE_UP;
+}
+
+bool sat_holds(const Sat *sat, SatLiteral literal) {
+  return minisat_holds(sat->solver, literal);
+}
