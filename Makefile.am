@@ -139,7 +139,7 @@ lcpsh_SOURCES += src/shell/script.c
 lcpsh_SOURCES += src/shell/shell.h
 lcpsh_DEPENDENCIES = libcommands.a $(ENGINE)
 lcpsh_LDADD = $(lcpsh_DEPENDENCIES) $(SYSTEM_LIBS) $(TCL_LIB_SPEC) -lreadline
-lcpsh_LINK = $(CXX) -pthread $(CXXFLAGS) $(LDFLAGS) -o $@ -Wl,--warn-unresolved-symbols -no-pie
+lcpsh_LINK = $(CXX) -pthread $(CXXFLAGS) $(LDFLAGS) -o $@
 
 tclpackagedir = $(libdir)/tcltk/lcpsh$(PACKAGE_VERSION)
 tclpackage_DATA = pkgIndex.tcl

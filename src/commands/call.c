@@ -34,16 +34,17 @@ Tcl_Obj *call_hold(Call *call, Tcl_Obj *value) {
   return value;
 }
 
-void channel_print(int standard_channel, const char *prefix, const char *line) {
+bool channel_print(int standard_channel, const char *prefix, const char *line) {
   Tcl_Channel channel = Tcl_GetStdChannel(standard_channel);
   if (!channel)
-    return;
+    return true;
   Tcl_DString text;
   Tcl_ExternalToUtfDString(NULL, line, -1, &text);
   Tcl_DStringAppend(&text, "\n", 1);
-  Tcl_WriteChars(channel, prefix, -1);
-  Tcl_WriteChars(channel, Tcl_DStringValue(&text), Tcl_DStringLength(&text));
+  bool written = Tcl_WriteChars(channel, prefix, -1) >= 0 &&
+                 Tcl_WriteChars(channel, Tcl_DStringValue(&text), Tcl_DStringLength(&text)) >= 0;
   Tcl_DStringFree(&text);
+  return written;
 }
 
 void channel_flush(int standard_channel) {
@@ -53,8 +54,9 @@ void channel_flush(int standard_channel) {
 }
 
 void call_print(Call *call, const char *format, ...) {
-  /* A report can be stopped midway; a summary tells of work that is done, and is to be kept. */
-  if (call->command->kind == COMMAND_REPORT)
+  /* A report can fail midway. A summary cannot, or the work that it tells of would be lost. */
+  bool report = call->command->kind == COMMAND_REPORT;
+  if (report)
     runtime_poll(call->state.runtime);
   va_list arguments;
   va_start(arguments, format);
@@ -66,8 +68,8 @@ void call_print(Call *call, const char *format, ...) {
   va_end(arguments);
   if (call->redirection)
     file_printf(call->redirection, "%s\n", line);
-  else
-    channel_print(TCL_STDOUT, "", line);
+  else if (!channel_print(TCL_STDOUT, "", line) && report)
+    fail(ERROR_FILE, "cannot write to standard output: %s", Tcl_ErrnoMsg(Tcl_GetErrno()));
   mem_free(line);
 }
 

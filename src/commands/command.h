@@ -173,8 +173,8 @@ void call_print(Call *call, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Prints a labelled figure, lined up with the others of a report. */
 void report_count(Call *call, const char *label, int64_t count);
 
-/* Writes a line on TCL_STDOUT or TCL_STDERR, if it is open. */
-void channel_print(int standard_channel, const char *prefix, const char *line);
+/* Writes a line on TCL_STDOUT or TCL_STDERR, if it is open. Returns false if that fails. */
+bool channel_print(int standard_channel, const char *prefix, const char *line);
 void channel_flush(int standard_channel);
 
 /* Does a name match the optional argument PATTERN? Only * and ? are special, so that a bus name
