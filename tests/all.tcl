@@ -52,7 +52,8 @@ proc contents {path} {
 
 proc judge {directory died} {
     set log [contents $directory.log]
-    puts -nonewline $log
+    # Tests need not remove their files, because the whole directory goes.
+    puts -nonewline [regsub {Warning: files left behind:\n[^\n]*\n} $log {}]
     set summary {\tTotal\t\d+\tPassed\t(\d+)\tSkipped\t(\d+)\tFailed\t(\d+)$}
     set finished [regexp -line $summary $log -> passed skipped failed]
     if {$finished} {
