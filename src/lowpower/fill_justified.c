@@ -180,7 +180,7 @@ static void finish_lcp(Filler *filler) {
 }
 
 /* In each pass, the open cells that are at least as biased as their mean take their more probable
- * next state. */
+ * next state, which is then justified. */
 static void finish_jp(Filler *filler) {
   int cell_count = filler->protocol->cell_count;
   chances_restart(filler->chances);
@@ -193,10 +193,11 @@ static void finish_jp(Filler *filler) {
         total_bias += abs(chances_bias(filler->chances, cell));
     for (int cell = 0; cell < cell_count; cell++) {
       int bias = chances_bias(filler->chances, cell);
-      if (loaded_value(filler, cell) == LOGIC_X && abs(bias) * open >= total_bias)
+      if (loaded_value(filler, cell) == LOGIC_X && abs(bias) * open >= total_bias) {
         load_cell(filler, cell, bias > 0 ? LOGIC_1 : LOGIC_0);
+        match_known_values(filler);
+      }
     }
-    match_known_values(filler);
   }
 }
 
