@@ -224,13 +224,15 @@ static void apply_defaults(Call *call) {
 
 /* Expands a leading ~, as Tcl's own commands do. */
 static const char *native_path(Call *call, Tcl_Obj *word) {
+  if (!*Tcl_GetString(word))
+    fail(ERROR_USAGE, "the file name is empty");
   Tcl_DString buffer;
   const char *path = Tcl_TranslateFileName(call->interp, Tcl_GetString(word), &buffer);
   if (!path)
     fail(ERROR_FILE, "%s", text_from_tcl(call, Tcl_GetObjResult(call->interp)));
   Tcl_Obj *translated = call_hold(call, Tcl_NewStringObj(path, -1));
   Tcl_DStringFree(&buffer);
-  if (strstr(Tcl_GetString(translated), "\xc0\x80"))
+  if (strstr(Tcl_GetString(translated), "\xc0\x80")) /* as Tcl stores it */
     fail(ERROR_USAGE, "a file name cannot hold a null character");
   return text_from_tcl(call, translated);
 }

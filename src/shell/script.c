@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <string.h>
 
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 void shell_print(int standard_channel, Tcl_Obj *line) {
   Tcl_IncrRefCount(line);
   Tcl_Channel output = Tcl_GetStdChannel(TCL_STDOUT);
@@ -17,15 +19,19 @@ void shell_print(int standard_channel, Tcl_Obj *line) {
   Tcl_DecrRefCount(line);
 }
 
-/* Tcl's trace adds something only if the error arose below the script's own command. */
+/* Tcl's trace repeats the message. The rest of it is of use only if the error arose below the
+ * script's own command. */
 static void print_error(Tcl_Interp *interp, const char *source, int line) {
-  const char *message = Tcl_GetStringResult(interp);
-  Tcl_Obj *report = line > 0 ? Tcl_ObjPrintf("%s:%d: %s", source, line, message)
-                             : Tcl_ObjPrintf("lcpsh: %s", message);
+  Tcl_Obj *report = line > 0 ? Tcl_ObjPrintf("%s:%d: ", source, line) : text_to_tcl("lcpsh: ");
+  Tcl_Obj *message = Tcl_GetObjResult(interp);
+  Tcl_IncrRefCount(message);
+  Tcl_AppendObjToObj(report, message);
+  size_t length = strlen(Tcl_GetString(message));
   const char *trace = Tcl_GetVar2(interp, "errorInfo", NULL, TCL_GLOBAL_ONLY);
-  if (trace && strncmp(trace, message, strlen(message)) == 0 &&
+  if (trace && strncmp(trace, Tcl_GetString(message), length) == 0 &&
       strstr(trace, "\n    invoked from within\n"))
-    Tcl_AppendToObj(report, trace + strlen(message), -1);
+    Tcl_AppendToObj(report, trace + length, -1);
+  Tcl_DecrRefCount(message);
   shell_print(TCL_STDERR, report);
 }
 
@@ -78,7 +84,10 @@ ExitStatus script_run_input(Tcl_Interp *interp) {
     Tcl_DStringAppend(&command, "\n", 1);
     if (more && !Tcl_CommandComplete(Tcl_DStringValue(&command)))
       continue;
-    status = run_text(interp, Tcl_DStringValue(&command), "stdin", first_line);
+    const char *text = Tcl_DStringValue(&command);
+    if (first_line == 1 && strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
+      text += strlen(BYTE_ORDER_MARK);
+    status = run_text(interp, text, "stdin", first_line);
     Tcl_DStringSetLength(&command, 0);
     first_line = line + 1;
   }
