@@ -2,8 +2,6 @@
 
 #include "lcpsh/order.h"
 
-#include <string.h>
-
 Sets *sets_create(void *owner) {
   Sets *sets = MEM_NEW(owner, Sets);
   LIST_PUSH(sets, sets->start, 0);
@@ -17,192 +15,210 @@ void sets_add(Sets *sets, const int *members, int size) {
   sets->count++;
 }
 
-/* A row or a column of the table. */
+/* A table can have millions of rows and take thousands of rounds, so a round looks only at what has
+ * shrunk: nothing else can have become part of another row or column. */
 typedef struct {
-  int *crossings;     /* ascending; the dropped ones stay until tidy() */
-  int count;          /* of crossings; 0 once the line is dropped */
-  bool shrunk;        /* a crossing has been dropped since tidy() */
-  bool unchecked;     /* a crossing has been dropped since the last test for dominance */
-  uint64_t signature; /* bit c % 64 for each crossing c */
-} TableLine;
+  int *columns;       /* ascending */
+  uint64_t signature; /* bit c % 64 for each column c */
+  int size;           /* 0 once the row is dropped */
+  bool shrunk;
+} Row;
 
 typedef struct {
-  TableLine *lines;
-  int *live; /* ascending */
-  int live_count;
-} TableSide;
+  int *rows; /* ascending, with some that have been dropped */
+  int listed;
+  int size; /* 0 once the column is dropped */
+  bool shrunk;
+} Column;
 
 typedef struct {
   Runtime *runtime;
-  TableSide rows;
-  TableSide columns;
-  int *common; /* room for a row */
+  Row *rows;
+  int row_count;
+  Column *columns;
+  int column_count;
+  int columns_left;
+  int *shared;    /* for each pair of columns, how many rows hold both */
+  IntList shrunk; /* rows */
+  int largest;    /* no row is larger, and none before `cursor` is as large */
+  int cursor;
 } Table;
 
-static TableSide side_create(void *owner, Groups crossings, int count) {
-  TableSide side = {MEM_ARRAY(owner, TableLine, count), order_identity(owner, count), count};
-  for (int line = 0; line < count; line++)
-    side.lines[line] = (TableLine){.crossings = crossings.items + crossings.start[line],
-                                   .count = crossings.start[line + 1] - crossings.start[line],
-                                   .shrunk = true,
-                                   .unchecked = true};
-  return side;
+static int *shared_by(const Table *table, int a, int b) {
+  int64_t high = max_int(a, b);
+  return table->shared + high * (high - 1) / 2 + min_int(a, b);
 }
 
-static Table *table_create(void *owner, Runtime *runtime, const Sets *rows, int column_count) {
+static void count_row(const Table *table, const Row *row, int change) {
+  for (int i = 0; i < row->size; i++) {
+    table->columns[row->columns[i]].size += change;
+    table->columns[row->columns[i]].shrunk = true;
+    for (int k = 0; k < i; k++)
+      *shared_by(table, row->columns[i], row->columns[k]) += change;
+  }
+}
+
+static void note_shrunk(Table *table, int index) {
+  Row *row = &table->rows[index];
+  row->signature = 0;
+  for (int i = 0; i < row->size; i++)
+    row->signature |= UINT64_C(1) << (row->columns[i] & 63);
+  if (!row->shrunk)
+    LIST_PUSH(table, table->shrunk, index);
+  row->shrunk = true;
+}
+
+static Table *table_create(void *owner, Runtime *runtime, const Sets *sets, int column_count) {
   Table *table = MEM_NEW(owner, Table);
-  int entries = rows->members.count;
-  int *entry_row = MEM_ARRAY(table, int, entries);
-  for (int row = 0; row < rows->count; row++)
-    for (int entry = rows->start.items[row]; entry < rows->start.items[row + 1]; entry++)
-      entry_row[entry] = row;
-  Groups by_column = order_groups(table, rows->members.items, entry_row, entries, column_count);
-  mem_free(entry_row);
-  Groups by_row = {rows->start.items, mem_copy(table, rows->members.items, entries, sizeof(int))};
-  table->runtime = runtime;
-  table->rows = side_create(table, by_row, rows->count);
-  table->columns = side_create(table, by_column, column_count);
-  table->common = MEM_ARRAY(table, int, column_count);
+  *table = (Table){.runtime = runtime,
+                   .row_count = sets->count,
+                   .column_count = column_count,
+                   .columns_left = column_count};
+  table->rows = MEM_ARRAY(table, Row, sets->count);
+  table->columns = MEM_ARRAY(table, Column, column_count);
+  table->shared = MEM_ARRAY(table, int, (int64_t)column_count *(column_count - 1) / 2);
+  int *members = mem_copy(table, sets->members.items, sets->members.count, sizeof(int));
+  for (int index = 0; index < sets->count; index++) {
+    runtime_poll(runtime);
+    Row *row = &table->rows[index];
+    *row = (Row){.columns = members + sets->start.items[index], .size = sets_size(sets, index)};
+    table->largest = max_int(table->largest, row->size);
+    count_row(table, row, 1);
+    note_shrunk(table, index);
+  }
+  for (int column = 0; column < column_count; column++)
+    table->columns[column].rows = MEM_ARRAY(table, int, table->columns[column].size);
+  for (int index = 0; index < sets->count; index++) {
+    runtime_poll(runtime);
+    for (int i = 0; i < table->rows[index].size; i++) {
+      Column *column = &table->columns[table->rows[index].columns[i]];
+      column->rows[column->listed++] = index;
+    }
+  }
   return table;
 }
 
-static void drop(TableLine *line, const TableSide *across) {
-  for (int i = 0; i < line->count; i++) {
-    TableLine *crossing = &across->lines[line->crossings[i]];
-    crossing->shrunk = crossing->unchecked = true;
+static void drop_column(Table *table, int index) {
+  Column *column = &table->columns[index];
+  for (int i = 0; i < column->listed; i++) {
+    Row *row = &table->rows[column->rows[i]];
+    int size = 0;
+    for (int k = 0; k < row->size; k++)
+      if (row->columns[k] != index)
+        row->columns[size++] = row->columns[k];
+    row->size = size;
+    if (size > 0)
+      note_shrunk(table, column->rows[i]);
   }
-  line->count = 0;
-}
-
-/* Takes dropped crossings out of the side's lines, and empty lines out of its list. */
-static void tidy(TableSide *side, const TableSide *across) {
-  int live_count = 0;
-  for (int i = 0; i < side->live_count; i++) {
-    TableLine *line = &side->lines[side->live[i]];
-    if (line->shrunk) {
-      int count = 0;
-      line->signature = 0;
-      for (int k = 0; k < line->count; k++) {
-        if (across->lines[line->crossings[k]].count > 0) {
-          line->signature |= UINT64_C(1) << (line->crossings[k] & 63);
-          line->crossings[count++] = line->crossings[k];
-        }
-      }
-      line->count = count;
-      line->shrunk = false;
-    }
-    if (line->count > 0)
-      side->live[live_count++] = side->live[i];
-  }
-  side->live_count = live_count;
-}
-
-static void tidy_table(Table *table) {
-  tidy(&table->rows, &table->columns);
-  tidy(&table->columns, &table->rows);
+  column->size = 0;
+  table->columns_left--;
 }
 
 static void take_row(Table *table, int row, IntList *chosen) {
-  TableLine *line = &table->rows.lines[row];
-  for (int i = 0; i < line->count; i++)
-    drop(&table->columns.lines[line->crossings[i]], &table->rows);
-  line->count = 0;
+  while (table->rows[row].size > 0)
+    drop_column(table, table->rows[row].columns[0]);
   LIST_PUSH(chosen, *chosen, row);
+}
+
+/* Clears the dropped rows out of a column once they are half of it, and from its end at once. */
+static void tidy(const Table *table, Column *column) {
+  if (column->listed >= 2 * column->size) {
+    for (int i = 0, kept = 0; kept < column->size; i++)
+      if (table->rows[column->rows[i]].size > 0)
+        column->rows[kept++] = column->rows[i];
+    column->listed = column->size;
+  }
+  while (table->rows[column->rows[column->listed - 1]].size == 0)
+    column->listed--;
+}
+
+static int last_row(const Table *table, Column *column) {
+  tidy(table, column);
+  return column->rows[column->listed - 1];
 }
 
 static bool take_essential_rows(Table *table, IntList *chosen) {
   int before = chosen->count;
-  for (int i = 0; i < table->columns.live_count; i++) {
-    const TableLine *column = &table->columns.lines[table->columns.live[i]];
-    if (column->count == 1)
-      take_row(table, column->crossings[0], chosen);
-  }
+  for (int column = 0; column < table->column_count; column++)
+    if (table->columns[column].size == 1)
+      take_row(table, last_row(table, &table->columns[column]), chosen);
   return chosen->count > before;
 }
 
-static int largest_row(const TableSide *rows) {
-  int best = rows->live[0];
-  for (int i = 1; i < rows->live_count; i++)
-    if (rows->lines[rows->live[i]].count > rows->lines[best].count)
-      best = rows->live[i];
-  return best;
+static int largest_row(Table *table) {
+  while (table->rows[table->cursor].size < table->largest) {
+    if (++table->cursor == table->row_count) {
+      runtime_poll(table->runtime);
+      table->cursor = 0;
+      table->largest--;
+    }
+  }
+  return table->cursor;
 }
 
-/* Writes to `common` those of the ascending `items` that cross `line`, and returns how many. */
-static int intersect(const TableLine *line, const int *items, int count, int *common) {
+static bool holds_all(const Row *outer, const Row *inner) {
   int found = 0;
-  for (int i = 0, k = 0; i < count && k < line->count;) {
-    int item = items[i];
-    int crossing = line->crossings[k];
-    if (item == crossing)
-      common[found++] = item;
-    i += item <= crossing;
-    k += crossing <= item;
-  }
-  return found;
+  for (int i = 0; i < outer->size && found < inner->size; i++)
+    found += outer->columns[i] == inner->columns[found];
+  return found == inner->size;
 }
 
 /* Does another row hold all of this one's columns? Only the rows of its rarest column can. */
-static bool row_is_dominated(const Table *table, int row) {
-  const TableLine *line = &table->rows.lines[row];
-  const TableLine *rarest = &table->columns.lines[line->crossings[0]];
-  for (int i = 1; i < line->count; i++)
-    if (table->columns.lines[line->crossings[i]].count < rarest->count)
-      rarest = &table->columns.lines[line->crossings[i]];
-  for (int i = 0; i < rarest->count; i++) {
-    const TableLine *other = &table->rows.lines[rarest->crossings[i]];
-    if (!(line->signature & ~other->signature) &&
-        other->count >= line->count + (rarest->crossings[i] >= row) &&
-        intersect(other, line->crossings, line->count, table->common) == line->count)
+static bool is_dominated(const Table *table, int index) {
+  const Row *row = &table->rows[index];
+  Column *rarest = &table->columns[row->columns[0]];
+  for (int i = 1; i < row->size; i++) {
+    if (*shared_by(table, row->columns[i - 1], row->columns[i]) == 1)
+      return false;
+    if (table->columns[row->columns[i]].size < rarest->size)
+      rarest = &table->columns[row->columns[i]];
+  }
+  tidy(table, rarest);
+  for (int i = rarest->listed - 1; i >= 0; i--) {
+    const Row *other = &table->rows[rarest->rows[i]];
+    if (!(row->signature & ~other->signature) &&
+        other->size >= row->size + (rarest->rows[i] >= index) && holds_all(other, row))
       return true;
   }
   return false;
 }
 
-/* A line can become part of another only by shrinking, so only unchecked lines are tested. */
 static void drop_dominated_rows(Table *table) {
-  for (int i = 0; i < table->rows.live_count; i++) {
-    TableLine *line = &table->rows.lines[table->rows.live[i]];
-    if (!line->unchecked)
-      continue;
+  for (int i = 0; i < table->shrunk.count; i++) {
     runtime_poll(table->runtime);
-    line->unchecked = false;
-    if (row_is_dominated(table, table->rows.live[i]))
-      drop(line, &table->columns);
+    Row *row = &table->rows[table->shrunk.items[i]];
+    row->shrunk = false;
+    if (row->size > 0 && is_dominated(table, table->shrunk.items[i])) {
+      count_row(table, row, -1);
+      row->size = 0;
+    }
   }
+  table->shrunk.count = 0;
 }
 
 /* A column dominates another if it is in all the other's rows: covering the other covers it. */
 static void drop_dominating_columns(Table *table) {
-  for (int i = 0; i < table->columns.live_count; i++) {
-    int column = table->columns.live[i];
-    TableLine *line = &table->columns.lines[column];
-    if (!line->unchecked || line->count == 0)
+  for (int index = 0; index < table->column_count; index++) {
+    Column *column = &table->columns[index];
+    if (!column->shrunk || column->size == 0)
       continue;
-    line->unchecked = false;
-    const TableLine *first = &table->rows.lines[line->crossings[0]];
-    int count = first->count;
-    memcpy(table->common, first->crossings, (size_t)count * sizeof(int));
-    for (int k = 1; k < line->count && count > 1; k++)
-      count =
-          intersect(&table->rows.lines[line->crossings[k]], table->common, count, table->common);
-    for (int k = 0; k < count; k++)
-      if (table->common[k] != column)
-        drop(&table->columns.lines[table->common[k]], &table->rows);
+    column->shrunk = false;
+    const Row *row = &table->rows[last_row(table, column)];
+    for (int i = row->size - 1; i >= 0; i--)
+      if (row->columns[i] != index && *shared_by(table, index, row->columns[i]) == column->size)
+        drop_column(table, row->columns[i]);
   }
 }
 
 IntList *cover_choose(void *owner, Runtime *runtime, const Sets *rows, int column_count) {
   IntList *chosen = MEM_NEW(owner, IntList);
   Table *table = table_create(chosen, runtime, rows, column_count);
-  for (tidy_table(table); table->columns.live_count > 0; tidy_table(table)) {
+  while (table->columns_left > 0) {
     runtime_poll(runtime);
-    runtime_say(runtime, MESSAGE_PROGRESS, "cover: %d cubes left", table->columns.live_count);
+    runtime_say(runtime, MESSAGE_PROGRESS, "cover: %d cubes left", table->columns_left);
     if (!take_essential_rows(table, chosen))
-      take_row(table, largest_row(&table->rows), chosen);
-    tidy_table(table);
+      take_row(table, largest_row(table), chosen);
     drop_dominated_rows(table);
-    tidy_table(table);
     drop_dominating_columns(table);
   }
   mem_free(table);
