@@ -14,7 +14,6 @@ typedef struct {
   const Patterns *patterns;
   const Patterns *responses; /* expected, a row for each pattern, X if not compared; or NULL */
   const Chains *chains;      /* or NULL */
-  bool states_protocol;      /* set by reading: the protocol is the file's, not the assumed one */
 } PatternFile;
 
 /* Reads patterns for `netlist`, with the protocol enforced. PATTERN_FORMAT_AUTO goes by content.

@@ -146,22 +146,35 @@ static bool gather_line(FileReader *reader) {
     if (reader->next == reader->end)
       continue;
     if (*reader->next == '\0')
-      fail_at(reader->path, reader->line_number + 1, "this is a binary file, not text");
+      fail_at(reader->path, reader->line_number + 1,
+              "this is a binary file, not text: it has a NUL byte");
     reader->after_cr = *reader->next++ == '\r';
     return true;
   }
 }
 
-/* What editors and web pages add unseen must not become part of a name: byte-order marks and
- * zero-width spaces are dropped, and no-break spaces become spaces. */
+/* The length of the byte-order mark, zero-width space, terminal colour code or DOS end-of-file mark
+ * that starts `text`; 0 if there is none. */
+static size_t invisible_length(const char *text) {
+  if (strncmp(text, "\xef\xbb\xbf", 3) == 0 || strncmp(text, "\xe2\x80\x8b", 3) == 0)
+    return 3;
+  if (strncmp(text, "\x1b[", 2) == 0) {
+    size_t length = 2 + strspn(text + 2, "0123456789;");
+    return text[length] == 'm' ? length + 1 : 0;
+  }
+  return strcmp(text, "\x1a") == 0;
+}
+
+/* What editors, terminals and web pages add unseen must not become part of a name. */
 static void clean_line(char *line) {
-  char *out = strpbrk(line, "\xc2\xe2\xef");
+  char *out = strpbrk(line, "\x1a\x1b\xc2\xe2\xef");
   if (!out)
     return;
   for (const char *in = out; *in;) {
-    if (strncmp(in, "\xef\xbb\xbf", 3) == 0 || strncmp(in, "\xe2\x80\x8b", 3) == 0) {
-      in += 3;
-    } else if (strncmp(in, "\xc2\xa0", 2) == 0) {
+    size_t invisible = invisible_length(in);
+    if (invisible > 0) {
+      in += invisible;
+    } else if (strncmp(in, "\xc2\xa0", 2) == 0) { /* a no-break space */
       in += 2;
       *out++ = ' ';
     } else {

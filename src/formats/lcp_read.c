@@ -394,7 +394,6 @@ Patterns *lcp_read(PatternFile *contents, Runtime *runtime, FileReader *file,
   fill_rosters(reader);
   read_header(reader);
   contents->protocol = reader->protocol;
-  contents->states_protocol = true;
   contents->chains = finish_chains(contents, reader);
 
   Patterns *patterns = patterns_create(contents, protocol_width(reader->protocol));
