@@ -111,6 +111,7 @@ static int usable_cores(void) {
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) != 0)
     return 1;
+  return min_int(CPU_COUNT(&cores), RUNTIME_MAX_THREADS);
 }
 
 static double seconds_now(void) {
