@@ -36,11 +36,6 @@ static inline int block_count(int patterns) {
  * them are clear in every result. */
 int block_sim_load(BlockSim *sim, const Patterns *patterns, int first);
 
-/* Simulates one unpacked pattern in every lane, with the columns flips[0] up to flips[count - 1]
- * inverted: in lane k just flips[k], or if `cumulative` all up to flips[k]. */
-void block_sim_load_flips(BlockSim *sim, const uint8_t *pattern, const int *flips, int count,
-                          bool cumulative);
-
 /* The patterns in which a literal is definitely true. */
 Lanes block_sim_true(BlockSim *sim, Literal literal);
 

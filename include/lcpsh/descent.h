@@ -1,4 +1,4 @@
-/* Local search for lower power, by flipping the free bits of a pattern. */
+/* Local search for lower power, by flipping the free data bits of a pattern. */
 #ifndef LCPSH_DESCENT_H
 #define LCPSH_DESCENT_H
 
@@ -8,18 +8,39 @@
 typedef struct {
   const PowerMeter *meter;
   VectorSim *vector;   /* a power tracker with a fully specified pattern */
-  const uint8_t *keep; /* marks literals that must go on holding; may be NULL */
-  IntList columns;     /* those that may flip */
-  int64_t goal;        /* low enough: the search stops here */
-  int64_t work;        /* grows by the nodes visited */
+  const uint8_t *keep; /* marks the literals that must go on holding */
+  uint8_t *cube;       /* what `keep` points at, unless the creator gave its own marks */
+  int columns;         /* those below this may flip */
+  int cursor;          /* the column that a lap tried last */
+  IntList disturbed;   /* columns whose value has changed, in either frame, since their last try */
+  bool *is_disturbed;
 } Descent;
 
-/* Takes the columns in turn, from *cursor on, and keeps each flip that does not raise the power,
- * until a whole lap gains nothing. Earlier marks of the vector stay valid. Returns the power. */
-int64_t descent_greedy(Descent *descent, int *cursor);
+/* `keep` must outlive the descent. If it is NULL, descent_load() says what to keep. */
+Descent *descent_create(void *owner, const PowerMeter *meter, VectorSim *vector,
+                        const uint8_t *keep);
+
+/* Loads a row of `full` with a row of `cubes` written over it, and keeps the cube's bits. */
+void descent_load(Descent *descent, const Patterns *full, int row, const Patterns *cubes, int cube);
+
+/* Forgets the disturbed columns, and starts the next lap from the first column. */
+void descent_restart(Descent *descent);
+
+/* Takes note of the vector's changes, from an entry of its journal on. */
+void descent_notice(Descent *descent, int from);
+
+/* The searches below stop at `goal`, and return the power. */
+
+/* Flips the disturbed columns that toggle, where that does not raise the power. They are few, and
+ * gain ten times as much for the work as the others do. Earlier marks of the vector stay valid. */
+int64_t descent_repair(Descent *descent, int64_t goal);
+
+/* Repairs, and takes all columns in turn, until a whole lap gains nothing or `*trials` has been
+ * counted down. `trials` may be NULL. Earlier marks of the vector stay valid. */
+int64_t descent_greedy(Descent *descent, int64_t goal, int *trials);
 
 /* Also takes some flips uphill, fewer as the laps go by, and ends on the best pattern seen. Voids
- * the vector's marks. Returns the power. */
-int64_t descent_anneal(void *scratch, Descent *descent, int laps, Random *random);
+ * the vector's marks. */
+int64_t descent_anneal(Descent *descent, int64_t goal, int laps, Random *random);
 
 #endif

@@ -19,4 +19,7 @@ void miter_reset(Miter *miter);
 /* On success, writes the test over the columns of `pattern` that matter to it. */
 Outcome miter_solve(Miter *miter, const Target *target, int64_t conflicts, uint8_t *pattern);
 
+/* Rules out one fully specified pattern, until the miter is reset or moves to another stem. */
+void miter_forbid(Miter *miter, const uint8_t *pattern);
+
 #endif

@@ -7,14 +7,17 @@ typedef struct {
   uint8_t *verdicts;
   int *wanted;        /* for each target, the detections still to be made */
   Patterns *patterns; /* the best so far, at every moment at which the run can be cancelled */
+  const Patterns *given;
 } Run;
 
 static IntList *list_wanted(Run *run) {
   Engine *engine = run->engine;
   const AtpgOptions *options = run->options;
-  const Patterns *none = patterns_create(engine, engine->model->width);
-  const Grades *grades = grader_run(engine, engine->grader, options->given ? options->given : none,
-                                    options->targets, options->detections);
+  run->given = options->given ? options->given : patterns_create(engine, engine->model->width);
+  if (options->detections > 1)
+    run->given = repeat_distinct(engine, run->given);
+  const Grades *grades =
+      grader_run(engine, engine->grader, run->given, options->targets, options->detections);
   IntList *targets = MEM_NEW(engine, IntList);
   int count = options->targets ? options->targets->count : engine->model->target_count;
   for (int i = 0; i < count; i++) {
@@ -76,13 +79,16 @@ static void run_phases(void *argument) {
   for (int i = 0; i < targets->count; i++)
     if (engine->witness[targets->items[i]] != NO_PATTERN)
       LIST_PUSH(engine, testable, targets->items[i]);
+  engine_teach(engine);
   generate(run, &testable);
   const IntList *missed = select_targets(run, &testable, false);
   if (engine_limited(engine))
     rescue_run(engine, run->patterns, missed);
   else
     add_witnesses(run, missed);
-  if (run->options->compact && run->options->detections == 1)
+  if (run->options->detections > 1)
+    repeat_run(engine, &run->patterns, run->given, &testable, run->options->detections);
+  else if (run->options->compact)
     shrink_run(engine, &run->patterns,
                missed->count > 0 ? select_targets(run, &testable, true) : &testable);
 }
@@ -90,8 +96,10 @@ static void run_phases(void *argument) {
 AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
                          uint8_t *verdicts) {
   Engine *engine = engine_create(owner, context, options->effort);
-  Run run = {engine, options, NULL, MEM_ARRAY(engine, int, context->model->target_count),
-             patterns_create(engine, context->model->width)};
+  Run run = {.engine = engine,
+             .options = options,
+             .wanted = MEM_ARRAY(engine, int, context->model->target_count),
+             .patterns = patterns_create(engine, context->model->width)};
   run.verdicts = verdicts;
   bool finished = runtime_survive_cancel(context->runtime, run_phases, &run);
   AtpgResult result = {mem_move(run.patterns, owner), !finished};

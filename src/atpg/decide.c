@@ -97,7 +97,7 @@ static void offer_changes(Search *search, int from) {
   const VectorSim *vector = search->vector;
   for (int i = from; i < vector->journal.count; i++) {
     Literal one = literal_of(vector->journal.items[i].node, 0);
-    if (search_assigned(search, one))
+    if (search->holds[one] != search->holds[one ^ 1])
       offer(search, one ^ search->holds[one ^ 1]);
   }
   search->work += vector->journal.count - from;

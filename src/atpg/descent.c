@@ -2,32 +2,107 @@
 
 #include <string.h>
 
+enum { FORBIDDEN = -1 };
+
+Descent *descent_create(void *owner, const PowerMeter *meter, VectorSim *vector,
+                        const uint8_t *keep) {
+  const Model *model = vector->model;
+  Descent *descent = MEM_NEW(owner, Descent);
+  descent->meter = meter;
+  descent->vector = vector;
+  descent->cube = keep ? NULL : MEM_ARRAY(descent, uint8_t, 2 * (int64_t)model->node_count);
+  descent->keep = keep ? keep : descent->cube;
+  descent->columns = protocol_data_width(model->protocol);
+  descent->disturbed.items = MEM_ARRAY(descent, int, model->width);
+  descent->is_disturbed = MEM_ARRAY(descent, bool, model->width);
+  return descent;
+}
+
+void descent_restart(Descent *descent) {
+  while (descent->disturbed.count > 0)
+    descent->is_disturbed[descent->disturbed.items[--descent->disturbed.count]] = false;
+  descent->cursor = 0;
+}
+
+void descent_load(Descent *descent, const Patterns *full, int row, const Patterns *cubes,
+                  int cube) {
+  VectorSim *vector = descent->vector;
+  patterns_unpack(full, row, vector->pattern);
+  for (int column = 0; column < full->width; column++) {
+    uint8_t value = patterns_get(cubes, cube, column);
+    int node = vector->model->column_node[column];
+    if (value != LOGIC_X)
+      vector->pattern[column] = value;
+    for (int sign = 0; sign < 2 && node != NO_NODE; sign++)
+      descent->cube[literal_of(node, sign)] = value == !sign;
+  }
+  vector_sim_load(vector, vector->pattern);
+  descent_restart(descent);
+}
+
+void descent_notice(Descent *descent, int from) {
+  const VectorSim *vector = descent->vector;
+  const Model *model = vector->model;
+  for (int i = from; i < vector->journal.count; i++) {
+    int node = vector->journal.items[i].node;
+    if (node >= model->frame_size)
+      node -= model->frame_size;
+    int column = node < 0 ? -1 : model->node_column[node];
+    if (column >= 0 && column < descent->columns && !descent->is_disturbed[column]) {
+      descent->is_disturbed[column] = true;
+      descent->disturbed.items[descent->disturbed.count++] = column;
+    }
+  }
+}
+
 /* Flips a column, unless that loses a kept literal or takes the power above `ceiling`. Returns the
- * power that the flip gives or would give, or -1 if it is not allowed. */
+ * power that the flip gives or would give, or FORBIDDEN. */
 static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
   VectorSim *vector = descent->vector;
   int node = vector->model->column_node[column];
-  if (node == NO_NODE ||
-      (descent->keep && descent->keep[literal_of(node, !vector->pattern[column])]))
-    return -1;
+  if (node == NO_NODE || descent->keep[literal_of(node, !vector->pattern[column])])
+    return FORBIDDEN;
   VectorMark mark = vector_sim_mark(vector);
   vector_sim_set(vector, column, !vector->pattern[column]);
   int64_t power = vector_sim_settle_keeping(vector, descent->keep)
                       ? power_of_vector(descent->meter, vector)
-                      : -1;
-  descent->work += vector->journal.count - mark.changes;
-  if (power < 0 || power > ceiling)
+                      : FORBIDDEN;
+  if (power == FORBIDDEN || power > ceiling)
     vector_sim_undo(vector, mark);
   return power;
 }
 
-int64_t descent_greedy(Descent *descent, int *cursor) {
-  int64_t power = power_of_vector(descent->meter, descent->vector);
-  for (int idle = 0; idle < descent->columns.count && power > descent->goal; idle++) {
-    *cursor = (*cursor + 1) % descent->columns.count;
-    int64_t flipped = try_flip(descent, descent->columns.items[*cursor], power);
-    if (flipped >= 0 && flipped < power) {
-      power = flipped;
+/* A flip that changes nothing is kept too, which lets the search drift along plateaus. */
+static int64_t step_down(Descent *descent, int column, int64_t power) {
+  int from = descent->vector->journal.count;
+  int64_t flipped = try_flip(descent, column, power);
+  if (flipped == FORBIDDEN || flipped >= power)
+    return power;
+  descent_notice(descent, from);
+  return flipped;
+}
+
+int64_t descent_repair(Descent *descent, int64_t goal) {
+  const VectorSim *vector = descent->vector;
+  int64_t power = power_of_vector(descent->meter, vector);
+  while (descent->disturbed.count > 0 && power > goal) {
+    int column = descent->disturbed.items[--descent->disturbed.count];
+    Literal first = literal_of(vector->model->column_node[column], 0);
+    if (vector->holds[first] != vector->holds[model_later(vector->model, first)])
+      power = step_down(descent, column, power);
+    descent->is_disturbed[column] = false;
+  }
+  return power;
+}
+
+int64_t descent_greedy(Descent *descent, int64_t goal, int *trials) {
+  int64_t power = descent_repair(descent, goal);
+  for (int idle = 0; idle < descent->columns && power > goal; idle++) {
+    if (trials && (*trials)-- <= 0)
+      break;
+    descent->cursor = (descent->cursor + 1) % descent->columns;
+    if (step_down(descent, descent->cursor, power) < power) {
+      power = descent_repair(descent, goal);
       idle = 0;
     }
   }
@@ -38,8 +113,8 @@ int64_t descent_greedy(Descent *descent, int *cursor) {
 static int64_t typical_rise(Descent *descent, int64_t power) {
   int64_t total = 0;
   int64_t rises = 0;
-  for (int i = 0; i < descent->columns.count; i++) {
-    int64_t flipped = try_flip(descent, descent->columns.items[i], -1);
+  for (int column = 0; column < descent->columns; column++) {
+    int64_t flipped = try_flip(descent, column, -1);
     if (flipped > power) {
       total += flipped - power;
       rises++;
@@ -48,20 +123,19 @@ static int64_t typical_rise(Descent *descent, int64_t power) {
   return rises > 0 ? total / rises + 1 : 0;
 }
 
-int64_t descent_anneal(void *scratch, Descent *descent, int laps, Random *random) {
+int64_t descent_anneal(Descent *descent, int64_t goal, int laps, Random *random) {
   VectorSim *vector = descent->vector;
   size_t width = (size_t)vector->model->width;
-  int cursor = 0;
-  int64_t power = descent_greedy(descent, &cursor);
+  int64_t power = descent_greedy(descent, goal, NULL);
   int64_t lowest = power;
-  int64_t scale = power > descent->goal && laps > 0 ? typical_rise(descent, power) : 0;
-  uint8_t *best = mem_copy(scratch, vector->pattern, vector->model->width, 1);
-  for (int lap = 0; lap < laps && scale > 0 && lowest > descent->goal; lap++) {
-    uint64_t allowance = (uint64_t)(scale * 100 / 100 * (laps - lap) / laps + 1);
-    for (int i = 0; i < descent->columns.count; i++) {
+  int64_t scale = power > goal && laps > 0 ? typical_rise(descent, power) : 0;
+  uint8_t *best = mem_copy(descent, vector->pattern, vector->model->width, 1);
+  for (int lap = 0; lap < laps && scale > 0 && lowest > goal; lap++) {
+    uint64_t allowance = (uint64_t)(scale * (laps - lap) / laps + 1);
+    for (int column = 0; column < descent->columns; column++) {
       int64_t ceiling = power + (int64_t)(random_next(random) % allowance);
-      int64_t flipped = try_flip(descent, descent->columns.items[i], ceiling);
-      if (flipped >= 0 && flipped <= ceiling)
+      int64_t flipped = try_flip(descent, column, ceiling);
+      if (flipped != FORBIDDEN && flipped <= ceiling)
         power = flipped;
       vector_sim_forget(vector);
       if (power < lowest) {
@@ -73,7 +147,7 @@ int64_t descent_anneal(void *scratch, Descent *descent, int laps, Random *random
   if (lowest < power)
     vector_sim_load(vector, best);
   mem_free(best);
-  power = descent_greedy(descent, &cursor);
+  power = descent_greedy(descent, goal, NULL);
   vector_sim_forget(vector);
   return power;
 }

@@ -1,12 +1,42 @@
 #include "engine.h"
 
-#include "implications.h"
-
 static const Budget budgets[] = {
-    [EFFORT_LOW] = {300, 20000, 1, 50, 0, 2, 4, 0},
-    [EFFORT_MEDIUM] = {2000, 300000, 5, 300, 2, 8, 10, 0},
-    [EFFORT_HIGH] = {2000, 3000000, 20, 2000, 10, 48, 30, 20000},
+    [EFFORT_LOW] = {.search_conflicts = 300,
+                    .sat_conflicts = 20000,
+                    .extra_conflicts = 1,
+                    .patience = 30,
+                    .packing_laps = 1,
+                    .overshoots = 1,
+                    .shrink_percent = 25,
+                    .rescue_tests = 2,
+                    .rescue_laps = 4},
+    [EFFORT_MEDIUM] = {.search_conflicts = 2000,
+                       .sat_conflicts = 300000,
+                       .extra_conflicts = 5,
+                       .patience = 200,
+                       .packing_laps = 1,
+                       .overshoots = 5,
+                       .shrink_percent = 8,
+                       .rescue_tests = 8,
+                       .rescue_laps = 8},
+    [EFFORT_HIGH] = {.search_conflicts = 2000,
+                     .sat_conflicts = 3000000,
+                     .extra_conflicts = 20,
+                     .patience = 2000,
+                     .packing_laps = 10,
+                     .overshoots = 100,
+                     .shrink_percent = 0,
+                     .rescue_tests = 48,
+                     .rescue_laps = 30,
+                     .exact_conflicts = 20000},
 };
+
+void engine_teach(Engine *engine) {
+  Implications *implications = implications_build(engine, engine->model, &engine->facts);
+  mem_free(engine->implications);
+  engine->implications = implications;
+  engine->teachings++;
+}
 
 Engine *engine_create(void *owner, const Context *context, Effort effort) {
   const Model *model = context->model;
@@ -16,7 +46,7 @@ Engine *engine_create(void *owner, const Context *context, Effort effort) {
   engine->model = model;
   engine->budget = budgets[effort];
   engine->testability = testability_create(engine, model);
-  engine->implications = implications_build(engine, model);
+  engine_teach(engine);
   engine->grader = grader_create(engine, context);
   engine->workers = MEM_ARRAY(engine, Worker *, threads);
   engine->worker_owners = MEM_ARRAY(engine, void *, threads);
@@ -30,26 +60,29 @@ Engine *engine_create(void *owner, const Context *context, Effort effort) {
   return engine;
 }
 
-Worker *engine_worker(Engine *engine, int number) {
-  if (engine->workers[number])
-    return engine->workers[number];
+static Worker *create_worker(void *owner, const Engine *engine) {
   const Model *model = engine->model;
-  Worker *worker = MEM_NEW(engine->worker_owners[number], Worker);
+  Worker *worker = MEM_NEW(owner, Worker);
   worker->vector = engine_limited(engine)
                        ? power_tracker_create(worker, engine->context->meter)
                        : vector_sim_create(worker, model, model_detection_size(model), NULL);
-  worker->search =
-      search_create(worker, engine->testability, &engine->implications, worker->vector);
-  worker->descent = (Descent){
-      .meter = engine->context->meter,
-      .vector = worker->vector,
-      .keep = search_required(worker->search),
-      .columns = {order_identity(worker, model->width), protocol_data_width(model->protocol), 0},
-  };
+  worker->search = search_create(worker, engine->testability, worker->vector);
+  worker->descent = descent_create(worker, engine->context->meter, worker->vector,
+                                   search_required(worker->search));
   worker->justifier = justifier_create(worker, engine->testability);
   worker->row = MEM_ARRAY(worker, uint8_t, model->width);
   worker->checked = MEM_ARRAY(worker, int, model->node_count);
-  return engine->workers[number] = worker;
+  return worker;
+}
+
+Worker *engine_worker(Engine *engine, int number) {
+  if (!engine->workers[number])
+    engine->workers[number] = create_worker(engine->worker_owners[number], engine);
+  Worker *worker = engine->workers[number];
+  if (worker->teachings != engine->teachings)
+    search_teach(worker->search, engine->implications);
+  worker->teachings = engine->teachings;
+  return worker;
 }
 
 uint64_t engine_next_seed(Engine *engine) {
@@ -58,7 +91,8 @@ uint64_t engine_next_seed(Engine *engine) {
 
 static void load(Worker *worker) {
   vector_sim_load(worker->vector, worker->row);
-  search_reset(worker->search);
+  search_widen(worker->search);
+  descent_restart(worker->descent);
   worker->pattern_number++;
 }
 

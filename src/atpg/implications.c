@@ -1,15 +1,15 @@
 #include "implications.h"
 
-#include "lcpsh/memory.h"
-
+/* The clauses are gone through twice: to size each list, and then to fill it. */
 typedef struct {
-  IntList groups;
-  IntList items;
+  int *end;   /* of each list so far */
+  int *items; /* NULL while sizing */
 } Entries;
 
-static void add(Entries *entries, Literal cause, int kind, int item) {
-  LIST_PUSH(entries, entries->groups, IMPLICATION_KINDS * cause + kind);
-  LIST_PUSH(entries, entries->items, item);
+static inline void add(Entries *entries, Literal cause, int kind, int item) {
+  int place = entries->end[IMPLICATION_KINDS * cause + kind]++;
+  if (entries->items)
+    entries->items[place] = item;
 }
 
 static void add_pair(Entries *entries, Literal a, Literal b) {
@@ -48,21 +48,54 @@ static void add_gate(Entries *entries, const Model *model, int node) {
   }
 }
 
-Groups implications_build(void *owner, const Model *model) {
-  Entries *entries = MEM_NEW(owner, Entries);
-  bool *matters = MEM_ARRAY(entries, bool, model->node_count);
+static bool *find_relevant_nodes(void *owner, const Model *model) {
+  bool *relevant = MEM_ARRAY(owner, bool, model->node_count);
   for (int node = model_detection_size(model) - 1; node >= 0; node--) {
     if (model->observed[node] || model->onward.start[node] < model->onward.start[node + 1])
-      matters[node] = matters[node - model->fault_frame] = true;
-    if (!matters[node])
-      continue;
+      relevant[node] = relevant[node - model->fault_frame] = true;
     for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
-      matters[literal_node(model->fanin[edge])] = true;
-    add_gate(entries, model, node);
+      relevant[literal_node(model->fanin[edge])] |= relevant[node];
   }
-  Groups implications =
-      order_groups(owner, entries->groups.items, entries->items.items, entries->items.count,
-                   IMPLICATION_KINDS * 2 * model->node_count);
-  mem_free(entries);
+  return relevant;
+}
+
+static void add_clauses(Entries *entries, const Model *model, const bool *relevant,
+                        const Facts *facts) {
+  for (int node = model_detection_size(model) - 1; node >= 0; node--)
+    if (relevant[node])
+      add_gate(entries, model, node);
+  for (int i = 0; i < facts->count; i++) {
+    const Literal *clause = facts->items[i].literals;
+    if (clause[2] != NO_LITERAL)
+      add_triple(entries, clause[0], clause[1], clause[2]);
+    else if (clause[1] != NO_LITERAL)
+      add_pair(entries, clause[0], clause[1]);
+  }
+}
+
+static void list_constants(Implications *implications, const Model *model, const Facts *facts) {
+  for (int node = 0; node < model->node_count; node++)
+    if (model->kind[node] == NODE_AND && model->fanin_start[node] == model->fanin_start[node + 1])
+      LIST_PUSH(implications, implications->constants, literal_of(node, 0));
+  for (int i = 0; i < facts->count; i++)
+    if (facts->items[i].literals[1] == NO_LITERAL)
+      LIST_PUSH(implications, implications->constants, facts->items[i].literals[0]);
+}
+
+Implications *implications_build(void *owner, const Model *model, const Facts *facts) {
+  Implications *implications = MEM_NEW(owner, Implications);
+  int64_t lists = IMPLICATION_KINDS * 2 * (int64_t)model->node_count;
+  int *start = implications->lists.start = MEM_ARRAY(implications, int, lists + 2);
+  bool *relevant = find_relevant_nodes(implications, model);
+
+  /* Filling moves each entry on from its list's start to its end, which is the next one's start. */
+  add_clauses(&(Entries){start + 2, NULL}, model, relevant, facts);
+  for (int64_t list = 0; list < lists; list++)
+    start[list + 2] += start[list + 1];
+  implications->lists.items = MEM_ARRAY(implications, int, start[lists + 1]);
+  add_clauses(&(Entries){start + 1, implications->lists.items}, model, relevant, facts);
+
+  list_constants(implications, model, facts);
+  mem_free(relevant);
   return implications;
 }

@@ -3,7 +3,17 @@
 #ifndef LCPSH_IMPLICATIONS_H
 #define LCPSH_IMPLICATIONS_H
 
+#include "lcpsh/memory.h"
 #include "lcpsh/model.h"
+
+enum { NO_LITERAL = -1, FACT_SIZE = 3 };
+
+/* A short learned clause that is true of the circuit, padded with NO_LITERAL. */
+typedef struct {
+  Literal literals[FACT_SIZE];
+} Fact;
+
+typedef LIST(Fact) Facts;
 
 /* What follows from a literal. */
 enum {
@@ -13,8 +23,13 @@ enum {
   IMPLICATION_KINDS
 };
 
-/* The list of a literal and kind is group IMPLICATION_KINDS * literal + kind. Nodes that no fault's
- * detection depends on are left out. */
-Groups implications_build(void *owner, const Model *model);
+typedef struct {
+  Groups lists;      /* that of a literal and kind is group IMPLICATION_KINDS * literal + kind */
+  IntList constants; /* literals that always hold */
+} Implications;
+
+/* The clauses of the gates, and the facts. Nodes that no fault's detection depends on are left out.
+ */
+Implications *implications_build(void *owner, const Model *model, const Facts *facts);
 
 #endif

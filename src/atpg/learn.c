@@ -103,15 +103,22 @@ static int absorb_causes(Search *search) {
   return open;
 }
 
+/* Starts on the conflict itself. Sets *open as absorb_causes() does. */
+static bool absorb_conflict(Search *search, int *open) {
+  bool fault_free = list_causes(search, search->failed, search->failed_reason);
+  LIST_PUSH(search, search->causes, search->failed ^ 1);
+  *open = absorb_causes(search);
+  assert(*open > 0);
+  return fault_free;
+}
+
 /* Leaves the clause in `learned`, its asserting literal first and the others marked as seen.
  * Returns whether it holds in the fault-free circuit alone. */
 static bool resolve(Search *search) {
   search->learned.count = 0;
   LIST_PUSH(search, search->learned, NO_LITERAL);
-  bool fault_free = list_causes(search, search->failed, search->failed_reason);
-  LIST_PUSH(search, search->causes, search->failed ^ 1);
-  int open = absorb_causes(search);
-  assert(open > 0);
+  int open = 0;
+  bool fault_free = absorb_conflict(search, &open);
   for (int place = search->trail_count - 1;; place--) {
     Literal literal = search->trail[place];
     if (!search->seen[literal_node(literal)])
@@ -160,6 +167,17 @@ static void minimise(Search *search, bool fault_free) {
   search->learned.count = kept;
 }
 
+/* A narrowed search has no requirements, so what it learns of the fault-free circuit always holds.
+ */
+static void note_fact(Search *search, const Literal *literals, int count) {
+  if (!search->narrowed || count > FACT_SIZE)
+    return;
+  Fact fact;
+  for (int i = 0; i < FACT_SIZE; i++)
+    fact.literals[i] = i < count ? literals[i] : NO_LITERAL;
+  LIST_PUSH(search, search->facts, fact);
+}
+
 void search_learn(Search *search) {
   bool fault_free = resolve(search);
   minimise(search, fault_free);
@@ -172,6 +190,8 @@ void search_learn(Search *search) {
       swap_literals(&literals[1], &literals[i]);
   search_backtrack(search, count > 1 ? level_of(search, literals[1]) : LEVEL_TARGET);
 
+  if (fault_free)
+    note_fact(search, literals, count);
   Reason reason = {REASON_NONE, 0};
   if (count > 1)
     reason = store_clause(
@@ -180,4 +200,26 @@ void search_learn(Search *search) {
   else if (fault_free)
     LIST_PUSH(search, search->units, literals[0]);
   search_assign(search, literals[0], reason);
+}
+
+void search_learn_refusal(Search *search) {
+  int open = 0;
+  absorb_conflict(search, &open);
+  bool one_root = true;
+  for (int place = search->trail_count - 1; open > 0; place--) {
+    Literal literal = search->trail[place];
+    if (!search->seen[literal_node(literal)])
+      continue;
+    search->seen[literal_node(literal)] = false;
+    Reason reason = search->assignments[literal_node(literal)].reason;
+    if (--open == 0 && one_root) {
+      LIST_PUSH(search, search->units, literal ^ 1);
+      note_fact(search, &(Literal){literal ^ 1}, 1);
+    } else if (reason.first == REASON_NONE) {
+      one_root = false;
+    } else if (one_root) {
+      list_causes(search, literal, reason);
+      open += absorb_causes(search);
+    }
+  }
 }

@@ -1,24 +1,21 @@
 #include "packer.h"
 
-enum { LEAD_CONFLICTS = 100 };
+enum {
+  LEAD_CONFLICTS = 100,
+  LAST_OVERSHOOT = 7 /* times the budget's: the pattern is closed */
+};
 
 Packer packer_start(const Engine *engine, Worker *worker, int patience) {
-  return (Packer){.engine = engine, .worker = worker, .patience = patience, .open = true};
+  return (Packer){.engine = engine,
+                  .worker = worker,
+                  .patience = patience,
+                  .trials = engine->budget.packing_laps * worker->descent->columns,
+                  .open = true};
 }
 
-static int64_t excess_power(const Packer *packer) {
-  const Context *context = packer->engine->context;
-  return engine_limited(packer->engine)
-             ? power_of_vector(context->meter, packer->worker->vector) - context->limit
-             : 0;
-}
-
-/* Goes some way below the limit, so that the next few faults need no descent. */
-static bool descend(Packer *packer) {
-  Descent *descent = &packer->worker->descent;
-  int64_t limit = packer->engine->context->limit;
-  descent->goal = limit - limit * 3 / 100;
-  return descent_greedy(descent, &packer->cursor) <= limit;
+/* A descent goes a little below the limit, to make room for the next few faults. */
+static int64_t goal_below(int64_t limit) {
+  return limit - limit / 100;
 }
 
 bool packer_lead(Packer *packer, int target) {
@@ -32,8 +29,13 @@ bool packer_lead(Packer *packer, int target) {
   }
   if (!found)
     return false;
+  if (engine_limited(engine))
+    descent_notice(worker->descent, 0);
   search_accept(worker->search);
-  return excess_power(packer) <= 0 || descend(packer);
+  int64_t limit = engine->context->limit;
+  return !engine_limited(engine) ||
+         power_of_vector(engine->context->meter, worker->vector) <= limit ||
+         descent_greedy(worker->descent, goal_below(limit), NULL) <= limit;
 }
 
 void packer_keep(Packer *packer, int target) {
@@ -51,34 +53,58 @@ static bool detects(Worker *worker, const Target *fault) {
   return *checked % 2;
 }
 
-static bool within_limit(Packer *packer) {
-  if (excess_power(packer) <= 0)
+/* Brings the test just found within the limit, if it can. The test's changes to the vector start at
+ * the entry `from` of the journal. */
+static bool fit(Packer *packer, int from) {
+  const Context *context = packer->engine->context;
+  Descent *descent = packer->worker->descent;
+  int64_t limit = context->limit;
+  descent_notice(descent, from);
+  if (power_of_vector(context->meter, descent->vector) <= limit ||
+      descent_repair(descent, goal_below(limit)) <= limit ||
+      descent_greedy(descent, goal_below(limit), &packer->trials) <= limit)
     return true;
-  if (packer->stalls < 2 && descend(packer))
-    return true;
-  packer->stalls++;
+  packer->trials = 0;
   return false;
 }
 
+/* Rejecting a test also undoes the descent that was made for it, so the first time one lap is made
+ * again, for the faults that follow. */
+static void recover_from_overshoot(Packer *packer) {
+  Descent *descent = packer->worker->descent;
+  search_reject(packer->worker->search);
+  if (packer->overshoots++ == 0) {
+    descent_greedy(descent, 0, &(int){descent->columns});
+    vector_sim_forget(descent->vector);
+  }
+  descent_restart(descent);
+}
+
+/* A pattern that is at the limit can afford only the faults that it already excites. */
+static bool affordable(const Packer *packer, const Target *fault) {
+  const uint8_t *holds = packer->worker->vector->holds;
+  return packer->overshoots < packer->engine->budget.overshoots ||
+         (holds[fault->launch] && holds[fault->excite]);
+}
+
 bool packer_add(Packer *packer, int target) {
+  const Budget *budget = &packer->engine->budget;
   Search *search = packer->worker->search;
   const Target *fault = &packer->engine->model->targets[target];
   if (!packer->open)
     return detects(packer->worker, fault);
-  if (search_excludes(search, fault))
+  if (!affordable(packer, fault) || search_excludes(search, fault))
     return false;
-  if (search_try(search, fault, packer->engine->budget.extra_conflicts) == OUTCOME_FOUND) {
-    if (within_limit(packer)) {
+  int from = packer->worker->vector->journal.count;
+  if (search_try(search, fault, budget->extra_conflicts) == OUTCOME_FOUND) {
+    if (!engine_limited(packer->engine) || fit(packer, from)) {
       search_accept(search);
       packer->failures = 0;
       return true;
     }
-    search_reject(search);
-    if (packer->stalls <= 2) {
-      descend(packer);
-      vector_sim_forget(packer->worker->vector);
-    }
+    recover_from_overshoot(packer);
   }
-  packer->open = ++packer->failures < packer->patience;
+  packer->open = ++packer->failures < packer->patience &&
+                 packer->overshoots < LAST_OVERSHOOT * budget->overshoots;
   return false;
 }

@@ -10,9 +10,8 @@ typedef struct {
   Worker *worker;
   int patience; /* failed additions in a row that close it */
   int failures;
-  int cursor;    /* of the power descent */
-  int64_t floor; /* the power at which the last descent stalled; 0 if none has */
-  int stalls;
+  int trials;     /* flips left for lowering the power beyond what a repair does */
+  int overshoots; /* tests that were found, but would not fit the limit */
   bool open;
 } Packer;
 

@@ -22,6 +22,8 @@ bool search_assign(Search *search, Literal literal, Reason reason) {
 
 /* `cause` holds, and so must `a` or `b`. */
 static inline bool assign_either(Search *search, Literal cause, Literal a, Literal b) {
+  if (search->holds[a] | search->holds[b])
+    return true;
   if (search->holds[a ^ 1])
     return assign(search, b, (Reason){cause, a ^ 1});
   return !search->holds[b ^ 1] || assign(search, a, (Reason){cause, b ^ 1});
@@ -39,6 +41,8 @@ static inline bool check_long_clause(Search *search, int node, bool faulty) {
     Literal input = search->model.fanin[edge];
     if (faulty)
       input = faulty_literal(search, input);
+    if (holds[input ^ 1])
+      return true;
     if (holds[input])
       continue;
     if (open != NO_LITERAL && open != (input ^ 1))

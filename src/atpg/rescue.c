@@ -1,36 +1,61 @@
 /* The real attempt at a test under the limit, for the faults that the quick one could not fit:
- * annealing on several different tests, and last of all the limit inside the SAT problem. */
+ * local search from several different tests, and last of all the limit inside the SAT problem. */
 #include "engine.h"
 
-enum { ROUND_TARGETS = 16, RETRY_CONFLICTS = 300 };
+#include <string.h>
+
+enum {
+  ROUND_TARGETS = 16,
+  RETRY_CONFLICTS = 300,
+  NEAR_MISS_PERCENT = 4, /* a target that has come this close to the limit gets more tests */
+  NEAR_MISS_FACTOR = 5
+};
 
 typedef struct {
   Engine *engine;
   IntList pending;
-  int test; /* which attempt this is, for each pending target */
+  int64_t *lowest; /* for each target, the lowest power that a test of it has reached; or 0 */
+  int *attempts;   /* for each target */
+  int test;        /* which attempt this is, for each pending target */
+  bool exact;      /* it is the one by SAT */
+  Patterns *rescued;
   uint64_t seed;
   int chosen[ROUND_TARGETS];
   Patterns *batch; /* a row for each chosen target; all X if the attempt failed */
 } Rescue;
 
-static bool anneal_a_test(Engine *engine, Worker *worker, int target, Random *random) {
-  const Target *fault = &engine->model->targets[target];
-  if (random_below(random, 100) < 50)
-    worker_load_row(worker, engine->quiet, random_below(random, engine->quiet->count));
-  else
+/* Different starts lead to different tests. Faults that are hard to fit are often alike, so a
+ * pattern that saved one is a good start for the others. */
+static void load_start(const Rescue *rescue, Worker *worker, Random *random) {
+  int choice = random_below(random, 3);
+  const Patterns *starts = choice == 1 ? rescue->engine->quiet : rescue->rescued;
+  if (choice == 0 || starts->count == 0)
     worker_load_random(worker, random);
+  else
+    worker_load_row(worker, starts, random_below(random, starts->count));
+}
+
+/* Each attempt leaves a test in the worker's row and returns its power, or else INT64_MAX. */
+
+static int64_t search_locally(const Rescue *rescue, Worker *worker, int target, Random *random) {
+  const Engine *engine = rescue->engine;
+  const Target *fault = &engine->model->targets[target];
+  load_start(rescue, worker, random);
   if (search_try(worker->search, fault, RETRY_CONFLICTS) != OUTCOME_FOUND) {
     worker_load_row(worker, engine->witnesses, engine->witness[target]);
     if (!search_adopt(worker->search, fault))
-      return false;
+      return INT64_MAX;
   }
   search_accept(worker->search);
-  worker->descent.goal = engine->context->limit;
-  int64_t power = descent_anneal(worker, &worker->descent, engine->budget.rescue_laps, random);
-  return power <= engine->context->limit;
+  int laps = engine->budget.rescue_laps;
+  int64_t power = descent_anneal(worker->descent, engine->context->limit, laps, random);
+  memcpy(worker->row, worker->vector->pattern, (size_t)engine->model->width);
+  if (!worker->breeder)
+    worker->breeder = breeder_create(worker, engine->context);
+  return breeder_improve(worker->breeder, target, worker->row, power, laps, random);
 }
 
-static bool solve_exactly(const Engine *engine, Worker *worker, int target) {
+static int64_t solve_exactly(const Engine *engine, Worker *worker, int target) {
   const Context *context = engine->context;
   Miter *miter = miter_create(worker, context, true);
   patterns_unpack(engine->witnesses, engine->witness[target], worker->row);
@@ -38,8 +63,7 @@ static bool solve_exactly(const Engine *engine, Worker *worker, int target) {
                                 engine->budget.exact_conflicts, worker->row);
   mem_free(miter);
   vector_sim_load(worker->vector, worker->row);
-  return outcome == OUTCOME_FOUND &&
-         power_of_vector(context->meter, worker->vector) <= context->limit;
+  return outcome == OUTCOME_FOUND ? power_of_vector(context->meter, worker->vector) : INT64_MAX;
 }
 
 static void rescue_job(void *argument, int job, int worker_number) {
@@ -47,11 +71,14 @@ static void rescue_job(void *argument, int job, int worker_number) {
   Engine *engine = rescue->engine;
   Worker *worker = engine_worker(engine, worker_number);
   Random random = random_stream(rescue->seed, job);
+  int target = rescue->chosen[job];
   runtime_poll(engine->context->runtime);
-  if (rescue->test < engine->budget.rescue_tests
-          ? anneal_a_test(engine, worker, rescue->chosen[job], &random)
-          : solve_exactly(engine, worker, rescue->chosen[job]))
-    patterns_pack(rescue->batch, job, worker->vector->pattern);
+  int64_t power = rescue->exact ? solve_exactly(engine, worker, target)
+                                : search_locally(rescue, worker, target, &random);
+  if (power <= engine->context->limit)
+    patterns_pack(rescue->batch, job, worker->row);
+  if (rescue->lowest[target] == 0 || power < rescue->lowest[target])
+    rescue->lowest[target] = power;
 }
 
 /* Keeps the round's patterns that are first to detect a pending target. */
@@ -66,6 +93,7 @@ static void drop_rescued(Rescue *rescue, Patterns *patterns) {
       rescue->pending.items[left++] = rescue->pending.items[i];
     } else if (!kept[row]) {
       patterns_append_row(patterns, rescue->batch, row);
+      patterns_append_row(rescue->rescued, rescue->batch, row);
       kept[row] = true;
     }
   }
@@ -73,22 +101,29 @@ static void drop_rescued(Rescue *rescue, Patterns *patterns) {
   mem_free(grades);
 }
 
+static bool is_due(const Rescue *rescue, int target) {
+  int64_t limit = rescue->engine->context->limit;
+  return rescue->attempts[target] <= rescue->test &&
+         (rescue->exact || rescue->test < rescue->engine->budget.rescue_tests ||
+          rescue->lowest[target] - limit <= limit * NEAR_MISS_PERCENT / 100);
+}
+
 /* Gives each pending target one attempt. A round takes targets from all over the list, since
  * neighbours are often rescued by one pattern. */
-static void attempt_each(Rescue *rescue, Patterns *patterns, int *attempts) {
+static void attempt_each(Rescue *rescue, Patterns *patterns) {
   Engine *engine = rescue->engine;
   IntList due = {0};
   for (;;) {
     due.count = 0;
     for (int i = 0; i < rescue->pending.count; i++)
-      if (attempts[rescue->pending.items[i]] == rescue->test)
+      if (is_due(rescue, rescue->pending.items[i]))
         LIST_PUSH(rescue, due, rescue->pending.items[i]);
     int count = min_int(due.count, ROUND_TARGETS);
     if (count == 0)
       return;
     for (int job = 0; job < count; job++) {
       rescue->chosen[job] = due.items[(int64_t)due.count * job / count];
-      attempts[rescue->chosen[job]]++;
+      rescue->attempts[rescue->chosen[job]] = rescue->test + 1;
     }
     runtime_say(engine->context->runtime, MESSAGE_PROGRESS,
                 "power: %d fault classes have no safe test yet, attempt %d", rescue->pending.count,
@@ -107,10 +142,13 @@ void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets) {
   rescue->pending.items = mem_copy(rescue, targets->items, targets->count, sizeof(int));
   rescue->pending.count = targets->count;
   rescue->batch = patterns_create(rescue, patterns->width);
-  int *attempts = MEM_ARRAY(rescue, int, engine->model->target_count);
-  int tests = engine->budget.rescue_tests + (engine->budget.exact_conflicts > 0);
-  for (; rescue->test < tests && rescue->pending.count > 0; rescue->test++) {
-    attempt_each(rescue, patterns, attempts);
-  }
+  rescue->rescued = patterns_create(rescue, patterns->width);
+  rescue->attempts = MEM_ARRAY(rescue, int, engine->model->target_count);
+  rescue->lowest = MEM_ARRAY(rescue, int64_t, engine->model->target_count);
+  for (; rescue->test < NEAR_MISS_FACTOR * engine->budget.rescue_tests; rescue->test++)
+    attempt_each(rescue, patterns);
+  rescue->exact = engine->budget.exact_conflicts > 0;
+  if (rescue->exact)
+    attempt_each(rescue, patterns);
   mem_free(rescue);
 }

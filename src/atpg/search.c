@@ -7,14 +7,12 @@ enum { LASTING_WORDS = 1 << 16 };
 
 static const Reason given = {REASON_NONE, 0};
 
-Search *search_create(void *owner, const Testability *testability, const Groups *implications,
-                      VectorSim *vector) {
+Search *search_create(void *owner, const Testability *testability, VectorSim *vector) {
   const Model *model = testability->model;
   int variables = model->node_count + 2 * model->frame_size;
   Search *search = MEM_NEW(owner, Search);
   search->model = *model;
   search->cost = testability->cost;
-  search->implications = *implications;
   search->vector = vector;
   search->holds = MEM_ARRAY(search, uint8_t, 2 * (int64_t)variables);
   search->assignments = MEM_ARRAY(search, Assignment, variables);
@@ -28,20 +26,35 @@ Search *search_create(void *owner, const Testability *testability, const Groups 
   search->path_cost = MEM_ARRAY(search, int, model->node_count);
   search->tracer = tracer_create(search, testability);
   search->secured = MEM_ARRAY(search, int, model->node_count);
+  search->dead_end = MEM_ARRAY(search, int, model->node_count);
+  search->path = MEM_ARRAY(search, int, model->frame_size);
+  search->in_focus = MEM_ARRAY(search, bool, model->node_count);
+  search->focus.items = MEM_ARRAY(search, int, model->node_count);
   search->last_sign = MEM_ARRAY(search, uint8_t, variables);
   search->seen = MEM_ARRAY(search, bool, variables);
   activity_init(search, variables);
   clause_store_init(search, &search->lasting, variables, REASON_LASTING);
   clause_store_init(search, &search->passing, variables, REASON_PASSING);
-
-  for (int node = 0; node < model->node_count; node++) {
+  for (int node = 0; node < model->node_count; node++)
     search->as_faulty[node] = literal_of(node, 0);
-    if (model->kind[node] == NODE_AND && model->fanin_start[node] == model->fanin_start[node + 1])
-      search_assign(search, literal_of(node, 0), given);
-  }
+  return search;
+}
+
+void search_teach(Search *search, const Implications *implications) {
+  search_widen(search);
+  search_backtrack(search, LEVEL_CONSTANT);
+  search->implications = implications->lists;
+  for (int i = 0; i < implications->constants.count; i++)
+    search_assign(search, implications->constants.items[i], given);
+  search->propagated = 0;
   search_propagate(search);
   search_reset(search);
-  return search;
+}
+
+void search_take_facts(Search *search, void *owner, Facts *facts) {
+  for (int i = 0; i < search->facts.count; i++)
+    LIST_PUSH(owner, *facts, search->facts.items[i]);
+  search->facts.count = 0;
 }
 
 void search_reset(Search *search) {
@@ -57,7 +70,10 @@ static bool assume(Search *search, const Literal *literals, int count) {
     if (!search_assign(search, literals[i], given))
       return false;
   }
-  return search_propagate(search);
+  if (search_propagate(search))
+    return true;
+  search_learn_refusal(search);
+  return false;
 }
 
 /* The cost of carrying the effect through one gate: mostly the side inputs that the vector would
@@ -146,22 +162,13 @@ static bool begin_target(Search *search, const Target *target) {
 /* Requires what makes the vector observe the stem. Fails if it does not, which after a successful
  * search only an X can cause. */
 static bool secure_stem(Search *search) {
+  if (search->model.has_x && !vector_sim_observable(search->vector, search->stem))
+    return false;
   if (stem_secured(search))
     return true;
   const IntList *needed =
       tracer_explain(search->tracer, search->cone, search->vector, search->holds);
   return needed && assume(search, needed->items, needed->count);
-}
-
-bool search_excludes(Search *search, const Target *target) {
-  const uint8_t *holds = search->holds;
-  if (holds[target->excite ^ 1] || holds[target->launch ^ 1])
-    return true;
-  int count = model_conditions(&search->model, target, search->conditions);
-  for (int i = 0; i < count; i++)
-    if (holds[search->conditions[i] ^ 1])
-      return true;
-  return false;
 }
 
 Outcome search_try(Search *search, const Target *target, int conflicts) {
@@ -220,10 +227,14 @@ void search_accept(Search *search) {
   end_target(search);
 }
 
-void search_reject(Search *search) {
+void search_release(Search *search) {
   search_backtrack(search, LEVEL_PATTERN);
-  vector_sim_undo(search->vector, search->before);
   end_target(search);
+}
+
+void search_reject(Search *search) {
+  vector_sim_undo(search->vector, search->before);
+  search_release(search);
 }
 
 const IntList *search_needs(const Search *search) {

@@ -8,6 +8,7 @@
 #ifndef LCPSH_SEARCH_H
 #define LCPSH_SEARCH_H
 
+#include "implications.h"
 #include "lcpsh/sat.h"
 #include "lcpsh/testability.h"
 #include "lcpsh/vector_sim.h"
@@ -16,13 +17,26 @@ typedef struct Search Search;
 
 /* The search changes `vector` in place; the caller loads it, and may flip bits between calls as
  * long as the required literals still hold. */
-Search *search_create(void *owner, const Testability *testability, const Groups *implications,
-                      VectorSim *vector);
+Search *search_create(void *owner, const Testability *testability, VectorSim *vector);
+
+/* Resets and widens the search, and gives it clauses that last until it is taught again. Each
+ * teaching must include all that the last one did. Needed before first use. */
+void search_teach(Search *search, const Implications *implications);
 
 /* Forgets all requirements and all that was learned. */
 void search_reset(Search *search);
 
-/* A quick look: true if the requirements plainly leave the target no way to its stem. */
+/* For searches that accept nothing. search_narrow() resets the search and puts all logic out of its
+ * sight; search_focus_on() must then bring in each target before it is tried. */
+void search_narrow(Search *search);
+void search_focus_on(Search *search, const Target *target);
+void search_widen(Search *search);
+
+/* Moves to `facts` the short clauses that a narrowed search has learned of the circuit. */
+void search_take_facts(Search *search, void *owner, Facts *facts);
+
+/* A quick look: true if the requirements plainly block the target. It is no proof, because a fault
+ * can lift a block by reaching both inputs of a gate. */
 bool search_excludes(Search *search, const Target *target);
 
 /* Looks for a change to the vector that detects `target` as well. OUTCOME_IMPOSSIBLE is a proof
@@ -37,6 +51,9 @@ void search_accept(Search *search);
 
 /* Also undoes any flips that the caller has made since the target was found. */
 void search_reject(Search *search);
+
+/* Drops the target's requirements, but leaves the vector as it is. */
+void search_release(Search *search);
 
 /* The literals that the target just found requires. */
 const IntList *search_needs(const Search *search);

@@ -6,7 +6,6 @@
 #ifndef LCPSH_SEARCH_STATE_H
 #define LCPSH_SEARCH_STATE_H
 
-#include "implications.h"
 #include "lcpsh/tracer.h"
 #include "search.h"
 
@@ -15,8 +14,6 @@ enum {
   LEVEL_PATTERN,  /* follows from the accepted faults */
   LEVEL_TARGET    /* follows from the present fault too; decisions come above this */
 };
-
-enum { NO_LITERAL = -1 };
 
 /* Why a literal holds. If `first` is a literal, it and `second` (unless NO_LITERAL) hold and imply
  * it. Otherwise `first` is a kind of clause, and `second` says which. */
@@ -89,7 +86,13 @@ struct Search {
   Tracer *tracer;
 
   int pattern_number;
-  int *secured; /* == pattern_number for the stems that the requirements make observable */
+  int *secured;  /* == pattern_number for the stems that the requirements make observable */
+  int *dead_end; /* == pattern_number for the nodes from which they block every path */
+  int *path;     /* scratch for the screen */
+
+  bool narrowed;
+  bool *in_focus;
+  IntList focus;
 
   /* Decisions. */
   int path_head;
@@ -104,6 +107,7 @@ struct Search {
   ClauseStore lasting; /* about the fault-free circuit: kept for the pattern */
   ClauseStore passing; /* the rest: kept for the target */
   IntList units;       /* lasting clauses of one literal, not yet at LEVEL_PATTERN */
+  Facts facts;         /* the short lasting clauses of a narrowed search */
   IntList learned;
   IntList causes;
   bool *seen;
@@ -133,6 +137,9 @@ void search_backtrack(Search *search, int level);
 
 /* learn.c. Learns from the conflict, jumps back, and asserts what it learned. */
 void search_learn(Search *search);
+/* For a conflict among the target's own conditions: if it all follows from one literal, adds the
+ * opposite to `units`. */
+void search_learn_refusal(Search *search);
 void clause_store_init(Search *search, ClauseStore *store, int variables, int kind);
 void clause_store_clear(ClauseStore *store);
 

@@ -72,11 +72,12 @@ static Patterns *shrink_once(void *owner, Engine *engine, const Patterns *patter
 }
 
 void shrink_run(Engine *engine, Patterns **patterns, const IntList *targets) {
-  for (int pass = 0; pass < engine->budget.shrink_passes && (*patterns)->count > 1; pass++) {
+  for (bool worthwhile = true; worthwhile && (*patterns)->count > 1;) {
     Patterns *shrunk = shrink_once(engine, engine, *patterns, targets);
-    if (shrunk->count <= (*patterns)->count) {
-      mem_free(*patterns);
+    int gain = (*patterns)->count - shrunk->count;
+    worthwhile = 100 * (int64_t)gain > (int64_t)engine->budget.shrink_percent * (*patterns)->count;
+    mem_free(gain >= 0 ? *patterns : shrunk);
+    if (gain >= 0)
       *patterns = shrunk;
-    }
   }
 }

@@ -4,20 +4,33 @@
 enum {
   RANDOM_BATCH = 4 * BLOCK_SIZE,
   RANDOM_YIELD = 64, /* a batch that detects fewer new targets ends the random phase */
-  JOB_TESTS = 2,     /* a job stops after this many tests, so that simulation can drop the rest */
+  JOB_TESTS = 4,     /* a job stops after this many tests, so that simulation can drop the rest */
   JOB_TARGETS = 256,
-  ROUND_JOBS = BLOCK_SIZE / JOB_TESTS
+  FEWEST_JOBS = 32, /* in a round, while there are targets enough */
+  MOST_JOBS = 128,
+  /* Each test is simulated with this many fills, all but one with a few of its own bits flipped.
+   * They often detect the neighbouring faults, for far less than a search would cost. */
+  VARIANTS = 8,
+  MUTATIONS = 2,
+  REBUILD_COST = 30 /* the search work, for each node, that pays for passing on what was learned */
 };
+
+typedef struct {
+  Facts facts;
+  int64_t work;
+} JobResult;
 
 typedef struct {
   Engine *engine;
   uint8_t *verdicts;
   IntList pending;
-  int simulated; /* patterns so far */
+  int simulated;         /* patterns so far */
+  int64_t untaught_work; /* since the implications were last built */
 
   /* The round under way. */
   uint64_t seed;
   int job_count;
+  JobResult *results[MOST_JOBS];
   Patterns *batch;
   int *loaded_at; /* for each worker, `simulated` when it last loaded the round's vector */
   bool *settled;  /* for each target: a search has ended without a test */
@@ -65,18 +78,35 @@ static int drop_detected(Survey *survey) {
   return detected;
 }
 
-/* Writes a test's bits over a row of the batch, which stays random elsewhere. */
+/* Writes the bits that the test just found needs over `row`, and over its variants' rows. */
+static void write_variants(const Survey *survey, Worker *worker, int row) {
+  const uint8_t *test = worker->vector->pattern;
+  const IntList *needs = search_needs(worker->search);
+  const IntList *columns =
+      justify_columns(worker->justifier, worker->vector, NULL, needs->items, needs->count);
+  int data_width = protocol_data_width(survey->engine->model->protocol);
+  Random random = random_stream(survey->seed, 1 + row);
+  for (int variant = 0; variant < VARIANTS; variant++)
+    for (int i = 0; i < columns->count; i++) {
+      int column = columns->items[i];
+      bool flip =
+          variant > 0 && column < data_width && random_below(&random, columns->count) < MUTATIONS;
+      patterns_set(survey->batch, row + variant * survey->job_count * JOB_TESTS, column,
+                   test[column] ^ flip);
+    }
+  /* With X sources, what the needs imply may be unknown under another fill. */
+  if (survey->engine->model->has_x)
+    patterns_pack(survey->batch, row, test);
+}
+
+/* The vector stays as the test leaves it, which is a good start for the next target. */
 static Outcome find_test(const Survey *survey, Worker *worker, const Target *target, int row) {
   const Engine *engine = survey->engine;
+  search_focus_on(worker->search, target);
   Outcome outcome = search_try(worker->search, target, engine->budget.search_conflicts);
   if (outcome == OUTCOME_FOUND) {
-    const IntList *needs = search_needs(worker->search);
-    const IntList *columns =
-        justify_columns(worker->justifier, worker->vector, NULL, needs->items, needs->count);
-    for (int i = 0; i < columns->count; i++)
-      patterns_set(survey->batch, row, columns->items[i],
-                   worker->vector->pattern[columns->items[i]]);
-    search_reject(worker->search);
+    write_variants(survey, worker, row);
+    search_release(worker->search);
   } else if (outcome == OUTCOME_GAVE_UP) {
     if (!worker->miter)
       worker->miter = miter_create(worker, engine->context, false);
@@ -87,20 +117,26 @@ static Outcome find_test(const Survey *survey, Worker *worker, const Target *tar
   return outcome;
 }
 
-/* A job takes neighbouring targets, so that what one's conflicts teach serves the next. */
-static void search_job(void *argument, int job, int worker_number) {
-  const Survey *survey = argument;
-  Engine *engine = survey->engine;
-  Worker *worker = engine_worker(engine, worker_number);
+static Worker *start_job(const Survey *survey, int worker_number) {
+  Worker *worker = engine_worker(survey->engine, worker_number);
   if (survey->loaded_at[worker_number] != survey->simulated) {
     Random random = random_stream(survey->seed, -1);
     worker_load_random(worker, &random);
     survey->loaded_at[worker_number] = survey->simulated;
   }
-  search_reset(worker->search);
+  search_narrow(worker->search);
   if (worker->miter)
     miter_reset(worker->miter);
+  return worker;
+}
 
+/* A job takes neighbouring targets, so that what one's conflicts teach serves the next. */
+static void search_job(void *argument, int job, int worker_number) {
+  const Survey *survey = argument;
+  const Engine *engine = survey->engine;
+  Worker *worker = start_job(survey, worker_number);
+  VectorMark start = vector_sim_mark(worker->vector);
+  int64_t work = search_work(worker->search);
   int first = (int)((int64_t)survey->pending.count * job / survey->job_count);
   int end = (int)((int64_t)survey->pending.count * (job + 1) / survey->job_count);
   int tests = 0;
@@ -116,6 +152,26 @@ static void search_job(void *argument, int job, int worker_number) {
     else if (outcome == OUTCOME_GAVE_UP && survey->verdicts[target] != VERDICT_TESTABLE)
       survey->verdicts[target] = VERDICT_ABORTED;
   }
+  vector_sim_undo(worker->vector, start);
+  JobResult *result = survey->results[job];
+  result->work = search_work(worker->search) - work;
+  search_take_facts(worker->search, result, &result->facts);
+}
+
+/* Takes the jobs' facts in job order, so that threads cannot change them. */
+static void pool_facts(Survey *survey) {
+  Engine *engine = survey->engine;
+  for (int job = 0; job < survey->job_count; job++) {
+    JobResult *result = survey->results[job];
+    for (int i = 0; i < result->facts.count; i++)
+      LIST_PUSH(engine, engine->facts, result->facts.items[i]);
+    result->facts.count = 0;
+    survey->untaught_work += result->work;
+  }
+  if (survey->untaught_work > REBUILD_COST * (int64_t)engine->model->node_count) {
+    engine_teach(engine);
+    survey->untaught_work = 0;
+  }
 }
 
 static void start_batch(Survey *survey, int size) {
@@ -123,6 +179,16 @@ static void start_batch(Survey *survey, int size) {
   Random random = random_stream(survey->seed, 0);
   patterns_resize(survey->batch, size);
   randomise(survey->engine->model, survey->batch, &random);
+}
+
+static void search_round(Survey *survey) {
+  int pending = survey->pending.count;
+  int jobs = min_int(max_int(pending / (4 * JOB_TARGETS), FEWEST_JOBS), MOST_JOBS);
+  survey->job_count = min_int(jobs, 1 + pending / 16);
+  start_batch(survey, survey->job_count * JOB_TESTS * VARIANTS);
+  runtime_parallel(survey->engine->context->runtime, survey->job_count, search_job, survey);
+  drop_detected(survey);
+  pool_facts(survey);
 }
 
 /* The nodes that keep their value at launch whatever the pattern: those fed by held inputs only. */
@@ -160,6 +226,8 @@ void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts) {
   survey->batch = patterns_create(survey, engine->model->width);
   survey->loaded_at = MEM_ARRAY(survey, int, runtime->threads);
   survey->settled = MEM_ARRAY(survey, bool, engine->model->target_count);
+  for (int job = 0; job < MOST_JOBS; job++)
+    survey->results[job] = MEM_NEW(survey, JobResult);
   list_pending(survey, targets);
 
   do
@@ -169,10 +237,7 @@ void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts) {
   while (survey->pending.count > 0) {
     runtime_say(runtime, MESSAGE_PROGRESS, "testability: %d of %d fault classes left",
                 survey->pending.count, targets->count);
-    survey->job_count = min_int(ROUND_JOBS, (survey->pending.count + 7) / 8);
-    start_batch(survey, survey->job_count * JOB_TESTS);
-    runtime_parallel(runtime, survey->job_count, search_job, survey);
-    drop_detected(survey);
+    search_round(survey);
   }
   mem_free(survey);
 }

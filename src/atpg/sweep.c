@@ -5,7 +5,13 @@
 #include <limits.h>
 #include <sched.h>
 
-enum { CHUNK_SIZE = 16, QUIET_VECTORS = 16, LONGEST_LAG = 32, RING_SIZE = 2 * RUNTIME_MAX_THREADS };
+enum {
+  CHUNK_SIZE = 16,
+  QUIET_VECTORS = 16,
+  QUIET_LAPS = 8,
+  LONGEST_LAG = 32,
+  RING_SIZE = 2 * RUNTIME_MAX_THREADS
+};
 
 /* A stretch of the list. Only one pattern at a time is in it. */
 typedef struct {
@@ -189,10 +195,8 @@ static void quiet_job(void *argument, int row, int worker_number) {
   Engine *engine = sweep->engine;
   Worker *worker = engine_worker(engine, worker_number);
   Random random = random_stream(sweep->seed, -1 - row);
-  int cursor = random_below(&random, worker->descent.columns.count);
   worker_load_random(worker, &random);
-  worker->descent.goal = engine->context->limit / 100 * 70;
-  descent_greedy(&worker->descent, &cursor);
+  descent_anneal(worker->descent, 0, QUIET_LAPS, &random);
   patterns_pack(engine->quiet, row, worker->vector->pattern);
 }
 

@@ -28,13 +28,8 @@ static void improve(void *argument, int row, int worker) {
   Descent *descent = fill->descents[worker];
   Random random = random_stream(fill->context->seed, row);
   runtime_poll(fill->context->runtime);
-  descent->columns.count = 0;
-  for (int column = 0; column < protocol_data_width(fill->context->model->protocol); column++)
-    if (patterns_get(fill->cubes, row, column) == LOGIC_X)
-      descent->columns.items[descent->columns.count++] = column;
-  patterns_unpack(fill->best, row, descent->vector->pattern);
-  vector_sim_load(descent->vector, descent->vector->pattern);
-  descent_anneal(descent, descent, ANNEALING_LAPS, &random);
+  descent_load(descent, fill->best, row, fill->cubes, row);
+  descent_anneal(descent, 0, ANNEALING_LAPS, &random);
   patterns_pack(fill->best, row, descent->vector->pattern);
 }
 
@@ -54,12 +49,9 @@ Patterns *fill_best(void *owner, const Context *context, const Patterns *cubes,
     mem_free(filled);
   }
 
-  for (int worker = 0; worker < context->runtime->threads; worker++) {
-    Descent *descent = fill->descents[worker] = MEM_NEW(fill, Descent);
-    descent->meter = context->meter;
-    descent->vector = power_tracker_create(descent, context->meter);
-    descent->columns.items = MEM_ARRAY(descent, int, cubes->width);
-  }
+  for (int worker = 0; worker < context->runtime->threads; worker++)
+    fill->descents[worker] =
+        descent_create(fill, context->meter, power_tracker_create(fill, context->meter), NULL);
   runtime_parallel(context->runtime, cubes->count, improve, fill);
   mem_free(fill);
   protocol_enforce(context->model->protocol, best);

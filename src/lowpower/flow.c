@@ -29,34 +29,14 @@ static Patterns *drop_redundant(const Flow *flow, const Patterns *patterns) {
   return patterns_select(flow->scratch, patterns, kept->items, kept->count);
 }
 
-/* Can a safe pattern take on a cube's bits and stay safe, by flipping bits that `merged` leaves X?
- * If so, the vector holds the result. */
-static bool merge_safely(Descent *descent, const Patterns *safe, Patterns *merged, int row) {
-  VectorSim *vector = descent->vector;
-  patterns_unpack(safe, row, vector->pattern);
-  descent->columns.count = 0;
-  for (int column = 0; column < safe->width; column++) {
-    uint8_t value = patterns_get(merged, 0, column);
-    if (value == LOGIC_X)
-      descent->columns.items[descent->columns.count++] = column;
-    else
-      vector->pattern[column] = value;
-  }
-  vector_sim_load(vector, vector->pattern);
-  int cursor = 0;
-  return descent_greedy(descent, &cursor) <= descent->goal;
-}
-
 /* First-fit merging, in which each group of cubes always has a safe completion. */
 static Patterns *merge_under_limit(const Flow *flow, const Patterns *cubes, const Patterns *full) {
   const Context *context = flow->context;
   Patterns *groups = patterns_create(flow->scratch, cubes->width);
   Patterns *safe = patterns_create(flow->scratch, cubes->width);
   Patterns *merged = patterns_create(flow->scratch, cubes->width);
-  Descent descent = {.meter = context->meter,
-                     .vector = power_tracker_create(flow->scratch, context->meter),
-                     .columns = {MEM_ARRAY(flow->scratch, int, cubes->width), 0, 0},
-                     .goal = context->limit};
+  Descent *descent = descent_create(flow->scratch, context->meter,
+                                    power_tracker_create(flow->scratch, context->meter), NULL);
   for (int cube = cubes->count - 1; cube >= 0; cube--) {
     int attempts = 0;
     bool placed = false;
@@ -67,10 +47,11 @@ static Patterns *merge_under_limit(const Flow *flow, const Patterns *cubes, cons
       attempts++;
       patterns_resize(merged, 0);
       patterns_overlay(merged, patterns_append_row(merged, groups, group), cubes, cube);
-      placed = merge_safely(&descent, safe, merged, group);
+      descent_load(descent, safe, group, merged, 0);
+      placed = descent_greedy(descent, context->limit, NULL) <= context->limit;
       if (placed) {
         patterns_overlay(groups, group, cubes, cube);
-        patterns_pack(safe, group, descent.vector->pattern);
+        patterns_pack(safe, group, descent->vector->pattern);
       }
     }
     if (!placed) {

@@ -99,3 +99,15 @@ Outcome miter_solve(Miter *miter, const Target *target, int64_t conflicts, uint8
     encoder_read_pattern(miter->encoder, pattern);
   return outcome;
 }
+
+void miter_forbid(Miter *miter, const uint8_t *pattern) {
+  const Model *model = miter->context->model;
+  miter->clause.count = 0;
+  for (int column = 0; column < model->width; column++) {
+    int node = model->column_node[column];
+    if (node != NO_NODE)
+      LIST_PUSH(miter, miter->clause,
+                encoder_good(miter->encoder, literal_of(node, pattern[column])));
+  }
+  sat_clause(miter->encoder->sat, miter->clause.items, miter->clause.count);
+}

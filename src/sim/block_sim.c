@@ -81,25 +81,6 @@ int block_sim_load(BlockSim *sim, const Patterns *patterns, int first) {
   return count;
 }
 
-void block_sim_load_flips(BlockSim *sim, const uint8_t *pattern, const int *flips, int count,
-                          bool cumulative) {
-  const Model *model = sim->model;
-  start_block(sim, count, memchr(pattern, LOGIC_X, (size_t)model->width) != NULL);
-  ptrdiff_t planes = sim->ternary ? 2 : 1;
-  for (int column = 0; column < model->width; column++)
-    for (int plane = 0; plane < planes && model->column_node[column] != NO_NODE; plane++)
-      memset(&sim->value[planes * model->column_node[column] + plane],
-             pattern[column] == !plane ? 0xff : 0, sizeof(Vector));
-  for (int lane = 0; lane < count; lane++) {
-    int node = model->column_node[flips[lane]];
-    Vector flipped;
-    set_lane_range(&flipped, lane, cumulative ? count : lane + 1);
-    for (int plane = 0; plane < planes && node != NO_NODE; plane++)
-      sim->value[planes * node + plane] ^= flipped;
-  }
-  simulate_to(sim, model_detection_size(model));
-}
-
 Lanes block_sim_true(BlockSim *sim, Literal literal) {
   if (literal_node(literal) >= sim->simulated)
     simulate_to(sim, sim->model->node_count);
