@@ -154,6 +154,9 @@ liblcpsh_so_DEPENDENCIES = libcommands.a $(ENGINE)
 liblcpsh_so_LDADD = $(liblcpsh_so_DEPENDENCIES) $(SYSTEM_LIBS)
 liblcpsh_so_LINK = $(lcpsh_LINK) -shared -Wl,-u,Lcpsh_Init -Wl,--exclude-libs,libtclstub8.6.a
 
+noinst_PROGRAMS = bench/meter bench/sim_rate
+bench_sim_rate_LDADD = $(ENGINE) -lz
+
 check_PROGRAMS = tests/cover_driver
 tests_cover_driver_LDADD = $(ENGINE)
 
@@ -165,5 +168,5 @@ reference: lcpsh
 	./lcpsh $(srcdir)/tools/reference.tcl > commands.md && mv commands.md $(srcdir)/docs/commands.md
 .PHONY: reference
 
-EXTRA_DIST = LICENSE docs examples include quickstart tcl tools
+EXTRA_DIST = LICENSE README.md $(srcdir)/bench/*.tcl docs examples include quickstart tcl tools
 EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test

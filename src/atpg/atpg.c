@@ -41,6 +41,8 @@ static void generate(Run *run, const IntList *testable) {
       .wanted = run->wanted,
   };
   order_by_key(engine, plan.targets.items, testable->count, engine->easiness);
+  if (engine_limited(engine))
+    engine_find_quiet_vectors(engine);
   run->patterns = sweep_run(engine, engine, &plan);
   runtime_poll(engine->context->runtime);
 }

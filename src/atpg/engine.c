@@ -1,5 +1,7 @@
 #include "engine.h"
 
+enum { SPARE_WORKERS = 4, QUIET_VECTORS = 16, QUIET_LAPS = 8 };
+
 static const Budget budgets[] = {
     [EFFORT_LOW] = {.search_conflicts = 300,
                     .sat_conflicts = 20000,
@@ -48,9 +50,10 @@ Engine *engine_create(void *owner, const Context *context, Effort effort) {
   engine->testability = testability_create(engine, model);
   engine_teach(engine);
   engine->grader = grader_create(engine, context);
-  engine->workers = MEM_ARRAY(engine, Worker *, threads);
-  engine->worker_owners = MEM_ARRAY(engine, void *, threads);
-  for (int number = 0; number < threads; number++)
+  engine->worker_count = threads > 1 ? threads + min_int(threads, SPARE_WORKERS) + 0 : 1;
+  engine->workers = MEM_ARRAY(engine, Worker *, engine->worker_count);
+  engine->worker_owners = MEM_ARRAY(engine, void *, engine->worker_count);
+  for (int number = 0; number < engine->worker_count; number++)
     engine->worker_owners[number] = mem_scope(engine);
   engine->witness = MEM_ARRAY(engine, int, model->target_count);
   for (int target = 0; target < model->target_count; target++)
@@ -107,4 +110,20 @@ void worker_load_random(Worker *worker, Random *random) {
 void worker_load_row(Worker *worker, const Patterns *patterns, int row) {
   patterns_unpack(patterns, row, worker->row);
   load(worker);
+}
+
+static void quiet_job(void *argument, int row, int worker_number) {
+  Engine *engine = argument;
+  Worker *worker = engine_worker(engine, worker_number);
+  Random random = random_stream(engine->context->seed, -1 - row);
+  runtime_poll(engine->context->runtime);
+  worker_load_random(worker, &random);
+  descent_anneal(worker->descent, 0, QUIET_LAPS, &random);
+  patterns_pack(engine->quiet, row, worker->vector->pattern);
+}
+
+void engine_find_quiet_vectors(Engine *engine) {
+  engine->quiet = patterns_create(engine, engine->model->width);
+  patterns_resize(engine->quiet, QUIET_VECTORS);
+  runtime_parallel(engine->context->runtime, QUIET_VECTORS, quiet_job, engine);
 }

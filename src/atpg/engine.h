@@ -24,7 +24,8 @@ typedef struct {
   int64_t exact_conflicts; /* then with the limit inside the SAT problem; 0 to leave that out */
 } Budget;
 
-/* One thread's tools. A job leaves nothing in them that could change the next job's result. */
+/* The tools of one job at a time. A job leaves nothing in them that could change the next job's
+ * result. */
 typedef struct {
   VectorSim *vector; /* under a limit, a power tracker */
   Search *search;
@@ -47,6 +48,7 @@ typedef struct {
   Implications *implications;
   int teachings; /* how often those have been built */
   Grader *grader;
+  int worker_count; /* one for each thread, and the spares of a sweep */
   void **worker_owners;
   Worker **workers;
   int64_t phases; /* begun so far; each has random streams of its own */
@@ -70,6 +72,8 @@ Worker *engine_worker(Engine *engine, int number);
 static inline bool engine_limited(const Engine *engine) {
   return engine->context->limit != NO_LIMIT;
 }
+
+void engine_find_quiet_vectors(Engine *engine);
 
 /* A seed for the random streams of a new phase. */
 uint64_t engine_next_seed(Engine *engine);

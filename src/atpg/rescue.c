@@ -6,6 +6,7 @@
 
 enum {
   ROUND_TARGETS = 16,
+  FEWEST_JOBS = 4, /* in a round; a few targets get several attempts at once, to fill the threads */
   RETRY_CONFLICTS = 300,
   NEAR_MISS_PERCENT = 4, /* a target that has come this close to the limit gets more tests */
   NEAR_MISS_FACTOR = 5
@@ -21,7 +22,8 @@ typedef struct {
   Patterns *rescued;
   uint64_t seed;
   int chosen[ROUND_TARGETS];
-  Patterns *batch; /* a row for each chosen target; all X if the attempt failed */
+  int64_t reached[ROUND_TARGETS]; /* the power of each attempt */
+  Patterns *batch;                /* a row for each chosen target; all X if the attempt failed */
 } Rescue;
 
 /* Different starts lead to different tests. Faults that are hard to fit are often alike, so a
@@ -67,7 +69,7 @@ static int64_t solve_exactly(const Engine *engine, Worker *worker, int target) {
 }
 
 static void rescue_job(void *argument, int job, int worker_number) {
-  const Rescue *rescue = argument;
+  Rescue *rescue = argument;
   Engine *engine = rescue->engine;
   Worker *worker = engine_worker(engine, worker_number);
   Random random = random_stream(rescue->seed, job);
@@ -77,8 +79,7 @@ static void rescue_job(void *argument, int job, int worker_number) {
                                 : search_locally(rescue, worker, target, &random);
   if (power <= engine->context->limit)
     patterns_pack(rescue->batch, job, worker->row);
-  if (rescue->lowest[target] == 0 || power < rescue->lowest[target])
-    rescue->lowest[target] = power;
+  rescue->reached[job] = power;
 }
 
 /* Keeps the round's patterns that are first to detect a pending target. */
@@ -121,9 +122,12 @@ static void attempt_each(Rescue *rescue, Patterns *patterns) {
     int count = min_int(due.count, ROUND_TARGETS);
     if (count == 0)
       return;
+    if (!rescue->exact)
+      count = max_int(count, FEWEST_JOBS);
     for (int job = 0; job < count; job++) {
       rescue->chosen[job] = due.items[(int64_t)due.count * job / count];
-      rescue->attempts[rescue->chosen[job]] = rescue->test + 1;
+      rescue->attempts[rescue->chosen[job]] =
+          1 + max_int(rescue->attempts[rescue->chosen[job]], rescue->test);
     }
     runtime_say(engine->context->runtime, MESSAGE_PROGRESS,
                 "power: %d fault classes have no safe test yet, attempt %d", rescue->pending.count,
@@ -132,6 +136,11 @@ static void attempt_each(Rescue *rescue, Patterns *patterns) {
     patterns_resize(rescue->batch, 0);
     patterns_resize(rescue->batch, count);
     runtime_parallel(engine->context->runtime, count, rescue_job, rescue);
+    for (int job = 0; job < count; job++) {
+      int64_t *lowest = &rescue->lowest[rescue->chosen[job]];
+      if (*lowest == 0 || rescue->reached[job] < *lowest)
+        *lowest = rescue->reached[job];
+    }
     drop_rescued(rescue, patterns);
   }
 }
@@ -148,6 +157,7 @@ void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets) {
   for (; rescue->test < NEAR_MISS_FACTOR * engine->budget.rescue_tests; rescue->test++)
     attempt_each(rescue, patterns);
   rescue->exact = engine->budget.exact_conflicts > 0;
+  rescue->test += FEWEST_JOBS;
   if (rescue->exact)
     attempt_each(rescue, patterns);
   mem_free(rescue);

@@ -5,83 +5,68 @@
 #include <limits.h>
 #include <sched.h>
 
-enum {
-  CHUNK_SIZE = 16,
-  QUIET_VECTORS = 16,
-  QUIET_LAPS = 8,
-  LONGEST_LAG = 32,
-  RING_SIZE = 2 * RUNTIME_MAX_THREADS
-};
+enum { CHUNK_SIZE = 16, SHORTEST_LAG = 4, LONGEST_LAG = 32 };
 
 /* A stretch of the list. Only one pattern at a time is in it. */
 typedef struct {
-  atomic_int count;
   int targets[CHUNK_SIZE];
 } Chunk;
 
-/* pattern * (chunk_count + 1) + the chunks that the pattern and all before it have left. */
-typedef struct {
-  _Alignas(64) atomic_llong position;
-} Progress;
+typedef struct Sweep Sweep;
 
+/* One pattern's way down the list. Any thread may take it further. When it ends, its place goes to
+ * the turn that is `turn_count` later. */
 typedef struct {
-  Patterns *patterns;
-  IntList numbers; /* of the turns that made them */
-} Output;
+  _Alignas(64) atomic_llong progress; /* number * (chunk_count + 1) + the chunks that it has left */
+  _Alignas(64) atomic_bool busy;
+  Sweep *sweep;
+  int number;
+  int chunk;
+  Worker *worker;
+  Packer packer;
+  bool started;
+  bool useful;
+} Turn;
 
-typedef struct {
+struct Sweep {
   Engine *engine;
   const SweepPlan *plan;
   uint64_t seed;
   Chunk *chunks;
+  uint8_t *chunk_sizes;
   int chunk_count;
   int searched_chunks;
   Groups owned;
   /* A remade pattern leaves alone the targets of the next lag - 1, which are thus free to start. */
   int lag;
-  Progress *ring;
-  atomic_int next_turn;
+  Turn *turns;
+  int turn_count;
+  Patterns *patterns;
+  _Alignas(64) atomic_int finished; /* turns; they end in order */
   atomic_int last_turn;
-  atomic_int left; /* targets still on the list, for progress rows */
-  Output **outputs;
-} Sweep;
-
-/* One pattern's way down the list. */
-typedef struct {
-  Sweep *sweep;
-  int number;
-  Worker *worker;
-  Packer packer;
-  bool loaded;
-  bool useful;
-  int cleared; /* the previous pattern is known to have left this many chunks */
-} Turn;
+  _Alignas(64) atomic_int left; /* targets still on the list, for progress rows */
+};
 
 static bool stopping(const Sweep *sweep) {
   const Runtime *runtime = sweep->engine->context->runtime;
   return runtime_cancelled(runtime) || runtime_failing(runtime);
 }
 
-static void publish(const Turn *turn, int chunks) {
-  atomic_store_explicit(&turn->sweep->ring[turn->number % RING_SIZE].position,
-                        (long long)turn->number * (turn->sweep->chunk_count + 1) + chunks,
+static void publish(Turn *turn) {
+  atomic_store_explicit(&turn->progress,
+                        (long long)turn->number * (turn->sweep->chunk_count + 1) + turn->chunk,
                         memory_order_release);
 }
 
-/* Waits until an earlier turn has left `chunks` chunks. Returns how many it has left, or -1 if the
- * sweep is stopping. */
-static int await(const Sweep *sweep, int number, int chunks) {
-  if (number < 0)
+/* How many chunks the turn before this one has left. */
+static int cleared_chunks(const Turn *turn) {
+  const Sweep *sweep = turn->sweep;
+  if (turn->number == 0)
     return sweep->chunk_count;
-  long long origin = (long long)number * (sweep->chunk_count + 1);
-  for (; !stopping(sweep); sched_yield()) {
-    long long left =
-        atomic_load_explicit(&sweep->ring[number % RING_SIZE].position, memory_order_acquire) -
-        origin;
-    if (left >= chunks)
-      return left < sweep->chunk_count ? (int)left : sweep->chunk_count;
-  }
-  return -1;
+  const Turn *before = &sweep->turns[(turn->number - 1) % sweep->turn_count];
+  long long left = atomic_load_explicit(&before->progress, memory_order_acquire) -
+                   (long long)(turn->number - 1) * (sweep->chunk_count + 1);
+  return left < 0 ? 0 : left < sweep->chunk_count ? (int)left : sweep->chunk_count;
 }
 
 static void load_fresh(Turn *turn) {
@@ -128,83 +113,89 @@ static bool offer(Turn *turn, int target) {
   return turn->useful && --plan->wanted[target] > 0;
 }
 
-static void visit(Turn *turn, Chunk *chunk) {
-  int count = atomic_load_explicit(&chunk->count, memory_order_relaxed);
+static void visit_chunk(Turn *turn) {
+  Sweep *sweep = turn->sweep;
+  int *targets = sweep->chunks[turn->chunk].targets;
+  int count = sweep->chunk_sizes[turn->chunk];
   int kept = 0;
+  if (turn->chunk >= sweep->searched_chunks)
+    turn->packer.open = false;
   for (int i = 0; i < count; i++)
-    if (offer(turn, chunk->targets[i]))
-      chunk->targets[kept++] = chunk->targets[i];
+    if (offer(turn, targets[i]) && kept++ < i)
+      targets[kept - 1] = targets[i];
   if (kept < count) {
-    atomic_store_explicit(&chunk->count, kept, memory_order_release);
-    atomic_fetch_sub_explicit(&turn->sweep->left, count - kept, memory_order_relaxed);
+    sweep->chunk_sizes[turn->chunk] = (uint8_t)kept;
+    atomic_fetch_sub_explicit(&sweep->left, count - kept, memory_order_relaxed);
   }
 }
 
-/* Returns false if the sweep is stopping. */
-static bool take_turn(Turn *turn) {
+static void finish(Turn *turn) {
   Sweep *sweep = turn->sweep;
-  if (sweep->plan->old) {
-    if (await(sweep, turn->number - sweep->lag, sweep->chunk_count) < 0)
+  if (turn->useful)
+    patterns_append(sweep->patterns, turn->worker->vector->pattern);
+  else if (!sweep->plan->old)
+    atomic_store(&sweep->last_turn, turn->number);
+  turn->number += sweep->turn_count;
+  turn->chunk = 0;
+  turn->started = turn->useful = false;
+  atomic_fetch_add(&sweep->finished, 1);
+}
+
+/* Takes a turn as far as the one before it allows. Returns false if that is nowhere. */
+static bool advance(Turn *turn) {
+  Sweep *sweep = turn->sweep;
+  bool moved = !turn->started;
+  if (!turn->started) {
+    if (turn->number > atomic_load(&sweep->last_turn) ||
+        (sweep->plan->old && turn->number - sweep->lag >= atomic_load(&sweep->finished)))
       return false;
-    load_old(turn);
+    turn->worker = engine_worker(sweep->engine, turn->number % sweep->turn_count);
+    turn->started = true;
+    if (sweep->plan->old)
+      load_old(turn);
   }
-  for (int chunk = 0; chunk < sweep->chunk_count; chunk++) {
-    if (atomic_load_explicit(&sweep->chunks[chunk].count, memory_order_acquire) == 0)
-      continue;
-    if (turn->cleared <= chunk)
-      turn->cleared = await(sweep, turn->number - 1, chunk + 1);
-    if (turn->cleared < 0 || stopping(sweep))
-      return false;
-    if (chunk >= sweep->searched_chunks)
-      turn->packer.open = false;
-    visit(turn, &sweep->chunks[chunk]);
-    publish(turn, chunk + 1);
-  }
-  if (await(sweep, turn->number - 1, sweep->chunk_count) < 0)
-    return false;
-  publish(turn, sweep->chunk_count);
+  for (int end = 0; turn->chunk < (end = cleared_chunks(turn)); publish(turn))
+    for (moved = true; turn->chunk < end; turn->chunk++) {
+      if (sweep->chunk_sizes[turn->chunk] == 0)
+        continue;
+      publish(turn);
+      if (stopping(sweep))
+        return false;
+      visit_chunk(turn);
+    }
+  if (turn->chunk < sweep->chunk_count || atomic_load(&sweep->finished) < turn->number)
+    return moved;
+  finish(turn);
   return true;
 }
 
-static void work(void *argument, int job, int worker_number) {
+static bool advance_oldest(Sweep *sweep) {
+  int oldest = atomic_load(&sweep->finished);
+  for (int number = oldest; number < oldest + sweep->turn_count; number++) {
+    Turn *turn = &sweep->turns[number % sweep->turn_count];
+    if (atomic_load_explicit(&turn->busy, memory_order_relaxed) ||
+        atomic_exchange(&turn->busy, true))
+      continue;
+    bool moved = advance(turn);
+    atomic_store(&turn->busy, false);
+    if (moved)
+      return true;
+  }
+  return false;
+}
+
+static void work(void *argument, int job, int thread) {
   (void)job;
   Sweep *sweep = argument;
-  Output *output = sweep->outputs[worker_number];
-  Worker *worker = engine_worker(sweep->engine, worker_number);
-  while (atomic_load(&sweep->next_turn) <= atomic_load(&sweep->last_turn)) {
-    Turn turn = {
-        .sweep = sweep, .number = atomic_fetch_add(&sweep->next_turn, 1), .worker = worker};
-    if ((sweep->plan->old && turn.number > sweep->last_turn) || !take_turn(&turn))
-      return;
-    if (turn.useful) {
-      patterns_append(output->patterns, worker->vector->pattern);
-      LIST_PUSH(output, output->numbers, turn.number);
-    } else if (!sweep->plan->old) {
-      atomic_store(&sweep->last_turn, -1);
-    }
-    if (worker_number == 0)
+  while (atomic_load(&sweep->finished) <= atomic_load(&sweep->last_turn) && !stopping(sweep)) {
+    if (!advance_oldest(sweep))
+      sched_yield();
+    else if (thread == 0)
       runtime_say(sweep->engine->context->runtime, MESSAGE_PROGRESS,
                   "%s: %d patterns, %d of %d fault classes left",
-                  sweep->plan->old ? "compaction" : "generation", turn.number + 1,
+                  sweep->plan->old ? "compaction" : "generation", atomic_load(&sweep->finished),
                   atomic_load(&sweep->left), sweep->plan->targets.count);
   }
-}
-
-static void quiet_job(void *argument, int row, int worker_number) {
-  const Sweep *sweep = argument;
-  Engine *engine = sweep->engine;
-  Worker *worker = engine_worker(engine, worker_number);
-  Random random = random_stream(sweep->seed, -1 - row);
-  worker_load_random(worker, &random);
-  descent_anneal(worker->descent, 0, QUIET_LAPS, &random);
-  patterns_pack(engine->quiet, row, worker->vector->pattern);
-}
-
-static void prepare_quiet_vectors(Sweep *sweep) {
-  Engine *engine = sweep->engine;
-  engine->quiet = patterns_create(engine, engine->model->width);
-  patterns_resize(engine->quiet, QUIET_VECTORS);
-  runtime_parallel(engine->context->runtime, QUIET_VECTORS, quiet_job, sweep);
 }
 
 static void lay_out_list(Sweep *sweep) {
@@ -212,48 +203,35 @@ static void lay_out_list(Sweep *sweep) {
   sweep->chunk_count = (plan->targets.count + CHUNK_SIZE - 1) / CHUNK_SIZE;
   sweep->searched_chunks = (plan->searched + CHUNK_SIZE - 1) / CHUNK_SIZE;
   sweep->chunks = MEM_ARRAY(sweep, Chunk, sweep->chunk_count);
-  for (int i = 0; i < plan->targets.count; i++) {
-    sweep->chunks[i / CHUNK_SIZE].targets[i % CHUNK_SIZE] = plan->targets.items[i];
-    atomic_init(&sweep->chunks[i / CHUNK_SIZE].count, i % CHUNK_SIZE + 1);
-  }
+  sweep->chunk_sizes = MEM_ARRAY(sweep, uint8_t, sweep->chunk_count);
+  for (int i = 0; i < plan->targets.count; i++)
+    sweep->chunks[i / CHUNK_SIZE].targets[sweep->chunk_sizes[i / CHUNK_SIZE]++] =
+        plan->targets.items[i];
   atomic_init(&sweep->left, plan->targets.count);
   atomic_init(&sweep->last_turn, plan->old ? plan->old->count - 1 : INT_MAX);
   if (plan->old) {
     sweep->owned = order_groups(sweep, plan->owner, NULL, sweep->engine->model->target_count,
                                 plan->old->count);
-    sweep->lag = min_int(2 + plan->old->count / 128, LONGEST_LAG);
+    sweep->lag = min_int(SHORTEST_LAG + plan->old->count / 128, LONGEST_LAG);
   }
-}
-
-/* Each worker's patterns are in turn order, so this is a merge. */
-static void gather(const Sweep *sweep, int threads, Patterns *patterns) {
-  int taken[RUNTIME_MAX_THREADS] = {0};
-  for (int number = 0; number < sweep->next_turn; number++)
-    for (int worker = 0; worker < threads; worker++) {
-      const Output *output = sweep->outputs[worker];
-      if (taken[worker] < output->numbers.count && output->numbers.items[taken[worker]] == number)
-        patterns_append_row(patterns, output->patterns, taken[worker]++);
-    }
 }
 
 Patterns *sweep_run(void *owner, Engine *engine, const SweepPlan *plan) {
   Runtime *runtime = engine->context->runtime;
   Patterns *patterns = patterns_create(owner, engine->model->width);
-  Sweep *sweep = MEM_NEW(patterns, Sweep);
+  Sweep *sweep = MEM_NEW(engine, Sweep);
   sweep->engine = engine;
   sweep->plan = plan;
+  sweep->patterns = patterns;
   sweep->seed = engine_next_seed(engine);
-  sweep->ring = MEM_ARRAY(sweep, Progress, RING_SIZE);
-  sweep->outputs = MEM_ARRAY(sweep, Output *, runtime->threads);
-  for (int worker = 0; worker < runtime->threads; worker++) {
-    Output *output = sweep->outputs[worker] = MEM_NEW(sweep, Output);
-    output->patterns = patterns_create(output, patterns->width);
+  sweep->turn_count = engine->worker_count;
+  sweep->turns = MEM_ARRAY(sweep, Turn, sweep->turn_count);
+  for (int number = 0; number < sweep->turn_count; number++) {
+    sweep->turns[number].sweep = sweep;
+    sweep->turns[number].number = number;
   }
   lay_out_list(sweep);
-  if (engine_limited(engine) && !plan->old && !engine->quiet)
-    prepare_quiet_vectors(sweep);
   runtime_parallel(runtime, runtime->threads, work, sweep);
-  gather(sweep, runtime->threads, patterns);
   mem_free(sweep);
   return patterns;
 }

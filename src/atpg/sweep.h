@@ -1,7 +1,8 @@
 /* The generation loop: each pattern in turn goes down a list of faults and takes what it can.
  *
- * Threads work on successive patterns, and none overtakes the one before it on the list. Every
- * pattern therefore sees exactly what it would on one thread. */
+ * Several patterns are under way at once, and none overtakes the one before it on the list. Every
+ * pattern therefore sees exactly what it would on one thread. There are more of them than threads,
+ * so that a thread whose pattern is held up can go on with another. */
 #ifndef LCPSH_SWEEP_H
 #define LCPSH_SWEEP_H
 

@@ -12,6 +12,9 @@
 
 enum { PROGRESS_SECONDS = 3 };
 
+/* Waking a sleeping thread takes longer than many a job, so a thread first waits awake. */
+enum { WAKEFUL_YIELDS = 2000 };
+
 typedef struct {
   ThreadPool *pool;
   int number;
@@ -28,9 +31,9 @@ struct ThreadPool {
   bool closing;
 
   /* The parallel run under way. */
-  int run;
+  atomic_int run;
   int invited; /* workers numbered below this may join; 0 once the caller has run out of jobs */
-  int busy;
+  atomic_int busy;
   void (*job)(void *argument, int index, int worker);
   void *argument;
   int count;
@@ -72,6 +75,10 @@ static void *worker_main(void *argument) {
     pthread_mutex_lock(&pool->lock);
     if (--pool->busy == 0)
       pthread_cond_signal(&pool->idle);
+    pthread_mutex_unlock(&pool->lock);
+    for (int i = 0; i < WAKEFUL_YIELDS && pool->run == worker->runs_seen; i++)
+      sched_yield();
+    pthread_mutex_lock(&pool->lock);
   }
   pthread_mutex_unlock(&pool->lock);
   return NULL;
@@ -158,6 +165,8 @@ void runtime_parallel(Runtime *runtime, int count,
   pthread_mutex_unlock(&pool->lock);
 
   work(&pool->workers[0]);
+  for (int i = 0; i < WAKEFUL_YIELDS && pool->busy > 0; i++)
+    sched_yield();
 
   pthread_mutex_lock(&pool->lock);
   pool->invited = 0;

@@ -1,0 +1,32 @@
+# Measures lcpsh, beside any peer whose path is given, and prints Markdown tables.
+# docs/benchmarks.md explains the suites.
+
+set usage {usage: lcpsh run.tcl SUITE ?OPTION VALUE...? ?CIRCUIT_NAME_OR_BENCH_FILE...?
+suites:  transition repair threads stuck simulation ratio
+options: -referee PATH  -atalanta PATH  -fsim PATH  -repeat N}
+
+set here [file dirname [info script]]
+source [file join $here .. examples papers.tcl]
+source [file join $here measure.tcl]
+source [file join $here suites.tcl]
+
+set circuits [lassign $argv suite]
+array set option {-referee "" -atalanta "" -fsim "" -repeat 3}
+while {[llength $circuits] > 1 && [info exists option([lindex $circuits 0])]} {
+    set circuits [lassign $circuits name value]
+    set option($name) [expr {$name eq "-repeat" ? $value : [file normalize $value]}]
+}
+if {[list ::suite::$suite] ni [info procs ::suite::*] || [lsearch $circuits -*] >= 0
+    || ![string is digit -strict $option(-repeat)] || $option(-repeat) < 1} {
+    puts stderr $usage
+    exit 2
+}
+
+set circuits [dict map {name path} [papers::circuits $circuits] {file normalize $path}]
+in_scratch_directory {
+    set rows [dict map {name path} $circuits {
+        puts stderr "running $name"
+        suite::$suite $name $path
+    }]
+}
+print_table $rows
