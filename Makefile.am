@@ -90,6 +90,7 @@ libengine_a_SOURCES += src/sim/kernel.h
 libengine_a_SOURCES += src/sim/power.c
 libengine_a_SOURCES += src/sim/testability.c
 libengine_a_SOURCES += src/sim/tracer.c
+libengine_a_SOURCES += src/sim/vector.h
 libengine_a_SOURCES += src/sim/vector_sim.c
 
 ENGINE = libengine.a

@@ -7,7 +7,7 @@
 
 #include "lcpsh/model.h"
 
-enum { BLOCK_WORDS = 4, BLOCK_SIZE = 64 * BLOCK_WORDS };
+enum { BLOCK_WORDS = 8, BLOCK_SIZE = 64 * BLOCK_WORDS };
 
 /* A bit set over the patterns of a block. */
 typedef struct {

@@ -2,7 +2,7 @@
 #include "engine.h"
 
 enum {
-  RANDOM_BATCH = 4 * BLOCK_SIZE,
+  RANDOM_BATCH = 2 * BLOCK_SIZE,
   RANDOM_YIELD = 64, /* a batch that detects fewer new targets ends the random phase */
   JOB_TESTS = 4,     /* a job stops after this many tests, so that simulation can drop the rest */
   JOB_TARGETS = 256,

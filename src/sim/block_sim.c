@@ -26,18 +26,13 @@ BlockSim *block_sim_create(void *owner, const Model *model) {
   return sim;
 }
 
-/* Sets the lanes from `first` up to `end`, and clears the others. */
-static void set_lane_range(Vector *lanes, int first, int end) {
-  for (int word = 0; word < BLOCK_WORDS; word++) {
-    int low = max_int(first - 64 * word, 0);
-    int high = min_int(end - 64 * word, 64);
-    (*lanes)[word] = low < high ? UINT64_MAX >> (64 - (high - low)) << low : 0;
-  }
-}
-
 static void start_block(BlockSim *sim, int count, bool has_x) {
   sim->count = count;
-  set_lane_range(&sim->loaded, 0, count);
+  for (int word = 0; word < BLOCK_WORDS; word++) {
+    int lanes = min_int(count - 64 * word, 64);
+    sim->loaded.part[word / PART_WORDS][word % PART_WORDS] =
+        lanes > 0 ? UINT64_MAX >> (64 - lanes) : 0;
+  }
   sim->ternary = has_x || sim->model->has_x;
   sim->simulated = 0;
   sim->block++;
@@ -88,7 +83,7 @@ Lanes block_sim_true(BlockSim *sim, Literal literal) {
   uint64_t inverted = !sim->ternary && (literal & 1) ? UINT64_MAX : 0;
   Lanes lanes;
   for (int word = 0; word < BLOCK_WORDS; word++)
-    lanes.word[word] = ((*value)[word] ^ inverted) & sim->loaded[word];
+    lanes.word[word] = (vector_word(value, word) ^ inverted) & vector_word(&sim->loaded, word);
   return lanes;
 }
 

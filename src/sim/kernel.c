@@ -3,32 +3,16 @@
 
 #include <string.h>
 
-#ifdef KERNEL_AVX2
-#include <immintrin.h>
-#endif
-
-#define INLINE static inline __attribute__((always_inline))
-
-static const Vector inversion[2] = {{0}, {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX}};
-
 /* Where a signal is 1 and where it is 0; two-valued code ignores the second. */
 typedef struct {
   Vector one;
   Vector zero;
 } Signal;
 
-INLINE bool none(Vector lanes) {
-#ifdef KERNEL_AVX2
-  return _mm256_testz_si256((__m256i)lanes, (__m256i)lanes);
-#else
-  return !(lanes[0] | lanes[1] | lanes[2] | lanes[3]);
-#endif
-}
-
 INLINE Vector where_true(const Vector *value, Literal literal, bool ternary) {
   if (ternary)
-    return value[literal];
-  return value[literal_node(literal)] ^ inversion[literal & 1];
+    return load(&value[literal]);
+  return unequal(load(&value[literal_node(literal)]), uniform(literal & 1));
 }
 
 INLINE Signal read_signal(const Vector *value, Literal literal, bool ternary) {
@@ -36,13 +20,19 @@ INLINE Signal read_signal(const Vector *value, Literal literal, bool ternary) {
 }
 
 INLINE void write_signal(Vector *value, int node, Signal signal, bool ternary) {
-  value[ternary ? literal_of(node, 0) : node] = signal.one;
+  store(&value[ternary ? literal_of(node, 0) : node], signal.one);
   if (ternary)
-    value[literal_of(node, 1)] = signal.zero;
+    store(&value[literal_of(node, 1)], signal.zero);
 }
 
 INLINE Vector differing(Signal a, Signal b, bool ternary) {
-  return ternary ? (a.one & b.zero) | (a.zero & b.one) : a.one ^ b.one;
+  if (ternary)
+    return either(both(a.one, b.zero), both(a.zero, b.one));
+  return unequal(a.one, b.one);
+}
+
+INLINE Vector agreeing(Signal a, Signal b) {
+  return either(both(a.one, b.one), both(a.zero, b.zero));
 }
 
 INLINE Signal evaluate(const Model *model, const Vector *value, int node, bool ternary) {
@@ -51,43 +41,51 @@ INLINE Signal evaluate(const Model *model, const Vector *value, int node, bool t
   if (model->kind[node] == NODE_XOR) {
     Signal a = read_signal(value, input[0], ternary);
     Signal b = read_signal(value, input[1], ternary);
-    return (Signal){differing(a, b, ternary), (a.one & b.one) | (a.zero & b.zero)};
+    return (Signal){differing(a, b, ternary), agreeing(a, b)};
   }
-  Signal result = {inversion[1], inversion[0]};
+  Signal result = {uniform(1), uniform(0)};
   for (; input < end; input++) {
     Signal next = read_signal(value, *input, ternary);
-    result.one &= next.one;
-    result.zero |= next.zero;
+    result.one = both(result.one, next.one);
+    result.zero = either(result.zero, next.zero);
   }
   return result;
 }
 
-/* Transposes four 64 by 64 bit matrices at once, one in each word of the vectors. */
-static void transpose(Vector tile[64]) {
+/* Transposes four 64 by 64 bit matrices at once, one in each word of the parts. */
+static void transpose(Part tile[64]) {
   uint64_t mask = UINT32_MAX;
   for (int step = 32; step > 0; step >>= 1, mask ^= mask << step)
     for (int base = 0; base < 64; base += 2 * step)
       for (int row = base; row < base + step; row++) {
-        Vector swapped = ((tile[row] >> step) ^ tile[row + step]) & mask;
+        Part swapped = ((tile[row] >> step) ^ tile[row + step]) & mask;
         tile[row] ^= swapped << step;
         tile[row + step] ^= swapped;
       }
 }
 
-static void load_columns(BlockSim *sim, const Patterns *patterns, int first) {
+/* Loads 64 columns, in one plane, into one part of their nodes. */
+static void load_tile(BlockSim *sim, const Patterns *patterns, int first, int word, int value,
+                      int part) {
   const Model *model = sim->model;
-  for (int word = 0; word < patterns->words; word++)
-    for (int value = sim->ternary ? LOGIC_0 : LOGIC_1; value <= LOGIC_1; value++) {
-      Vector tile[64] = {{0}};
-      for (int lane = 0; lane < sim->count; lane++)
-        tile[lane & 63][lane >> 6] = patterns_plane(patterns, first + lane, value)[word];
-      transpose(tile);
-      for (int bit = 0; bit < min_int(64, model->width - 64 * word); bit++) {
-        int node = model->column_node[64 * word + bit];
-        if (node != NO_NODE)
-          sim->value[sim->ternary ? literal_of(node, !value) : node] = tile[bit];
-      }
-    }
+  int first_lane = 64 * PART_WORDS * part;
+  Part tile[64] = {{0}};
+  for (int lane = 0; lane < min_int(64 * PART_WORDS, sim->count - first_lane); lane++)
+    tile[lane & 63][lane >> 6] = patterns_plane(patterns, first + first_lane + lane, value)[word];
+  if (first_lane < sim->count)
+    transpose(tile);
+  for (int bit = 0; bit < min_int(64, model->width - 64 * word); bit++) {
+    int node = model->column_node[64 * word + bit];
+    if (node != NO_NODE)
+      sim->value[sim->ternary ? literal_of(node, !value) : node].part[part] = tile[bit];
+  }
+}
+
+static void load_columns(BlockSim *sim, const Patterns *patterns, int first) {
+  for (int part = 0; part < PARTS; part++)
+    for (int word = 0; word < patterns->words; word++)
+      for (int value = sim->ternary ? LOGIC_0 : LOGIC_1; value <= LOGIC_1; value++)
+        load_tile(sim, patterns, first, word, value, part);
 }
 
 INLINE void simulate_as(BlockSim *sim, int end, bool ternary) {
@@ -97,7 +95,7 @@ INLINE void simulate_as(BlockSim *sim, int end, bool ternary) {
     if (model.kind[node] <= NODE_XOR)
       write_signal(value, node, evaluate(&model, value, node, ternary), ternary);
     else if (model.kind[node] == NODE_X)
-      write_signal(value, node, (Signal){inversion[0], inversion[0]}, ternary);
+      write_signal(value, node, (Signal){uniform(0), uniform(0)}, ternary);
   }
 }
 
@@ -116,7 +114,7 @@ INLINE Vector propagate(BlockSim *sim, int stem, Vector flipped, bool ternary) {
   Vector *value = sim->value;
   Signal good = read_signal(value, literal_of(stem, 0), ternary);
   if (ternary)
-    flipped &= good.one | good.zero;
+    flipped = both(flipped, either(good.one, good.zero));
   if (model.observed[stem] || none(flipped))
     return flipped;
 
@@ -126,7 +124,8 @@ INLINE Vector propagate(BlockSim *sim, int stem, Vector flipped, bool ternary) {
   for (int node = stem; node >= 0;) {
     write_signal(sim->saved, changed, good, ternary);
     sim->nodes[changed++] = node;
-    write_signal(value, node, (Signal){good.one ^ change.one, good.zero ^ change.zero}, ternary);
+    write_signal(value, node,
+                 (Signal){unequal(good.one, change.one), unequal(good.zero, change.zero)}, ternary);
     for (int i = model.onward.start[node], end = model.onward.start[node + 1]; i < end; i++)
       node_queue_add(&queue, model.onward.items[i]);
 
@@ -134,12 +133,13 @@ INLINE Vector propagate(BlockSim *sim, int stem, Vector flipped, bool ternary) {
       Signal faulty = evaluate(&model, value, node, ternary);
       good = read_signal(value, literal_of(node, 0), ternary);
       if (model.observed[node]) {
-        unseen &= ~differing(good, faulty, ternary);
+        unseen = without(unseen, differing(good, faulty, ternary));
         if (none(unseen))
           node_queue_clear(&queue);
         continue;
       }
-      change = (Signal){(good.one ^ faulty.one) & unseen, (good.zero ^ faulty.zero) & unseen};
+      change = (Signal){both(unequal(good.one, faulty.one), unseen),
+                        both(unequal(good.zero, faulty.zero), unseen)};
       if (!none(change.one) || (ternary && !none(change.zero)))
         break;
     }
@@ -147,18 +147,18 @@ INLINE Vector propagate(BlockSim *sim, int stem, Vector flipped, bool ternary) {
   while (changed-- > 0)
     write_signal(value, sim->nodes[changed],
                  read_signal(sim->saved, literal_of(changed, 0), ternary), ternary);
-  return flipped & ~unseen;
+  return without(flipped, unseen);
 }
 
 /* Where a change on `edge` passes its node. An unknown XOR input needs no test here: it makes the
  * stem unknown, unless something blocks the path anyway. */
 INLINE Vector passing(const BlockSim *sim, int node, int edge, bool ternary) {
   const Model *model = sim->model;
-  Vector lanes = inversion[1];
+  Vector lanes = uniform(1);
   if (model->kind[node] == NODE_AND)
     for (int side = model->fanin_start[node]; side < model->fanin_start[node + 1]; side++)
       if (side != edge)
-        lanes &= where_true(sim->value, model->fanin[side], ternary);
+        lanes = both(lanes, where_true(sim->value, model->fanin[side], ternary));
   return lanes;
 }
 
@@ -170,12 +170,13 @@ INLINE Vector reaching_stem(BlockSim *sim, int node, bool ternary) {
   for (; model->region_edge[node] != NO_EDGE && sim->traced[node - base] != sim->block;
        node = model_next(model, node))
     sim->nodes[depth++] = node;
-  Vector lanes =
-      model->region_edge[node] == NO_EDGE ? inversion[1] : sim->reaches_stem[node - base];
+  Vector lanes = uniform(1);
+  if (model->region_edge[node] != NO_EDGE)
+    lanes = load(&sim->reaches_stem[node - base]);
   while (depth-- > 0) {
     int earlier = sim->nodes[depth];
-    lanes &= passing(sim, node, model->region_edge[earlier], ternary);
-    sim->reaches_stem[earlier - base] = lanes;
+    lanes = both(lanes, passing(sim, node, model->region_edge[earlier], ternary));
+    store(&sim->reaches_stem[earlier - base], lanes);
     sim->traced[earlier - base] = sim->block;
     node = earlier;
   }
@@ -183,13 +184,14 @@ INLINE Vector reaching_stem(BlockSim *sim, int node, bool ternary) {
 }
 
 INLINE Vector flipping_stem(BlockSim *sim, const Target *target, bool ternary) {
-  Vector lanes = where_true(sim->value, target->launch, ternary) &
-                 where_true(sim->value, target->excite, ternary) & sim->loaded;
+  Vector lanes = both(both(where_true(sim->value, target->launch, ternary),
+                           where_true(sim->value, target->excite, ternary)),
+                      load(&sim->loaded));
   if (target->stem == NO_NODE || none(lanes))
-    return inversion[0];
+    return uniform(0);
   if (target->edge != NO_EDGE)
-    lanes &= passing(sim, target->node, target->edge, ternary);
-  return lanes & reaching_stem(sim, target->node, ternary);
+    lanes = both(lanes, passing(sim, target->node, target->edge, ternary));
+  return both(lanes, reaching_stem(sim, target->node, ternary));
 }
 
 INLINE void detect_as(BlockSim *sim, const int *targets, int count, Vector *detected,
@@ -197,16 +199,17 @@ INLINE void detect_as(BlockSim *sim, const int *targets, int count, Vector *dete
   const Target *all = sim->model->targets;
   for (int first = 0, end = 0; first < count; first = end) {
     int stem = all[targets[first]].stem;
-    Vector flipped = inversion[0];
+    Vector flipped = uniform(0);
     for (; end < count && all[targets[end]].stem == stem; end++) {
-      detected[end] = flipping_stem(sim, &all[targets[end]], ternary);
-      flipped |= detected[end];
+      Vector lanes = flipping_stem(sim, &all[targets[end]], ternary);
+      store(&detected[end], lanes);
+      flipped = either(flipped, lanes);
     }
     if (none(flipped))
       continue;
     Vector seen = propagate(sim, stem, flipped, ternary);
     for (int i = first; i < end; i++)
-      detected[i] &= seen;
+      store(&detected[i], both(load(&detected[i]), seen));
   }
 }
 
@@ -225,22 +228,23 @@ static void observe(BlockSim *sim, int stem, Lanes *observable) {
 INLINE Vector toggling(const BlockSim *sim, int node, bool ternary) {
   Signal first = read_signal(sim->value, literal_of(node, 0), ternary);
   Signal second = read_signal(sim->value, literal_of(node + sim->model->frame_size, 0), ternary);
-  return ternary ? ~((first.one & second.one) | (first.zero & second.zero))
-                 : first.one ^ second.one;
+  if (ternary)
+    return without(uniform(1), agreeing(first, second));
+  return unequal(first.one, second.one);
 }
 
 /* A full adder on every lane: adds `a` and `b` to *sum and returns the carry. */
 INLINE Vector carry_save(Vector *sum, Vector a, Vector b) {
-  Vector partial = *sum ^ a;
-  Vector carry = (*sum & a) | (partial & b);
-  *sum = partial ^ b;
+  Vector partial = unequal(*sum, a);
+  Vector carry = either(both(*sum, a), both(partial, b));
+  *sum = unequal(partial, b);
   return carry;
 }
 
 INLINE void ripple(Vector *digit, Vector carry) {
   for (; !none(carry); digit++) {
-    Vector next = *digit & carry;
-    *digit ^= carry;
+    Vector next = both(load(digit), carry);
+    store(digit, unequal(load(digit), carry));
     carry = next;
   }
 }
@@ -268,7 +272,7 @@ INLINE void count_toggles(const BlockSim *sim, const int *node, const int *end, 
 }
 
 static void toggles(const BlockSim *sim, const ToggleWeights *weights, int64_t *sums) {
-  Vector total[64 + 3] = {{0}};
+  Vector total[64 + 3] = {0};
   for (int digit = 0; digit < weights->digit_count; digit++) {
     const int *first = weights->digits.items + weights->digits.start[digit];
     const int *end = weights->digits.items + weights->digits.start[digit + 1];
@@ -280,7 +284,8 @@ static void toggles(const BlockSim *sim, const ToggleWeights *weights, int64_t *
   memset(sums, 0, (size_t)sim->count * sizeof *sums);
   for (int digit = 0; digit < 63; digit++)
     for (int word = 0; word < BLOCK_WORDS; word++)
-      for (uint64_t lanes = total[digit][word] & sim->loaded[word]; lanes; lanes &= lanes - 1)
+      for (uint64_t lanes = vector_word(&total[digit], word) & vector_word(&sim->loaded, word);
+           lanes; lanes &= lanes - 1)
         sums[64 * word + __builtin_ctzll(lanes)] += INT64_C(1) << digit;
 }
 

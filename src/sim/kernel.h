@@ -3,11 +3,8 @@
 #ifndef LCPSH_KERNEL_H
 #define LCPSH_KERNEL_H
 
-#include "lcpsh/block_sim.h"
 #include "lcpsh/node_queue.h"
-
-/* Lanes, as the compiler's vector type. */
-typedef uint64_t Vector __attribute__((vector_size(sizeof(Lanes)), aligned(32), may_alias));
+#include "vector.h"
 
 typedef struct {
   const char *name;
