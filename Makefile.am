@@ -69,7 +69,9 @@ libengine_a_SOURCES += src/model/builder.c
 libengine_a_SOURCES += src/model/builder_finish.c
 libengine_a_SOURCES += src/model/builder_private.h
 libengine_a_SOURCES += src/model/chains.c
+libengine_a_SOURCES += src/model/circuit.c
 libengine_a_SOURCES += src/model/faults.c
+libengine_a_SOURCES += src/model/library.c
 libengine_a_SOURCES += src/model/model.c
 libengine_a_SOURCES += src/model/patterns.c
 libengine_a_SOURCES += src/model/protocol.c
@@ -124,6 +126,11 @@ libcommands_a_SOURCES += src/commands/state.c
 libcommands_a_SOURCES += src/commands/state.h
 libcommands_a_SOURCES += src/commands/tally.c
 libcommands_a_SOURCES += src/commands/tally.h
+include parts/liberty.am
+include parts/verilog.am
+include parts/stil.am
+include parts/power.am
+include parts/faults.am
 nodist_libcommands_a_SOURCES = scripts.c
 
 SCRIPTS_TO_EMBED = $(srcdir)/tcl/help.tcl

@@ -3,10 +3,17 @@
  * One cell of the source (a LUT, a multiplexer, a library cell) may expand into several primitives.
  * Names, power weights and fault sites therefore belong to nets and lines, and the primitives
  * inside a cell have none. A cell pin that feeds several primitives enters through a GATE_BUF of
- * its own, so that the pin is still one line. A netlist never changes once built. */
+ * its own, so that the pin is still one line. A netlist never changes once built.
+ *
+ * In a design made of cells, a clock is an input like any other, whose value 1 means "pulsed in
+ * this cycle". A scan cell's data is then all that it holds after the cycle, so clock gates and
+ * asynchronous pins are plain logic. */
 #ifndef LCPSH_NETLIST_H
 #define LCPSH_NETLIST_H
 
+#include "lcpsh/chains.h"
+
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef enum {
@@ -26,10 +33,13 @@ typedef enum {
   GATE_SINK /* a primary output or a scan cell's data pin: one input, and drives nothing */
 } GateKind;
 
+/* A net whose switching counts as power. Those of the clock tree are left out. */
 typedef struct {
   const char *name;
-  int gate;  /* its driver */
-  int sinks; /* the cell pins, flip-flop data pins and output ports that it feeds */
+  int gate;       /* its driver, which drives no other net */
+  int sinks;      /* the cell pins, flip-flop data pins and output ports that it feeds */
+  int module;     /* that of its driver, as an index into the netlist's `modules` */
+  int64_t energy; /* of one transition, in attojoules; 0 if the library does not say */
 } Net;
 
 enum { LINE_STEM = -1 };
@@ -38,12 +48,27 @@ enum { LINE_STEM = -1 };
 typedef struct {
   const char *name; /* unique in the design */
   int gate;
-  int pin; /* an index into the gate's fan-in, or LINE_STEM */
+  int pin;            /* an index into the gate's fan-in, or LINE_STEM */
+  bool on_clock;      /* it carries a clock, so no capture can test it */
+  uint8_t chain_test; /* bit v is set if the chain test detects the line stuck at v */
 } Line;
+
+typedef enum {
+  ROLE_DATA,
+  ROLE_CLOCK,
+  ROLE_RESET,
+  ROLE_SCAN_ENABLE,
+  ROLE_TEST_MODE, /* has its shift value throughout the test */
+  ROLE_SCAN_IN,
+  ROLE_SCAN_OUT
+} PortRole;
 
 typedef struct {
   const char *name;
   int gate; /* a GATE_INPUT or a GATE_SINK */
+  PortRole role;
+  uint8_t shift_value; /* the level of a reset, scan enable or test mode while the chains shift, and
+                          of a clock between its pulses */
 } Port;
 
 typedef struct {
@@ -51,6 +76,20 @@ typedef struct {
   int state; /* a GATE_STATE */
   int data;  /* a GATE_SINK */
 } ScanCell;
+
+typedef struct {
+  int scan_in;       /* an input */
+  int scan_out;      /* an output */
+  bool out_inverted; /* the path from the last cell's state to the output inverts */
+} ChainPorts;
+
+/* The chains that are really in a design. Each cell is in one. A shift cycle pulses every clock. */
+typedef struct {
+  const Chains *chains;
+  ChainPorts *ports; /* for each chain */
+  bool *inverted; /* for each scan cell: the path to its state, from the state of the cell before it
+                     or from the scan input, inverts */
+} ScanPaths;
 
 typedef struct {
   const char *name;
@@ -69,6 +108,11 @@ typedef struct {
   Port *outputs;
   int cell_count;
   ScanCell *cells;
+  const ScanPaths *scan; /* NULL if full scan is only assumed */
+  bool *
+      feeds_unknown; /* for each gate: it feeds a cell that is not modelled, and so is X; or NULL */
+  int module_count;  /* 0 for a design without hierarchy */
+  const char **modules; /* paths such as "core/alu"; the first is "", the top */
 } Netlist;
 
 static inline int netlist_fanin_count(const Netlist *netlist, int gate) {

@@ -18,7 +18,10 @@ typedef enum {
   INPUT_FREE, /* may change at launch, if the protocol lets inputs change */
   INPUT_HELD, /* the pattern chooses it, but it never changes at launch */
   INPUT_ZERO, /* constrained throughout */
-  INPUT_ONE
+  INPUT_ONE,
+  INPUT_ZERO_AT_SPEED, /* constrained in transition tests, and free in stuck-at tests */
+  INPUT_ONE_AT_SPEED,
+  INPUT_MODE_COUNT
 } InputMode;
 
 typedef enum { PULSE_LAUNCH, PULSE_CAPTURE } Pulse;
@@ -36,10 +39,25 @@ typedef struct {
   int *clock_group; /* for each scan cell; meaningful if there are groups */
 } Protocol;
 
-/* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops. */
+/* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops.
+ * Clocks pulse in every cycle, test modes are constrained, and so at speed are resets and scan
+ * enables, to off. */
 Protocol *protocol_create(void *owner, const Netlist *netlist);
 Protocol *protocol_copy(void *owner, const Protocol *protocol);
 bool protocol_equal(const Protocol *a, const Protocol *b);
+
+/* Drops the clock groups, and constrains each clock input that patterns could choose to pulse. */
+void protocol_pulse_every_clock(Protocol *protocol, const Netlist *netlist);
+
+/* An input's mode under the protocol's own fault model: one of the first four. */
+static inline InputMode protocol_input_mode(const Protocol *protocol, int input) {
+  InputMode mode = protocol->input_mode[input];
+  if (mode < INPUT_ZERO_AT_SPEED)
+    return mode;
+  if (protocol->fault_model == FAULTS_STUCK)
+    return INPUT_FREE;
+  return mode == INPUT_ZERO_AT_SPEED ? INPUT_ZERO : INPUT_ONE;
+}
 
 static inline bool protocol_has_second_vector(const Protocol *protocol) {
   return protocol->fault_model == FAULTS_LOC && protocol->pi_changes;

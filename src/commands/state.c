@@ -25,7 +25,13 @@ void state_commit(void *owner, State *state, const State *next) {
   replace_part(owner, state->tests, next->tests);
   replace_part(owner, state->chains, next->chains);
   replace_part(owner, state->setup, next->setup);
-  replace_part(owner, state->design, next->design);
+  if (next->design != state->design && next->design->derived) {
+    mem_move(next->design, owner);
+    mem_move(state->design, next->design);
+  } else {
+    replace_part(owner, state->design, next->design);
+  }
+  mem_move(next->library, owner);
   *state = *next;
   state->scratch = NULL;
 }
@@ -38,12 +44,15 @@ static Setup *setup_create(void *owner, const Protocol *protocol) {
 
 void state_set_design(State *state, Design *design) {
   int cells = design->netlist->cell_count;
+  const ScanPaths *scan = design->netlist->scan;
   *state = (State){
       .runtime = state->runtime,
       .scratch = state->scratch,
+      .library = state->library,
       .design = design,
       .setup = setup_create(state->scratch, protocol_create(state->scratch, design->netlist)),
-      .chains = chains_balanced(state->scratch, cells, min_int(cells, 1)),
+      .chains = scan ? chains_copy(state->scratch, scan->chains)
+                     : chains_balanced(state->scratch, cells, min_int(cells, 1)),
       .seed = state->seed};
 }
 
@@ -81,10 +90,10 @@ void state_set_fault_model(State *state, FaultModel fault_model) {
 }
 
 void state_clear_patterns(State *state) {
-  Protocol protocol = *state_protocol(state);
-  protocol.clock_group_count = 0;
+  Protocol *protocol = protocol_copy(state->scratch, state_protocol(state));
+  protocol_pulse_every_clock(protocol, state_netlist(state));
   state->tests = NULL;
-  state_set_protocol(state, &protocol);
+  state_set_protocol(state, protocol);
 }
 
 bool state_is_cube(const State *state, int row) {
@@ -175,7 +184,7 @@ void state_copy_work(State *state, const State *from) {
 
 void state_need_design(const State *state) {
   if (!state->design)
-    fail(ERROR_STATE, "there is no design: run read_bench first");
+    fail(ERROR_STATE, "there is no design: run read_bench or read_verilog first");
 }
 
 void state_need_patterns(const State *state) {

@@ -7,12 +7,18 @@
 #define LCPSH_STATE_H
 
 #include "lcpsh/grade.h"
+#include "lcpsh/scan_plan.h"
 
 typedef struct Snapshot Snapshot;
 
 typedef struct {
   const Netlist *netlist;
+  const char *path;       /* of its first file */
+  const Circuit *circuit; /* these two are NULL for a .bench design */
+  const ScanPlan *plan;
+  DftSignals signals;
   Snapshot *snapshots;
+  bool derived; /* from the design before it, which it then owns */
 } Design;
 
 /* A protocol, and what has been compiled from it. */
@@ -56,7 +62,8 @@ Limit limit_of(const PowerMetric *metric, double share, double whole);
 typedef struct {
   Runtime *runtime;
   void *scratch;
-  Design *design; /* NULL until one is read; `setup` and `chains` come with it */
+  Library *library; /* the last one read, or NULL; it and those before it last for the session */
+  Design *design;   /* NULL until one is read; `setup` and `chains` come with it */
   Setup *setup;
   Chains *chains;
   TestSet *tests;     /* NULL until patterns are generated or read */
@@ -68,14 +75,15 @@ typedef struct {
 /* Makes `next` the state, gives its new parts to `owner` and frees the old. Cannot fail. */
 void state_commit(void *owner, State *state, const State *next);
 
-/* Starts afresh with a design that was made under `scratch`. */
+/* Starts afresh with a design that was made under `scratch`. The design that it replaces is freed,
+ * unless the new one's circuit is that one's or a copy of it. */
 void state_set_design(State *state, Design *design);
 
 /* Copies the protocol. Patterns are converted to it, and verdicts that it voids are dropped. */
 void state_set_protocol(State *state, const Protocol *protocol);
 void state_set_fault_model(State *state, FaultModel fault_model);
 
-/* Forgets the patterns, and the clock groups that came with them. */
+/* Forgets the patterns, and the freedom not to pulse a clock that came with them. */
 void state_clear_patterns(State *state);
 
 /* Each takes the sets that it is given, which must be new. The last two may be NULL. */

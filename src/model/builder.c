@@ -64,12 +64,13 @@ static int add_gate(Builder *builder, GateKind kind, int cell, const Signal *inp
 void builder_input(Builder *builder, Signal net, long line) {
   int gate = add_gate(builder, GATE_INPUT, NO_INDEX, NULL, 0);
   builder_drive(builder, net, signal_of_gate(gate), line);
-  LIST_PUSH(builder, builder->inputs, (Port){builder_net_name(builder, net), gate});
+  LIST_PUSH(builder, builder->inputs, (Port){.name = builder_net_name(builder, net), .gate = gate});
 }
 
 void builder_output(Builder *builder, Signal net) {
   int gate = add_gate(builder, GATE_SINK, NO_INDEX, &net, 1);
-  LIST_PUSH(builder, builder->outputs, (Port){builder_net_name(builder, net), gate});
+  LIST_PUSH(builder, builder->outputs,
+            (Port){.name = builder_net_name(builder, net), .gate = gate});
 }
 
 void builder_flip_flop(Builder *builder, Signal state, Signal data, long line) {

@@ -130,15 +130,16 @@ static void copy_gates(Netlist *netlist, const Builder *builder, const Ordering 
       netlist->fanin[edge++] = ordering->place[driver_of(builder, input_of(builder, draft, pin))];
     netlist->fanin_start[gate + 1] = edge;
     if (draft->net != NO_INDEX)
-      netlist->nets[netlist->net_count++] = (Net){names_text(builder->names, draft->net), gate,
-                                                  builder->nets.items[draft->net].sinks};
+      netlist->nets[netlist->net_count++] = (Net){.name = names_text(builder->names, draft->net),
+                                                  .gate = gate,
+                                                  .sinks = builder->nets.items[draft->net].sinks};
   }
 }
 
 static Port *copy_ports(Netlist *netlist, const Port *drafts, int count, const int *place) {
   Port *ports = MEM_ARRAY(netlist, Port, count);
   for (int port = 0; port < count; port++)
-    ports[port] = (Port){drafts[port].name, place[drafts[port].gate]};
+    ports[port] = (Port){.name = drafts[port].name, .gate = place[drafts[port].gate]};
   return ports;
 }
 
@@ -218,11 +219,11 @@ static void list_lines(Netlist *netlist, Builder *builder, const Ordering *order
     for (int pin = 0; pin < draft->fanin_count; pin++)
       if (branches[draft->fanin_start + pin])
         netlist->lines[netlist->line_count++] =
-            (Line){branches[draft->fanin_start + pin], gate, pin};
+            (Line){.name = branches[draft->fanin_start + pin], .gate = gate, .pin = pin};
     bool undriven = draft->kind == GATE_X && draft->cell == NO_INDEX;
     if (draft->net != NO_INDEX && !undriven)
       netlist->lines[netlist->line_count++] =
-          (Line){names_text(builder->names, draft->net), gate, LINE_STEM};
+          (Line){.name = names_text(builder->names, draft->net), .gate = gate, .pin = LINE_STEM};
   }
 }
 

@@ -4,6 +4,28 @@
 
 #include <string.h>
 
+static InputMode default_mode(const Port *input) {
+  switch (input->role) {
+  case ROLE_CLOCK:
+    return INPUT_ONE;
+  case ROLE_TEST_MODE:
+    return input->shift_value ? INPUT_ONE : INPUT_ZERO;
+  case ROLE_RESET:
+    return input->shift_value ? INPUT_ONE_AT_SPEED : INPUT_ZERO_AT_SPEED;
+  case ROLE_SCAN_ENABLE:
+    return input->shift_value ? INPUT_ZERO_AT_SPEED : INPUT_ONE_AT_SPEED;
+  default:
+    return INPUT_FREE;
+  }
+}
+
+void protocol_pulse_every_clock(Protocol *protocol, const Netlist *netlist) {
+  protocol->clock_group_count = 0;
+  for (int input = 0; input < netlist->input_count; input++)
+    if (netlist->inputs[input].role == ROLE_CLOCK && protocol->input_mode[input] != INPUT_ZERO)
+      protocol->input_mode[input] = INPUT_ONE;
+}
+
 Protocol *protocol_create(void *owner, const Netlist *netlist) {
   Protocol *protocol = MEM_NEW(owner, Protocol);
   protocol->fault_model = FAULTS_LOC;
@@ -14,6 +36,8 @@ Protocol *protocol_create(void *owner, const Netlist *netlist) {
   protocol->input_mode = MEM_ARRAY(protocol, uint8_t, netlist->input_count);
   protocol->masked = MEM_ARRAY(protocol, bool, protocol_response_width(protocol));
   protocol->clock_group = MEM_ARRAY(protocol, int, netlist->cell_count);
+  for (int input = 0; input < netlist->input_count; input++)
+    protocol->input_mode[input] = (uint8_t)default_mode(&netlist->inputs[input]);
   return protocol;
 }
 
@@ -49,7 +73,7 @@ bool protocol_observes(const Protocol *protocol, int response_column) {
 
 void protocol_enforce(const Protocol *protocol, Patterns *patterns) {
   for (int input = 0; input < protocol->input_count; input++) {
-    uint8_t mode = protocol->input_mode[input];
+    InputMode mode = protocol_input_mode(protocol, input);
     for (int row = 0; mode != INPUT_FREE && row < patterns->count; row++) {
       if (mode != INPUT_HELD)
         patterns_set(patterns, row, input, mode == INPUT_ONE ? LOGIC_1 : LOGIC_0);

@@ -81,7 +81,7 @@ static Literal add_source(Unroller *unroller, int column) {
 
 static Literal add_primary_input(Unroller *unroller, int input) {
   const Protocol *protocol = unroller->protocol;
-  uint8_t mode = protocol->input_mode[input];
+  InputMode mode = protocol_input_mode(protocol, input);
   if (mode == INPUT_ZERO || mode == INPUT_ONE)
     return add_node(unroller, NODE_AND) ^ (mode == INPUT_ZERO);
   if (unroller->second && mode == INPUT_FREE && protocol_has_second_vector(protocol))

@@ -1,0 +1,74 @@
+/* A design as its user wrote it: cells joined by nets, with the hierarchy flattened. A Netlist is
+ * compiled from it (see scan_plan.h).
+ *
+ * Names are those of the source without Verilog's escapes. A bit of a bus is "name[3]", and the
+ * levels of the hierarchy are joined by "/". */
+#ifndef LCPSH_CIRCUIT_H
+#define LCPSH_CIRCUIT_H
+
+#include "lcpsh/library.h"
+#include "lcpsh/patterns.h"
+
+enum { NO_NET = -1 };
+
+typedef struct {
+  const char *path; /* lasts as long as the circuit */
+  long line;
+} Place;
+
+typedef struct {
+  const char *name; /* unique among the instances */
+  const CellType *type;
+  int *nets; /* for each pin of the type; NO_NET if it is open, and for a power pin */
+  Place place;
+} Instance;
+
+/* One bit of a port. An input and any number of outputs may share a net. */
+typedef struct {
+  const char *name;
+  bool is_output; /* an inout bit is an output if a cell drives it, and otherwise an input */
+  int net;
+} PortBit;
+
+typedef enum { PORT_INPUT, PORT_OUTPUT, PORT_INOUT } PortDirection;
+
+/* A port of the top module. Its bits are adjacent, from the left index to the right. */
+typedef struct {
+  const char *name;
+  PortDirection direction;
+  bool is_bus;
+  int left;
+  int right;
+  int first_bit;
+  Place place;
+} PortDeclaration;
+
+typedef struct {
+  const char *name;
+  Library *own_types; /* the built-in types and black boxes that it uses */
+  Names *net_names;   /* net n has name n; nets that `assign` joins are one */
+  LIST(uint8_t) ties; /* for each net: LOGIC_0 or LOGIC_1 if it is a constant, else LOGIC_X */
+  Names *instance_names;
+  LIST(Instance) instances;
+  LIST(PortBit) bits;
+  LIST(PortDeclaration) ports; /* in the order of the module's header */
+} Circuit;
+
+Circuit *circuit_create(void *owner, const char *name);
+
+/* The copy points at the same cell types and paths, so `circuit` must outlive it. */
+Circuit *circuit_copy(void *owner, const Circuit *circuit);
+
+/* These two add "_2", "_3" and so on to a name that is taken. Each returns the new index. */
+int circuit_add_net(Circuit *circuit, const char *name);
+int circuit_add_instance(Circuit *circuit, const char *name, const CellType *type, Place place);
+
+/* Adds a port, whose `first_bit` is filled in, and a bit for each of `nets`. An inout's bits start
+ * as inputs. */
+void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets);
+
+static inline int port_width(const PortDeclaration *port) {
+  return 1 + (port->left > port->right ? port->left - port->right : port->right - port->left);
+}
+
+#endif

@@ -1,0 +1,81 @@
+#include "lcpsh/circuit.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { NUMBER_ROOM = 16 };
+
+Circuit *circuit_create(void *owner, const char *name) {
+  Circuit *circuit = MEM_NEW(owner, Circuit);
+  circuit->name = mem_string(circuit, name);
+  circuit->own_types = library_create(circuit, name, NULL);
+  circuit->net_names = names_create(circuit);
+  circuit->instance_names = names_create(circuit);
+  return circuit;
+}
+
+static int add_unique(Circuit *circuit, Names *names, const char *name) {
+  int fresh = names_count(names);
+  if (names_add(names, name) == fresh)
+    return fresh;
+  size_t room = strlen(name) + NUMBER_ROOM;
+  char *text = MEM_ARRAY(circuit, char, (int64_t)room);
+  for (int number = 2; names_count(names) == fresh; number++) {
+    (void)snprintf(text, room, "%s_%d", name, number);
+    names_add(names, text);
+  }
+  mem_free(text);
+  return fresh;
+}
+
+int circuit_add_net(Circuit *circuit, const char *name) {
+  LIST_PUSH(circuit, circuit->ties, LOGIC_X);
+  return add_unique(circuit, circuit->net_names, name);
+}
+
+int circuit_add_instance(Circuit *circuit, const char *name, const CellType *type, Place place) {
+  int index = add_unique(circuit, circuit->instance_names, name);
+  Instance instance = {names_text(circuit->instance_names, index), type,
+                       MEM_ARRAY(circuit, int, type->pin_count), place};
+  for (int pin = 0; pin < type->pin_count; pin++)
+    instance.nets[pin] = NO_NET;
+  LIST_PUSH(circuit, circuit->instances, instance);
+  return index;
+}
+
+void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets) {
+  port.name = mem_string(circuit, port.name);
+  port.first_bit = circuit->bits.count;
+  for (int bit = 0; bit < port_width(&port); bit++) {
+    const char *name = port.name;
+    if (port.is_bus) {
+      size_t room = strlen(port.name) + NUMBER_ROOM;
+      char *text = MEM_ARRAY(circuit, char, (int64_t)room);
+      (void)snprintf(text, room, "%s[%d]", port.name,
+                     port.left + (port.left > port.right ? -bit : bit));
+      name = text;
+    }
+    LIST_PUSH(circuit, circuit->bits, (PortBit){name, port.direction == PORT_OUTPUT, nets[bit]});
+  }
+  LIST_PUSH(circuit, circuit->ports, port);
+}
+
+Circuit *circuit_copy(void *owner, const Circuit *circuit) {
+  Circuit *copy = circuit_create(owner, circuit->name);
+  copy->own_types->earlier = circuit->own_types;
+  for (int net = 0; net < circuit->ties.count; net++) {
+    circuit_add_net(copy, names_text(circuit->net_names, net));
+    copy->ties.items[net] = circuit->ties.items[net];
+  }
+  for (int index = 0; index < circuit->instances.count; index++) {
+    const Instance *instance = &circuit->instances.items[index];
+    circuit_add_instance(copy, instance->name, instance->type, instance->place);
+    memcpy(copy->instances.items[index].nets, instance->nets,
+           (size_t)instance->type->pin_count * sizeof(int));
+  }
+  for (int bit = 0; bit < circuit->bits.count; bit++)
+    LIST_PUSH(copy, copy->bits, circuit->bits.items[bit]);
+  for (int port = 0; port < circuit->ports.count; port++)
+    LIST_PUSH(copy, copy->ports, circuit->ports.items[port]);
+  return copy;
+}
