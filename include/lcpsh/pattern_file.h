@@ -1,4 +1,4 @@
-/* Pattern files. docs/formats.md describes the formats. */
+/* Pattern files. docs/formats.md and docs/stil.md describe the formats. */
 #ifndef LCPSH_PATTERN_FILE_H
 #define LCPSH_PATTERN_FILE_H
 
@@ -6,7 +6,12 @@
 #include "lcpsh/protocol.h"
 #include "lcpsh/runtime.h"
 
-typedef enum { PATTERN_FORMAT_AUTO, PATTERN_FORMAT_LCP, PATTERN_FORMAT_BITS } PatternFormat;
+typedef enum {
+  PATTERN_FORMAT_AUTO,
+  PATTERN_FORMAT_LCP,
+  PATTERN_FORMAT_BITS,
+  PATTERN_FORMAT_STIL
+} PatternFormat;
 
 /* What a file holds, in the design's own column order. */
 typedef struct {
@@ -17,17 +22,17 @@ typedef struct {
 } PatternFile;
 
 /* Reads patterns for `netlist`, with the protocol enforced. PATTERN_FORMAT_AUTO goes by content.
- * A file that does not state its protocol gets a copy of `assumed` without its clock groups. */
+ * A file that does not state its protocol gets a copy of `assumed` without its clock groups.
+ * For STIL, that copy takes the file's fault model and is relaxed as far as its patterns need. */
 PatternFile *pattern_file_read(void *owner, Runtime *runtime, const char *path,
                                PatternFormat format, const Netlist *netlist,
                                const Protocol *assumed);
 
-/* The format that the extension names: `bits` for ".bits", and otherwise `lcp`. Fails for that of a
- * format which cannot be written. */
+/* The format that the extension names: `bits` for ".bits", STIL for ".stil", otherwise `lcp`. */
 PatternFormat pattern_format_of_path(const char *path);
 
 /* PATTERN_FORMAT_AUTO goes by extension. `bits` leaves out responses and chains, and fails if some
- * pattern leaves a clock group unpulsed. */
+ * pattern leaves a clock group unpulsed. STIL needs responses and a design with real chains. */
 void pattern_file_write(void *scratch, Runtime *runtime, const char *path, PatternFormat format,
                         const Netlist *netlist, const PatternFile *contents);
 

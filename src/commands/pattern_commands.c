@@ -2,6 +2,7 @@
 #include "tally.h"
 
 #include "lcpsh/pattern_file.h"
+#include "lcpsh/testbench.h"
 
 #include <inttypes.h>
 
@@ -9,8 +10,10 @@ enum { MISMATCHES_SHOWN = 10 };
 
 static const char logic_letters[] = "01X";
 
-static const Choice formats[] = {
-    {"lcp", PATTERN_FORMAT_LCP, NULL}, {"bits", PATTERN_FORMAT_BITS, NULL}, {0}};
+static const Choice formats[] = {{"lcp", PATTERN_FORMAT_LCP, NULL},
+                                 {"bits", PATTERN_FORMAT_BITS, NULL},
+                                 {"stil", PATTERN_FORMAT_STIL, NULL},
+                                 {0}};
 
 static PatternFormat arg_format(const Call *call) {
   return arg(call, "-format")->given ? (PatternFormat)arg_int(call, "-format")
@@ -87,6 +90,13 @@ static Patterns *simulate_responses(const State *state) {
   return grade_responses(state->scratch, &context, state->tests->patterns);
 }
 
+static void warn_of_unsafe(const State *state, int unsafe) {
+  if (unsafe > 0)
+    runtime_say(state->runtime, MESSAGE_WARNING,
+                "%d of them %s above the power limit: synth_safe replaces those", unsafe,
+                unsafe == 1 ? "is" : "are");
+}
+
 static void run_write_patterns(Call *call) {
   const State *state = &call->state;
   state_need_patterns(state);
@@ -101,16 +111,13 @@ static void run_write_patterns(Call *call) {
   int unsafe = state_unsafe_count(state);
   pattern_file_write(call->scratch, state->runtime, path, format, state_netlist(state), &file);
   show_file(call, path, state_pattern_count(state));
-  if (unsafe > 0)
-    runtime_say(state->runtime, MESSAGE_WARNING,
-                "%d of them %s above the power limit: synth_safe replaces those", unsafe,
-                unsafe == 1 ? "is" : "are");
+  warn_of_unsafe(state, unsafe);
 }
 
 static const Option write_patterns_options[] = {
     {"FILE", OPTION_TEXT, .required = true, .help = "It is gzipped if its name ends in `.gz`."},
     {"-format", OPTION_CHOICE, .choices = formats,
-     .help = "Without it, `bits` for a name that ends in `.bits`, and otherwise `lcp`."},
+     .help = "Without it, `bits` or `stil` for a name with that extension, and otherwise `lcp`."},
     {"-replace", OPTION_FLAG, .help = "Has no effect: a file is always replaced."},
     {0}};
 
@@ -119,10 +126,43 @@ static const Command write_patterns = {
     COMMAND_WORK,
     run_write_patterns,
     .summary = "Write the patterns to a file",
-    .details = "An `lcp` file includes the simulated fault-free responses.",
+    .details = "An `lcp` or STIL file includes the simulated fault-free responses. STIL needs a "
+               "design with real scan chains, and starts with a chain test.",
     .returns = "A dict of `patterns`.",
     .options = write_patterns_options,
     .example = "write_patterns tests.lcp.gz",
+};
+
+static void run_write_testbench(Call *call) {
+  const State *state = &call->state;
+  state_need_patterns(state);
+  const char *path = arg_path(call, "FILE");
+  PatternFile tests = {.protocol = state_protocol(state),
+                       .patterns = state->tests->patterns,
+                       .responses = simulate_responses(state)};
+  int unsafe = state_unsafe_count(state);
+  testbench_write(call->scratch, state->runtime, path, state->design->circuit, state_netlist(state),
+                  &tests);
+  show_file(call, path, state_pattern_count(state));
+  warn_of_unsafe(state, unsafe);
+}
+
+static const Option write_testbench_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "The Verilog file to write."},
+    {"-replace", OPTION_FLAG, .help = "Has no effect: a file is always replaced."},
+    {0}};
+
+static const Command write_testbench = {
+    "write_testbench",
+    COMMAND_WORK,
+    run_write_testbench,
+    .summary = "Write a self-checking Verilog testbench",
+    .details = "It tests the design's real scan chains, and then shifts each pattern through them. "
+               "It names the pattern, chain and cell of each mismatch, and its last line is `PASS` "
+               "or `FAIL`, with counts.",
+    .returns = "A dict of `patterns`.",
+    .options = write_testbench_options,
+    .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v",
 };
 
 static void print_mismatch(Call *call, int row, int column, uint8_t expected, uint8_t simulated) {
@@ -277,5 +317,5 @@ static const Command report_patterns = {
 
 const CommandGroup pattern_commands = {
     "Patterns",
-    (const Command *const[]){&read_patterns, &write_patterns, &verify_patterns, &get_patterns,
-                             &get_clocked_chains, &report_patterns, NULL}};
+    (const Command *const[]){&read_patterns, &write_patterns, &write_testbench, &verify_patterns,
+                             &get_patterns, &get_clocked_chains, &report_patterns, NULL}};

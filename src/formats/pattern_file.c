@@ -65,8 +65,7 @@ PatternFile *pattern_file_read(void *owner, Runtime *runtime, const char *path,
 
 PatternFormat pattern_format_of_path(const char *path) {
   if (file_has_extension(path, ".stil"))
-    fail(ERROR_USAGE, "cannot write %s: only the lcp and bits formats can be written, not STIL",
-         path);
+    return PATTERN_FORMAT_STIL;
   return file_has_extension(path, ".bits") ? PATTERN_FORMAT_BITS : PATTERN_FORMAT_LCP;
 }
 
@@ -77,6 +76,8 @@ void pattern_file_write(void *scratch, Runtime *runtime, const char *path, Patte
   FileWriter *file = file_create(scratch, path, FILE_REPLACE);
   if (format == PATTERN_FORMAT_LCP)
     lcp_write(file, runtime, netlist, contents);
+  else if (format == PATTERN_FORMAT_STIL)
+    stil_write(file, runtime, netlist, contents);
   else
     bits_file_write(file, runtime, contents);
   file_commit(file);

@@ -17,6 +17,8 @@ Patterns *lcp_read(PatternFile *contents, Runtime *runtime, FileReader *file,
 void bits_file_write(FileWriter *file, Runtime *runtime, const PatternFile *contents);
 void lcp_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
                const PatternFile *contents);
+void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
+                const PatternFile *contents);
 
 /* The next line that is not blank, without its comment and leading space; or NULL. */
 char *pattern_text_next_line(FileReader *file);

@@ -1,0 +1,286 @@
+/* Writes STIL (IEEE 1450-1999), keeping to the names and forms that the strictest readers take. */
+#include "application.h"
+#include "pattern_formats.h"
+
+#include "lcpsh/memory.h"
+#include "lcpsh/names.h"
+
+#include <string.h>
+
+static const char drive_letters[] = "01NP";
+static const char expect_letters[] = "LHX";
+
+typedef struct {
+  FileWriter *file;
+  const Netlist *netlist;
+  Application *application;
+  bool at_speed;
+  char *text;        /* room for any one run of data */
+  uint8_t *expected; /* the unload that the next load brings out */
+} Writer;
+
+static void check_quotable(const char *name) {
+  if (strchr(name, '"'))
+    fail(ERROR_STATE, "STIL cannot spell a name with a double quote: rename %s", name);
+}
+
+static void check_names(void *scratch, const Netlist *netlist) {
+  static const char *const groups[] = {"_pi", "_po", "_si", "_so", "_data"};
+  Names *taken = names_create(scratch);
+  for (size_t i = 0; i < sizeof groups / sizeof *groups; i++)
+    names_add(taken, groups[i]);
+  for (int port = 0; port < netlist->input_count + netlist->output_count; port++) {
+    int output = port - netlist->input_count;
+    const char *name = output < 0 ? netlist->inputs[port].name : netlist->outputs[output].name;
+    check_quotable(name);
+    if (names_find(taken, name) != NO_NAME)
+      fail(ERROR_STATE, "in STIL the port %s would share its name with a group or port: rename it",
+           name);
+    names_add(taken, name);
+  }
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    check_quotable(netlist->cells[cell].name);
+  check_quotable(netlist->name);
+}
+
+static void write_signals(const Writer *writer) {
+  const Netlist *netlist = writer->netlist;
+  const Application *application = writer->application;
+  bool *scans_in = MEM_ARRAY(writer->file, bool, netlist->input_count);
+  bool *scans_out = MEM_ARRAY(writer->file, bool, netlist->output_count);
+  for (int chain = 0; chain < application->chains->count; chain++)
+    scans_in[application->ports[chain].scan_in] = scans_out[application->ports[chain].scan_out] =
+        true;
+  file_puts(writer->file, "Signals {\n");
+  for (int input = 0; input < netlist->input_count; input++)
+    file_printf(writer->file, "  \"%s\" In%s\n", netlist->inputs[input].name,
+                scans_in[input] ? " { ScanIn; }" : ";");
+  for (int output = 0; output < netlist->output_count; output++)
+    file_printf(writer->file, "  \"%s\" Out%s\n", netlist->outputs[output].name,
+                scans_out[output] ? " { ScanOut; }" : ";");
+  file_puts(writer->file, "}\n\n");
+}
+
+static void write_member(FileWriter *file, int index, const char *name) {
+  enum { PER_LINE = 6 };
+  if (index > 0)
+    file_puts(file, index % PER_LINE ? " + " : " +\n    ");
+  file_printf(file, "\"%s\"", name);
+}
+
+static bool has_own_timing(const Port *input) {
+  return input->role == ROLE_CLOCK || input->role == ROLE_RESET;
+}
+
+static void write_groups(const Writer *writer) {
+  FileWriter *file = writer->file;
+  const Netlist *netlist = writer->netlist;
+  const Application *application = writer->application;
+  file_puts(file, "SignalGroups {\n  \"_pi\" = '");
+  for (int input = 0; input < netlist->input_count; input++)
+    write_member(file, input, netlist->inputs[input].name);
+  file_puts(file, "';\n  \"_data\" = '");
+  for (int input = 0, count = 0; input < netlist->input_count; input++)
+    if (!has_own_timing(&netlist->inputs[input]))
+      write_member(file, count++, netlist->inputs[input].name);
+  file_puts(file, "';\n  \"_po\" = '");
+  for (int output = 0; output < netlist->output_count; output++)
+    write_member(file, output, netlist->outputs[output].name);
+  file_puts(file, "';\n  \"_si\" = '");
+  for (int chain = 0; chain < application->chains->count; chain++)
+    write_member(file, chain, netlist->inputs[application->ports[chain].scan_in].name);
+  file_puts(file, "' { ScanIn; }\n  \"_so\" = '");
+  for (int chain = 0; chain < application->chains->count; chain++)
+    write_member(file, chain, netlist->outputs[application->ports[chain].scan_out].name);
+  file_puts(file, "' { ScanOut; }\n}\n\n");
+}
+
+static void write_table(const Writer *writer, const char *name, int period) {
+  FileWriter *file = writer->file;
+  double percent = period / 100.0;
+  file_printf(file, "  WaveformTable \"%s\" {\n    Period '%dns';\n    Waveforms {\n", name,
+              period);
+  file_puts(file, "      \"_data\" { 01N { '0ns' D/U/N; } }\n");
+  for (int input = 0; input < writer->netlist->input_count; input++) {
+    const Port *port = &writer->netlist->inputs[input];
+    char idle = "DU"[port->shift_value];
+    if (port->role == ROLE_RESET)
+      file_printf(file, "      \"%s\" { 01N { '%gns' D/U/N; } }\n", port->name,
+                  RESET_PERCENT * percent);
+    if (port->role == ROLE_CLOCK)
+      file_printf(file,
+                  "      \"%s\" { 01 { '0ns' D/U; } P { '0ns' %c; '%gns' %c; '%gns' %c; } }\n",
+                  port->name, idle, PULSE_PERCENT * percent, "UD"[port->shift_value],
+                  PULSE_END_PERCENT * percent, idle);
+  }
+  file_printf(file, "      \"_po\" { LHX { '0ns' X; '%gns' L/H/X; } }\n    }\n  }\n",
+              STROBE_PERCENT * percent);
+}
+
+static void write_timing(const Writer *writer) {
+  file_puts(writer->file, "Timing {\n");
+  write_table(writer, "_default_WFT_", SLOW_PERIOD_NS);
+  if (writer->at_speed)
+    write_table(writer, "_at_speed_WFT_", AT_SPEED_PERIOD_NS);
+  file_puts(writer->file, "}\n\n");
+}
+
+static void write_chain(const Writer *writer, int chain) {
+  FileWriter *file = writer->file;
+  const Netlist *netlist = writer->netlist;
+  const Chains *chains = writer->application->chains;
+  const ChainPorts *ports = &writer->application->ports[chain];
+  const StreamPlace *last = &writer->application->places[chains->start[chain]];
+  file_printf(file,
+              "  ScanChain \"%d\" {\n    ScanLength %d;\n    ScanIn \"%s\";\n    ScanOut \"%s\";\n"
+              "    ScanInversion %d;\n    ScanCells",
+              chain, application_chain_length(writer->application, chain),
+              netlist->inputs[ports->scan_in].name, netlist->outputs[ports->scan_out].name,
+              last->load_inverted != last->unload_inverted);
+  for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
+    file_printf(file, "\n      %s\"%s\"", netlist->scan->inverted[chains->cells[at]] ? "! " : "",
+                netlist->cells[chains->cells[at]].name);
+  file_puts(file, ports->out_inverted ? " !;\n  }\n" : ";\n  }\n");
+}
+
+static void write_data(const Writer *writer, const char *target, const char *letters,
+                       const uint8_t *values, int count) {
+  for (int i = 0; i < count; i++)
+    writer->text[i] = letters[values[i]];
+  file_printf(writer->file, "\"%s\"=", target);
+  file_write(writer->file, writer->text, (size_t)count);
+  file_puts(writer->file, ";");
+}
+
+/* The inputs that a cycle does not keep as they were. */
+static void write_changes(const Writer *writer, CycleKind kind) {
+  const uint8_t *drives = writer->application->inputs[kind];
+  for (int input = 0; input < writer->netlist->input_count; input++)
+    if (drives[input] != DRIVE_KEEP)
+      file_printf(writer->file, " \"%s\"=%c;", writer->netlist->inputs[input].name,
+                  drive_letters[drives[input]]);
+}
+
+static void write_ready_values(const Writer *writer) {
+  write_data(writer, "_pi", drive_letters, writer->application->inputs[CYCLE_READY],
+             writer->netlist->input_count);
+  file_printf(writer->file, " \"_po\"=\\r%d X;", writer->netlist->output_count);
+}
+
+/* Levels do not outlast a procedure, so the rest cycle is in that of the capture. */
+static void write_capture_procedure(const Writer *writer, const char *name, CycleKind kind) {
+  FileWriter *file = writer->file;
+  int outputs = writer->netlist->output_count;
+  bool fast = writer->at_speed && kind != CYCLE_SETTLE;
+  file_printf(file, "  \"%s\" {\n    W \"%s\";\n    V { \"_pi\"=\\r%d #; \"_po\"=\\r%d %c; }\n",
+              name, fast ? "_at_speed_WFT_" : "_default_WFT_", writer->netlist->input_count,
+              outputs, kind == CYCLE_CAPTURE ? '#' : 'X');
+  if (kind == CYCLE_CAPTURE) {
+    file_puts(file, "    W \"_default_WFT_\";\n    V {");
+    write_changes(writer, CYCLE_REST);
+    file_printf(file, " \"_po\"=\\r%d X; }\n", outputs);
+  }
+  file_puts(file, "  }\n");
+}
+
+static void write_procedures(const Writer *writer) {
+  FileWriter *file = writer->file;
+  int chains = writer->application->chains->count;
+  file_puts(file, "Procedures {\n  \"load_unload\" {\n    W \"_default_WFT_\";\n    V { ");
+  write_ready_values(writer);
+  file_puts(file, " }\n    Shift {\n      V {");
+  write_changes(writer, CYCLE_SHIFT);
+  file_printf(file, " \"_si\"=\\r%d #; \"_so\"=\\r%d #; }\n    }\n  }\n", chains, chains);
+  if (writer->at_speed) {
+    write_capture_procedure(writer, "settle", CYCLE_SETTLE);
+    write_capture_procedure(writer, "allclock_launch", CYCLE_LAUNCH);
+  }
+  write_capture_procedure(writer, "allclock_capture", CYCLE_CAPTURE);
+  file_puts(file, "}\n\nMacroDefs {\n  \"test_setup\" {\n    W \"_default_WFT_\";\n    V { ");
+  write_ready_values(writer);
+  file_puts(file, " }\n  }\n}\n\n");
+}
+
+static void write_load_unload(const Writer *writer, bool unloads, bool loads) {
+  const Application *application = writer->application;
+  file_puts(writer->file, "Call \"load_unload\" {");
+  for (int chain = 0; chain < application->chains->count; chain++) {
+    const ChainPorts *ports = &application->ports[chain];
+    int start = application->chains->start[chain];
+    int length = application_chain_length(application, chain);
+    if (unloads) {
+      file_puts(writer->file, "\n    ");
+      write_data(writer, writer->netlist->outputs[ports->scan_out].name, expect_letters,
+                 writer->expected + start, length);
+    }
+    if (loads) {
+      file_puts(writer->file, "\n    ");
+      write_data(writer, writer->netlist->inputs[ports->scan_in].name, drive_letters,
+                 application->load + start, length);
+    }
+  }
+  file_puts(writer->file, " }\n");
+  memcpy(writer->expected, application->unload, (size_t)writer->netlist->cell_count);
+}
+
+static void write_capture_call(const Writer *writer, const char *name, CycleKind kind) {
+  file_printf(writer->file, "  Call \"%s\" { ", name);
+  write_data(writer, "_pi", drive_letters, writer->application->inputs[kind],
+             writer->netlist->input_count);
+  if (kind == CYCLE_CAPTURE) {
+    file_puts(writer->file, " ");
+    write_data(writer, "_po", expect_letters, writer->application->outputs,
+               writer->netlist->output_count);
+  }
+  file_puts(writer->file, " }\n");
+}
+
+static void write_patterns(const Writer *writer, Runtime *runtime, const PatternFile *contents) {
+  FileWriter *file = writer->file;
+  file_puts(file, "Pattern \"_pattern_\" {\n  W \"_default_WFT_\";\n  Macro \"test_setup\";\n");
+  for (int load = 0; load < writer->application->chain_test_loads; load++) {
+    application_select_chain_test(writer->application, load);
+    file_printf(file, "  \"chain test %d\": ", load);
+    write_load_unload(writer, load > 0, true);
+  }
+  for (int row = 0; row < contents->patterns->count; row++) {
+    runtime_poll(runtime);
+    application_select_pattern(writer->application, contents, row);
+    file_printf(file, "  \"pattern %d\": ", row);
+    write_load_unload(writer, true, true);
+    if (writer->at_speed) {
+      write_capture_call(writer, "settle", CYCLE_SETTLE);
+      write_capture_call(writer, "allclock_launch", CYCLE_LAUNCH);
+    }
+    write_capture_call(writer, "allclock_capture", CYCLE_CAPTURE);
+  }
+  file_puts(file, "  \"last unload\": ");
+  write_load_unload(writer, true, false);
+  file_puts(file, "}\n");
+}
+
+void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
+                const PatternFile *contents) {
+  Writer writer = {.file = file,
+                   .netlist = netlist,
+                   .application = application_create(file, netlist, contents->protocol, "STIL"),
+                   .at_speed = contents->protocol->fault_model == FAULTS_LOC,
+                   .text = MEM_ARRAY(file, char,
+                                     (int64_t)netlist->input_count + netlist->output_count +
+                                         netlist->cell_count),
+                   .expected = MEM_ARRAY(file, uint8_t, netlist->cell_count)};
+  check_names(file, netlist);
+  file_printf(file,
+              "STIL 1.0;\n\nHeader {\n  Title \"%s patterns for %s\";\n  Source \"lcpsh\";\n}\n\n",
+              writer.at_speed ? "Launch-on-capture" : "Stuck-at", netlist->name);
+  write_signals(&writer);
+  write_groups(&writer);
+  write_timing(&writer);
+  file_puts(file, "ScanStructures {\n");
+  for (int chain = 0; chain < writer.application->chains->count; chain++)
+    write_chain(&writer, chain);
+  file_puts(file, "}\n\nPatternBurst \"_burst_\" {\n  PatList { \"_pattern_\"; }\n}\n\n"
+                  "PatternExec {\n  PatternBurst \"_burst_\";\n}\n\n");
+  write_procedures(&writer);
+  write_patterns(&writer, runtime, contents);
+}

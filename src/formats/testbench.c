@@ -1,0 +1,294 @@
+#include "lcpsh/testbench.h"
+
+#include "application.h"
+
+#include "lcpsh/netlist_writer.h"
+#include "lcpsh/order.h"
+
+#include <assert.h>
+
+/* Simulators limit the length of a token, so a long constant is a concatenation. */
+enum { LITERAL_BITS = 512 };
+
+static const char drive_digits[] = "010";
+static const char expect_digits[] = "01x";
+
+typedef struct {
+  FileWriter *file;
+  const Netlist *netlist;
+  Application *application;
+  uint8_t *bits; /* one for each input */
+} Writer;
+
+static const char variables[] =
+    "  reg [0:INPUTS-1] drive;\n"
+    "  wire [0:INPUTS-1] pi = drive;\n"
+    "  wire [0:OUTPUTS-1] po;\n"
+    "\n"
+    "  // Chain c has the bits of a load or unload from first[c] up to first[c + 1].\n"
+    "  integer first [0:CHAINS];\n"
+    "  integer scan_in [0:CHAINS-1];\n"
+    "  integer scan_out [0:CHAINS-1];\n"
+    "\n"
+    "  reg [0:OUTPUTS-1] strobed;\n"
+    "  reg [0:CELLS-1] held = {CELLS{1'bx}}; // what the chains should unload next\n"
+    "  integer pattern = CHAIN_TEST;         // the one that they hold\n"
+    "  integer compared = 0;\n"
+    "  integer mismatches = 0;\n\n";
+
+static const char tasks[] =
+    "  // A clock's bit of `values` says whether it pulses.\n"
+    "  task cycle(input [0:INPUTS-1] values, input real period);\n"
+    "    reg [0:INPUTS-1] levels;\n"
+    "    begin\n"
+    "      levels = values & ~CLOCKS | READY & CLOCKS;\n"
+    "      drive = levels & ~RESETS | drive & RESETS;\n"
+    "      #(period * RESET_AT) drive = levels;\n"
+    "      #(period * (STROBE_AT - RESET_AT)) strobed = po;\n"
+    "      #(period * (PULSE_AT - STROBE_AT)) drive = levels ^ (values & CLOCKS);\n"
+    "      #(period * (PULSE_END - PULSE_AT)) drive = levels;\n"
+    "      #(period * (1.0 - PULSE_END));\n"
+    "    end\n"
+    "  endtask\n"
+    "\n"
+    "  // `chain` is negative for a value that is not scanned out.\n"
+    "  task check(input expected, input integer port, input integer chain, input integer place);\n"
+    "    if (expected !== 1'bx) begin\n"
+    "      compared = compared + 1;\n"
+    "      if (strobed[port] !== expected) begin\n"
+    "        mismatches = mismatches + 1;\n"
+    "        if (pattern == CHAIN_TEST) $write(\"mismatch: chain test, \");\n"
+    "        else $write(\"mismatch: pattern %0d, \", pattern);\n"
+    "        if (chain < 0) begin\n"
+    "          $write(\"output \");\n"
+    "          write_output_name(port);\n"
+    "        end else begin\n"
+    "          $write(\"chain %0d, cell \", chain);\n"
+    "          write_cell_name(place);\n"
+    "        end\n"
+    "        $display(\": expected %b, got %b\", expected, strobed[port]);\n"
+    "      end\n"
+    "    end\n"
+    "  endtask\n"
+    "\n"
+    "  // A short chain is padded before its load and after its unload.\n"
+    "  task load_unload(input integer number, input [0:CELLS-1] load, input [0:CELLS-1] unload);\n"
+    "    reg [0:INPUTS-1] values;\n"
+    "    integer shift, chain, place;\n"
+    "    begin\n"
+    "      cycle(READY & ~CLOCKS, SHIFT_PERIOD);\n"
+    "      values = READY | CLOCKS;\n"
+    "      for (shift = 0; shift < SHIFTS; shift = shift + 1) begin\n"
+    "        for (chain = 0; chain < CHAINS; chain = chain + 1) begin\n"
+    "          place = first[chain + 1] - SHIFTS + shift;\n"
+    "          if (place >= first[chain]) values[scan_in[chain]] = load[place];\n"
+    "        end\n"
+    "        cycle(values, SHIFT_PERIOD);\n"
+    "        for (chain = 0; chain < CHAINS; chain = chain + 1) begin\n"
+    "          place = first[chain] + shift;\n"
+    "          if (place < first[chain + 1]) check(held[place], scan_out[chain], chain, place);\n"
+    "        end\n"
+    "      end\n"
+    "      pattern = number;\n"
+    "      held = unload;\n"
+    "    end\n"
+    "  endtask\n"
+    "\n"
+    "  task launch(input [0:INPUTS-1] values);\n"
+    "    begin\n"
+    "      cycle(values & ~CLOCKS, SHIFT_PERIOD);\n"
+    "      cycle(values, AT_SPEED_PERIOD);\n"
+    "    end\n"
+    "  endtask\n"
+    "\n"
+    "  // Afterwards the clocks stop and the resets go off, before anything else changes.\n"
+    "  task capture(input [0:INPUTS-1] values, input [0:OUTPUTS-1] expected);\n"
+    "    integer port;\n"
+    "    begin\n"
+    "      cycle(values, CAPTURE_PERIOD);\n"
+    "      for (port = 0; port < OUTPUTS; port = port + 1) check(expected[port], port, -1, 0);\n"
+    "      cycle(values & ~CLOCKS & ~RESETS | READY & RESETS, SHIFT_PERIOD);\n"
+    "    end\n"
+    "  endtask\n\n";
+
+static const char ending[] =
+    "    load_unload(PATTERNS, 0, 0);\n"
+    "    if (mismatches == 0) $write(\"PASS\");\n"
+    "    else $write(\"FAIL\");\n"
+    "    $display(\": %0d patterns, %0d values compared, %0d mismatches\", PATTERNS, compared,\n"
+    "             mismatches);\n"
+    "    $finish(0);\n"
+    "  end\n"
+    "endmodule\n";
+
+static void write_constant(FileWriter *file, const char *digits, const uint8_t *values, int count) {
+  char text[LITERAL_BITS];
+  if (count > LITERAL_BITS)
+    file_puts(file, "{");
+  for (int done = 0; done < count; done += LITERAL_BITS) {
+    int length = min_int(LITERAL_BITS, count - done);
+    for (int i = 0; i < length; i++)
+      text[i] = digits[values[done + i]];
+    file_printf(file, "%s%d'b%.*s", done > 0 ? ",\n      " : "", length, length, text);
+  }
+  if (count > LITERAL_BITS)
+    file_puts(file, "}");
+}
+
+static void write_role_mask(const Writer *writer, const char *name, PortRole role) {
+  for (int input = 0; input < writer->netlist->input_count; input++)
+    writer->bits[input] = writer->netlist->inputs[input].role == role;
+  file_printf(writer->file, "  localparam [0:INPUTS-1] %s = ", name);
+  write_constant(writer->file, drive_digits, writer->bits, writer->netlist->input_count);
+  file_puts(writer->file, ";\n");
+}
+
+static void write_parameters(const Writer *writer, const PatternFile *tests) {
+  FileWriter *file = writer->file;
+  const Netlist *netlist = writer->netlist;
+  const Application *application = writer->application;
+  file_printf(file,
+              "  parameter real SHIFT_PERIOD = %d;\n  parameter real AT_SPEED_PERIOD = %d;\n\n"
+              "  localparam real CAPTURE_PERIOD = %s;\n"
+              "  localparam real RESET_AT = 0.%02d, STROBE_AT = 0.%02d, PULSE_AT = 0.%02d, "
+              "PULSE_END = 0.%02d;\n",
+              SLOW_PERIOD_NS, AT_SPEED_PERIOD_NS,
+              tests->protocol->fault_model == FAULTS_LOC ? "AT_SPEED_PERIOD" : "SHIFT_PERIOD",
+              RESET_PERCENT, STROBE_PERCENT, PULSE_PERCENT, PULSE_END_PERCENT);
+  file_printf(file,
+              "  localparam INPUTS = %d, OUTPUTS = %d, CELLS = %d, CHAINS = %d, SHIFTS = %d;\n"
+              "  localparam PATTERNS = %d, CHAIN_TEST = -1;\n",
+              netlist->input_count, netlist->output_count, netlist->cell_count,
+              application->chains->count, application->shift_count, tests->patterns->count);
+  write_role_mask(writer, "CLOCKS", ROLE_CLOCK);
+  write_role_mask(writer, "RESETS", ROLE_RESET);
+  file_puts(file, "  localparam [0:INPUTS-1] READY = ");
+  write_constant(file, drive_digits, application->inputs[CYCLE_READY], netlist->input_count);
+  file_puts(file, "; // the levels between shift pulses\n\n");
+}
+
+/* Every bit is joined to a net, which suits an inout port whichever way it is used. */
+static void write_instance(const Writer *writer, const Circuit *circuit) {
+  FileWriter *file = writer->file;
+  int inputs = 0;
+  int outputs = 0;
+  file_puts(file, "  ");
+  verilog_write_name(file, circuit->name);
+  file_puts(file, " dut (");
+  for (int index = 0; index < circuit->ports.count; index++) {
+    const PortDeclaration *port = &circuit->ports.items[index];
+    file_puts(file, index > 0 ? ",\n    ." : "\n    .");
+    verilog_write_name(file, port->name);
+    file_puts(file, port->is_bus ? "({" : "(");
+    for (int bit = 0; bit < port_width(port); bit++) {
+      if (bit > 0)
+        file_puts(file, bit % 8 ? ", " : ",\n      ");
+      if (circuit->bits.items[port->first_bit + bit].is_output)
+        file_printf(file, "po[%d]", outputs++);
+      else
+        file_printf(file, "pi[%d]", inputs++);
+    }
+    file_puts(file, port->is_bus ? "})" : ")");
+  }
+  file_puts(file, ");\n\n");
+  assert(inputs == writer->netlist->input_count && outputs == writer->netlist->output_count);
+}
+
+static void write_name_case(FileWriter *file, int index, const char *name) {
+  file_printf(file, "      %d: $write(\"", index);
+  for (; *name; name++) {
+    unsigned char byte = (unsigned char)*name;
+    if (byte == '%')
+      file_puts(file, "%%");
+    else if (byte < ' ' || byte > '~' || byte == '"' || byte == '\\' || byte == '`')
+      file_printf(file, "\\%03o", byte);
+    else
+      file_write(file, name, 1);
+  }
+  file_puts(file, "\");\n");
+}
+
+static void write_name_tasks(const Writer *writer) {
+  FileWriter *file = writer->file;
+  const Netlist *netlist = writer->netlist;
+  file_puts(file, "  task write_output_name(input integer port);\n    case (port)\n");
+  for (int output = 0; output < netlist->output_count; output++)
+    write_name_case(file, output, netlist->outputs[output].name);
+  file_puts(file, "    endcase\n  endtask\n\n"
+                  "  task write_cell_name(input integer place);\n    case (place)\n");
+  for (int at = 0; at < netlist->cell_count; at++)
+    write_name_case(file, at, netlist->cells[writer->application->places[at].cell].name);
+  file_puts(file, "    endcase\n  endtask\n\n");
+}
+
+static void write_chain_table(const Writer *writer) {
+  const Application *application = writer->application;
+  for (int chain = 0; chain < application->chains->count; chain++)
+    file_printf(writer->file, "    first[%d] = %d; scan_in[%d] = %d; scan_out[%d] = %d;\n", chain,
+                application->chains->start[chain], chain, application->ports[chain].scan_in, chain,
+                application->ports[chain].scan_out);
+  file_puts(writer->file, "    first[CHAINS] = CELLS;\n");
+}
+
+/* Ends a call of load_unload. */
+static void write_streams(const Writer *writer) {
+  int cells = writer->netlist->cell_count;
+  write_constant(writer->file, drive_digits, writer->application->load, cells);
+  file_puts(writer->file, ",\n      ");
+  write_constant(writer->file, expect_digits, writer->application->unload, cells);
+  file_puts(writer->file, ");\n");
+}
+
+static void write_inputs(const Writer *writer, CycleKind kind) {
+  const uint8_t *drives = writer->application->inputs[kind];
+  for (int input = 0; input < writer->netlist->input_count; input++)
+    writer->bits[input] = writer->netlist->inputs[input].role == ROLE_CLOCK
+                              ? drives[input] == DRIVE_PULSE
+                              : drives[input];
+  write_constant(writer->file, drive_digits, writer->bits, writer->netlist->input_count);
+}
+
+static void write_pattern(const Writer *writer, const PatternFile *tests, int row) {
+  FileWriter *file = writer->file;
+  application_select_pattern(writer->application, tests, row);
+  file_printf(file, "    load_unload(%d, ", row);
+  write_streams(writer);
+  if (tests->protocol->fault_model == FAULTS_LOC) {
+    file_puts(file, "    launch(");
+    write_inputs(writer, CYCLE_LAUNCH);
+    file_puts(file, ");\n");
+  }
+  file_puts(file, "    capture(");
+  write_inputs(writer, CYCLE_CAPTURE);
+  file_puts(file, ", ");
+  write_constant(file, expect_digits, writer->application->outputs, writer->netlist->output_count);
+  file_puts(file, ");\n");
+}
+
+void testbench_write(void *scratch, Runtime *runtime, const char *path, const Circuit *circuit,
+                     const Netlist *netlist, const PatternFile *tests) {
+  Application *application = application_create(scratch, netlist, tests->protocol, "a testbench");
+  FileWriter *file = file_create(application, path, FILE_REPLACE);
+  Writer writer = {file, netlist, application, MEM_ARRAY(file, uint8_t, netlist->input_count)};
+  file_puts(file, "// Written by lcpsh. Simulate it with the netlist and the models of its cells.\n"
+                  "`timescale 1ns / 1ps\n\nmodule lcpsh_testbench;\n");
+  write_parameters(&writer, tests);
+  file_puts(file, variables);
+  write_instance(&writer, circuit);
+  file_puts(file, tasks);
+  write_name_tasks(&writer);
+  file_puts(file, "  initial begin\n");
+  write_chain_table(&writer);
+  for (int load = 0; load < application->chain_test_loads; load++) {
+    application_select_chain_test(application, load);
+    file_puts(file, "    load_unload(CHAIN_TEST, ");
+    write_streams(&writer);
+  }
+  for (int row = 0; row < tests->patterns->count; row++) {
+    runtime_poll(runtime);
+    write_pattern(&writer, tests, row);
+  }
+  file_puts(file, ending);
+  file_commit(file);
+  mem_free(application);
+}
