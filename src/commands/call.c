@@ -1,5 +1,6 @@
 /* Text, output and results, between the engine and Tcl. */
 #include "command.h"
+#include "wildcard.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -77,33 +78,13 @@ void report_count(Call *call, const char *label, int64_t count) {
   call_print(call, "  %-24s %10" PRId64, label, count);
 }
 
-/* Backtracks only to the latest star, which is enough, and needs no recursion. */
-static bool glob_matches(const char *pattern, const char *name) {
-  const char *after_star = NULL;
-  const char *retry = NULL;
-  while (*name) {
-    if (*pattern == '*') {
-      after_star = ++pattern;
-      retry = name;
-    } else if (*pattern == '?' || *pattern == *name) {
-      name = *pattern++ == '?' ? Tcl_UtfNext(name) : name + 1;
-    } else if (after_star) {
-      pattern = after_star;
-      name = retry = Tcl_UtfNext(retry);
-    } else {
-      return false;
-    }
-  }
-  return pattern[strspn(pattern, "*")] == '\0';
-}
-
 bool call_selects(const Call *call, const char *name) {
   const Argument *pattern = arg(call, "PATTERN");
   if (!pattern->given)
     return true;
   Tcl_DString text;
-  bool selected =
-      glob_matches(Tcl_GetString(pattern->word), Tcl_ExternalToUtfDString(NULL, name, -1, &text));
+  bool selected = wildcard_matches(Tcl_GetString(pattern->word),
+                                   Tcl_ExternalToUtfDString(NULL, name, -1, &text));
   Tcl_DStringFree(&text);
   return selected;
 }

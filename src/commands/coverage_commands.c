@@ -1,6 +1,6 @@
-/* Commands for faults and coverage. */
-#include "fault_names.h"
-#include "tally.h"
+/* Commands for coverage. */
+#include "fault_classes.h"
+#include "fault_commands.h"
 
 static void run_fault_sim(Call *call) {
   state_need_patterns(&call->state);
@@ -13,15 +13,16 @@ static void run_fault_sim(Call *call) {
 
   const Grades *grades = state_grade(state, true);
   const Model *model = state_model(state);
-  int faults = faults_count(model->netlist);
+  int faults = state_fault_count(state);
   int patterns = state_pattern_count(state);
   int detected = 0;
   for (int target = 0; target < model->target_count; target++)
     if (grades->first[target] != NO_PATTERN)
       detected += model->targets[target].weight;
-  call_print(call, "fault_sim: %d pattern%s, %d of %d %s faults detected: fault coverage %.2f%%",
-             patterns, plural(patterns), detected, faults,
-             fault_model_title(model->protocol->fault_model), percent_of(detected, faults));
+  call_print(
+      call, "fault_sim: %d pattern%s, %d of %d %s faults detected%s: fault coverage %.2f%%",
+      patterns, plural(patterns), detected, faults, fault_model_title(model->protocol->fault_model),
+      excluded_remark(state, faults_count(model->netlist) - faults), percent_of(detected, faults));
   dict_put_int(call->result, "faults", faults);
   dict_put_int(call->result, "detected", detected);
   dict_put_int(call->result, "patterns", patterns);
@@ -38,9 +39,6 @@ static const Command fault_sim = {
     .options = (const Option[]){{"model", OPTION_SWITCH, .choices = fault_model_choices}, {0}},
     .example = "fault_sim -stuck",
 };
-
-#define COLLAPSED_OPTION                                                                           \
-  { "-collapsed", OPTION_FLAG, .help = "One fault stands for each class of equivalent faults." }
 
 static Tally tally_as_asked(Call *call) {
   state_need_design(&call->state);
@@ -62,85 +60,72 @@ static const Command get_stats = {
                "fill can exceed.",
     .returns = "A dict of `faults`, `detected`, `untestable`, `aborted`, `patterns`, `x_ratio` (0 "
                "to 1), `peak_wsa`, `unsafe_patterns`, `unsafe_faults`, `cubes`, `fault_coverage` "
-               "and `test_coverage` (percentages), and `limit` if one is set.",
+               "and `testable_coverage` (the percentages detected of all faults, and of those that "
+               "are not untestable), `excluded`, and `limit` if one is set.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "dict get [get_stats] detected",
 };
 
-static const Choice statuses[] = {
-    {"detected", STATUS_DETECTED, NULL},
-    {"untestable", STATUS_UNTESTABLE, NULL},
-    {"aborted", STATUS_ABORTED, NULL},
-    {"missed", STATUS_MISSED, NULL},
-    {"unsafe", STATUS_UNSAFE, NULL},
-    {"undetected", STATUS_UNTESTABLE | STATUS_ABORTED | STATUS_MISSED, NULL},
-    {0}};
+typedef struct {
+  Tally tally;
+  int of_class[CLASS_COUNT];
+  int by_chain_test; /* of the DT faults */
+  int unsafe;        /* of the ND faults, as is the next */
+  int not_targeted;
+  double test_coverage;
+  double fault_coverage;
+  double effectiveness;
+} Coverage;
 
-static const Option fault_list_options[] = {
-    {"-status", OPTION_CHOICE, .value = "STATUS", .choices = statuses,
-     .help = "Only these faults. Each is `detected`, `untestable`, `aborted` or `missed`, and may "
-             "be `unsafe` besides. `undetected` is all but `detected`."},
-    COLLAPSED_OPTION,
-    PATTERN_OPTION,
-    {0}};
-
-/* The faults that fault_list_options select. */
-static IntList select_faults(Call *call, const Tally *tally) {
+static Coverage measure_coverage(Call *call) {
+  Coverage coverage = {.tally = tally_as_asked(call)};
+  const Tally *tally = &coverage.tally;
   const Model *model = state_model(&call->state);
-  const Argument *status = arg(call, "-status");
+  const uint8_t *classes = fault_classes(call, tally);
   bool collapsed = arg(call, "-collapsed")->given;
-  IntList faults = {0};
   for (int fault = 0; fault < faults_count(model->netlist); fault++) {
     int target = model->fault_target[fault];
-    if ((!status->given || (tally->status[target] & status->integer)) &&
-        (!collapsed || model->targets[target].fault == fault) &&
-        call_selects(call, fault_line_name(&call->state, fault)))
-      LIST_PUSH(call->scratch, faults, fault);
+    if (state_excludes(&call->state, fault) || (collapsed && model->targets[target].fault != fault))
+      continue;
+    coverage.of_class[classes[fault]]++;
+    coverage.by_chain_test += classes[fault] == CLASS_DT && false;
+    coverage.unsafe += tally->status[target] == (STATUS_MISSED | STATUS_UNSAFE);
+    coverage.not_targeted += tally->status[target] == STATUS_MISSED;
   }
-  return faults;
+  coverage.test_coverage = percent_of(tally->detected, tally->faults - coverage.of_class[CLASS_UD]);
+  coverage.fault_coverage = percent_of(tally->detected, tally->faults);
+  coverage.effectiveness = percent_of(tally->detected + tally->untestable, tally->faults);
+  return coverage;
 }
 
-static void run_get_faults(Call *call) {
-  Tally tally = tally_as_asked(call);
-  IntList faults = select_faults(call, &tally);
-  for (int i = 0; i < faults.count; i++)
-    list_add(call->result, fault_to_tcl(&call->state, faults.items[i]));
+static void run_get_coverage(Call *call) {
+  Coverage coverage = measure_coverage(call);
+  Tcl_Obj *dict = call->result;
+  dict_put_int(dict, "faults", coverage.tally.faults);
+  for (FaultClass fault_class = 0; fault_class < CLASS_COUNT; fault_class++)
+    dict_put_int(dict, fault_class_word(fault_class), coverage.of_class[fault_class]);
+  dict_put_int(dict, "by_chain_test", coverage.by_chain_test);
+  dict_put_int(dict, "aborted", coverage.tally.aborted);
+  dict_put_int(dict, "unsafe", coverage.unsafe);
+  dict_put_int(dict, "not_targeted", coverage.not_targeted);
+  dict_put_int(dict, "excluded", coverage.tally.excluded);
+  dict_put_real(dict, "test_coverage", coverage.test_coverage);
+  dict_put_real(dict, "fault_coverage", coverage.fault_coverage);
+  dict_put_real(dict, "atpg_effectiveness", coverage.effectiveness);
 }
 
-static const Command get_faults = {
-    "get_faults",
+static const Command get_coverage = {
+    "get_coverage",
     COMMAND_QUERY,
-    run_get_faults,
-    .summary = "List the faults of the session's model",
-    .returns = "A list of faults. Each is a list of a type and a line. The types are `str` and "
-               "`stf` (slow to rise and to fall), or `sa0` and `sa1`.",
-    .options = fault_list_options,
-    .example = "get_faults -status untestable -collapsed",
-};
-
-static void run_report_faults(Call *call) {
-  const State *state = &call->state;
-  Tally tally = tally_as_asked(call);
-  IntList faults = select_faults(call, &tally);
-  call_print(call, "# %d %s fault%s of %s", faults.count,
-             fault_model_title(state_protocol(state)->fault_model), plural(faults.count),
-             state_netlist(state)->name);
-  for (int i = 0; i < faults.count; i++) {
-    int fault = faults.items[i];
-    int status = tally.status[state_model(state)->fault_target[fault]];
-    call_print(call, "%s %-10s %s%s", fault_type_name(state, fault),
-               choice_name(statuses, status & ~STATUS_UNSAFE), fault_line_name(state, fault),
-               status & STATUS_UNSAFE ? "  unsafe" : "");
-  }
-}
-
-static const Command report_faults = {
-    "report_faults",
-    COMMAND_REPORT,
-    run_report_faults,
-    .summary = "Report faults, a line for each: type, status and name",
-    .options = fault_list_options,
-    .example = "report_faults -status unsafe",
+    run_get_coverage,
+    .summary = "Get the fault classes and the three coverage figures",
+    .details = "The first call after `atpg` searches again, to tell the undetectable faults (UD) "
+               "from those that only this protocol cannot test (AU).",
+    .returns = "A dict of `faults`, `DT`, `UD`, `AU`, `ND`, `by_chain_test` (part of DT), "
+               "`aborted`, `unsafe` and `not_targeted` (the parts of ND), `excluded`, and the "
+               "percentages `test_coverage`, `fault_coverage` and `atpg_effectiveness`.",
+    .options = (const Option[]){COLLAPSED_OPTION, {0}},
+    .example = "dict get [get_coverage] test_coverage",
 };
 
 static void report_percent(Call *call, const char *label, double percent) {
@@ -149,23 +134,32 @@ static void report_percent(Call *call, const char *label, double percent) {
 
 static void run_report_coverage(Call *call) {
   const State *state = &call->state;
-  Tally tally = tally_as_asked(call);
+  Coverage coverage = measure_coverage(call);
+  const Tally *tally = &coverage.tally;
   call_print(call, "Coverage of the %s%s faults of %s",
              arg(call, "-collapsed")->given ? "collapsed " : "",
              fault_model_title(state_protocol(state)->fault_model), state_netlist(state)->name);
-  report_count(call, "Faults", tally.faults);
-  report_count(call, "  detected", tally.detected);
-  report_count(call, "  untestable", tally.untestable);
-  report_count(call, "  aborted", tally.aborted);
-  report_count(call, "  missed", tally.faults - tally.detected - tally.untestable - tally.aborted);
-  report_percent(call, "Fault coverage", percent_of(tally.detected, tally.faults));
-  report_percent(call, "Test coverage", tally_test_coverage(&tally));
-  report_percent(call, "ATPG effectiveness",
-                 percent_of(tally.detected + tally.untestable, tally.faults));
-  report_count(call, "Patterns", tally.patterns);
+  report_count(call, "Faults", tally->faults);
+  report_count(call, "  DT detected", coverage.of_class[CLASS_DT]);
+  if (coverage.by_chain_test > 0)
+    report_count(call, "       by the chain test", coverage.by_chain_test);
+  report_count(call, "  UD undetectable", coverage.of_class[CLASS_UD]);
+  report_count(call, "  AU ATPG untestable", coverage.of_class[CLASS_AU]);
+  report_count(call, "  ND not detected", coverage.of_class[CLASS_ND]);
+  if (coverage.of_class[CLASS_ND] > 0) {
+    report_count(call, "       aborted", tally->aborted);
+    report_count(call, "       unsafe", coverage.unsafe);
+    report_count(call, "       not targeted", coverage.not_targeted);
+  }
+  if (tally->excluded > 0)
+    report_count(call, "Excluded faults", tally->excluded);
+  report_percent(call, "Test coverage", coverage.test_coverage);
+  report_percent(call, "Fault coverage", coverage.fault_coverage);
+  report_percent(call, "ATPG effectiveness", coverage.effectiveness);
+  report_count(call, "Patterns", tally->patterns);
   if (state->limit.metric) {
-    report_count(call, "Unsafe patterns", tally.unsafe_patterns);
-    report_count(call, "Unsafe faults", tally.unsafe_faults);
+    report_count(call, "Unsafe patterns", tally->unsafe_patterns);
+    report_count(call, "Unsafe faults", tally->unsafe_faults);
   }
 }
 
@@ -173,11 +167,15 @@ static const Command report_coverage = {
     "report_coverage",
     COMMAND_REPORT,
     run_report_coverage,
-    .summary = "Report the fault counts and the coverage",
+    .summary = "Report the fault classes and the three coverage figures",
+    .details = "Test coverage is DT / (faults - UD), fault coverage is DT / faults, and ATPG "
+               "effectiveness is (DT + UD + AU) / faults.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "report_coverage >> run.rpt",
 };
 
 const CommandGroup coverage_commands = {
-    "Coverage", (const Command *const[]){&fault_sim, &get_stats, &get_faults, &report_coverage,
-                                         &report_faults, NULL}};
+    "Faults and coverage",
+    (const Command *const[]){&fault_sim, &get_stats, &get_coverage, &get_faults_command,
+                             &report_coverage, &report_faults_command, &exclude_faults_command,
+                             &read_faults_command, &write_faults_command, NULL}};

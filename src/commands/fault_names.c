@@ -1,11 +1,12 @@
 #include "fault_names.h"
 
+#include "lcpsh/fault_file.h"
+#include "wildcard.h"
+
 #include <string.h>
 
 const char *fault_type_name(const State *state, int fault) {
-  static const char *const types[][2] = {
-      [FAULTS_LOC] = {"str", "stf"}, [FAULTS_STUCK] = {"sa0", "sa1"}};
-  return types[state_protocol(state)->fault_model][fault % 2];
+  return fault_type_word(state_protocol(state)->fault_model, fault);
 }
 
 const char *fault_line_name(const State *state, int fault) {
@@ -32,18 +33,64 @@ static int fault_from_tcl(Call *call, const Names *lines, Tcl_Obj *name) {
        text_from_tcl(call, name), fault_type_name(state, 0), fault_type_name(state, 1));
 }
 
-IntList *fault_list_to_targets(Call *call, const Argument *faults) {
+/* Line n has name n, as Tcl spells it. */
+static const Names *index_lines(Call *call) {
   const Netlist *netlist = state_netlist(&call->state);
-  const Model *model = state_model(&call->state);
   Names *lines = names_create(call->scratch);
   for (int line = 0; line < netlist->line_count; line++)
     names_add_as_tcl(call, lines, netlist->lines[line].name);
-  bool *named = MEM_ARRAY(call->scratch, bool, model->target_count);
+  return lines;
+}
+
+void fault_mark_named(Call *call, const Argument *faults, bool *marked) {
+  const Names *lines = index_lines(call);
   for (int item = 0; item < faults->count; item++)
-    named[model->fault_target[fault_from_tcl(call, lines, faults->items[item])]] = true;
+    marked[fault_from_tcl(call, lines, faults->items[item])] = true;
+}
+
+/* Returns whether any line matches. */
+static bool mark_lines(const Names *lines, const char *pattern, bool *marked) {
+  int first = 0;
+  int end = names_count(lines);
+  if (wildcard_is_plain(pattern)) {
+    first = names_find(lines, pattern);
+    end = first == NO_NAME ? first : first + 1;
+  }
+  bool found = false;
+  for (int line = first; line < end; line++)
+    if (wildcard_matches(pattern, names_text(lines, line)))
+      found = marked[2 * line] = marked[2 * line + 1] = true;
+  return found;
+}
+
+void fault_mark_matching(Call *call, const Argument *patterns, bool *marked) {
+  const Names *lines = index_lines(call);
+  for (int item = 0; item < patterns->count; item++) {
+    runtime_poll(call->state.runtime);
+    if (!mark_lines(lines, Tcl_GetString(patterns->items[item]), marked))
+      fail(ERROR_USAGE, "no line matches \"%.200s\": get_faults shows how lines are named",
+           text_from_tcl(call, patterns->items[item]));
+  }
+}
+
+IntList *fault_list_to_targets(Call *call, const Argument *faults) {
+  const State *state = &call->state;
+  const Model *model = state_model(state);
+  bool *named = MEM_ARRAY(call->scratch, bool, faults_count(model->netlist));
+  fault_mark_named(call, faults, named);
+  bool *wanted = MEM_ARRAY(call->scratch, bool, model->target_count);
+  int excluded = 0;
+  for (int fault = 0; fault < faults_count(model->netlist); fault++)
+    if (named[fault] && state_excludes(state, fault))
+      excluded++;
+    else if (named[fault])
+      wanted[model->fault_target[fault]] = true;
+  if (excluded > 0)
+    runtime_say(state->runtime, MESSAGE_WARNING, "%d of the faults %s excluded, and not aimed at",
+                excluded, excluded == 1 ? "is" : "are");
   IntList *targets = MEM_NEW(call->scratch, IntList);
   for (int target = 0; target < model->target_count; target++)
-    if (named[target])
+    if (wanted[target])
       LIST_PUSH(targets, *targets, target);
   return targets;
 }

@@ -121,11 +121,11 @@ static const Option atpg_options[] = {
     {"-max_patterns", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
      .help = "Make at most this many new patterns."},
     {"-coverage", OPTION_REAL, .value = "PERCENT", .min = 1, .max = 100,
-     .help = "Keep only the patterns that it takes to reach this test coverage."},
+     .help = "Keep only the patterns that it takes to detect this share of the testable faults."},
     {"-ndetect", OPTION_INTEGER, .value = "N", .min = 1, .max = 100, .fallback = "1",
      .help = "Detect each fault with this many different patterns, where there are so many."},
     {"-faults", OPTION_LIST, .value = "FAULTS",
-     .help = "Aim only at these faults, named as by `get_faults`."},
+     .help = "Aim only at these faults, named as by `get_faults`, less any that are excluded."},
     {0}};
 
 static const Command atpg = {
@@ -180,9 +180,9 @@ static void show_trial(Call *call, State *trial, int64_t unlimited_peak, Tcl_Obj
   Limit limit = trial->limit;
   double ratio = limit.metric && unlimited_peak > 0 ? limit.value / (double)unlimited_peak : 1;
   Tcl_Obj *label = limit.metric ? Tcl_ObjPrintf("%.15g", limit.value) : text_to_tcl("none");
-  call_print(call, "%12s %6.2f %9" PRId64 " %9d %9d %13.2f%% %14d",
+  call_print(call, "%12s %6.2f %9" PRId64 " %9d %9d %21.2f%% %14d",
              Tcl_GetString(call_hold(call, label)), ratio, peak, tally.patterns, tally.detected,
-             tally_test_coverage(&tally), tally.unsafe_faults);
+             tally_testable_coverage(&tally), tally.unsafe_faults);
   channel_flush(TCL_STDOUT);
   tally_put(&tally, trial, dict);
   dict_put_real(dict, "ratio", ratio);
@@ -197,10 +197,11 @@ static void run_sweep_power(Call *call) {
   State start = call->state;
   state_clear_patterns(&start);
   apply_fault_model(call, &start);
-  call_print(call, "sweep_power: %s patterns under limits on %s",
-             fault_model_title(state_protocol(&start)->fault_model), metric->name);
-  call_print(call, "%12s %6s %9s %9s %9s %14s %14s", "Limit", "Ratio", "Peak", "Patterns",
-             "Detected", "Test coverage", "Unsafe faults");
+  call_print(call, "sweep_power: %s patterns under limits on %s%s",
+             fault_model_title(state_protocol(&start)->fault_model), metric->name,
+             excluded_remark(&start, exclusions_count(start.setup->exclusions)));
+  call_print(call, "%12s %6s %9s %9s %9s %22s %14s", "Limit", "Ratio", "Peak", "Patterns",
+             "Detected", "Of the testable faults", "Unsafe faults");
 
   Tcl_Obj *unlimited_row = Tcl_NewObj();
   Tcl_Obj *rows = Tcl_NewObj();

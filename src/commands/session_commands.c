@@ -118,7 +118,8 @@ static const Command snapshot = {
     run_snapshot,
     .summary = "Keep the work in memory, to compare methods from one start",
     .details = "A snapshot holds the patterns, their fault model and protocol, what is known of "
-               "each fault, the limit and the chains. It lasts until another design is read.",
+               "each fault, the exclusions, the limit and the chains. It lasts until another "
+               "design is read.",
     .returns = "A dict of `patterns`.",
     .options = snapshot_options,
     .example = "snapshot save start; xid; fill -lcp; snapshot restore start",

@@ -36,21 +36,25 @@ void state_commit(void *owner, State *state, const State *next) {
   state->scratch = NULL;
 }
 
-static Setup *setup_create(void *owner, const Protocol *protocol) {
+static Setup *setup_create(void *owner, const Protocol *protocol, const Exclusions *exclusions) {
   Setup *setup = MEM_NEW(owner, Setup);
   setup->protocol = protocol_copy(setup, protocol);
+  setup->exclusions = exclusions_copy(setup, exclusions);
   return setup;
 }
 
 void state_set_design(State *state, Design *design) {
   int cells = design->netlist->cell_count;
   const ScanPaths *scan = design->netlist->scan;
+  if (state->setup && state->setup->exclusions)
+    runtime_say(state->runtime, MESSAGE_NOTE, "the last design's fault exclusions no longer apply");
+  design->untestable_class[FAULTS_LOC] = design->untestable_class[FAULTS_STUCK] = NULL;
   *state = (State){
       .runtime = state->runtime,
       .scratch = state->scratch,
       .library = state->library,
       .design = design,
-      .setup = setup_create(state->scratch, protocol_create(state->scratch, design->netlist)),
+      .setup = setup_create(state->scratch, protocol_create(state->scratch, design->netlist), NULL),
       .chains = scan ? chains_copy(state->scratch, scan->chains)
                      : chains_balanced(state->scratch, cells, min_int(cells, 1)),
       .seed = state->seed};
@@ -72,7 +76,7 @@ void state_set_protocol(State *state, const Protocol *protocol) {
     return;
   if (!same_faults_testable(old, protocol))
     state->verdicts = NULL;
-  state->setup = setup_create(state->scratch, protocol);
+  state->setup = setup_create(state->scratch, protocol, state->setup->exclusions);
   const TestSet *tests = state->tests;
   if (!tests)
     return;
@@ -168,18 +172,42 @@ Patterns *state_copy_rows(const State *state, const Patterns *rows) {
   return rows ? patterns_copy(state->scratch, rows) : NULL;
 }
 
-void state_copy_work(State *state, const State *from) {
-  if (!state->setup || !protocol_equal(state_protocol(state), state_protocol(from)))
-    state->setup = setup_create(state->scratch, state_protocol(from));
-  state->chains = chains_copy(state->scratch, from->chains);
-  state->limit = from->limit;
-  state->verdicts = from->verdicts ? verdicts_copy(state->scratch, from->verdicts) : NULL;
-  const TestSet *tests = from->tests;
+/* The copy has nothing cached. */
+static void copy_tests(State *state, const TestSet *tests) {
   state->tests = NULL;
   if (tests)
     state_set_patterns(state, state_copy_rows(state, tests->patterns),
                        state_copy_rows(state, tests->responses),
                        state_copy_rows(state, tests->completions));
+}
+
+void state_set_exclusions(State *state, const Exclusions *exclusions) {
+  if (exclusions_equal(state->setup->exclusions, exclusions))
+    return;
+  const State old = *state;
+  state->setup = setup_create(state->scratch, state_protocol(state), exclusions);
+  copy_tests(state, old.tests);
+  if (!old.verdicts)
+    return;
+  const int *old_target = state_model(&old)->fault_target;
+  const int *new_target = state_model(state)->fault_target;
+  uint8_t *verdicts = state_edit_verdicts(state);
+  for (int fault = 0; fault < faults_count(state_netlist(state)); fault++)
+    verdicts[new_target[fault]] = old.verdicts->of[old_target[fault]];
+}
+
+int state_fault_count(const State *state) {
+  return faults_count(state_netlist(state)) - exclusions_count(state->setup->exclusions);
+}
+
+void state_copy_work(State *state, const State *from) {
+  if (!state->setup || !protocol_equal(state_protocol(state), state_protocol(from)) ||
+      !exclusions_equal(state->setup->exclusions, from->setup->exclusions))
+    state->setup = setup_create(state->scratch, state_protocol(from), from->setup->exclusions);
+  state->chains = chains_copy(state->scratch, from->chains);
+  state->limit = from->limit;
+  state->verdicts = from->verdicts ? verdicts_copy(state->scratch, from->verdicts) : NULL;
+  copy_tests(state, from->tests);
 }
 
 void state_need_design(const State *state) {
@@ -218,7 +246,10 @@ const Model *state_model(const State *state) {
   Setup *setup = state->setup;
   if (!setup->model) {
     void *scope = mem_scope(state->scratch);
-    setup->model = model_build(scope, state_netlist(state), setup->protocol);
+    Model *model = model_build(scope, state_netlist(state), setup->protocol);
+    setup->all_targets = model->target_count;
+    exclusions_apply(setup->exclusions, model);
+    setup->model = model;
     mem_move(scope, setup);
   }
   return setup->model;
@@ -253,7 +284,8 @@ uint8_t *state_edit_verdicts(State *state) {
   if (state->verdicts) {
     state->verdicts = verdicts_copy(state->scratch, state->verdicts);
   } else {
-    int count = state_model(state)->target_count;
+    state_model(state);
+    int count = state->setup->all_targets;
     state->verdicts = mem_alloc(state->scratch, 1, sizeof(Verdicts) + (size_t)count);
     state->verdicts->count = count;
   }
@@ -273,7 +305,7 @@ const Grades *state_grade(State *state, bool afresh) {
     }
   }
   uint8_t *verdicts = state_edit_verdicts(state);
-  for (int target = 0; target < state->verdicts->count; target++)
+  for (int target = 0; target < state_model(state)->target_count; target++)
     if (grades->first[target] != NO_PATTERN) {
       assert(verdicts[target] != VERDICT_UNTESTABLE);
       verdicts[target] = VERDICT_TESTABLE;

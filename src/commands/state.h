@@ -6,6 +6,7 @@
 #ifndef LCPSH_STATE_H
 #define LCPSH_STATE_H
 
+#include "lcpsh/exclusions.h"
 #include "lcpsh/grade.h"
 #include "lcpsh/scan_plan.h"
 
@@ -18,13 +19,16 @@ typedef struct {
   const ScanPlan *plan;
   DftSignals signals;
   Snapshot *snapshots;
-  bool derived; /* from the design before it, which it then owns */
+  uint8_t *untestable_class[2]; /* for each FaultModel: see fault_classes.c */
+  bool derived;                 /* from the design before it, which it then owns */
 } Design;
 
-/* A protocol, and what has been compiled from it. */
+/* A protocol and a fault list, and what has been compiled from them. */
 typedef struct {
   const Protocol *protocol;
+  const Exclusions *exclusions; /* NULL if there are none */
   const Model *model;
+  int all_targets; /* the model's, with those that the exclusions hide */
   LIST(const PowerMeter *) meters;
 } Setup;
 
@@ -46,7 +50,7 @@ typedef struct {
 /* They hold for one protocol. */
 typedef struct {
   int count;
-  uint8_t of[]; /* a Verdict for each target */
+  uint8_t of[]; /* a Verdict for each target, hidden ones included */
 } Verdicts;
 
 typedef struct {
@@ -83,6 +87,9 @@ void state_set_design(State *state, Design *design);
 void state_set_protocol(State *state, const Protocol *protocol);
 void state_set_fault_model(State *state, FaultModel fault_model);
 
+/* Copies the exclusions, which may be NULL. What is known of each fault is kept. */
+void state_set_exclusions(State *state, const Exclusions *exclusions);
+
 /* Forgets the patterns, and the freedom not to pulse a clock that came with them. */
 void state_clear_patterns(State *state);
 
@@ -95,7 +102,8 @@ void state_append_patterns(State *state, Patterns *patterns, Patterns *responses
 /* A copy for one of those two to take; NULL for NULL. */
 Patterns *state_copy_rows(const State *state, const Patterns *rows);
 
-/* Puts copies of another state's protocol, chains, patterns, verdicts and limit in place. */
+/* Puts copies of another state's protocol, exclusions, chains, patterns, verdicts and limit in
+ * place. */
 void state_copy_work(State *state, const State *from);
 
 /* Each fails, saying what to do, unless the state has what it names. */
@@ -112,6 +120,13 @@ static inline const Netlist *state_netlist(const State *state) {
 static inline const Protocol *state_protocol(const State *state) {
   return state->setup->protocol;
 }
+
+static inline bool state_excludes(const State *state, int fault) {
+  return exclusions_have(state->setup->exclusions, fault);
+}
+
+/* The faults that are not excluded. */
+int state_fault_count(const State *state);
 
 static inline int state_pattern_count(const State *state) {
   return state->tests ? state->tests->patterns->count : 0;

@@ -1,9 +1,17 @@
 #include "tally.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 const char *fault_model_title(FaultModel fault_model) {
   return fault_model == FAULTS_LOC ? "transition" : "stuck-at";
+}
+
+const char *excluded_remark(const State *state, int excluded) {
+  char remark[32] = "";
+  if (excluded > 0)
+    (void)snprintf(remark, sizeof remark, " (%d excluded)", excluded);
+  return mem_string(state->scratch, remark);
 }
 
 /* `grades` are those of all the patterns. */
@@ -54,6 +62,8 @@ Tally tally_take(State *state, bool collapsed) {
     tally.aborted += status & STATUS_ABORTED ? weight : 0;
     tally.unsafe_faults += status & STATUS_UNSAFE ? weight : 0;
   }
+  tally.excluded =
+      (collapsed ? state->setup->all_targets : faults_count(model->netlist)) - tally.faults;
   if (tally.patterns == 0)
     return tally;
   tally.cubes = state->tests->cubes;
@@ -77,7 +87,8 @@ void tally_put(const Tally *tally, const State *state, Tcl_Obj *dict) {
   dict_put_int(dict, "unsafe_faults", tally->unsafe_faults);
   dict_put_int(dict, "cubes", tally->cubes);
   dict_put_real(dict, "fault_coverage", percent_of(tally->detected, tally->faults));
-  dict_put_real(dict, "test_coverage", tally_test_coverage(tally));
+  dict_put_real(dict, "testable_coverage", tally_testable_coverage(tally));
+  dict_put_int(dict, "excluded", tally->excluded);
   if (state->limit.metric)
     dict_put_real(dict, "limit", state->limit.value);
 }
@@ -104,9 +115,12 @@ void tally_summarise(Call *call) {
   else
     call_print(call, "%s: %d pattern%s, peak WSA %" PRId64, call->command->name, tally.patterns,
                plural(tally.patterns), tally.peak_wsa);
-  call_print(call, "  %d of %d %s faults detected, %d untestable, %d aborted: test coverage %.2f%%",
-             tally.detected, tally.faults, fault_model_title(state_protocol(state)->fault_model),
-             tally.untestable, tally.aborted, tally_test_coverage(&tally));
+  call_print(
+      call,
+      "  %d of %d %s faults detected%s, %d untestable, %d aborted: %.2f%% of the testable faults",
+      tally.detected, tally.faults, fault_model_title(state_protocol(state)->fault_model),
+      excluded_remark(state, tally.excluded), tally.untestable, tally.aborted,
+      tally_testable_coverage(&tally));
   if (state->limit.metric)
     print_safety(call, &tally);
 }
@@ -119,7 +133,8 @@ static int count_lost(State *before, State *after) {
   const int *new_target = state_model(after)->fault_target;
   int lost = 0;
   for (int fault = 0; fault < faults_count(state_netlist(after)); fault++)
-    lost += detects(old_grades, old_target[fault]) && !detects(new_grades, new_target[fault]);
+    lost += !state_excludes(after, fault) && detects(old_grades, old_target[fault]) &&
+            !detects(new_grades, new_target[fault]);
   return lost;
 }
 

@@ -15,7 +15,8 @@ typedef enum {
 
 typedef struct {
   const uint8_t *status; /* for each target */
-  int faults;
+  int faults;            /* without the excluded ones, like the other counts */
+  int excluded;
   int detected;
   int untestable;
   int aborted;
@@ -35,7 +36,8 @@ static inline double percent_of(int64_t part, int64_t whole) {
   return whole > 0 ? 100.0 * (double)part / (double)whole : 100.0;
 }
 
-static inline double tally_test_coverage(const Tally *tally) {
+/* Not the test coverage, which leaves out only the undetectable faults. */
+static inline double tally_testable_coverage(const Tally *tally) {
   return percent_of(tally->detected, tally->faults - tally->untestable);
 }
 
@@ -46,6 +48,9 @@ static inline const char *plural(int64_t count) {
 
 /* "transition" or "stuck-at". */
 const char *fault_model_title(FaultModel fault_model);
+
+/* Such as " (3 excluded)", or "" for none. */
+const char *excluded_remark(const State *state, int excluded);
 
 /* Adds the keys of get_stats. */
 void tally_put(const Tally *tally, const State *state, Tcl_Obj *dict);

@@ -1,0 +1,172 @@
+/* Both fault models are judged in the ideal one: stuck-at, with every input free and nothing
+ * masked. A transition needs its line to take both values, and the stuck-at fault to be seen. */
+#include "lcpsh/undetectable.h"
+
+#include "lcpsh/atpg.h"
+#include "lcpsh/bits.h"
+#include "lcpsh/block_sim.h"
+#include "lcpsh/encoder.h"
+#include "lcpsh/random.h"
+
+enum { PROOF_SEED = 1, CONSTANT_CONFLICTS = 300000 };
+
+typedef enum { ANSWER_UNKNOWN, ANSWER_NEVER, ANSWER_POSSIBLE } Answer;
+
+typedef struct {
+  Runtime *runtime;
+  const Netlist *netlist;
+  const Model *ideal;
+  bool *tainted;  /* for each gate: an X source reaches it */
+  bool *doubtful; /* for each gate: it reaches a tainted sink, or logic that is not modelled */
+  BlockSim *sample;
+  Encoder *encoder;
+  uint8_t *holds; /* an Answer for each literal of the first frame */
+} Prover;
+
+static bool is_ideal(const Protocol *protocol) {
+  for (int input = 0; input < protocol->input_count; input++) {
+    InputMode mode = protocol_input_mode(protocol, input);
+    if (mode == INPUT_ZERO || mode == INPUT_ONE)
+      return false;
+  }
+  for (int column = 0; column < protocol_response_width(protocol); column++)
+    if (protocol->masked[column])
+      return false;
+  return protocol->fault_model == FAULTS_STUCK;
+}
+
+static const Model *build_ideal(void *owner, const Netlist *netlist) {
+  Protocol *protocol = protocol_create(owner, netlist);
+  protocol->fault_model = FAULTS_STUCK;
+  for (int input = 0; input < protocol->input_count; input++)
+    protocol->input_mode[input] = INPUT_FREE;
+  return model_build(owner, netlist, protocol);
+}
+
+static void trace_unknowns(Prover *prover) {
+  const Netlist *netlist = prover->netlist;
+  bool *tainted = prover->tainted = MEM_ARRAY(prover, bool, netlist->gate_count);
+  bool *doubtful = prover->doubtful = MEM_ARRAY(prover, bool, netlist->gate_count);
+  for (int gate = 0; gate < netlist->gate_count; gate++) {
+    tainted[gate] = netlist->kind[gate] == GATE_X;
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
+      tainted[gate] |= tainted[netlist->fanin[pin]];
+  }
+  for (int gate = netlist->gate_count - 1; gate >= 0; gate--) {
+    doubtful[gate] |= (netlist->kind[gate] == GATE_SINK && tainted[gate]) ||
+                      (netlist->feeds_unknown && netlist->feeds_unknown[gate]);
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
+      doubtful[netlist->fanin[pin]] |= doubtful[gate];
+  }
+}
+
+/* Random patterns show most lines at both values, and leave few to the solver. */
+static void simulate_sample(Prover *prover) {
+  Patterns *patterns = patterns_create(prover, prover->ideal->width);
+  Random random = random_stream(PROOF_SEED, 0);
+  patterns_resize(patterns, BLOCK_SIZE);
+  for (int row = 0; row < patterns->count; row++)
+    for (int column = 0; column < patterns->width; column++)
+      patterns_set(patterns, row, column, random_bit(&random));
+  prover->sample = block_sim_create(prover, prover->ideal);
+  block_sim_load(prover->sample, patterns, 0);
+}
+
+static Answer ask_if_holds(Prover *prover, Literal literal) {
+  if (bits_count(block_sim_true(prover->sample, literal).word, BLOCK_WORDS) > 0)
+    return ANSWER_POSSIBLE;
+  Encoder *encoder = prover->encoder;
+  encoder_reset(encoder);
+  SatLiteral wanted = encoder_good(encoder, literal);
+  Outcome outcome = sat_solve(encoder->sat, prover->runtime, &wanted, 1, CONSTANT_CONFLICTS);
+  runtime_poll(prover->runtime);
+  return outcome == OUTCOME_IMPOSSIBLE ? ANSWER_NEVER : ANSWER_POSSIBLE;
+}
+
+/* Is it proven that the line never has this value? */
+static bool never_has(Prover *prover, const Line *line, int value) {
+  const Netlist *netlist = prover->netlist;
+  int driver = line->pin == LINE_STEM
+                   ? line->gate
+                   : netlist->fanin[netlist->fanin_start[line->gate] + line->pin];
+  if (prover->tainted[driver])
+    return false;
+  Literal literal = prover->ideal->gate_literal[driver] ^ !value;
+  if (prover->holds[literal] == ANSWER_UNKNOWN)
+    prover->holds[literal] = (uint8_t)ask_if_holds(prover, literal);
+  return prover->holds[literal] == ANSWER_NEVER;
+}
+
+/* A Verdict for each target of the ideal model; those that are not `wanted` are unknown. */
+static const uint8_t *search(Prover *prover, const bool *wanted) {
+  const Model *ideal = prover->ideal;
+  uint8_t *verdicts = MEM_ARRAY(prover, uint8_t, ideal->target_count);
+  IntList targets = {0};
+  for (int target = 0; target < ideal->target_count; target++)
+    if (wanted[target])
+      LIST_PUSH(prover, targets, target);
+  if (targets.count == 0)
+    return verdicts;
+  Context context = {.runtime = prover->runtime,
+                     .model = ideal,
+                     .meter = power_meter_create(prover, ideal, power_metric_named("wsa")),
+                     .limit = NO_LIMIT,
+                     .seed = PROOF_SEED};
+  AtpgOptions options = {.effort = EFFORT_MEDIUM, .detections = 1, .targets = &targets};
+  if (atpg_generate(prover, &context, &options, verdicts).interrupted)
+    fail(ERROR_INTERRUPTED, "interrupted");
+  return verdicts;
+}
+
+static Prover *create_prover(void *owner, Runtime *runtime, const Model *model) {
+  Prover *prover = MEM_NEW(owner, Prover);
+  prover->runtime = runtime;
+  prover->netlist = model->netlist;
+  prover->ideal = is_ideal(model->protocol) ? model : build_ideal(prover, model->netlist);
+  prover->encoder = encoder_create(prover, prover->ideal);
+  prover->holds = MEM_ARRAY(prover, uint8_t, 2 * (int64_t)prover->ideal->frame_size);
+  trace_unknowns(prover);
+  simulate_sample(prover);
+  return prover;
+}
+
+/* Marks the faults that the ideal model cannot test either, unless there is doubt about them. */
+static void prove_redundant(Prover *prover, const Model *model, const IntList *faults,
+                            bool *proven) {
+  const Model *ideal = prover->ideal;
+  IntList open = {0};
+  for (int i = 0; i < faults->count; i++) {
+    const Line *line = &prover->netlist->lines[faults->items[i] / 2];
+    if (line->on_clock || prover->doubtful[line->gate])
+      continue;
+    if (ideal == model)
+      proven[i] = true;
+    else
+      LIST_PUSH(prover, open, i);
+  }
+  bool *wanted = MEM_ARRAY(prover, bool, ideal->target_count);
+  for (int i = 0; i < open.count; i++)
+    wanted[ideal->fault_target[faults->items[open.items[i]]]] = true;
+  const uint8_t *verdicts = search(prover, wanted);
+  for (int i = 0; i < open.count; i++) {
+    int target = ideal->fault_target[faults->items[open.items[i]]];
+    proven[open.items[i]] = verdicts[target] == VERDICT_UNTESTABLE;
+  }
+}
+
+bool *undetectable_prove(void *owner, Runtime *runtime, const Model *model, const IntList *faults) {
+  bool *proven = MEM_ARRAY(owner, bool, faults->count);
+  if (faults->count == 0)
+    return proven;
+  Prover *prover = create_prover(proven, runtime, model);
+  prove_redundant(prover, model, faults, proven);
+  bool transition = model->protocol->fault_model == FAULTS_LOC;
+  for (int i = 0; i < faults->count; i++) {
+    const Line *line = &model->netlist->lines[faults->items[i] / 2];
+    int stuck = faults->items[i] % 2;
+    if (!proven[i] && !line->on_clock)
+      proven[i] = never_has(prover, line, !stuck) || (transition && never_has(prover, line, stuck));
+  }
+  mem_free(prover);
+  return proven;
+}
