@@ -304,7 +304,7 @@ static void run_report_patterns(Call *call) {
     detected += found[row];
     call_print(call, "%9d %8d %11d %14.2f%% %9s%s", row,
                patterns->width - patterns_specified(patterns, row), found[row],
-               percent_of(detected, faults_count(state_netlist(state))), power,
+               percent_of(detected, state_fault_count(state)), power,
                state_is_unsafe(state, row) ? "  unsafe" : "");
   }
 }
