@@ -39,6 +39,9 @@ int block_sim_load(BlockSim *sim, const Patterns *patterns, int first);
 /* The patterns in which a literal is definitely true. */
 Lanes block_sim_true(BlockSim *sim, Literal literal);
 
+/* The patterns in which two literals differ, or either is X. */
+Lanes block_sim_may_differ(BlockSim *sim, Literal a, Literal b);
+
 /* Sets detected[i] to the patterns that detect targets[i]. Each fanout-free region is propagated
  * once, provided that its targets are adjacent, as they are in ascending order. */
 void block_sim_detect(BlockSim *sim, const int *targets, int count, Lanes *detected);

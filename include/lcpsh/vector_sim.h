@@ -22,6 +22,11 @@ typedef struct {
   uint8_t *holds;        /* for each literal: 1 if it is definitely true */
   LIST(ValueChange) journal;
   NodeQueue queue;
+
+  /* See vector_sim_follow(). */
+  void *follower;
+  NodeQueue touched;
+  int reported; /* the journal's entries below this have been put in `touched` */
 } VectorSim;
 
 /* A state to return to. Marking and undoing both need a settled simulator. */
@@ -58,9 +63,18 @@ bool vector_sim_observable(VectorSim *sim, int stem);
 /* Does the pattern launch and excite the target, and carry it to its stem? */
 bool vector_sim_flips_stem(const VectorSim *sim, const Target *target);
 
+/* Attaches state that is derived from the values, and that catches up only when it is asked. */
+void vector_sim_follow(VectorSim *sim, void *follower);
+
+/* Adds to `touched` the nodes that may have changed since the last call, by settling, undoing or
+ * loading. The follower takes them out. */
+void vector_sim_report(VectorSim *sim);
+
 /* Voids all marks, and frees the journal for reuse. */
 static inline void vector_sim_forget(VectorSim *sim) {
-  sim->journal.count = 0;
+  if (sim->follower)
+    vector_sim_report(sim);
+  sim->journal.count = sim->reported = 0;
 }
 
 /* LOGIC_0, LOGIC_1 or LOGIC_X. */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { FORBIDDEN = -1 };
+enum { FORBIDDEN = -1, PROBE = -1 };
 
 Descent *descent_create(void *owner, const PowerMeter *meter, VectorSim *vector,
                         const uint8_t *keep) {
@@ -56,7 +56,8 @@ void descent_notice(Descent *descent, int from) {
 }
 
 /* Flips a column, unless that loses a kept literal or takes the power above `ceiling`. Returns the
- * power that the flip gives or would give, or FORBIDDEN. */
+ * power that the flip gives, a figure above the ceiling, or FORBIDDEN. With a ceiling of PROBE it
+ * returns the power that the flip would give. */
 static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
   VectorSim *vector = descent->vector;
   int node = vector->model->column_node[column];
@@ -64,9 +65,12 @@ static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
     return FORBIDDEN;
   VectorMark mark = vector_sim_mark(vector);
   vector_sim_set(vector, column, !vector->pattern[column]);
-  int64_t power = vector_sim_settle_keeping(vector, descent->keep)
-                      ? power_of_vector(descent->meter, vector)
-                      : FORBIDDEN;
+  int64_t power = FORBIDDEN;
+  if (vector_sim_settle_keeping(vector, descent->keep)) {
+    power = vector->toggles; /* a lower bound, which costs nothing */
+    if (power <= ceiling || ceiling == PROBE)
+      power = power_of_vector(descent->meter, vector);
+  }
   if (power == FORBIDDEN || power > ceiling)
     vector_sim_undo(vector, mark);
   return power;
@@ -83,7 +87,7 @@ static int64_t step_down(Descent *descent, int column, int64_t power) {
 }
 
 int64_t descent_repair(Descent *descent, int64_t goal) {
-  const VectorSim *vector = descent->vector;
+  VectorSim *vector = descent->vector;
   int64_t power = power_of_vector(descent->meter, vector);
   while (descent->disturbed.count > 0 && power > goal) {
     int column = descent->disturbed.items[--descent->disturbed.count];
@@ -114,7 +118,7 @@ static int64_t typical_rise(Descent *descent, int64_t power) {
   int64_t total = 0;
   int64_t rises = 0;
   for (int column = 0; column < descent->columns; column++) {
-    int64_t flipped = try_flip(descent, column, -1);
+    int64_t flipped = try_flip(descent, column, PROBE);
     if (flipped > power) {
       total += flipped - power;
       rises++;

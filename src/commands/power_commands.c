@@ -1,9 +1,9 @@
-/* Commands for launch power and its limit. */
+/* Commands for the limit on launch power. */
+#include "power_figures.h"
 #include "tally.h"
 
-#include <inttypes.h>
-
-const Choice metric_choices[] = {{"wsa", 0, NULL}, {"toggles", 0, NULL}, {0}};
+const Choice metric_choices[] = {
+    {"wsa", 0, NULL}, {"toggles", 0, NULL}, {"glitch", 0, NULL}, {"energy", 0, NULL}, {0}};
 
 /* The metric of an option such as -wsa, or NULL. */
 static const PowerMetric *metric_of_option(const char *option) {
@@ -23,10 +23,28 @@ static const Command get_power_limit = {
     COMMAND_QUERY,
     run_get_power_limit,
     .summary = "Get the power limit",
-    .returns = "A dict of `metric` and `limit`; an empty one if there is no limit.",
+    .returns = "A dict of `metric` and `limit`, an energy being in attojoules; an empty one if "
+               "there is no limit.",
     .options = no_options,
     .example = "get_power_limit",
 };
+
+/* A number of attojoules, or a number and a unit. */
+static Limit parse_energy(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
+  int length = 0;
+  const char *text = Tcl_GetStringFromObj(word, &length);
+  double unit = power_unit_of(text);
+  Tcl_Obj *digits = call_hold(call, Tcl_NewStringObj(text, unit > 0 ? length - 2 : length));
+  double number = 0;
+  bool is_number = Tcl_GetDoubleFromObj(NULL, digits, &number) == TCL_OK;
+  Limit limit = limit_of(metric, number, unit > 0 ? unit : 1);
+  if (!is_number || limit.value < 0 || limit.value > LIMIT_MAX)
+    fail(ERROR_USAGE,
+         "-energy must be from 0 to 1000nJ, in attojoules or with the unit fJ, pJ or nJ, not "
+         "\"%.200s\"",
+         text_from_tcl(call, word));
+  return limit;
+}
 
 static void run_set_power_limit(Call *call) {
   State *state = &call->state;
@@ -39,10 +57,16 @@ static void run_set_power_limit(Call *call) {
   state_need_design(state);
   const Argument *amount = arg(call, arg_exclusive(call));
   int cells = state_netlist(state)->cell_count;
-  state->limit =
-      amount->percent ? limit_of(metric, amount->real / 100, cells) : (Limit){metric, amount->real};
+  if (metric->in_attojoules)
+    state->limit = parse_energy(call, metric, amount->word);
+  else if (amount->percent)
+    state->limit = limit_of(metric, amount->real / 100, cells);
+  else
+    state->limit = (Limit){metric, amount->real};
+  power_need_support(metric, state_netlist(state));
   int unsafe = state_unsafe_count(state);
-  call_print(call, "set_power_limit: %s at most %.15g", metric->name, state->limit.value);
+  call_print(call, "set_power_limit: %s at most %s", metric->name,
+             power_text(metric, state->limit.value).text);
   if (unsafe > 0)
     call_print(call, "  %d of the %d patterns %s above it", unsafe, state_pattern_count(state),
                unsafe == 1 ? "is" : "are");
@@ -54,6 +78,10 @@ static const Option set_power_limit_options[] = {
      .help = "The most weighted switching activity."},
     {"-toggles", OPTION_AMOUNT, .value = "N|N%", .max = LIMIT_MAX, .exclusive = true,
      .required = true, .help = "The most scan cells that toggle, as a number or a percentage."},
+    {"-glitch", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true, .required = true,
+     .help = "The most transitions in a unit-delay simulation."},
+    {"-energy", OPTION_TEXT, .value = "E", .exclusive = true, .required = true,
+     .help = "The most switching energy: attojoules, or a number and fJ, pJ or nJ, as in `2.5pJ`."},
     {"-none", OPTION_FLAG, .exclusive = true, .required = true, .help = "Remove the limit."},
     {0}};
 
@@ -85,6 +113,10 @@ static const Option mark_unsafe_options[] = {
      .help = "First set the limit to this share of the patterns' peak WSA."},
     {"-toggles", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
      .help = "The same for the scan cells that toggle."},
+    {"-glitch", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for the transitions in a unit-delay simulation."},
+    {"-energy", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for the switching energy."},
     {0}};
 
 static const Command mark_unsafe = {
@@ -98,90 +130,7 @@ static const Command mark_unsafe = {
     .example = "mark_unsafe -wsa 0.7",
 };
 
-static void run_get_power(Call *call) {
-  state_need_filled(&call->state);
-  const int64_t *power = state_power(&call->state, arg_metric(call));
-  for (int row = 0; row < state_pattern_count(&call->state); row++)
-    list_add(call->result, Tcl_NewWideIntObj(power[row]));
-}
-
-static const Option get_power_options[] = {
-    {"-metric", OPTION_CHOICE, .choices = metric_choices, .fallback = "wsa",
-     .help = "Weighted switching activity, or the scan cells that toggle."},
-    {0}};
-
-static const Command get_power = {
-    "get_power",
-    COMMAND_QUERY,
-    run_get_power,
-    .summary = "List each pattern's launch power",
-    .details = "It needs patterns without X bits.",
-    .returns = "A list, with a figure for each pattern.",
-    .options = get_power_options,
-    .example = "tcl::mathfunc::max {*}[get_power -metric toggles]",
-};
-
-static void print_metric(Call *call, const PowerMetric *metric) {
-  const State *state = &call->state;
-  const int64_t *power = state_power(state, metric);
-  int count = state_pattern_count(state);
-  int64_t peak = state_peak(state, metric);
-  int64_t lowest = peak;
-  double sum = 0;
-  for (int row = 0; row < count; row++) {
-    lowest = power[row] < lowest ? power[row] : lowest;
-    sum += (double)power[row];
-  }
-  call_print(call, "  %-8s %10" PRId64 " %12.1f %10" PRId64, metric->name, lowest,
-             sum / max_int(count, 1), peak);
-}
-
-static void print_each_pattern(Call *call) {
-  const State *state = &call->state;
-  const int64_t *wsa = state_power(state, power_metric_named("wsa"));
-  const int64_t *toggles = state_power(state, power_metric_named("toggles"));
-  int cells = max_int(state_netlist(state)->cell_count, 1);
-  call_print(call, "  %8s %10s %10s %9s", "Pattern", "WSA", "Toggles", "Of cells");
-  for (int row = 0; row < state_pattern_count(state); row++)
-    call_print(call, "  %8d %10" PRId64 " %10" PRId64 " %8.1f%%%s", row, wsa[row], toggles[row],
-               percent_of(toggles[row], cells), state_is_unsafe(state, row) ? "  unsafe" : "");
-}
-
-static void run_report_power(Call *call) {
-  const State *state = &call->state;
-  state_need_filled(state);
-  int count = state_pattern_count(state);
-  int cells = state_netlist(state)->cell_count;
-  call_print(call, "Launch power of %d pattern%s for %s", count, plural(count),
-             state_netlist(state)->name);
-  call_print(call, "  %-8s %10s %12s %10s", "Metric", "Lowest", "Mean", "Peak");
-  for (const Choice *metric = metric_choices; metric->name; metric++)
-    print_metric(call, power_metric_named(metric->name));
-  if (cells > 0)
-    call_print(call, "  At most %.1f%% of the scan cells toggle.",
-               percent_of(state_peak(state, power_metric_named("toggles")), cells));
-  int unsafe = state_unsafe_count(state);
-  if (state->limit.metric)
-    call_print(call, "  The limit is %s %.15g, and %d pattern%s above it.",
-               state->limit.metric->name, state->limit.value, unsafe,
-               unsafe == 1 ? " is" : "s are");
-  if (arg(call, "-per_pattern")->given)
-    print_each_pattern(call);
-}
-
-static const Option report_power_options[] = {
-    {"-per_pattern", OPTION_FLAG, .help = "Add a row for each pattern, numbered from 0."}, {0}};
-
-static const Command report_power = {
-    "report_power",
-    COMMAND_REPORT,
-    run_report_power,
-    .summary = "Report launch power against the limit",
-    .details = "It needs patterns without X bits.",
-    .options = report_power_options,
-    .example = "report_power -per_pattern > power.rpt",
-};
-
 const CommandGroup power_commands = {
-    "Power", (const Command *const[]){&set_power_limit, &mark_unsafe, &get_power, &get_power_limit,
-                                      &report_power, NULL}};
+    "Power", (const Command *const[]){&set_power_limit, &mark_unsafe, &get_power_command,
+                                      &get_module_power_command, &get_power_limit,
+                                      &report_power_command, NULL}};

@@ -87,6 +87,18 @@ Lanes block_sim_true(BlockSim *sim, Literal literal) {
   return lanes;
 }
 
+Lanes block_sim_may_differ(BlockSim *sim, Literal a, Literal b) {
+  Lanes lanes;
+  memcpy(&lanes, &sim->loaded, sizeof lanes);
+  for (int sign = 0; sign < 2; sign++) {
+    Lanes first = block_sim_true(sim, a ^ sign);
+    Lanes second = block_sim_true(sim, b ^ sign);
+    for (int word = 0; word < BLOCK_WORDS; word++)
+      lanes.word[word] &= ~(first.word[word] & second.word[word]);
+  }
+  return lanes;
+}
+
 static void prepare_for_faults(BlockSim *sim) {
   int size = sim->model->frame_size;
   if (!sim->saved)

@@ -233,14 +233,6 @@ INLINE Vector toggling(const BlockSim *sim, int node, bool ternary) {
   return unequal(first.one, second.one);
 }
 
-/* A full adder on every lane: adds `a` and `b` to *sum and returns the carry. */
-INLINE Vector carry_save(Vector *sum, Vector a, Vector b) {
-  Vector partial = unequal(*sum, a);
-  Vector carry = either(both(*sum, a), both(partial, b));
-  *sum = unequal(partial, b);
-  return carry;
-}
-
 INLINE void ripple(Vector *digit, Vector carry) {
   for (; !none(carry); digit++) {
     Vector next = both(load(digit), carry);
@@ -283,10 +275,7 @@ static void toggles(const BlockSim *sim, const ToggleWeights *weights, int64_t *
   }
   memset(sums, 0, (size_t)sim->count * sizeof *sums);
   for (int digit = 0; digit < 63; digit++)
-    for (int word = 0; word < BLOCK_WORDS; word++)
-      for (uint64_t lanes = vector_word(&total[digit], word) & vector_word(&sim->loaded, word);
-           lanes; lanes &= lanes - 1)
-        sums[64 * word + __builtin_ctzll(lanes)] += INT64_C(1) << digit;
+    add_to_lanes(sums, both(load(&total[digit]), load(&sim->loaded)), INT64_C(1) << digit);
 }
 
 #ifdef KERNEL_AVX2

@@ -52,6 +52,10 @@ INLINE void store(Vector *to, Vector lanes) {
   EACH_PART(i) to->part[i] = lanes.part[i];
 }
 
+INLINE Vector vector_of(Lanes lanes) {
+  return load((const Vector *)&lanes);
+}
+
 INLINE uint64_t vector_word(const Vector *lanes, int word) {
   return lanes->part[word / PART_WORDS][word % PART_WORDS];
 }
@@ -64,6 +68,21 @@ INLINE bool none(Vector lanes) {
 #else
   return !(any[0] | any[1] | any[2] | any[3]);
 #endif
+}
+
+/* A full adder on every lane: adds `a` and `b` to *sum and returns the carry. */
+INLINE Vector carry_save(Vector *sum, Vector a, Vector b) {
+  Vector partial = unequal(*sum, a);
+  Vector carry = either(both(*sum, a), both(partial, b));
+  *sum = unequal(partial, b);
+  return carry;
+}
+
+/* Adds `amount` to sums[lane] for each of the lanes. */
+INLINE void add_to_lanes(int64_t *sums, Vector lanes, int64_t amount) {
+  for (int word = 0; word < BLOCK_WORDS; word++)
+    for (uint64_t rest = vector_word(&lanes, word); rest; rest &= rest - 1)
+      sums[64 * word + __builtin_ctzll(rest)] += amount;
 }
 
 #endif

@@ -70,6 +70,24 @@ void vector_sim_load(VectorSim *sim, const uint8_t *pattern) {
   sim->toggles = toggles;
   node_queue_clear(&sim->queue);
   vector_sim_forget(sim);
+  for (int node = 0; sim->follower && node < sim->size; node++)
+    node_queue_add(&sim->touched, node);
+}
+
+void vector_sim_follow(VectorSim *sim, void *follower) {
+  sim->follower = follower;
+  sim->touched = node_queue_create(sim, sim->model->node_count);
+}
+
+static void touch(VectorSim *sim, int from, int to) {
+  for (int i = from; i < to; i++)
+    if (sim->journal.items[i].node >= 0)
+      node_queue_add(&sim->touched, sim->journal.items[i].node);
+}
+
+void vector_sim_report(VectorSim *sim) {
+  touch(sim, sim->reported, sim->journal.count);
+  sim->reported = sim->journal.count;
 }
 
 /* Room for every node to change once. */
@@ -146,6 +164,10 @@ void vector_sim_undo(VectorSim *sim, VectorMark mark) {
       write_state(holds, undone.node, undone.was);
     if (column >= 0)
       sim->pattern[column] = value_of_state[undone.was];
+  }
+  if (sim->reported > mark.changes) {
+    touch(sim, mark.changes, sim->reported);
+    sim->reported = mark.changes;
   }
   sim->journal.count = mark.changes;
   sim->toggles = mark.toggles;

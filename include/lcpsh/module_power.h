@@ -1,0 +1,23 @@
+/* Launch power by module. A net belongs to the module of its driver, and a module's figures include
+ * those of the modules inside it. */
+#ifndef LCPSH_MODULE_POWER_H
+#define LCPSH_MODULE_POWER_H
+
+#include "lcpsh/context.h"
+
+typedef struct {
+  const char *path; /* "" for the top */
+  double mean;      /* over the patterns; 0 if there are none */
+  int64_t peak;
+} ModulePower;
+
+typedef struct {
+  int count;
+  ModulePower *modules; /* the top first, and each before its children, which are sorted by name */
+} ModulePowers;
+
+/* Under the context's meter, for the modules at most `depth` levels below the top. */
+ModulePowers *module_power(void *owner, const Context *context, const Patterns *patterns,
+                           int depth);
+
+#endif

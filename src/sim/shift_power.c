@@ -1,0 +1,94 @@
+#include "lcpsh/shift_power.h"
+
+#include "vector.h"
+
+#include <string.h>
+
+/* For each scan cell: does the path to it invert? Never in chains that are not the netlist's. */
+static const bool *find_inversions(void *owner, const Context *context) {
+  const Netlist *netlist = context->model->netlist;
+  const Chains *used = context->chains;
+  const Chains *real = netlist->scan ? netlist->scan->chains : NULL;
+  if (real && real->count == used->count &&
+      memcmp(real->start, used->start, (size_t)(real->count + 1) * sizeof(int)) == 0 &&
+      memcmp(real->cells, used->cells, (size_t)real->start[real->count] * sizeof(int)) == 0)
+    return netlist->scan->inverted;
+  return MEM_ARRAY(owner, bool, netlist->cell_count);
+}
+
+static int64_t scan_in(const Chains *chains, const bool *inverted, const uint8_t *cells) {
+  int64_t total = 0;
+  for (int chain = 0; chain < chains->count; chain++) {
+    const int *cell = chains->cells + chains->start[chain];
+    for (int k = 1; k < chains->start[chain + 1] - chains->start[chain]; k++) {
+      uint8_t near = cells[cell[k - 1]];
+      uint8_t far = cells[cell[k]];
+      total += near == LOGIC_X || far == LOGIC_X || (near ^ far) != inverted[cell[k]] ? k : 0;
+    }
+  }
+  return total;
+}
+
+/* The patterns after whose capture a cell definitely holds `value`. */
+static Vector holding(const Model *model, BlockSim *sim, int cell, int value) {
+  const Protocol *protocol = model->protocol;
+  Literal data = model->response[protocol->output_count + cell];
+  Vector taken = vector_of(block_sim_true(sim, data ^ !value));
+  if (protocol->clock_group_count == 0)
+    return taken;
+  int column = protocol_clock_column(protocol, protocol->clock_group[cell], PULSE_CAPTURE);
+  Literal pulse = literal_of(model->column_node[column], 0);
+  Literal state = model->gate_literal[model->netlist->cells[cell].state] + 2 * model->fault_frame;
+  Vector kept = vector_of(block_sim_true(sim, state ^ !value));
+  return either(both(vector_of(block_sim_true(sim, pulse)), taken),
+                both(vector_of(block_sim_true(sim, pulse ^ 1)), kept));
+}
+
+/* Adds to all the lanes of a block, loaded or not. */
+static void add_scan_out(const Context *context, const bool *inverted, BlockSim *sim,
+                         int64_t *power) {
+  const Chains *chains = context->chains;
+  for (int chain = 0; chain < chains->count; chain++) {
+    const int *cell = chains->cells + chains->start[chain];
+    int length = chains->start[chain + 1] - chains->start[chain];
+    for (int k = 1; k < length; k++) {
+      Vector differing = uniform(1);
+      for (int value = LOGIC_0; value <= LOGIC_1; value++)
+        differing = without(differing,
+                            both(holding(context->model, sim, cell[k - 1], value),
+                                 holding(context->model, sim, cell[k], value ^ inverted[cell[k]])));
+      add_to_lanes(power, differing, length - k);
+    }
+  }
+}
+
+int64_t *shift_power(void *owner, const Context *context, const Patterns *patterns,
+                     ShiftWays ways) {
+  int64_t *power = MEM_ARRAY(owner, int64_t, (int64_t)block_count(patterns->count) * BLOCK_SIZE);
+  void *scratch = mem_scope(power);
+  const bool *inverted = find_inversions(scratch, context);
+  uint8_t *bits = MEM_ARRAY(scratch, uint8_t, patterns->width);
+  const uint8_t *cells = bits + protocol_cell_column(context->model->protocol, 0);
+  for (int row = 0; (ways & SHIFT_IN) && row < patterns->count; row++) {
+    runtime_poll(context->runtime);
+    patterns_unpack(patterns, row, bits);
+    power[row] = scan_in(context->chains, inverted, cells);
+  }
+  BlockSim *sim = block_sim_create(scratch, context->model);
+  for (int first = 0; (ways & SHIFT_OUT) && first < patterns->count; first += BLOCK_SIZE) {
+    runtime_poll(context->runtime);
+    block_sim_load(sim, patterns, first);
+    add_scan_out(context, inverted, sim, power + first);
+  }
+  mem_free(scratch);
+  return power;
+}
+
+int64_t shift_power_full_scale(const Chains *chains, ShiftWays ways) {
+  int64_t total = 0;
+  for (int chain = 0; chain < chains->count; chain++) {
+    int64_t length = chains->start[chain + 1] - chains->start[chain];
+    total += length * (length - 1) / 2;
+  }
+  return ways == SHIFT_BOTH ? 2 * total : total;
+}
