@@ -10,6 +10,15 @@ testConstraint publicData [expr {
     [info exists env(LCPSH_DATA)] && [file isdirectory $env(LCPSH_DATA)/benchmarks]
 }]
 
+testConstraint icarus [expr {[auto_execok iverilog] ne "" && [auto_execok vvp] ne ""}]
+testConstraint yosys [expr {[auto_execok yosys] ne ""}]
+
+# The Liberty library or the Verilog models of Debian's qflow-tech-osu018.
+proc osu018_file {extension} {
+    return /usr/share/qflow/tech/osu018/osu018_stdcells.$extension
+}
+testConstraint osu018 [file exists [osu018_file lib]]
+
 # The path of one of our own designs.
 proc example_design {name} {
     file join $::source_root examples designs $name.bench

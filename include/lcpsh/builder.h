@@ -51,6 +51,22 @@ Signal builder_pin(Builder *builder, Signal net);
  * directly. Fails if the net has a driver. */
 void builder_drive(Builder *builder, Signal net, Signal primitive, long line);
 
+/* A design of library cells names its own ports, scan cells and lines, with the functions below. It
+ * makes GATE_INPUT and GATE_STATE primitives with builder_gate(). `quiet` drops the warnings. */
+void builder_use_own_lines(Builder *builder, bool quiet);
+
+/* The file that later lines are in. It must outlive the builder. */
+void builder_set_path(Builder *builder, const char *path);
+
+/* An input if `primitive` is a GATE_INPUT; otherwise an output that reads it. The names given to
+ * these two must outlive the netlist. */
+void builder_port(Builder *builder, const char *name, Signal primitive);
+void builder_scan_cell(Builder *builder, const char *name, Signal state, Signal data);
+
+/* Makes a primitive's output the next line. `name` is copied, with "#2" and so on added if it is
+ * taken; it may be NULL. */
+void builder_line(Builder *builder, Signal primitive, const char *name);
+
 /* Fails on a combinational loop; warns of undriven nets, which become X. Frees the builder. */
 Netlist *builder_finish(void *owner, Builder *builder, const char *design_name);
 

@@ -11,6 +11,9 @@ Names *names_create(void *owner);
 /* The number of `name`, which is copied into the set if it is new. */
 int names_add(Names *names, const char *name);
 
+/* Adds `name`, or if that is taken, the first of it followed by `separator` and 2, 3 and so on. */
+int names_add_unique(Names *names, const char *name, char separator);
+
 /* The number of `name`, or NO_NAME. */
 int names_find(const Names *names, const char *name);
 

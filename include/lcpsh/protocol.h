@@ -46,6 +46,8 @@ Protocol *protocol_create(void *owner, const Netlist *netlist);
 Protocol *protocol_copy(void *owner, const Protocol *protocol);
 bool protocol_equal(const Protocol *a, const Protocol *b);
 
+InputMode protocol_default_mode(const Port *input);
+
 /* Drops the clock groups, and constrains each clock input that patterns could choose to pulse. */
 void protocol_pulse_every_clock(Protocol *protocol, const Netlist *netlist);
 

@@ -25,9 +25,10 @@ typedef enum {
 
 typedef struct {
   StorageModel model;
-  int clock;       /* of a scan cell: the port bit that clocks it, or -1 if it has no clock pin */
+  int clock;       /* of a scan cell: the port bit that clocks it, or -1 if there is not just one */
   bool trailing;   /* of a scan cell: it acts at the end of the pulse, not at its start */
   bool captures_x; /* of a scan cell */
+  bool outputs_x;  /* of a scan cell */
   bool may_clash;  /* of a scan cell: clear and preset can be on together */
   uint8_t idle_clock;  /* of a scan cell: its clock function's value between pulses */
   uint8_t opens_clock; /* of a latch in a clock gate: the state that lets the clock through;
@@ -41,8 +42,8 @@ typedef enum {
   VIOLATION_UNCHAINED,
   VIOLATION_CAPTURE,
   VIOLATION_LATCH,
-  VIOLATION_COMPRESSION,
-  VIOLATION_KINDS
+  VIOLATION_CELL,
+  VIOLATION_COMPRESSION
 } ViolationKind;
 
 typedef struct {

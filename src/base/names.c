@@ -3,6 +3,7 @@
 #include "lcpsh/memory.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { FIRST_SLOT_COUNT = 64, TEXT_CHUNK_SIZE = 1 << 16 };
@@ -104,4 +105,19 @@ void names_freeze(Names *names) {
   mem_free(names->slots);
   mem_free(names->texts.items);
   *names = (Names){0};
+}
+
+int names_add_unique(Names *names, const char *name, char separator) {
+  enum { SUFFIX_ROOM = 16 };
+  int fresh = names_count(names);
+  if (names_add(names, name) == fresh)
+    return fresh;
+  size_t room = strlen(name) + SUFFIX_ROOM;
+  char *text = MEM_ARRAY(names, char, (int64_t)room);
+  for (int number = 2; names_count(names) == fresh; number++) {
+    (void)snprintf(text, room, "%s%c%d", name, separator, number);
+    names_add(names, text);
+  }
+  mem_free(text);
+  return fresh;
 }

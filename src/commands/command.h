@@ -40,6 +40,7 @@ typedef struct {
   double min;
   double max;
   bool required;  /* of an exclusive option: one of them is */
+  bool repeats;   /* of the last positional text: it takes all further words, as its `items` */
   bool exclusive; /* at most one of a command's exclusive options, which are adjacent, is given */
 } Option;
 
@@ -67,8 +68,9 @@ typedef struct {
   const Command *const *commands; /* ends with NULL */
 } CommandGroup;
 
-extern const CommandGroup design_commands, protocol_commands, generation_commands, power_commands,
-    rework_commands, coverage_commands, pattern_commands, session_commands, help_commands;
+extern const CommandGroup netlist_commands, scan_commands, design_commands, protocol_commands,
+    generation_commands, power_commands, rework_commands, coverage_commands, pattern_commands,
+    session_commands, help_commands;
 
 /* All of those, in the manual's order; ends with NULL. */
 extern const CommandGroup *const command_groups[];
@@ -140,6 +142,8 @@ static inline int arg_int(const Call *call, const char *name) {
 
 /* The value of a text option, as a path for the operating system. */
 const char *arg_path(Call *call, const char *name);
+
+const char *word_as_path(Call *call, Tcl_Obj *word);
 
 /* The metric that -metric names; without it or a default, state_metric(). */
 const PowerMetric *arg_metric(const Call *call);

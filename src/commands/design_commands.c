@@ -1,56 +1,6 @@
 /* Commands for the netlist and its scan chains. */
 #include "tally.h"
 
-#include "lcpsh/bench.h"
-
-static void run_read_bench(Call *call) {
-  State *state = &call->state;
-  bool had_limit = state->limit.metric != NULL;
-  Design *design = MEM_NEW(call->scratch, Design);
-  BenchOptions options = {.mux_order = (MuxOrder)arg_int(call, "-mux_order")};
-  const Netlist *netlist = design->netlist =
-      bench_read(design, state->runtime, arg_path(call, "FILE"), options);
-  state_set_design(state, design);
-
-  call_print(call, "read_bench: %s has %d input%s, %d output%s, %d scan cell%s and %d gate%s",
-             netlist->name, netlist->input_count, plural(netlist->input_count),
-             netlist->output_count, plural(netlist->output_count), netlist->cell_count,
-             plural(netlist->cell_count), netlist->logic_cell_count,
-             plural(netlist->logic_cell_count));
-  if (had_limit)
-    runtime_say(state->runtime, MESSAGE_NOTE, "the last design's power limit no longer applies");
-  dict_put_text(call->result, "design", netlist->name);
-  dict_put_int(call->result, "inputs", netlist->input_count);
-  dict_put_int(call->result, "outputs", netlist->output_count);
-  dict_put_int(call->result, "cells", netlist->cell_count);
-  dict_put_int(call->result, "gates", netlist->logic_cell_count);
-  dict_put_int(call->result, "faults", faults_count(netlist));
-}
-
-static const Choice mux_orders[] = {{"sab", MUX_ORDER_SAB, NULL},
-                                    {"sba", MUX_ORDER_SBA, NULL},
-                                    {"abs", MUX_ORDER_ABS, NULL},
-                                    {"bas", MUX_ORDER_BAS, NULL},
-                                    {0}};
-
-static const Option read_bench_options[] = {
-    {"FILE", OPTION_TEXT, .required = true, .help = "The netlist, which may be gzipped."},
-    {"-mux_order", OPTION_CHOICE, .choices = mux_orders, .fallback = "sab",
-     .help = "The order of a MUX's pins, where a is taken when s is 0, and b when it is 1."},
-    {0}};
-
-static const Command read_bench = {
-    "read_bench",
-    COMMAND_WORK,
-    run_read_bench,
-    .summary = "Read a .bench netlist, as full scan",
-    .details = "The design replaces the last one, with its protocol, chains, patterns, limit and "
-               "snapshots. The seed and the thread count stay.",
-    .returns = "A dict of `design`, `inputs`, `outputs`, `cells`, `gates` and `faults`.",
-    .options = read_bench_options,
-    .example = "read_bench design.bench",
-};
-
 static int chain_length(const Chains *chains, int chain) {
   return chains->start[chain + 1] - chains->start[chain];
 }
@@ -67,6 +17,8 @@ static void run_set_scan_chains(Call *call) {
   state_need_design(state);
   int cells = state_netlist(state)->cell_count;
   int count = arg_int(call, "-n");
+  if (state_netlist(state)->scan)
+    fail(ERROR_STATE, "the design has real scan chains, which get_chains lists");
   if (cells == 0)
     fail(ERROR_STATE, "the design has no flip-flops, so it has no scan chains");
   if (count > cells)
@@ -92,7 +44,8 @@ static const Command set_scan_chains = {
     COMMAND_WORK,
     run_set_scan_chains,
     .summary = "Split the scan cells into balanced chains",
-    .details = "Cells stay in declaration order. A design starts with one chain.",
+    .details = "Cells stay in declaration order. A design starts with one chain, unless it has "
+               "real ones, which cannot be changed.",
     .returns = "A dict of `chains` and `longest`.",
     .options = set_scan_chains_options,
     .example = "set_scan_chains -n 4",
@@ -171,9 +124,12 @@ static const Command get_ports = {
 
 static int logic_depth(void *scratch, const Netlist *netlist) {
   int *depth = MEM_ARRAY(scratch, int, netlist->gate_count);
+  bool *ends_cell = MEM_ARRAY(scratch, bool, netlist->gate_count);
+  for (int net = 0; net < netlist->net_count; net++)
+    ends_cell[netlist->nets[net].gate] = true;
   int deepest = 0;
   for (int gate = 0; gate < netlist->gate_count; gate++) {
-    int own = netlist->kind[gate] != GATE_SINK;
+    int own = ends_cell[gate];
     for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
       depth[gate] = max_int(depth[gate], depth[netlist->fanin[pin]] + own);
     deepest = max_int(deepest, depth[gate]);
@@ -228,5 +184,5 @@ static const Command report_chains = {
 };
 
 const CommandGroup design_commands = {
-    "Design", (const Command *const[]){&read_bench, &set_scan_chains, &get_ports, &get_cells,
-                                       &get_chains, &report_design, &report_chains, NULL}};
+    "Design", (const Command *const[]){&set_scan_chains, &get_ports, &get_cells, &get_chains,
+                                       &report_design, &report_chains, NULL}};

@@ -167,14 +167,26 @@ static const Option *find_named(Call *call, Tcl_Obj *word) {
 
 static const Option *next_positional(Call *call, Tcl_Obj *word) {
   for (const Option *option = call->command->options; option->name; option++)
-    if (is_positional(option) && !argument_of(call, option)->given)
+    if (is_positional(option) && (option->repeats || !argument_of(call, option)->given))
       return option;
   fail(ERROR_USAGE, "unexpected argument \"%.200s\": see \"help %s\"", text_from_tcl(call, word),
        call->command->name);
 }
 
+static void give_another(Call *call, Argument *argument, Tcl_Obj *word) {
+  Tcl_Obj **items = MEM_ARRAY(call->scratch, Tcl_Obj *, argument->count + 1);
+  for (int i = 0; i < argument->count; i++)
+    items[i] = argument->items[i];
+  items[argument->count] = word;
+  *argument = (Argument){.given = true, .word = word, .count = argument->count + 1, .items = items};
+}
+
 static void give(Call *call, const Option *option, Tcl_Obj *word) {
   Argument *argument = argument_of(call, option);
+  if (option->repeats) {
+    give_another(call, argument, word);
+    return;
+  }
   if (argument->given && option->type == OPTION_SWITCH)
     fail(ERROR_USAGE, "give only one of %s", spell_choices(call, option));
   if (argument->given)
@@ -223,7 +235,7 @@ static void apply_defaults(Call *call) {
 }
 
 /* Expands a leading ~, as Tcl's own commands do. */
-static const char *native_path(Call *call, Tcl_Obj *word) {
+const char *word_as_path(Call *call, Tcl_Obj *word) {
   if (!*Tcl_GetString(word))
     fail(ERROR_USAGE, "the file name is empty");
   Tcl_DString buffer;
@@ -248,7 +260,7 @@ static int take_redirection(Call *call, int count, Tcl_Obj *const *words) {
     fail(ERROR_USAGE, "%s needs a file name", text);
   Tcl_Obj *path = *attached ? call_hold(call, Tcl_NewStringObj(attached, -1)) : words[1];
   call->redirection =
-      file_create(call->scratch, native_path(call, path), append ? FILE_APPEND : FILE_REPLACE);
+      file_create(call->scratch, word_as_path(call, path), append ? FILE_APPEND : FILE_REPLACE);
   return *attached ? 1 : 2;
 }
 
@@ -287,7 +299,7 @@ const Argument *arg(const Call *call, const char *name) {
 }
 
 const char *arg_path(Call *call, const char *name) {
-  return native_path(call, arg(call, name)->word);
+  return word_as_path(call, arg(call, name)->word);
 }
 
 const PowerMetric *arg_metric(const Call *call) {

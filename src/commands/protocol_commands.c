@@ -44,30 +44,45 @@ static Tcl_Obj *const **find_parts(Call *call, PartKind kind, const Argument *li
   return item_of;
 }
 
-static void release_inputs(Protocol *protocol, InputMode mode) {
+static void release_inputs(const Netlist *netlist, Protocol *protocol, InputMode mode) {
   for (int input = 0; input < protocol->input_count; input++)
     if (protocol->input_mode[input] == mode)
-      protocol->input_mode[input] = INPUT_FREE;
+      protocol->input_mode[input] = (uint8_t)protocol_default_mode(&netlist->inputs[input]);
+}
+
+/* Free, unless the user has asked for more than the input's role does. */
+static InputMode chosen_mode(const State *state, int input) {
+  InputMode mode = state_protocol(state)->input_mode[input];
+  return mode == protocol_default_mode(&state_netlist(state)->inputs[input]) ? INPUT_FREE : mode;
+}
+
+static InputMode constraint(Call *call, const Port *input, Tcl_Obj *word) {
+  static const Option level = {"a constrained input", OPTION_INTEGER, .max = 1};
+  InputMode mode = options_parse_value(call, &level, word).integer ? INPUT_ONE : INPUT_ZERO;
+  if (input->role == ROLE_TEST_MODE && mode != protocol_default_mode(input))
+    fail(ERROR_USAGE, "%.200s is a test mode, held at %d: set_dft_signal changes that", input->name,
+         input->shift_value);
+  return mode;
 }
 
 static void restrict_inputs(Call *call, Protocol *protocol) {
-  static const Option level = {"a constrained input", OPTION_INTEGER, .max = 1};
+  const Netlist *netlist = state_netlist(&call->state);
   const Argument *hold = arg(call, "-hold");
   const Argument *constrain = arg(call, "-constrain");
   if (constrain->count % 2 != 0)
     fail(ERROR_USAGE, "-constrain needs a value after each name, as in {reset 0 mode 1}");
   if (hold->given)
-    release_inputs(protocol, INPUT_HELD);
+    release_inputs(netlist, protocol, INPUT_HELD);
   if (constrain->given) {
-    release_inputs(protocol, INPUT_ZERO);
-    release_inputs(protocol, INPUT_ONE);
+    release_inputs(netlist, protocol, INPUT_ZERO);
+    release_inputs(netlist, protocol, INPUT_ONE);
   }
   Tcl_Obj *const **held = find_parts(call, PART_INPUT, hold, 1);
   Tcl_Obj *const **constrained = find_parts(call, PART_INPUT, constrain, 2);
   for (int input = 0; input < protocol->input_count; input++) {
     if (constrained[input])
       protocol->input_mode[input] =
-          options_parse_value(call, &level, constrained[input][1]).integer ? INPUT_ONE : INPUT_ZERO;
+          (uint8_t)constraint(call, &netlist->inputs[input], constrained[input][1]);
     else if (held[input] && protocol->input_mode[input] == INPUT_FREE)
       protocol->input_mode[input] = INPUT_HELD;
   }
@@ -96,8 +111,8 @@ static void run_get_protocol(Call *call) {
   Tcl_Obj *held = Tcl_NewObj();
   Tcl_Obj *constrained = Tcl_NewObj();
   for (int input = 0; input < protocol->input_count; input++) {
-    InputMode mode = protocol->input_mode[input];
-    if (mode != INPUT_FREE)
+    InputMode mode = chosen_mode(&call->state, input);
+    if (mode != INPUT_FREE && mode <= INPUT_ONE)
       list_add(mode == INPUT_HELD ? held : constrained, text_to_tcl(netlist->inputs[input].name));
     if (mode == INPUT_ZERO || mode == INPUT_ONE)
       list_add(constrained, Tcl_NewIntObj(mode == INPUT_ONE));
@@ -124,10 +139,10 @@ static const Command get_protocol = {
 };
 
 static void print_protocol(Call *call, const Protocol *protocol) {
-  int modes[INPUT_ONE + 1] = {0};
+  int modes[INPUT_MODE_COUNT] = {0};
   int masked = 0;
   for (int input = 0; input < protocol->input_count; input++)
-    modes[protocol->input_mode[input]]++;
+    modes[chosen_mode(&call->state, input)]++;
   for (int column = 0; column < protocol_response_width(protocol); column++)
     masked += protocol->masked[column];
   call_print(call, "set_protocol: in transition tests, inputs %s and outputs are %s",
@@ -167,7 +182,7 @@ static const Option set_protocol_options[] = {
      .help = "Inputs that do not change at launch, even if the others may."},
     {"-constrain", OPTION_LIST, .value = "DICT",
      .help = "Inputs that have one value throughout, as in `{reset 0 mode 1}`. A constraint "
-             "overrides `-hold`."},
+             "overrides `-hold`. A clock constrained to 0 is never pulsed."},
     {"-mask_outputs", OPTION_LIST, .value = "OUTPUTS", .help = "Outputs that are never compared."},
     {"-mask_cells", OPTION_LIST, .value = "CELLS",
      .help = "Scan cells whose captured value is never compared."},

@@ -185,7 +185,7 @@ static void read_input(Reader *reader) {
   if (!has_word(reader))
     return;
   const char *word = take_word(reader, "");
-  for (InputMode mode = INPUT_FREE; mode <= INPUT_ONE; mode++) {
+  for (InputMode mode = INPUT_FREE; mode < INPUT_MODE_COUNT; mode++) {
     if (strcmp(word, lcp_input_mode_word(mode)) == 0) {
       reader->protocol->input_mode[input] = (uint8_t)mode;
       return;

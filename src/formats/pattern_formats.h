@@ -40,7 +40,8 @@ static inline const char *lcp_fault_model_word(FaultModel model) {
 }
 
 static inline const char *lcp_input_mode_word(InputMode mode) {
-  static const char *const words[] = {"free", "held", "zero", "one"};
+  static const char *const words[] = {"free", "held",          "zero",
+                                      "one",  "zero_at_speed", "one_at_speed"};
   return words[mode];
 }
 

@@ -25,7 +25,8 @@ Signal builder_net(Builder *builder, const char *name, long line) {
   int net = names_add(builder->names, name);
   check_size(builder, net);
   if (net == builder->nets.count)
-    LIST_PUSH(builder, builder->nets, (DraftNet){.driver = NO_INDEX, .line = line});
+    LIST_PUSH(builder, builder->nets,
+              (DraftNet){.driver = NO_INDEX, .path = builder->path, .line = line});
   return signal_of_net(net);
 }
 
@@ -88,7 +89,7 @@ void builder_begin_cell(Builder *builder, Signal name) {
 }
 
 Signal builder_gate(Builder *builder, GateKind kind, const Signal *inputs, int count) {
-  assert(kind >= GATE_ZERO && kind <= GATE_XNOR);
+  assert(kind <= GATE_XNOR && (kind >= GATE_ZERO || builder->line_names));
   assert(kind >= GATE_AND ? count >= 1 : count == (kind >= GATE_BUF));
   return signal_of_gate(add_gate(builder, kind, builder->current_cell, inputs, count));
 }
@@ -109,6 +110,38 @@ void builder_drive(Builder *builder, Signal net, Signal primitive, long line) {
             builder->gates.items[draft->driver].kind == GATE_INPUT ? "the input " : "",
             draft->line);
   draft->driver = signal_index(primitive);
+  draft->path = builder->path;
   draft->line = line;
   gate->net = signal_index(net);
+}
+
+void builder_use_own_lines(Builder *builder, bool quiet) {
+  builder->line_names = names_create(builder);
+  builder->quiet = quiet;
+}
+
+void builder_set_path(Builder *builder, const char *path) {
+  builder->path = path;
+}
+
+void builder_port(Builder *builder, const char *name, Signal primitive) {
+  Port port = {.name = name, .gate = signal_index(primitive)};
+  if (builder->gates.items[port.gate].kind == GATE_INPUT) {
+    LIST_PUSH(builder, builder->inputs, port);
+  } else {
+    port.gate = add_gate(builder, GATE_SINK, NO_INDEX, &primitive, 1);
+    LIST_PUSH(builder, builder->outputs, port);
+  }
+}
+
+void builder_scan_cell(Builder *builder, const char *name, Signal state, Signal data) {
+  int sink = add_gate(builder, GATE_SINK, NO_INDEX, &data, 1);
+  LIST_PUSH(builder, builder->cells, (ScanCell){name, signal_index(state), sink});
+}
+
+void builder_line(Builder *builder, Signal primitive, const char *name) {
+  if (name)
+    name = names_text(builder->line_names, names_add_unique(builder->line_names, name, '#'));
+  LIST_PUSH(builder, builder->lines,
+            (Line){.name = name, .gate = signal_index(primitive), .pin = LINE_STEM});
 }

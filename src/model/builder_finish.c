@@ -12,9 +12,9 @@ static void tie_undriven_nets(Builder *builder) {
     DraftNet draft = builder->nets.items[net];
     if (draft.driver != NO_INDEX)
       continue;
-    if (++undriven <= MAX_UNDRIVEN_WARNINGS)
+    if (!builder->quiet && ++undriven <= MAX_UNDRIVEN_WARNINGS)
       runtime_say(builder->runtime, MESSAGE_WARNING, "%s:%ld: net \"%s\" is undriven; treated as X",
-                  builder->path, draft.line, names_text(builder->names, net));
+                  draft.path, draft.line, names_text(builder->names, net));
     builder_drive(builder, signal_of_net(net), builder_gate(builder, GATE_X, NULL, 0), draft.line);
   }
   if (undriven > MAX_UNDRIVEN_WARNINGS)
@@ -67,8 +67,9 @@ static noreturn void report_loop(const Builder *builder, const Ordering *orderin
   if (net_count > MAX_LOOP_NETS)
     (void)snprintf(text + length, sizeof text - (size_t)length, "(%d more) -> ",
                    net_count - MAX_LOOP_NETS);
-  fail_at(builder->path, builder->nets.items[first_net].line, "combinational loop: %s%.*s", text,
-          MAX_SHOWN_NAME, names_text(builder->names, first_net));
+  fail_at(builder->nets.items[first_net].path, builder->nets.items[first_net].line,
+          "combinational loop: %s%.*s", text, MAX_SHOWN_NAME,
+          names_text(builder->names, first_net));
 }
 
 static void enter(Ordering *ordering, int gate) {
@@ -227,6 +228,14 @@ static void list_lines(Netlist *netlist, Builder *builder, const Ordering *order
   }
 }
 
+static void copy_own_lines(Netlist *netlist, Builder *builder, const int *place) {
+  netlist->line_count = builder->lines.count;
+  netlist->lines = mem_copy(netlist, builder->lines.items, builder->lines.count, sizeof(Line));
+  for (int line = 0; line < netlist->line_count; line++)
+    netlist->lines[line].gate = place[netlist->lines[line].gate];
+  names_freeze(mem_move(builder->line_names, netlist));
+}
+
 Netlist *builder_finish(void *owner, Builder *builder, const char *design_name) {
   tie_undriven_nets(builder);
   const Ordering *ordering = order_gates(builder);
@@ -235,7 +244,10 @@ Netlist *builder_finish(void *owner, Builder *builder, const char *design_name) 
   netlist->logic_cell_count = builder->logic_cell_count;
   copy_gates(netlist, builder, ordering);
   copy_boundary(netlist, builder, ordering->place);
-  list_lines(netlist, builder, ordering);
+  if (builder->line_names)
+    copy_own_lines(netlist, builder, ordering->place);
+  else
+    list_lines(netlist, builder, ordering);
   names_freeze(mem_move(builder->names, netlist));
   mem_move(netlist, owner);
   mem_free(builder);

@@ -11,6 +11,7 @@ enum { NO_INDEX = -1 };
 typedef struct {
   int driver; /* a primitive, or NO_INDEX */
   int sinks;
+  const char *path;
   long line; /* of its driver, or else of its first mention */
 } DraftNet;
 
@@ -32,6 +33,9 @@ struct Builder {
   LIST(Port) inputs; /* these three hold draft gates */
   LIST(Port) outputs;
   LIST(ScanCell) cells;
+  Names *line_names; /* NULL unless the caller gives the lines */
+  LIST(Line) lines;
+  bool quiet;
   int current_cell;
   int logic_cell_count;
 };

@@ -14,27 +14,13 @@ Circuit *circuit_create(void *owner, const char *name) {
   return circuit;
 }
 
-static int add_unique(Circuit *circuit, Names *names, const char *name) {
-  int fresh = names_count(names);
-  if (names_add(names, name) == fresh)
-    return fresh;
-  size_t room = strlen(name) + NUMBER_ROOM;
-  char *text = MEM_ARRAY(circuit, char, (int64_t)room);
-  for (int number = 2; names_count(names) == fresh; number++) {
-    (void)snprintf(text, room, "%s_%d", name, number);
-    names_add(names, text);
-  }
-  mem_free(text);
-  return fresh;
-}
-
 int circuit_add_net(Circuit *circuit, const char *name) {
   LIST_PUSH(circuit, circuit->ties, LOGIC_X);
-  return add_unique(circuit, circuit->net_names, name);
+  return names_add_unique(circuit->net_names, name, '_');
 }
 
 int circuit_add_instance(Circuit *circuit, const char *name, const CellType *type, Place place) {
-  int index = add_unique(circuit, circuit->instance_names, name);
+  int index = names_add_unique(circuit->instance_names, name, '_');
   Instance instance = {names_text(circuit->instance_names, index), type,
                        MEM_ARRAY(circuit, int, type->pin_count), place};
   for (int pin = 0; pin < type->pin_count; pin++)

@@ -45,8 +45,13 @@ static int *link_nodes(void *scratch, Model *model) {
   return stem;
 }
 
-static Target make_target(const Model *model, const Sites *sites, const int *stem, int fault) {
+static Target make_target(const Model *model, const Sites *sites, const int *stem, int fault,
+                          bool by_chain_test) {
   const Netlist *netlist = model->netlist;
+  if (by_chain_test) {
+    Literal one = literal_of(sites->chain_test, 0);
+    return (Target){one, one, sites->chain_test, NO_EDGE, sites->chain_test, fault, 0, true};
+  }
   const Line *line = &netlist->lines[fault / 2];
   int pin = netlist->fanin_start[line->gate] + line->pin;
   bool on_output = line->pin == LINE_STEM;
@@ -59,7 +64,7 @@ static Target make_target(const Model *model, const Sites *sites, const int *ste
       .excite = loc ? model_later(model, opposite) : opposite,
       .node = site.node,
       .edge = site.edge,
-      .stem = site.node == NO_NODE ? NO_NODE : stem[site.node],
+      .stem = site.node == NO_NODE || line->on_clock ? NO_NODE : stem[site.node],
       .fault = fault,
   };
 }
@@ -68,11 +73,15 @@ static void list_targets(void *scratch, Model *model, const Sites *sites, const 
   int fault_count = faults_count(model->netlist);
   const int *representative =
       faults_collapse(scratch, model->netlist, model->protocol->fault_model);
+  bool *credited = MEM_ARRAY(scratch, bool, fault_count);
+  for (int fault = 0; sites->chain_test != NO_NODE && fault < fault_count; fault++)
+    credited[representative[fault]] |=
+        model->netlist->lines[fault / 2].chain_test >> (fault & 1) & 1;
   int *region = MEM_ARRAY(scratch, int, fault_count);
   for (int fault = 0; fault < fault_count; fault++) {
     region[fault] = -1;
     if (representative[fault] == fault) {
-      int root = make_target(model, sites, stem, fault).stem;
+      int root = make_target(model, sites, stem, fault, credited[fault]).stem;
       region[fault] = root == NO_NODE ? model->node_count : root;
     }
   }
@@ -82,7 +91,8 @@ static void list_targets(void *scratch, Model *model, const Sites *sites, const 
   model->targets = MEM_ARRAY(model, Target, model->target_count);
   model->fault_target = MEM_ARRAY(model, int, fault_count);
   for (int target = 0; target < model->target_count; target++) {
-    model->targets[target] = make_target(model, sites, stem, by_stem.items[target]);
+    model->targets[target] =
+        make_target(model, sites, stem, by_stem.items[target], credited[by_stem.items[target]]);
     model->fault_target[by_stem.items[target]] = target;
   }
   for (int fault = 0; fault < fault_count; fault++) {

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static InputMode default_mode(const Port *input) {
+InputMode protocol_default_mode(const Port *input) {
   switch (input->role) {
   case ROLE_CLOCK:
     return INPUT_ONE;
@@ -37,7 +37,7 @@ Protocol *protocol_create(void *owner, const Netlist *netlist) {
   protocol->masked = MEM_ARRAY(protocol, bool, protocol_response_width(protocol));
   protocol->clock_group = MEM_ARRAY(protocol, int, netlist->cell_count);
   for (int input = 0; input < netlist->input_count; input++)
-    protocol->input_mode[input] = (uint8_t)default_mode(&netlist->inputs[input]);
+    protocol->input_mode[input] = (uint8_t)protocol_default_mode(&netlist->inputs[input]);
   return protocol;
 }
 

@@ -196,16 +196,28 @@ static void place_outputs(const Unroller *unroller) {
   }
 }
 
+static bool has_chain_test(const Unroller *unroller) {
+  for (int line = 0; line < unroller->netlist->line_count; line++)
+    if (unroller->netlist->lines[line].chain_test)
+      return unroller->protocol->fault_model == FAULTS_STUCK;
+  return false;
+}
+
 static Sites add_frame(Unroller *unroller, bool second, Literal *literal) {
   const Netlist *netlist = unroller->netlist;
   unroller->second = second;
   unroller->literal = literal;
-  unroller->sites =
-      (Sites){MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
-              MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count])};
+  unroller->sites = (Sites){
+      MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
+      MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count]), NO_NODE};
   for (int i = 0; i < netlist->gate_count; i++)
     literal[unroller->order[i]] = add_gate(unroller, unroller->order[i]);
   add_captures(unroller, second == (unroller->protocol->fault_model == FAULTS_LOC));
+  if (has_chain_test(unroller)) {
+    unroller->sites.chain_test = literal_node(add_node(unroller, NODE_AND));
+    if (!second)
+      LIST_PUSH(unroller->scratch, unroller->observed, unroller->sites.chain_test);
+  }
   place_outputs(unroller);
   return unroller->sites;
 }

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
   Site *of_output;
   Site *of_pin;
+  int chain_test; /* an observed constant 1, if the chain test detects any fault; or NO_NODE */
 } Sites;
 
 /* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses. */

@@ -1,0 +1,218 @@
+/* Following the scan chains, and saying why a flip-flop is in none. */
+#include "tracing.h"
+
+enum { UNREACHED = 0 };
+
+/* Each cell has at most one cell before it, so the cells that an input reaches form a tree. */
+typedef struct {
+  int *before; /* for each cell; NO_INDEX if no usable cell shifts into it */
+  int *root;   /* the input at the root of its tree */
+  int *depth;  /* from 1, or UNREACHED */
+  bool *scan;  /* some link from the root to it exists only while shifting */
+} Forest;
+
+static int start_of(const Tracing *tracing, Path path, GateKind kind) {
+  return tracing->logic->kind[path.start] == kind ? tracing->source[path.start] : NO_INDEX;
+}
+
+/* A bit would pass two cells in one cycle. */
+static bool races(const Tracing *tracing, const TracedChains *traced, int before, int cell) {
+  return !tracing_plan(tracing, before)->trailing && tracing_plan(tracing, cell)->trailing &&
+         !traced->links[cell].latched;
+}
+
+static Forest grow_forest(void *owner, const Tracing *tracing, const TracedChains *traced,
+                          const bool *usable) {
+  int count = tracing->logic->cell_count;
+  Forest forest = {MEM_ARRAY(owner, int, count), MEM_ARRAY(owner, int, count),
+                   MEM_ARRAY(owner, int, count), MEM_ARRAY(owner, bool, count)};
+  IntList reached = {0};
+  for (int cell = 0; cell < count; cell++) {
+    int before = start_of(tracing, traced->links[cell], GATE_STATE);
+    int input = start_of(tracing, traced->links[cell], GATE_INPUT);
+    bool linked = usable[cell] && before != NO_INDEX && usable[before] &&
+                  !races(tracing, traced, before, cell);
+    forest.before[cell] = linked ? before : NO_INDEX;
+    forest.scan[cell] = traced->by_scan[cell];
+    if (usable[cell] && input != NO_INDEX &&
+        (tracing->inputs[input].role == ROLE_SCAN_IN ||
+         (tracing->inputs[input].role == ROLE_DATA && !tracing->declared[input]))) {
+      forest.root[cell] = input;
+      forest.depth[cell] = 1;
+      LIST_PUSH(owner, reached, cell);
+    }
+  }
+  Groups after = order_groups(owner, forest.before, NULL, count, count);
+  for (int next = 0; next < reached.count; next++)
+    for (int cell = reached.items[next], i = after.start[cell]; i < after.start[cell + 1]; i++) {
+      int follower = after.items[i];
+      forest.root[follower] = forest.root[cell];
+      forest.depth[follower] = forest.depth[cell] + 1;
+      forest.scan[follower] |= forest.scan[cell];
+      LIST_PUSH(owner, reached, follower);
+    }
+  return forest;
+}
+
+typedef struct {
+  int64_t merit; /* 0 if there is none */
+  int output;
+  Path path;
+} ChainEnd;
+
+/* For each input, the output that ends its chain: one that the user names, or else the deepest. */
+static ChainEnd *choose_ends(void *owner, const Tracing *tracing, const Probe *shift,
+                             const Forest *forest) {
+  ChainEnd *ends = MEM_ARRAY(owner, ChainEnd, tracing->logic->input_count);
+  for (int output = 0; output < tracing->output_count; output++) {
+    const Port *port = &tracing->outputs[output];
+    Path path = probe_trace(shift, port->gate, NULL);
+    int last = start_of(tracing, path, GATE_STATE);
+    if (last == NO_INDEX || forest->depth[last] == UNREACHED || !forest->scan[last])
+      continue;
+    int64_t merit = (port->role == ROLE_SCAN_OUT ? INT64_C(1) << 40 : 0) +
+                    2 * (int64_t)forest->depth[last] + tracing_named_for_test(port);
+    if (merit >= ends[forest->root[last]].merit)
+      ends[forest->root[last]] = (ChainEnd){merit, output, path};
+  }
+  return ends;
+}
+
+static void add_chain(TracedChains *traced, const Forest *forest, int input, int last,
+                      const ChainEnd *end) {
+  TracedChain chain = {
+      traced->order.count, forest->depth[last], {input, end->output, end->path.inverted}};
+  for (int i = 0; i < chain.count; i++)
+    LIST_PUSH(traced, traced->order, NO_INDEX);
+  for (int cell = last; cell != NO_INDEX; cell = forest->before[cell]) {
+    traced->order.items[chain.first + forest->depth[cell] - 1] = cell;
+    traced->chained[cell] = true;
+  }
+  LIST_PUSH(traced, traced->chains, chain);
+}
+
+TracedChains *chains_trace(void *owner, const Tracing *tracing, const bool *usable) {
+  const Netlist *logic = tracing->logic;
+  TracedChains *traced = MEM_NEW(owner, TracedChains);
+  traced->links = MEM_ARRAY(traced, Path, logic->cell_count);
+  traced->by_scan = MEM_ARRAY(traced, bool, logic->cell_count);
+  traced->chained = MEM_ARRAY(traced, bool, logic->cell_count);
+  void *scratch = mem_scope(traced);
+  const Probe *shift = tracing_view(scratch, tracing, VIEW_IDLE | VIEW_SHIFT);
+  const Probe *capture = tracing_view(scratch, tracing, VIEW_IDLE | VIEW_AT_SPEED);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    Path link = traced->links[cell] = probe_trace(shift, logic->cells[cell].data, NULL);
+    traced->by_scan[cell] = link.start != logic->cells[cell].state &&
+                            link.start != probe_trace(capture, logic->cells[cell].data, NULL).start;
+    for (int pin = 0; pin < tracing_instance(tracing, cell)->type->pin_count; pin++)
+      traced->by_scan[cell] |=
+          tracing_instance(tracing, cell)->type->pins[pin].use == USE_SCAN_IN &&
+          probe_is_source(shift, link.start);
+  }
+  Forest forest = grow_forest(scratch, tracing, traced, usable);
+  const ChainEnd *ends = choose_ends(scratch, tracing, shift, &forest);
+  for (int input = 0; input < logic->input_count; input++)
+    if (ends[input].merit > 0)
+      add_chain(traced, &forest, input, tracing->source[ends[input].path.start], &ends[input]);
+  mem_free(scratch);
+  return traced;
+}
+
+static bool is_xor(const Netlist *logic, int gate) {
+  return logic->kind[gate] == GATE_XOR || logic->kind[gate] == GATE_XNOR;
+}
+
+/* Why nothing shifts into a cell that has a scan path. */
+static void explain_head(const Tracing *tracing, const TracedChains *traced, const bool *usable,
+                         const Probe *shift, int cell) {
+  const char *name = tracing_instance(tracing, cell)->name;
+  int start = traced->links[cell].start;
+  int before = start_of(tracing, traced->links[cell], GATE_STATE);
+  if (before != NO_INDEX && usable[before])
+    tracing_report(tracing, VIOLATION_CHAIN, name,
+                   "it shifts at the end of the pulse, after %s has: put it first in its chain",
+                   tracing_instance(tracing, before)->name);
+  else if (before != NO_INDEX)
+    tracing_report(tracing, VIOLATION_CHAIN, name,
+                   "its scan input comes from %s, which cannot shift",
+                   tracing_instance(tracing, before)->name);
+  else if (shift->value[start] != LOGIC_X)
+    tracing_report(tracing, VIOLATION_CHAIN, name, "its scan input is constant while shifting");
+  else if (tracing->logic->kind[start] == GATE_X)
+    tracing_report(tracing, VIOLATION_CHAIN, name, "its scan input is open or unknown");
+  else if (tracing->logic->kind[start] == GATE_INPUT)
+    tracing_report(tracing, VIOLATION_CHAIN, name, "its scan input is %s, which has another role",
+                   tracing->inputs[tracing->source[start]].name);
+  else
+    tracing_report(tracing, VIOLATION_CHAIN, name,
+                   "its scan input depends on more than one signal while shifting");
+}
+
+/* For each gate: does it reach an output through a tree of XOR gates, as in a compactor? */
+static bool *find_compacted(void *owner, const Tracing *tracing, const Probe *shift) {
+  const Netlist *logic = tracing->logic;
+  bool *compacted = MEM_ARRAY(owner, bool, logic->gate_count);
+  for (int output = 0; output < tracing->output_count; output++) {
+    int start = probe_trace(shift, tracing->outputs[output].gate, NULL).start;
+    compacted[start] |= !probe_is_source(shift, start);
+  }
+  for (int gate = logic->gate_count - 1; gate >= 0; gate--)
+    for (int pin = logic->fanin_start[gate]; compacted[gate] && pin < logic->fanin_start[gate + 1];
+         pin++)
+      compacted[probe_trace(shift, logic->fanin[pin], NULL).start] = true;
+  return compacted;
+}
+
+/* Compression shows as several scan paths that share their inputs, or that end in shared logic. */
+static bool looks_compressed(const Tracing *tracing, const TracedChains *traced, const Probe *shift,
+                             const Forest *forest, const bool *followed) {
+  const Netlist *logic = tracing->logic;
+  bool *compacted = find_compacted(tracing->plan, tracing, shift);
+  int *heads_on = MEM_ARRAY(compacted, int, logic->gate_count);
+  int shared_heads = 0;
+  int merged_tails = 0;
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    int start = traced->links[cell].start;
+    if (!traced->by_scan[cell])
+      continue;
+    if (forest->before[cell] == NO_INDEX && followed[cell])
+      shared_heads +=
+          is_xor(logic, start) || (logic->kind[start] == GATE_INPUT && heads_on[start]++ > 0);
+    merged_tails +=
+        !followed[cell] && !traced->chained[cell] && compacted[logic->cells[cell].state];
+  }
+  mem_free(compacted);
+  return shared_heads > 0 || merged_tails > 1;
+}
+
+void chains_explain(const Tracing *tracing, const TracedChains *traced, const bool *usable) {
+  const Netlist *logic = tracing->logic;
+  Probe *shift = tracing_view(tracing->plan, tracing, VIEW_IDLE | VIEW_SHIFT);
+  Forest forest = grow_forest(shift, tracing, traced, usable);
+  bool *followed = MEM_ARRAY(shift, bool, logic->cell_count);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    int before = start_of(tracing, traced->links[cell], GATE_STATE);
+    if (before != NO_INDEX && traced->by_scan[cell])
+      followed[before] = true;
+  }
+  if (looks_compressed(tracing, traced, shift, &forest, followed))
+    tracing_report(tracing, VIOLATION_COMPRESSION, tracing->circuit->name,
+                   "scan compression is not supported: select its bypass mode, with "
+                   "set_dft_signal -type test_mode");
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    const char *name = tracing_instance(tracing, cell)->name;
+    if (!usable[cell] || traced->chained[cell])
+      continue;
+    if (!traced->by_scan[cell])
+      tracing_report(tracing, VIOLATION_UNCHAINED, name, "it has no scan path");
+    else if (forest.depth[cell] == UNREACHED && forest.before[cell] == NO_INDEX)
+      explain_head(tracing, traced, usable, shift, cell);
+    else if (forest.depth[cell] != UNREACHED && !followed[cell])
+      tracing_report(tracing, VIOLATION_CHAIN, name,
+                     "the chain from %s ends here, after %d cells, and reaches no scan output",
+                     tracing->inputs[forest.root[cell]].name, forest.depth[cell]);
+    else
+      tracing_report(tracing, VIOLATION_UNCHAINED, name, "its chain is broken");
+  }
+  mem_free(shift);
+}

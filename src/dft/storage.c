@@ -1,0 +1,169 @@
+/* Deciding how each flip-flop and latch is modelled. Whatever cannot be relied on becomes X. */
+#include "tracing.h"
+
+typedef struct {
+  const Tracing *tracing;
+  bool has_scan;
+  const uint8_t *any_time; /* the values of each view */
+  const uint8_t *idle;
+  const uint8_t *shift_idle;
+  const uint8_t *shift_pulse;
+  const bool *clocked;
+  const bool *glitchy;  /* restless, unless through a latch */
+  const bool *restless; /* even through a latch */
+} Views;
+
+static const char *clock_fault(const Views *views, int tap) {
+  if (!views->clocked[tap])
+    return "no clock input reaches its clock pin";
+  if (views->shift_idle[tap] == LOGIC_X)
+    return "its clock pin is not steady between pulses";
+  if (views->shift_pulse[tap] == views->shift_idle[tap])
+    return "its clock is blocked";
+  if (views->has_scan && views->shift_pulse[tap] == LOGIC_X)
+    return "a clock gate is not held open while shifting";
+  if (!views->has_scan && views->glitchy[tap])
+    return "its clock is gated without a latch, and so can glitch";
+  return NULL;
+}
+
+static bool reset_unsafe(const Views *views, int cell) {
+  int clear = tracing_tap(views->tracing, cell, TAP_CLEAR);
+  int preset = tracing_tap(views->tracing, cell, TAP_PRESET);
+  return views->restless[clear] || views->restless[preset] || views->clocked[clear] ||
+         views->clocked[preset];
+}
+
+/* Can the flip-flop be clocked at will, and hold its state otherwise? If not, says why. */
+static bool check_controls(const Views *views, int cell) {
+  const Tracing *tracing = views->tracing;
+  const char *name = tracing_instance(tracing, cell)->name;
+  int tap = tracing_tap(tracing, cell, TAP_CLOCK);
+  const char *fault = tracing_has_clock(tracing, cell) ? clock_fault(views, tap) : NULL;
+  if (fault) {
+    tracing_report(tracing, VIOLATION_CLOCK, name, "%s", fault);
+    return false;
+  }
+  InstancePlan *plan = tracing_plan(tracing, cell);
+  plan->idle_clock = views->shift_idle[tap];
+  plan->trailing = plan->idle_clock == LOGIC_1;
+  for (Tap reset = TAP_CLEAR; reset <= TAP_PRESET; reset++) {
+    int gate = tracing_tap(tracing, cell, reset);
+    if (views->shift_idle[gate] != LOGIC_0 || views->shift_pulse[gate] != LOGIC_0) {
+      tracing_report(tracing, VIOLATION_RESET, name, "no input holds its asynchronous %s off",
+                     reset == TAP_CLEAR ? "reset" : "set");
+      return false;
+    }
+  }
+  return true;
+}
+
+/* For each gate: can it have changed by the end of a pulse? Leading-edge cells have by then, and in
+ * a transition test so have the inputs. */
+static bool *find_overtaken(void *owner, const Tracing *tracing) {
+  const Netlist *logic = tracing->logic;
+  bool *by_cells = MEM_ARRAY(owner, bool, logic->gate_count);
+  bool *by_inputs = MEM_ARRAY(owner, bool, logic->gate_count);
+  const Probe *at_speed = tracing_view(owner, tracing, VIEW_IDLE | VIEW_AT_SPEED);
+  for (int cell = 0; cell < logic->cell_count; cell++)
+    by_cells[logic->cells[cell].state] = tracing_plan(tracing, cell)->model == STORAGE_SCAN &&
+                                         !tracing_plan(tracing, cell)->trailing;
+  for (const Port *input = logic->inputs; input < logic->inputs + logic->input_count; input++)
+    by_inputs[input->gate] = at_speed->value[input->gate] == LOGIC_X;
+  probe_spread(tracing_view(owner, tracing, VIEW_IDLE), by_cells, true);
+  probe_spread(at_speed, by_inputs, true);
+  for (int gate = 0; gate < logic->gate_count; gate++)
+    by_cells[gate] |= by_inputs[gate];
+  return by_cells;
+}
+
+static const char *capture_fault(const Views *views, const bool *overtaken, int cell) {
+  const Tracing *tracing = views->tracing;
+  int tap = tracing_tap(tracing, cell, TAP_CLOCK);
+  int data = tracing->logic->cells[cell].data;
+  if (reset_unsafe(views, cell))
+    return "logic can fire its asynchronous pin outside shift, so its output is X too";
+  if (views->glitchy[tap] || views->idle[tap] == LOGIC_X)
+    return "its clock can glitch outside shift";
+  if (views->clocked[data])
+    return "a clock reaches its data";
+  if (tracing_plan(tracing, cell)->trailing && overtaken[data])
+    return "it captures at the end of the pulse, when its data may have changed";
+  return NULL;
+}
+
+static void check_captures(void *scratch, const Views *views) {
+  const Tracing *tracing = views->tracing;
+  const bool *overtaken = find_overtaken(scratch, tracing);
+  for (int cell = 0; cell < tracing->logic->cell_count; cell++) {
+    InstancePlan *plan = tracing_plan(tracing, cell);
+    if (plan->model != STORAGE_SCAN)
+      continue;
+    const char *fault = capture_fault(views, overtaken, cell);
+    if (fault)
+      tracing_report(tracing, VIOLATION_CAPTURE, tracing_instance(tracing, cell)->name, "%s",
+                     fault);
+    plan->captures_x = fault != NULL;
+    plan->outputs_x = reset_unsafe(views, cell);
+    plan->may_clash = views->any_time[tracing_tap(tracing, cell, TAP_CLEAR)] != LOGIC_0 &&
+                      views->any_time[tracing_tap(tracing, cell, TAP_PRESET)] != LOGIC_0;
+  }
+}
+
+/* Finds the state of each clock gate's latch that lets the clock through. */
+static void find_clock_gates(void *scratch, const Views *views) {
+  const Tracing *tracing = views->tracing;
+  const Netlist *logic = tracing->logic;
+  Tracing closed = *tracing;
+  closed.through = MEM_ARRAY(scratch, int, logic->gate_count);
+  for (int gate = 0; gate < logic->gate_count; gate++)
+    closed.through[gate] = NO_INDEX;
+  Probe *pulse = tracing_view(scratch, &closed, VIEW_PULSE | VIEW_SHIFT);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    const InstancePlan *plan = tracing_plan(tracing, cell);
+    if (plan->model == STORAGE_SCAN && tracing_has_clock(tracing, cell))
+      probe_require(pulse, tracing_tap(tracing, cell, TAP_CLOCK), !plan->idle_clock);
+  }
+  for (int cell = 0; cell < logic->cell_count; cell++)
+    if (tracing_plan(tracing, cell)->model == STORAGE_TRANSPARENT)
+      tracing_plan(tracing, cell)->opens_clock = pulse->value[logic->cells[cell].state];
+}
+
+static void model_latch(const Tracing *tracing, int cell) {
+  if (tracing->through[tracing->logic->cells[cell].state] != NO_INDEX)
+    tracing_plan(tracing, cell)->model = STORAGE_TRANSPARENT;
+  else
+    tracing_report(tracing, VIOLATION_LATCH, tracing_instance(tracing, cell)->name,
+                   "it is not transparent between clock pulses, or it closes a loop");
+}
+
+TracedChains *storage_decide(Tracing *tracing, bool has_scan) {
+  void *scratch = mem_scope(tracing);
+  Views views = {.tracing = tracing,
+                 .has_scan = has_scan,
+                 .any_time = tracing_view(scratch, tracing, VIEW_ANY_TIME)->value,
+                 .idle = tracing_view(scratch, tracing, VIEW_IDLE)->value,
+                 .shift_idle = tracing_view(scratch, tracing, VIEW_IDLE | VIEW_SHIFT)->value,
+                 .shift_pulse = tracing_view(scratch, tracing, VIEW_PULSE | VIEW_SHIFT)->value,
+                 .clocked = tracing_clocked_gates(scratch, tracing),
+                 .glitchy = tracing_restless_gates(scratch, tracing, false),
+                 .restless = tracing_restless_gates(scratch, tracing, true)};
+  int count = tracing->logic->cell_count;
+  bool *usable = MEM_ARRAY(scratch, bool, count);
+  for (int cell = 0; cell < count; cell++) {
+    if (tracing_is_flip_flop(tracing, cell))
+      usable[cell] = check_controls(&views, cell);
+    else
+      model_latch(tracing, cell);
+  }
+  TracedChains *traced = has_scan ? chains_trace(tracing, tracing, usable) : NULL;
+  if (traced)
+    chains_explain(tracing, traced, usable);
+  for (int cell = 0; cell < count; cell++)
+    if (traced ? traced->chained[cell] : usable[cell])
+      tracing_plan(tracing, cell)->model = STORAGE_SCAN;
+  check_captures(scratch, &views);
+  find_clock_gates(scratch, &views);
+  mem_free(scratch);
+  return traced;
+}

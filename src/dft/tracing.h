@@ -1,0 +1,101 @@
+/* What the steps of making a ScanPlan share. They work on the circuit with its flip-flops and
+ * latches cut open; those are its `cells` here. */
+#ifndef LCPSH_TRACING_H
+#define LCPSH_TRACING_H
+
+#include "lcpsh/order.h"
+#include "probe.h"
+
+/* What the inputs are known to be. Test modes hold in every view. */
+enum {
+  VIEW_ANY_TIME = 0,
+  VIEW_IDLE = 1,    /* clocks are between pulses */
+  VIEW_PULSE = 2,   /* or in one */
+  VIEW_SHIFT = 4,   /* resets are off and scan enables on */
+  VIEW_AT_SPEED = 8 /* both are off */
+};
+
+typedef struct {
+  int first; /* its cells are in `order`, from scan-in to scan-out */
+  int count;
+  ChainPorts ports;
+} TracedChain;
+
+typedef struct {
+  LIST(TracedChain) chains;
+  IntList order;
+  Path *links;   /* for each cell, the way to its data while shifting */
+  bool *by_scan; /* for each cell: that way exists only while shifting */
+  bool *chained; /* for each cell */
+} TracedChains;
+
+typedef struct {
+  const Circuit *circuit;
+  const Expansion *expansion;
+  const Netlist *logic;
+  Port *inputs; /* the logic's own, whose roles the steps fill in */
+  Port *outputs;
+  int output_count; /* without the taps */
+  bool *declared;   /* for each input: the user has given its role */
+  int *instance;    /* for each cell */
+  int *source;      /* for each gate: which input or cell it is, or NO_INDEX */
+  int *through;     /* as in Probe */
+  ScanPlan *plan;
+} Tracing;
+
+static inline const Instance *tracing_instance(const Tracing *tracing, int cell) {
+  return &tracing->circuit->instances.items[tracing->instance[cell]];
+}
+
+static inline InstancePlan *tracing_plan(const Tracing *tracing, int cell) {
+  return &tracing->plan->instances[tracing->instance[cell]];
+}
+
+static inline bool tracing_is_flip_flop(const Tracing *tracing, int cell) {
+  return tracing_instance(tracing, cell)->type->kind == CELL_FLIP_FLOP;
+}
+
+static inline bool tracing_has_clock(const Tracing *tracing, int cell) {
+  return tracing_instance(tracing, cell)->type->clock.count > 0;
+}
+
+static inline int tracing_tap(const Tracing *tracing, int cell, Tap tap) {
+  return tracing->outputs[tracing->output_count + TAP_COUNT * cell + (int)tap].gate;
+}
+
+/* tracing.c */
+
+Tracing *tracing_create(void *owner, Runtime *runtime, const Circuit *circuit, ScanPlan *plan);
+
+/* The logic evaluated under some VIEW_ flags. */
+Probe *tracing_view(void *owner, const Tracing *tracing, int view);
+
+/* For each gate: does a clock reach it? */
+bool *tracing_clocked_gates(void *owner, const Tracing *tracing);
+
+/* For each gate: can it change while a clock is high, other than by that clock? Data inputs and
+ * flip-flops can. Unless `past_latches`, an open latch shuts them out, as it closes for the pulse.
+ */
+bool *tracing_restless_gates(void *owner, const Tracing *tracing, bool past_latches);
+
+/* Is the port named like a test signal? It only breaks ties. */
+bool tracing_named_for_test(const Port *port);
+
+void tracing_report(const Tracing *tracing, ViolationKind kind, const char *name,
+                    const char *format, ...) PRINTF_LIKE(4, 5);
+
+/* signals.c. Gives the inputs their roles, and opens the latches that are transparent. Returns
+ * whether there is a scan enable. */
+bool signals_find(Tracing *tracing);
+
+/* chain_trace.c. Follows the shift paths through the cells that are `usable`. */
+TracedChains *chains_trace(void *owner, const Tracing *tracing, const bool *usable);
+
+/* Reports why the usable flip-flops outside the chains are so. */
+void chains_explain(const Tracing *tracing, const TracedChains *traced, const bool *usable);
+
+/* storage.c. Decides how each flip-flop and latch is modelled. Returns the chains, or NULL if the
+ * design has no scan. */
+TracedChains *storage_decide(Tracing *tracing, bool has_scan);
+
+#endif
