@@ -20,6 +20,7 @@ void *mem_scope(void *owner);
 
 void *mem_copy(void *owner, const void *items, int64_t count, size_t size);
 char *mem_string(void *owner, const char *text);
+char *mem_join(void *owner, const char *first, const char *second);
 
 /* Moves a block, with its children, to a new size; any new bytes are zero. */
 void *mem_resize(void *block, int64_t count, size_t size);

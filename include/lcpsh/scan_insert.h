@@ -17,7 +17,7 @@ typedef struct {
 } ScanInsertion;
 
 /* A copy of `circuit`, which must outlive it and have no chains, with the plan's scan cells in
- * `chain_count` balanced chains. `library` may be NULL. */
+ * `chain_count` balanced chains, of which none may be empty. `library` may be NULL. */
 ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
                           const ScanPlan *plan, const Library *library, int chain_count);
 

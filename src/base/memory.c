@@ -73,6 +73,12 @@ char *mem_string(void *owner, const char *text) {
   return mem_copy(owner, text, (int64_t)strlen(text) + 1, 1);
 }
 
+char *mem_join(void *owner, const char *first, const char *second) {
+  char *text = MEM_ARRAY(owner, char, (int64_t)(strlen(first) + strlen(second) + 1));
+  stpcpy(stpcpy(text, first), second);
+  return text;
+}
+
 void *mem_resize(void *block, int64_t count, size_t size) {
   Header *old = header_of(block);
   void *resized = mem_alloc(old->owner ? old->owner + 1 : NULL, count, size);

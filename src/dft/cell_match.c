@@ -1,0 +1,215 @@
+#include "cell_match.h"
+
+enum { MAX_MATCHED_INPUTS = 7 };
+
+/* Is the function equal to `variable`, or to its inverse, wherever `fixed` is as in `values`? With
+ * no variable, that is whether it is constant. */
+static bool follows(Function function, Row variable, Row fixed, Row values) {
+  bool inverted = function_value(function, values);
+  Row others = (function_variables(function) | variable) & ~fixed;
+  for (Row row = row_next(0, others); row; row = row_next(row, others))
+    if (function_value(function, row | values) != (inverted != ((row & variable) != 0)))
+      return false;
+  return true;
+}
+
+static Row scan_enable_on(const CellType *type) {
+  int enable = cell_pin_with_use(type, USE_SCAN_ENABLE);
+  return type->pins[enable].active_low ? 0 : row_of_pin(enable);
+}
+
+bool cell_is_scan_type(const CellType *type) {
+  int in = cell_pin_with_use(type, USE_SCAN_IN);
+  int enable = cell_pin_with_use(type, USE_SCAN_ENABLE);
+  return type->kind == CELL_FLIP_FLOP && cell_fits_rows(type) && in >= 0 && enable >= 0 &&
+         follows(type->next, row_of_pin(in), row_of_pin(enable), scan_enable_on(type));
+}
+
+int cell_state_output(const CellType *type) {
+  int found = -1;
+  for (int index = 0; index < type->pin_count; index++) {
+    const CellPin *pin = &type->pins[index];
+    if (pin->direction != PIN_OUTPUT || pin->three_state ||
+        !follows(pin->function, ROW_STATE, 0, 0))
+      continue;
+    if (function_value(pin->function, ROW_STATE))
+      return index;
+    found = index;
+  }
+  return found;
+}
+
+/* Matching. */
+
+typedef struct {
+  const CellType *model;
+  CellMatch match;
+  Row idle; /* the candidate's scan enable, off */
+} Trial;
+
+/* The candidate's scan input must not matter. */
+static bool same_function(const Trial *trial, Function wanted, Function offered) {
+  if (wanted.count == 0 || offered.count == 0)
+    return wanted.count == offered.count;
+  int in = cell_pin_with_use(trial->match.type, USE_SCAN_IN);
+  Row loose = in >= 0 ? row_of_pin(in) : 0;
+  Row variables = cell_input_pins(trial->model) | ROW_STATE;
+  Row row = 0;
+  do {
+    Row mapped = trial->idle | (row & ROW_STATE);
+    for (int pin = 0; pin < ROW_PINS; pin++)
+      if (row & row_of_pin(pin))
+        mapped |= row_of_pin(trial->match.pins[pin]);
+    bool value = function_value(wanted, row);
+    if (function_value(offered, mapped) != value ||
+        function_value(offered, mapped | loose) != value)
+      return false;
+  } while ((row = row_next(row, variables)));
+  return true;
+}
+
+static bool match_outputs(Trial *trial) {
+  const CellType *type = trial->match.type;
+  Row taken = 0;
+  for (int wanted = 0; wanted < trial->model->pin_count; wanted++) {
+    const CellPin *output = &trial->model->pins[wanted];
+    if (output->direction != PIN_OUTPUT)
+      continue;
+    if (output->three_state || output->function.count == 0)
+      return false;
+    int pin = 0;
+    while (pin < type->pin_count &&
+           (type->pins[pin].direction != PIN_OUTPUT || type->pins[pin].three_state ||
+            (taken & row_of_pin(pin)) ||
+            !same_function(trial, output->function, type->pins[pin].function)))
+      pin++;
+    if (pin == type->pin_count)
+      return false;
+    taken |= row_of_pin(pin);
+    trial->match.pins[wanted] = pin;
+  }
+  return true;
+}
+
+static void swap(int *a, int *b) {
+  int kept = *a;
+  *a = *b;
+  *b = kept;
+}
+
+/* In lexical order. Returns false after the last. */
+static bool next_permutation(int *items, int count) {
+  int pivot = count - 2;
+  while (pivot >= 0 && items[pivot] > items[pivot + 1])
+    pivot--;
+  if (pivot < 0)
+    return false;
+  int larger = count - 1;
+  while (items[larger] < items[pivot])
+    larger--;
+  swap(&items[pivot], &items[larger]);
+  for (int low = pivot + 1, high = count - 1; low < high; low++, high--)
+    swap(&items[low], &items[high]);
+  return true;
+}
+
+static int list_pins(Row pins, int *list) {
+  int count = 0;
+  for (int pin = 0; pin < ROW_PINS; pin++)
+    if (pins & row_of_pin(pin))
+      list[count++] = pin;
+  return count;
+}
+
+static CellMatch try_cell(const CellType *model, const CellType *type) {
+  Trial trial = {model, .match = {.type = type}};
+  Row inputs = cell_input_pins(type);
+  if (type->kind == CELL_FLIP_FLOP) {
+    Row enable = row_of_pin(cell_pin_with_use(type, USE_SCAN_ENABLE));
+    inputs &= ~enable & ~row_of_pin(cell_pin_with_use(type, USE_SCAN_IN));
+    trial.idle = enable ^ scan_enable_on(type);
+  }
+  int wanted[ROW_PINS] = {0};
+  int offered[ROW_PINS] = {0};
+  int count = list_pins(cell_input_pins(model), wanted);
+  if (count > MAX_MATCHED_INPUTS || list_pins(inputs, offered) != count)
+    return (CellMatch){0};
+  do {
+    for (int input = 0; input < count; input++)
+      trial.match.pins[wanted[input]] = offered[input];
+    if (same_function(&trial, model->clock, type->clock) &&
+        same_function(&trial, model->clear, type->clear) &&
+        same_function(&trial, model->preset, type->preset) &&
+        same_function(&trial, model->next, type->next) && match_outputs(&trial))
+      return trial.match;
+  } while (next_permutation(offered, count));
+  return (CellMatch){0};
+}
+
+static bool is_smaller(const CellType *type, const CellType *best) {
+  return !best || type->area < best->area ||
+         (type->area == best->area && type->pin_count < best->pin_count);
+}
+
+CellMatch match_cell(Runtime *runtime, const Library *library, const CellType *model) {
+  CellMatch best = {0};
+  for (const Library *part = library; part; part = part->earlier) {
+    for (int index = 0; index < part->types.count; index++) {
+      runtime_poll(runtime);
+      const CellType *type = part->types.items[index];
+      if (type->kind != model->kind || type->dont_use || type->unsupported ||
+          !is_smaller(type, best.type) || !cell_fits_rows(type) ||
+          (type->kind == CELL_FLIP_FLOP && !cell_is_scan_type(type)) ||
+          library_find(library, type->name) != type)
+        continue;
+      CellMatch match = try_cell(model, type);
+      if (match.type)
+        best = match;
+    }
+  }
+  return best;
+}
+
+/* Forcing. */
+
+/* The pins that only `next` reads, so that driving them disturbs nothing else. */
+static Row data_pins(const CellType *type) {
+  return function_variables(type->next) & ~(Row)ROW_STATE & ~function_variables(type->clock) &
+         ~function_variables(type->clear) & ~function_variables(type->preset);
+}
+
+/* Improves on `best` with some of `pins`. `next` must follow the pin `data`; or, if that is -1,
+ * it must be `value`. */
+static void find_forcing(Forcing *best, Function next, Row pins, int data, bool value) {
+  Row held = 0;
+  do {
+    Row values = 0;
+    do {
+      if (best->found && __builtin_popcount(held) >= __builtin_popcount(best->pins))
+        break;
+      if ((data >= 0 || function_value(next, values) == value) &&
+          follows(next, data >= 0 ? row_of_pin(data) : 0, held, values))
+        *best = (Forcing){true, held, values, data};
+    } while ((values = row_next(values, held)));
+  } while ((held = row_next(held, pins)));
+}
+
+Forcing forcing_to_load(const CellType *type) {
+  Forcing best = {0};
+  Row pins = data_pins(type);
+  for (int data = 0; data < ROW_PINS; data++)
+    if (pins & row_of_pin(data))
+      find_forcing(&best, type->next, pins & ~row_of_pin(data), data, false);
+  return best;
+}
+
+Forcing forcing_to_value(const CellType *type, bool value) {
+  Forcing best = {0};
+  int test = cell_pin_with_use(type, USE_GATE_TEST);
+  if (test >= 0 && !(function_variables(type->next) & row_of_pin(test)))
+    return (Forcing){true, row_of_pin(test), row_of_pin(test), -1}; /* it acts after the latch */
+  if (test >= 0)
+    find_forcing(&best, type->next, row_of_pin(test), -1, value);
+  find_forcing(&best, type->next, data_pins(type), -1, value);
+  return best;
+}

@@ -1,0 +1,38 @@
+/* Finding cells, and ways to drive them, by what they do. */
+#ifndef LCPSH_CELL_MATCH_H
+#define LCPSH_CELL_MATCH_H
+
+#include "lcpsh/cell_function.h"
+#include "lcpsh/runtime.h"
+
+/* A library cell, and its pin for each pin of what it stands for. */
+typedef struct {
+  const CellType *type; /* NULL if the library has none */
+  int pins[ROW_PINS];
+} CellMatch;
+
+/* The smallest usable cell that does what `model` does. For a flip-flop, that is a scan flip-flop
+ * with its scan enable off. It may have more outputs. `library` may be NULL. */
+CellMatch match_cell(Runtime *runtime, const Library *library, const CellType *model);
+
+/* Pins to hold, and their levels. */
+typedef struct {
+  bool found;
+  Row pins;
+  Row values;
+  int data; /* the pin that the cell then takes, or its inverse */
+} Forcing;
+
+/* The fewest pins that make a flip-flop or latch take one other pin. */
+Forcing forcing_to_load(const CellType *type);
+
+/* The fewest that make it take `value`, with a clock gate's test pin for choice. */
+Forcing forcing_to_value(const CellType *type, bool value);
+
+/* Does a flip-flop take its scan input whenever its scan enable is on? */
+bool cell_is_scan_type(const CellType *type);
+
+/* An output that is the state, or else one that is its inverse; or -1. */
+int cell_state_output(const CellType *type);
+
+#endif

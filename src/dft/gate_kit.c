@@ -1,0 +1,114 @@
+#include "gate_kit.h"
+
+#include "cell_match.h"
+#include "lcpsh/built_in.h"
+
+/* Each but the first is next to its inverse. */
+typedef enum { PART_NOT = 1, PART_AND, PART_NAND, PART_OR, PART_NOR, PART_MUX, PART_NMUX } Part;
+
+enum { PART_LIMIT = PART_NMUX + 1, MAX_INPUTS = 3 };
+
+/* The inputs of these cells come first, and then the output. */
+static const struct {
+  const char *model;
+  int inputs;
+  GateKind primitive;
+  const char *suffix;
+} parts[PART_LIMIT] = {
+    [PART_NOT] = {"$_NOT_", 1, GATE_NOT, "_scan_not"},
+    [PART_AND] = {"$_AND_", 2, GATE_AND, "_scan_and"},
+    [PART_NAND] = {"$_NAND_", 2, GATE_NAND, "_scan_nand"},
+    [PART_OR] = {"$_OR_", 2, GATE_OR, "_scan_or"},
+    [PART_NOR] = {"$_NOR_", 2, GATE_NOR, "_scan_nor"},
+    [PART_MUX] = {"$_MUX_", 3, .suffix = "_scan_mux"},
+    [PART_NMUX] = {"$_NMUX_", 3, .suffix = "_scan_mux"},
+};
+
+struct GateKit {
+  Circuit *circuit;
+  CellMatch cells[PART_LIMIT];
+  int shift_levels[2]; /* the inverse of scan enable is made when first needed */
+  const char *stem;
+  Place place;
+  char *text;
+};
+
+GateKit *gate_kit_create(void *owner, Runtime *runtime, Circuit *circuit, const Library *library,
+                         int enable) {
+  GateKit *kit = MEM_NEW(owner, GateKit);
+  *kit = (GateKit){circuit, .shift_levels = {NO_NET, enable}};
+  Library *models = library_create(kit, "", NULL);
+  for (int part = PART_NOT; part < PART_LIMIT; part++)
+    kit->cells[part] = match_cell(runtime, library, built_in_yosys_cell(models, parts[part].model));
+  return kit;
+}
+
+void gate_kit_work_near(GateKit *kit, int instance) {
+  kit->stem = kit->circuit->instances.items[instance].name;
+  kit->place = kit->circuit->instances.items[instance].place;
+}
+
+/* It lasts until the next call. */
+static const char *joined(GateKit *kit, const char *stem, const char *suffix) {
+  char *text = mem_join(kit, stem, suffix);
+  mem_free(kit->text);
+  return kit->text = text;
+}
+
+int gate_kit_net(GateKit *kit, const char *suffix) {
+  return circuit_add_net(kit->circuit, joined(kit, kit->stem, suffix));
+}
+
+/* One cell, which for a multiplexer the library must have. */
+static int add_cell(GateKit *kit, Part part, const int *inputs) {
+  Circuit *circuit = kit->circuit;
+  int count = parts[part].inputs;
+  CellMatch cell = kit->cells[part];
+  if (!cell.type) {
+    cell.type = built_in_gate(circuit->own_types, parts[part].primitive, count);
+    for (int pin = 0; pin <= count; pin++)
+      cell.pins[pin] = (pin + 1) % (count + 1);
+  }
+  int index = circuit_add_instance(circuit, joined(kit, kit->stem, parts[part].suffix), cell.type,
+                                   kit->place);
+  const Instance *instance = &circuit->instances.items[index];
+  for (int input = 0; input < count; input++)
+    instance->nets[cell.pins[input]] = inputs[input];
+  int output = circuit_add_net(circuit, joined(kit, instance->name, "_y"));
+  instance->nets[cell.pins[count]] = output;
+  return output;
+}
+
+static int add_part(GateKit *kit, Part part, const int *inputs) {
+  Part inverse = (Part)(part ^ 1);
+  if (kit->cells[part].type || !kit->cells[inverse].type)
+    return add_cell(kit, part, inputs);
+  return add_cell(kit, PART_NOT, (int[MAX_INPUTS]){add_cell(kit, inverse, inputs)});
+}
+
+int gate_kit_shift_level(GateKit *kit, bool level) {
+  if (kit->shift_levels[level] == NO_NET) {
+    const char *stem = kit->stem;
+    kit->stem = names_text(kit->circuit->net_names, kit->shift_levels[true]);
+    kit->shift_levels[level] = add_cell(kit, PART_NOT, (int[MAX_INPUTS]){kit->shift_levels[true]});
+    kit->stem = stem;
+  }
+  return kit->shift_levels[level];
+}
+
+int gate_kit_force(GateKit *kit, int net, bool level) {
+  return add_part(kit, level ? PART_OR : PART_AND,
+                  (int[MAX_INPUTS]){net, gate_kit_shift_level(kit, level)});
+}
+
+int gate_kit_select(GateKit *kit, int net, int shifted) {
+  int enable = kit->shift_levels[true];
+  if (kit->cells[PART_MUX].type || kit->cells[PART_NMUX].type)
+    return add_part(kit, PART_MUX, (int[MAX_INPUTS]){net, shifted, enable});
+  bool use_nands = kit->cells[PART_NAND].type;
+  Part first = use_nands ? PART_NAND : PART_AND;
+  int sides[MAX_INPUTS] = {0};
+  sides[0] = add_part(kit, first, (int[MAX_INPUTS]){net, gate_kit_shift_level(kit, false)});
+  sides[1] = add_part(kit, first, (int[MAX_INPUTS]){shifted, enable});
+  return add_part(kit, use_nands ? PART_NAND : PART_OR, sides);
+}

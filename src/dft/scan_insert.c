@@ -1,0 +1,263 @@
+#include "lcpsh/scan_insert.h"
+
+#include "cell_match.h"
+#include "gate_kit.h"
+#include "lcpsh/built_in.h"
+#include "lcpsh/order.h"
+
+#include <assert.h>
+#include <stdio.h>
+
+/* What a net is, besides LOGIC_0, LOGIC_1 and LOGIC_X for one that varies. */
+enum { UNDRIVEN = LOGIC_X + 1 };
+
+enum { NAME_ROOM = 48 };
+
+/* How the flip-flops of one type are made to shift. */
+typedef struct {
+  const CellType *type;
+  bool is_scan_type;
+  CellMatch replacement;
+  Forcing forcing;
+} Method;
+
+typedef struct {
+  Runtime *runtime;
+  const ScanPlan *plan;
+  const Library *library;
+  Circuit *circuit;
+  ScanInsertion result;
+  Names *port_names;
+  uint8_t *levels;  /* for each net of the original */
+  int clock;        /* the net for flip-flops that had no clock, once there is one */
+  GateKit *kits[2]; /* for library cells, and for built-in ones */
+  LIST(Method) methods;
+} Inserter;
+
+static void find_levels(Inserter *inserter) {
+  const Circuit *circuit = inserter->circuit;
+  uint8_t *levels = inserter->levels = MEM_ARRAY(inserter, uint8_t, circuit->ties.count);
+  for (int net = 0; net < circuit->ties.count; net++)
+    levels[net] = circuit->ties.items[net] == LOGIC_X ? UNDRIVEN : circuit->ties.items[net];
+  for (int bit = 0; bit < circuit->bits.count; bit++)
+    if (!circuit->bits.items[bit].is_output && circuit->bits.items[bit].net != NO_NET)
+      levels[circuit->bits.items[bit].net] = LOGIC_X;
+  for (int index = 0; index < circuit->instances.count; index++) {
+    const Instance *instance = &circuit->instances.items[index];
+    for (int at = 0; at < instance->type->pin_count; at++) {
+      const CellPin *pin = &instance->type->pins[at];
+      if (pin->direction != PIN_OUTPUT || instance->nets[at] == NO_NET)
+        continue;
+      TermKind sole = pin->function.count == 1 ? pin->function.terms[0].kind : TERM_X;
+      levels[instance->nets[at]] =
+          sole == TERM_ZERO || sole == TERM_ONE ? sole == TERM_ONE : LOGIC_X;
+    }
+  }
+}
+
+static int level_of(const Inserter *inserter, int net) {
+  return net == NO_NET ? UNDRIVEN : inserter->levels[net];
+}
+
+/* Returns the port's net, which for an input is new. `number` is left out if it is negative. */
+static int add_port(Inserter *inserter, const char *stem, int number, int output_net) {
+  Circuit *circuit = inserter->circuit;
+  char wish[NAME_ROOM];
+  (void)snprintf(wish, sizeof wish, number < 0 ? "%s" : "%s%d", stem, number);
+  const char *name = NULL;
+  do
+    name = names_text(inserter->port_names, names_add_unique(inserter->port_names, wish, '_'));
+  while (names_find(circuit->net_names, name) != NO_NAME ||
+         names_find(circuit->instance_names, name) != NO_NAME);
+  int net = output_net == NO_NET ? circuit_add_net(circuit, name) : output_net;
+  PortDeclaration port = {name, output_net == NO_NET ? PORT_INPUT : PORT_OUTPUT,
+                          .place = circuit->instances.items[0].place};
+  circuit_add_port(circuit, port, &net);
+  return net;
+}
+
+/* Adding an instance moves them all, so pointers to them are not kept. Their nets stay. */
+static Instance *instance_at(const Inserter *inserter, int index) {
+  return &inserter->circuit->instances.items[index];
+}
+
+static GateKit *kit_near(const Inserter *inserter, int index) {
+  GateKit *kit = inserter->kits[instance_at(inserter, index)->type->built_in];
+  gate_kit_work_near(kit, index);
+  return kit;
+}
+
+static noreturn void refuse(const Instance *instance, const char *cause) {
+  fail(ERROR_STATE, "cannot insert scan at \"%s\", of type %s: %s; use another cell there",
+       instance->name, instance->type->name, cause);
+}
+
+static void force_pins(Inserter *inserter, int index, Forcing forcing) {
+  GateKit *kit = kit_near(inserter, index);
+  int *nets = instance_at(inserter, index)->nets;
+  for (int pin = 0; pin < ROW_PINS; pin++) {
+    if (!(forcing.pins & row_of_pin(pin)))
+      continue;
+    bool wanted = forcing.values & row_of_pin(pin);
+    int level = level_of(inserter, nets[pin]);
+    if (level == LOGIC_X)
+      nets[pin] = gate_kit_force(kit, nets[pin], wanted);
+    else if (level != wanted)
+      nets[pin] = gate_kit_shift_level(kit, wanted);
+  }
+}
+
+static void open_clock_gate(Inserter *inserter, int index, bool opening_state) {
+  const Instance *instance = instance_at(inserter, index);
+  Forcing forcing = {0};
+  if (cell_fits_rows(instance->type))
+    forcing = forcing_to_value(instance->type, opening_state);
+  if (!forcing.found)
+    refuse(instance, "no levels on its pins turn this clock gate on");
+  force_pins(inserter, index, forcing);
+  inserter->result.opened_gates++;
+}
+
+static void change_type(Inserter *inserter, int index, const CellMatch *match) {
+  Instance *instance = instance_at(inserter, index);
+  int *nets = MEM_ARRAY(inserter->circuit, int, match->type->pin_count);
+  for (int pin = 0; pin < match->type->pin_count; pin++)
+    nets[pin] = NO_NET;
+  for (int pin = 0; pin < instance->type->pin_count; pin++)
+    if (instance->type->pins[pin].direction != PIN_POWER)
+      nets[match->pins[pin]] = instance->nets[pin];
+  instance->type = match->type;
+  instance->nets = nets;
+}
+
+static void give_clock(Inserter *inserter, int index) {
+  const CellType *old = instance_at(inserter, index)->type;
+  CellMatch clocked = {.type = built_in_flip_flop(inserter->circuit->own_types, true)};
+  for (int pin = 0; pin < old->pin_count; pin++)
+    clocked.pins[pin] = cell_find_pin(clocked.type, old->pins[pin].name);
+  change_type(inserter, index, &clocked);
+  if (inserter->clock == NO_NET)
+    inserter->clock = add_port(inserter, "CK", -1, NO_NET);
+  instance_at(inserter, index)->nets[cell_find_pin(clocked.type, "CK")] = inserter->clock;
+}
+
+static Method method_for(Inserter *inserter, const Instance *instance) {
+  const CellType *type = instance->type;
+  for (int known = 0; known < inserter->methods.count; known++)
+    if (inserter->methods.items[known].type == type)
+      return inserter->methods.items[known];
+  if (!cell_fits_rows(type))
+    refuse(instance, "it has too many pins");
+  Method method = {type, cell_is_scan_type(type), .forcing = forcing_to_load(type)};
+  if (!type->built_in)
+    method.replacement = match_cell(inserter->runtime, inserter->library, type);
+  LIST_PUSH(inserter, inserter->methods, method);
+  return method;
+}
+
+/* Synthesis may have used a scan flip-flop's multiplexer for the design's own logic. */
+static bool scan_pins_are_free(const Inserter *inserter, const Instance *instance) {
+  int enable = cell_pin_with_use(instance->type, USE_SCAN_ENABLE);
+  int level = level_of(inserter, instance->nets[enable]);
+  return level == UNDRIVEN || level == instance->type->pins[enable].active_low;
+}
+
+static void connect_scan_pins(Inserter *inserter, int index, int scan_in) {
+  Instance instance = *instance_at(inserter, index);
+  int enable = cell_pin_with_use(instance.type, USE_SCAN_ENABLE);
+  instance.nets[cell_pin_with_use(instance.type, USE_SCAN_IN)] = scan_in;
+  instance.nets[enable] =
+      gate_kit_shift_level(kit_near(inserter, index), !instance.type->pins[enable].active_low);
+}
+
+static void add_multiplexer(Inserter *inserter, int index, Forcing forcing, int scan_in) {
+  if (!forcing.found)
+    refuse(instance_at(inserter, index), "no levels on its pins make it load one of them");
+  force_pins(inserter, index, forcing);
+  GateKit *kit = kit_near(inserter, index);
+  int *data = &instance_at(inserter, index)->nets[forcing.data];
+  *data = gate_kit_select(kit, *data == NO_NET ? gate_kit_net(kit, "_open") : *data, scan_in);
+}
+
+/* Returns the net on which the flip-flop passes the chain on. */
+static int stitch(Inserter *inserter, int index, int scan_in) {
+  if (instance_at(inserter, index)->type->clock.count == 0)
+    give_clock(inserter, index);
+  Method method = method_for(inserter, instance_at(inserter, index));
+  if (method.is_scan_type && scan_pins_are_free(inserter, instance_at(inserter, index))) {
+    connect_scan_pins(inserter, index, scan_in);
+  } else if (method.replacement.type) {
+    change_type(inserter, index, &method.replacement);
+    connect_scan_pins(inserter, index, scan_in);
+    inserter->result.replaced++;
+  } else {
+    add_multiplexer(inserter, index, method.forcing, scan_in);
+    inserter->result.multiplexed++;
+  }
+  const Instance *instance = instance_at(inserter, index);
+  int output = cell_state_output(instance->type);
+  if (output < 0)
+    refuse(instance, "no output shows its state");
+  if (instance->nets[output] == NO_NET)
+    instance->nets[output] = gate_kit_net(kit_near(inserter, index), "_scan_out");
+  return instance->nets[output];
+}
+
+/* A cell that acts at the end of the pulse would take the new value of one before it that acted at
+ * the start, so those come first. `key` has room for each instance. */
+static void build_chain(Inserter *inserter, int chain, int *cells, int count, int64_t *key) {
+  for (int at = 0; at < count; at++)
+    key[cells[at]] = !inserter->plan->instances[cells[at]].trailing;
+  order_by_key(inserter, cells, count, key);
+  int net = add_port(inserter, "test_si", chain, NO_NET);
+  for (int at = 0; at < count; at++) {
+    runtime_poll(inserter->runtime);
+    net = stitch(inserter, cells[at], net);
+  }
+  add_port(inserter, "test_so", chain, net);
+}
+
+static void add_scan_enable(Inserter *inserter) {
+  Circuit *circuit = inserter->circuit;
+  for (int port = 0; port < circuit->ports.count; port++)
+    names_add(inserter->port_names, circuit->ports.items[port].name);
+  int enable = add_port(inserter, "test_se", -1, NO_NET);
+  inserter->result.scan_enable = names_text(circuit->net_names, enable);
+  for (int built_in = 0; built_in < 2; built_in++)
+    inserter->kits[built_in] = gate_kit_create(inserter, inserter->runtime, circuit,
+                                               built_in ? NULL : inserter->library, enable);
+}
+
+ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
+                          const ScanPlan *plan, const Library *library, int chain_count) {
+  Inserter *inserter = MEM_NEW(owner, Inserter);
+  int *cells = MEM_ARRAY(inserter, int, circuit->instances.count);
+  int64_t *key = MEM_ARRAY(inserter, int64_t, circuit->instances.count);
+  int count = 0;
+  for (int index = 0; index < circuit->instances.count; index++) {
+    key[index] = plan->instances[index].clock;
+    if (plan->instances[index].model == STORAGE_SCAN)
+      cells[count++] = index;
+  }
+  assert(chain_count >= 1 && chain_count <= count);
+  order_by_key(inserter, cells, count, key);
+
+  *inserter = (Inserter){runtime,
+                         plan,
+                         library,
+                         circuit_copy(owner, circuit),
+                         .port_names = names_create(inserter),
+                         .clock = NO_NET};
+  find_levels(inserter);
+  add_scan_enable(inserter);
+  const int *start = chains_balanced(inserter, count, chain_count)->start;
+  for (int chain = 0; chain < chain_count; chain++)
+    build_chain(inserter, chain, cells + start[chain], start[chain + 1] - start[chain], key);
+  for (int index = 0; index < circuit->instances.count; index++)
+    if (plan->instances[index].opens_clock != LOGIC_X)
+      open_clock_gate(inserter, index, plan->instances[index].opens_clock == LOGIC_1);
+  ScanInsertion result = inserter->result;
+  result.circuit = inserter->circuit;
+  mem_free(inserter);
+  return result;
+}
