@@ -88,7 +88,7 @@ static Coverage measure_coverage(Call *call) {
     if (state_excludes(&call->state, fault) || (collapsed && model->targets[target].fault != fault))
       continue;
     coverage.of_class[classes[fault]]++;
-    coverage.by_chain_test += classes[fault] == CLASS_DT && false;
+    coverage.by_chain_test += classes[fault] == CLASS_DT && model->targets[target].by_chain_test;
     coverage.unsafe += tally->status[target] == (STATUS_MISSED | STATUS_UNSAFE);
     coverage.not_targeted += tally->status[target] == STATUS_MISSED;
   }

@@ -3,8 +3,9 @@
 #ifndef LCPSH_FAULT_CLASSES_H
 #define LCPSH_FAULT_CLASSES_H
 
-#include "lcpsh/fault_file.h"
 #include "tally.h"
+
+#include "lcpsh/fault_file.h"
 
 /* A FaultClass for each fault that is not excluded. `tally` is that of the call's state. */
 const uint8_t *fault_classes(Call *call, const Tally *tally);
