@@ -174,15 +174,20 @@ static const Option *next_positional(Call *call, Tcl_Obj *word) {
 }
 
 static void give_another(Call *call, Argument *argument, Tcl_Obj *word) {
-  Tcl_Obj **items = MEM_ARRAY(call->scratch, Tcl_Obj *, argument->count + 1);
-  for (int i = 0; i < argument->count; i++)
-    items[i] = argument->items[i];
-  items[argument->count] = word;
-  *argument = (Argument){.given = true, .word = word, .count = argument->count + 1, .items = items};
+  Tcl_Obj **items = (Tcl_Obj **)argument->items;
+  int count = argument->count;
+  if (count == 0)
+    items = MEM_ARRAY(call->scratch, Tcl_Obj *, 1);
+  else if ((count & (count - 1)) == 0) /* full at each power of two */
+    items = mem_resize(items, 2 * (int64_t)count, sizeof *items);
+  items[count] = word;
+  *argument = (Argument){.given = true, .word = word, .count = count + 1, .items = items};
 }
 
 static void give(Call *call, const Option *option, Tcl_Obj *word) {
   Argument *argument = argument_of(call, option);
+  if (option->exclusive && !argument->given && arg_exclusive(call))
+    fail(ERROR_USAGE, "give only one of %s and %s", arg_exclusive(call), option->name);
   if (option->repeats) {
     give_another(call, argument, word);
     return;
@@ -191,8 +196,6 @@ static void give(Call *call, const Option *option, Tcl_Obj *word) {
     fail(ERROR_USAGE, "give only one of %s", spell_choices(call, option));
   if (argument->given)
     fail(ERROR_USAGE, "%s is given twice", option->name);
-  if (option->exclusive && arg_exclusive(call))
-    fail(ERROR_USAGE, "give only one of %s and %s", arg_exclusive(call), option->name);
   *argument = options_parse_value(call, option, word);
   argument->given = true;
 }
