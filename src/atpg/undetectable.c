@@ -17,7 +17,7 @@ typedef struct {
   const Netlist *netlist;
   const Model *ideal;
   bool *tainted;  /* for each gate: an X source reaches it */
-  bool *doubtful; /* for each gate: it reaches a tainted sink, or logic that is not modelled */
+  bool *doubtful; /* for each gate: it reaches a tainted sink, a clock, or unmodelled logic */
   BlockSim *sample;
   Encoder *encoder;
   uint8_t *holds; /* an Answer for each literal of the first frame */
@@ -52,6 +52,8 @@ static void trace_unknowns(Prover *prover) {
     for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
       tainted[gate] |= tainted[netlist->fanin[pin]];
   }
+  for (int line = 0; line < netlist->line_count; line++)
+    doubtful[netlist->lines[line].gate] |= netlist->lines[line].on_clock;
   for (int gate = netlist->gate_count - 1; gate >= 0; gate--) {
     doubtful[gate] |= (netlist->kind[gate] == GATE_SINK && tainted[gate]) ||
                       (netlist->feeds_unknown && netlist->feeds_unknown[gate]);
@@ -137,7 +139,7 @@ static void prove_redundant(Prover *prover, const Model *model, const IntList *f
   IntList open = {0};
   for (int i = 0; i < faults->count; i++) {
     const Line *line = &prover->netlist->lines[faults->items[i] / 2];
-    if (line->on_clock || prover->doubtful[line->gate])
+    if (prover->doubtful[line->gate])
       continue;
     if (ideal == model)
       proven[i] = true;

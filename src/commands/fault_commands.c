@@ -201,7 +201,8 @@ static void run_exclude_faults(Call *call) {
 }
 
 static const Option exclude_faults_options[] = {
-    {"PATTERN", OPTION_TEXT, .repeats = true, .exclusive = true, .required = true,
+    {"PATTERN", OPTION_TEXT, .value = "PATTERN...", .repeats = true, .exclusive = true,
+     .required = true,
      .help = "Both faults of each line that matches. `*` and `?` are wildcards; brackets are not. "
              "A pattern that matches no line is an error."},
     {"-faults", OPTION_LIST, .value = "FAULTS", .exclusive = true, .required = true,
