@@ -42,7 +42,7 @@ foreach model {stuck loc} {
     atpg -$model
     write_patterns $model.stil
     write_testbench ${model}_tb.v
-    exec iverilog -o $model.vvp ${model}_tb.v scanned.v $cells.v 2>@1
+    exec iverilog -gspecify -Ttyp -o $model.vvp ${model}_tb.v scanned.v $cells.v 2>@1
     set verdict [lindex [split [exec vvp -n $model.vvp] \n] end]
     puts $verdict
     if {![string match PASS* $verdict]} {error "the testbench of -$model fails"}
