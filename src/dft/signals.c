@@ -138,20 +138,21 @@ static int *count_loads(void *owner, const Netlist *logic) {
   return loads;
 }
 
-static bool makes_chains(const Tracing *tracing, const Port *input, const bool *flip_flops) {
+/* How good a scan enable the input makes, in the role that it now has; 0 if it is none. One that
+ * is named like it need not give whole chains, so that check_scan can say where they break. */
+static int judge_scan_enable(const Tracing *tracing, const Port *input, const bool *flip_flops) {
   TracedChains *traced = chains_trace(tracing->plan, tracing, flip_flops);
+  int all = tracing->plan->flip_flops;
   int chained = traced->order.count;
-  bool convincing = tracing_named_for_test(input)
-                        ? chained > 0
-                        : chained == tracing->plan->flip_flops &&
-                              chained >= CONVINCING_LENGTH * traced->chains.count;
-  for (int cell = 0, linked = 0; !convincing && cell < tracing->logic->cell_count; cell++) {
+  int linked = 0;
+  for (int cell = 0; cell < tracing->logic->cell_count; cell++)
     linked +=
         traced->by_scan[cell] && tracing->logic->kind[traced->links[cell].start] == GATE_STATE;
-    convincing = tracing_named_for_test(input) && 2 * linked > tracing->plan->flip_flops;
-  }
+  bool convincing = tracing_named_for_test(input)
+                        ? 2 * max_int(chained, linked) > all
+                        : chained == all && chained >= CONVINCING_LENGTH * traced->chains.count;
   mem_free(traced);
-  return convincing;
+  return convincing ? chained + linked + tracing_named_for_test(input) : 0;
 }
 
 /* Where scan is built from multiplexers, no pin is marked, so each likely input is tried. */
@@ -160,20 +161,25 @@ static void guess_scan_enable(Tracing *tracing) {
   bool *flip_flops = MEM_ARRAY(loads, bool, tracing->logic->cell_count);
   for (int cell = 0; cell < tracing->logic->cell_count; cell++)
     flip_flops[cell] = tracing_is_flip_flop(tracing, cell);
-  bool found = tracing->plan->flip_flops == 0;
-  for (int attempt = 0; !found && attempt < 4 * tracing->logic->input_count; attempt++) {
-    int index = attempt / 2 % tracing->logic->input_count;
+  int best_merit = 0;
+  Port best = {0};
+  for (int index = 0; index < tracing->logic->input_count && tracing->plan->flip_flops > 0;
+       index++) {
     Port *input = &tracing->inputs[index];
-    bool first_round = attempt / 2 == index;
-    if (!undecided(tracing, index) || tracing_named_for_test(input) != first_round ||
-        4 * (int64_t)loads[input->gate] < tracing->plan->flip_flops)
+    Port plain = *input;
+    if (!undecided(tracing, index) || 2 * (int64_t)loads[input->gate] < tracing->plan->flip_flops)
       continue;
     input->role = ROLE_SCAN_ENABLE;
-    input->shift_value = attempt % 2 == 0;
-    found = makes_chains(tracing, input, flip_flops);
-    if (!found)
-      *input = (Port){.name = input->name, .gate = input->gate};
+    for (input->shift_value = 0; input->shift_value < 2; input->shift_value++) {
+      int merit = judge_scan_enable(tracing, input, flip_flops);
+      if (merit > best_merit)
+        best = *input;
+      best_merit = max_int(merit, best_merit);
+    }
+    *input = plain;
   }
+  if (best_merit > 0)
+    tracing->inputs[tracing->source[best.gate]] = best;
   mem_free(loads);
 }
 
