@@ -79,7 +79,9 @@ static const Command read_patterns = {
     run_read_patterns,
     .summary = "Read a pattern file",
     .details = "An `lcp` file brings its own fault model, protocol and chains. A `bits` file is "
-               "read under the session's protocol, and the fault model given here.",
+               "read under the session's protocol, and the fault model given here. A STIL file's "
+               "capture cycles decide the fault model, and the session's protocol is relaxed as "
+               "far as its patterns need.",
     .returns = "A dict of `patterns` (all of them) and `added` (the file's).",
     .options = read_patterns_options,
     .example = "write_patterns tests.bits; read_patterns tests.bits -loc",
@@ -179,8 +181,8 @@ static void run_verify_patterns(Call *call) {
   state_need_patterns(state);
   const Patterns *expected = state->tests->responses;
   if (!expected)
-    fail(ERROR_STATE,
-         "these patterns have no expected responses: run read_patterns on an lcp file first");
+    fail(ERROR_STATE, "these patterns have no expected responses: run read_patterns on an lcp or "
+                      "STIL file first");
   const Patterns *simulated = simulate_responses(state);
   int64_t compared = 0;
   int64_t mismatches = 0;

@@ -8,8 +8,22 @@ static bool starts_with(const char *text, const char *start) {
   return strncmp(text, start, strlen(start)) == 0;
 }
 
+/* Only STIL has C's comments. Its line must stay whole, since # starts no comment there. */
+static bool starts_like_stil(FileReader *file) {
+  for (const char *line = file_read_line(file); line; line = file_read_line(file)) {
+    line += strspn(line, " \t\f\v");
+    if (*line) {
+      file_unread_line(file);
+      return starts_with(line, "STIL") || starts_with(line, "//") || starts_with(line, "/*");
+    }
+  }
+  return false;
+}
+
 /* Leaves the first line to be read again. */
 static PatternFormat format_of_content(FileReader *file) {
+  if (starts_like_stil(file))
+    return PATTERN_FORMAT_STIL;
   const char *line = pattern_text_next_line(file);
   if (!line)
     file_fail(file, "the file is empty: it has no patterns");
@@ -19,10 +33,10 @@ static PatternFormat format_of_content(FileReader *file) {
   if (strchr("01Xx", *line))
     return PATTERN_FORMAT_BITS;
   if (starts_with(line, "STIL"))
-    file_fail(file, "this is a STIL file; only the lcp and bits formats can be read");
+    file_fail(file, "this STIL file starts with a # comment: in STIL, comments start with //");
   file_fail(file,
             "this is not a pattern file: the lcp format starts with \"lcp %d\", "
-            "and the bits format has only 0, 1 and X",
+            "STIL with \"STIL 1.0\", and the bits format has only 0, 1 and X",
             LCP_VERSION);
 }
 
@@ -49,15 +63,20 @@ static void enforce_with_warning(Runtime *runtime, FileReader *file, const Proto
 PatternFile *pattern_file_read(void *owner, Runtime *runtime, const char *path,
                                PatternFormat format, const Netlist *netlist,
                                const Protocol *assumed) {
+  static const char *const names[] = {
+      [PATTERN_FORMAT_LCP] = "lcp", [PATTERN_FORMAT_BITS] = "bits", [PATTERN_FORMAT_STIL] = "STIL"};
   PatternFile *contents = MEM_NEW(owner, PatternFile);
   FileReader *file = file_open(contents, path);
   PatternFormat found = format_of_content(file);
   if (format != PATTERN_FORMAT_AUTO && format != found)
-    file_fail(file, "the file is in the %s",
-              found == PATTERN_FORMAT_LCP ? "lcp format, not bits" : "bits format, not lcp");
-  Patterns *patterns = found == PATTERN_FORMAT_LCP
-                           ? lcp_read(contents, runtime, file, netlist)
-                           : bits_file_read(contents, runtime, file, assumed);
+    file_fail(file, "the file is in the %s format, not %s", names[found], names[format]);
+  Patterns *patterns = NULL;
+  if (found == PATTERN_FORMAT_LCP)
+    patterns = lcp_read(contents, runtime, file, netlist);
+  else if (found == PATTERN_FORMAT_STIL)
+    patterns = stil_read(contents, runtime, file, netlist, assumed);
+  else
+    patterns = bits_file_read(contents, runtime, file, assumed);
   enforce_with_warning(runtime, file, contents->protocol, patterns);
   mem_free(file);
   return contents;

@@ -13,6 +13,8 @@ Patterns *bits_file_read(PatternFile *contents, Runtime *runtime, FileReader *fi
                          const Protocol *assumed);
 Patterns *lcp_read(PatternFile *contents, Runtime *runtime, FileReader *file,
                    const Netlist *netlist);
+Patterns *stil_read(PatternFile *contents, Runtime *runtime, FileReader *file,
+                    const Netlist *netlist, const Protocol *assumed);
 
 void bits_file_write(FileWriter *file, Runtime *runtime, const PatternFile *contents);
 void lcp_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,

@@ -1,0 +1,147 @@
+/* Parses the statements of STIL's procedures, macros and patterns into flat code. */
+#include "stil_reader.h"
+
+#include <limits.h>
+#include <string.h>
+
+/* A call may pass each signal this many values for each scan cell, and this many more. */
+enum { ROWS_PER_CELL = 4, SPARE_ROWS = 1024 };
+
+typedef struct {
+  void *owner;
+  StilProgram *program;
+  bool in_routine;
+  StilCode code;
+  int open[STIL_MAX_NESTING]; /* the loops and shifts that have not ended */
+  int depth;
+  bool has_shift;
+} Parser;
+
+static const struct {
+  const char *word;
+  StilOp op;
+} keywords[] = {{"W", OP_TABLE},       {"WaveformTable", OP_TABLE}, {"V", OP_VECTOR},
+                {"Vector", OP_VECTOR}, {"C", OP_CONDITION},         {"Condition", OP_CONDITION},
+                {"F", OP_FIXED},       {"Fixed", OP_FIXED},         {"Call", OP_CALL},
+                {"Macro", OP_MACRO},   {"Loop", OP_LOOP},           {"Shift", OP_SHIFT}};
+
+static bool is_call(StilOp op) {
+  return op == OP_CALL || op == OP_MACRO;
+}
+
+static StilAssignment parse_assignment(const Parser *parser, StilOp op) {
+  StilProgram *program = parser->program;
+  long line = program->lexer->line;
+  StilAssignment assignment = {.signals = stil_parse_signal_list(parser->owner, program, NULL)};
+  int width = assignment.signals.count;
+  int64_t rows = SPARE_ROWS + (int64_t)ROWS_PER_CELL * program->application->netlist->cell_count;
+  int64_t limit = is_call(op) ? rows * width : width;
+  assignment.data =
+      stil_take_data(parser->owner, program->lexer, limit < INT_MAX ? (int)limit : INT_MAX - 1);
+  int length = (int)strlen(assignment.data);
+  assignment.rows = width > 0 ? length / width : 0;
+  if (assignment.rows * width != length || (length == 0 && width > 0))
+    fail_at(program->path, line, "the data has %d values, but is for %d signals", length, width);
+  if (strpbrk(assignment.data, "#%") && (is_call(op) || !parser->in_routine))
+    fail_at(program->path, line,
+            "# and %% stand for a call's data, so only a vector of a procedure or macro has them");
+  return assignment;
+}
+
+static void parse_assignments(const Parser *parser, StilInstruction *instruction) {
+  StilLexer *lexer = parser->program->lexer;
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
+    StilAssignment assignment = parse_assignment(parser, instruction->op);
+    LIST_PUSH(parser->owner, instruction->assignments, assignment);
+  }
+}
+
+static void open_block(Parser *parser, StilInstruction *instruction) {
+  StilLexer *lexer = parser->program->lexer;
+  if (instruction->op == OP_LOOP) {
+    instruction->count = stil_take_count(lexer);
+  } else if (!parser->in_routine || parser->has_shift || parser->depth > 0) {
+    fail_at(parser->program->path, instruction->line,
+            "Shift belongs in a procedure or macro, once, and outside any loop");
+  } else {
+    parser->has_shift = true;
+  }
+  if (parser->depth == STIL_MAX_NESTING)
+    file_fail(lexer->file, "loops are nested more than %d deep", STIL_MAX_NESTING);
+  stil_expect(lexer, "{");
+  parser->open[parser->depth++] = parser->code.count;
+}
+
+static void close_block(Parser *parser) {
+  int start = parser->open[--parser->depth];
+  StilInstruction end = {.op = OP_END, .line = parser->program->lexer->line, .partner = start};
+  LIST_PUSH(parser->owner, parser->code, end);
+  parser->code.items[start].partner = parser->code.count - 1;
+}
+
+static void parse_operands(Parser *parser, StilOp op, long line) {
+  StilLexer *lexer = parser->program->lexer;
+  StilInstruction instruction = {.op = op, .line = line};
+  if (op == OP_TABLE || is_call(op))
+    instruction.name = stil_take_name(parser->owner, lexer);
+  if (op == OP_LOOP || op == OP_SHIFT)
+    open_block(parser, &instruction);
+  else if (op == OP_TABLE || (is_call(op) && !stil_at(lexer, "{")))
+    stil_expect(lexer, ";");
+  else
+    parse_assignments(parser, &instruction);
+  LIST_PUSH(parser->owner, parser->code, instruction);
+}
+
+static bool has_no_effect(const StilProgram *program, const char *word) {
+  return strcmp(word, "IddqTestPoint") == 0 || strcmp(word, "ScanChain") == 0 ||
+         strcmp(word, "ActiveScanChains") == 0 ||
+         names_find(program->user_keywords, word) != NO_NAME;
+}
+
+/* A label, a simple statement, or either end of a block. */
+static void parse_piece(Parser *parser) {
+  StilLexer *lexer = parser->program->lexer;
+  long line = lexer->line;
+  if (parser->depth > 0 && stil_accept(lexer, "}")) {
+    close_block(parser);
+    return;
+  }
+  if (lexer->token != STIL_WORD && lexer->token != STIL_STRING)
+    stil_unexpected(lexer, "a statement or \"}\"");
+  const char *word = stil_take_name(parser->owner, lexer);
+  if (stil_accept(lexer, ":"))
+    return;
+  for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++)
+    if (strcmp(word, keywords[i].word) == 0) {
+      parse_operands(parser, keywords[i].op, line);
+      return;
+    }
+  if (lexer->token != STIL_END && !has_no_effect(parser->program, word))
+    fail_at(parser->program->path, line,
+            "the statement \"%.80s\" is not supported: only W, V, C, F, Call, Macro, Loop and "
+            "Shift are",
+            word);
+  stil_skip_statement(lexer);
+}
+
+StilCode stil_parse_statement(void *owner, StilProgram *program) {
+  Parser parser = {.owner = owner, .program = program};
+  do
+    parse_piece(&parser);
+  while (parser.depth > 0);
+  return parser.code;
+}
+
+void stil_parse_routines(StilProgram *program, StilRoutines *routines) {
+  StilLexer *lexer = program->lexer;
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
+    const char *name = stil_take_name(program, lexer);
+    if (names_add(routines->names, name) != routines->bodies.count)
+      file_fail(lexer->file, "\"%s\" is defined twice", name);
+    Parser parser = {.owner = program, .program = program, .in_routine = true};
+    for (stil_expect(lexer, "{"); parser.depth > 0 || !stil_accept(lexer, "}");)
+      parse_piece(&parser);
+    LIST_PUSH(program, routines->bodies, parser.code);
+  }
+}

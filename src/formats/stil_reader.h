@@ -1,0 +1,176 @@
+/* The stages of reading STIL.
+ *
+ * The declarations are parsed into a StilProgram. A StilMachine then runs each statement of a
+ * Pattern block, and hands the vectors that a tester would apply to a StilSequencer, which
+ * recognises loads, capture cycles and unloads by what they do to the design. */
+#ifndef LCPSH_STIL_READER_H
+#define LCPSH_STIL_READER_H
+
+#include "application.h"
+#include "stil_lexer.h"
+
+#include "lcpsh/names.h"
+
+enum { NO_PORT = -1 };
+
+typedef struct {
+  const char *name;
+  int input; /* of the design, or NO_PORT; a supply or a pseudo-signal is neither */
+  int output;
+} StilSignal;
+
+typedef enum {
+  WAVE_UNDEFINED,
+  WAVE_IDLE,   /* neither drives nor compares */
+  WAVE_LEVEL,  /* drives `value` from `start` */
+  WAVE_PULSE,  /* leaves the level `value` from `start` to `end` */
+  WAVE_STROBE, /* expects `value` at `start`; LOGIC_X stands for high impedance or a valid level */
+  WAVE_COMPLEX
+} WaveKind;
+
+typedef struct {
+  WaveKind kind;
+  uint8_t value;
+  double start;
+  double end;
+} Waveform;
+
+enum { WAVEFORM_CHARACTERS = 128 };
+
+typedef struct {
+  const char *name;
+  int *waveforms; /* an index into the program's, at signal * WAVEFORM_CHARACTERS + character */
+} WaveformTable;
+
+typedef struct {
+  IntList signals;
+  const char *data; /* a character for each signal; in a call, any number of such rows */
+  int rows;
+} StilAssignment;
+
+typedef enum {
+  OP_TABLE,
+  OP_VECTOR,
+  OP_CONDITION,
+  OP_FIXED,
+  OP_CALL,
+  OP_MACRO,
+  OP_LOOP, /* these two repeat the instructions up to their OP_END */
+  OP_SHIFT,
+  OP_END
+} StilOp;
+
+typedef struct {
+  StilOp op;
+  long line;
+  const char *name; /* of the table, procedure or macro */
+  int count;        /* of a loop */
+  int partner;      /* the other end of a loop or shift */
+  LIST(StilAssignment) assignments;
+} StilInstruction;
+
+typedef LIST(StilInstruction) StilCode;
+
+typedef struct {
+  Names *names;
+  LIST(StilCode) bodies;
+} StilRoutines;
+
+enum { STIL_MAX_NESTING = 32 };
+
+typedef struct {
+  StilLexer *lexer;
+  const char *path;
+  const Application *application;
+  LIST(StilSignal) signals;
+  Names *group_names; /* a signal is also a group of one */
+  LIST(IntList) groups;
+  Names *table_names;
+  LIST(WaveformTable) tables;
+  LIST(Waveform) waveforms; /* the first is undefined */
+  StilRoutines procedures;
+  StilRoutines macros;
+  Names *user_keywords;
+} StilProgram;
+
+/* Each parses a block from its opening brace. */
+void stil_parse_signals(StilProgram *program);
+void stil_parse_groups(StilProgram *program);
+void stil_parse_timing(StilProgram *program);
+void stil_parse_routines(StilProgram *program, StilRoutines *routines);
+void stil_check_scan_structures(StilProgram *program);
+
+/* A signal, a group or a quoted expression. `name` is its first token if that has been taken
+ * already, or NULL. The list may be the program's own. */
+IntList stil_parse_signal_list(void *owner, StilProgram *program, const char *name);
+
+/* One statement of a Pattern block. */
+StilCode stil_parse_statement(void *owner, StilProgram *program);
+
+/* Expected values that no pattern can hold, and other things to warn of, with the first's line. */
+typedef struct {
+  int64_t count;
+  long line;
+} StilTally;
+
+static inline void stil_tally(StilTally *tally, int64_t count, long line) {
+  if (tally->count == 0)
+    tally->line = line;
+  tally->count += count;
+}
+
+/* Prints "FILE:LINE: what: COUNT", unless the count is 0. */
+void stil_warn(const StilProgram *program, const StilTally *tally, const char *what);
+
+typedef enum {
+  SOURCE_ROUTINE, /* written in a procedure or macro, or left from before */
+  SOURCE_PADDING, /* a # for which the call has no data */
+  SOURCE_PATTERN
+} StilSource;
+
+typedef struct {
+  int output;
+  uint8_t value;
+  bool after_pulse;
+} StilStrobe;
+
+/* One tester cycle, in the design's ports. */
+typedef struct {
+  long line;    /* of its statement in the Pattern block */
+  int64_t call; /* differs from one call in that block to the next */
+  bool in_shift;
+  bool has_pulse;
+  uint8_t *levels;  /* for each input; of one that is pulsed, between the pulses */
+  bool *pulsed;     /* for each input */
+  uint8_t *sources; /* a StilSource for each input */
+  StilStrobe *strobes;
+  int strobe_count;
+} StilVector;
+
+/* Patterns as the file has them, whatever the protocol. */
+typedef struct {
+  Patterns *patterns; /* first inputs, cells, second inputs; one capture cycle is the second */
+  Patterns *responses;
+  bool has_two_cycles;   /* some pattern does */
+  bool has_single_cycle; /* some pattern has one cycle, and not just two that are alike */
+} StilTests;
+
+typedef struct StilSequencer StilSequencer;
+
+StilSequencer *stil_sequencer_create(void *owner, const StilProgram *program,
+                                     Application *application);
+void stil_sequencer_add(StilSequencer *sequencer, const StilVector *vector);
+
+/* Gives its warnings. The sequencer owns the result. */
+const StilTests *stil_sequencer_finish(StilSequencer *sequencer);
+
+typedef struct StilMachine StilMachine;
+
+/* The program's signals must be complete. */
+StilMachine *stil_machine_create(void *owner, const StilProgram *program, StilSequencer *sequencer);
+void stil_machine_run(StilMachine *machine, const StilCode *statement);
+
+/* Gives its warnings. */
+void stil_machine_finish(const StilMachine *machine);
+
+#endif

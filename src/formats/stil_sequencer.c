@@ -1,0 +1,423 @@
+/* Finds the patterns in a stream of tester cycles: a load, up to two capture cycles, an unload. */
+#include "stil_reader.h"
+
+#include <string.h>
+
+enum { MAX_CYCLES = 2, NO_CHAIN = -1 };
+
+/* Vectors that keep the same inputs, up to and including the first that pulses. */
+typedef struct {
+  long line;
+  uint8_t *inputs; /* as in a pattern's columns */
+  uint8_t *outputs;
+  bool pulsed;
+  int forcings; /* the vectors that took inputs from the pattern, and not from a procedure */
+} Cycle;
+
+struct StilSequencer {
+  const StilProgram *program;
+  const Netlist *netlist;
+  Application *application;
+  int *chain_from; /* for each input, and */
+  int *chain_to;   /* for each output: its chain, or NO_CHAIN */
+  StilTests tests;
+
+  /* The scan operation under way. */
+  bool scanning;
+  int64_t scan_call;
+  long scan_line;
+  int shifts;
+  LIST(uint8_t) shifted_in; /* for each shift, a value for each chain */
+  int *given;               /* for each chain, how many of those were not padding */
+
+  /* The pattern that was loaded last. */
+  int loads;
+  long load_line;
+  int odd_chain; /* one whose load is too short or too long, or NO_CHAIN */
+  int odd_length;
+  uint8_t *load;
+  uint8_t *unload;
+  Cycle cycles[MAX_CYCLES + 1]; /* the last may still grow, or prove idle */
+  int cycle_count;
+
+  uint8_t *row; /* room for a pattern or a response */
+  StilTally unloaded;
+  StilTally in_launch;
+  StilTally out_of_cycle;
+};
+
+static uint8_t *unknowns(void *owner, int count) {
+  return memset(MEM_ARRAY(owner, uint8_t, count), LOGIC_X, (size_t)count);
+}
+
+static int *no_chains(void *owner, int count) {
+  int *chains = MEM_ARRAY(owner, int, count);
+  for (int i = 0; i < count; i++)
+    chains[i] = NO_CHAIN;
+  return chains;
+}
+
+StilSequencer *stil_sequencer_create(void *owner, const StilProgram *program,
+                                     Application *application) {
+  const Netlist *netlist = application->netlist;
+  StilSequencer *sequencer = MEM_NEW(owner, StilSequencer);
+  int width = 2 * netlist->input_count + netlist->cell_count;
+  sequencer->program = program;
+  sequencer->netlist = netlist;
+  sequencer->application = application;
+  sequencer->chain_from = no_chains(sequencer, netlist->input_count);
+  sequencer->chain_to = no_chains(sequencer, netlist->output_count);
+  for (int chain = 0; chain < application->chains->count; chain++) {
+    sequencer->chain_from[application->ports[chain].scan_in] = chain;
+    sequencer->chain_to[application->ports[chain].scan_out] = chain;
+  }
+  sequencer->tests.patterns = patterns_create(sequencer, width);
+  sequencer->tests.responses =
+      patterns_create(sequencer, netlist->output_count + netlist->cell_count);
+  sequencer->given = MEM_ARRAY(sequencer, int, application->chains->count);
+  sequencer->load = unknowns(sequencer, netlist->cell_count);
+  sequencer->unload = unknowns(sequencer, netlist->cell_count);
+  sequencer->row = unknowns(sequencer, width + netlist->output_count);
+  for (int i = 0; i <= MAX_CYCLES; i++) {
+    sequencer->cycles[i].inputs = unknowns(sequencer, netlist->input_count);
+    sequencer->cycles[i].outputs = unknowns(sequencer, netlist->output_count);
+  }
+  return sequencer;
+}
+
+static int count_known(const uint8_t *values, int count) {
+  int known = 0;
+  for (int i = 0; i < count; i++)
+    known += values[i] != LOGIC_X;
+  return known;
+}
+
+static void drop_outputs(const StilSequencer *sequencer, const Cycle *cycle, StilTally *tally) {
+  stil_tally(tally, count_known(cycle->outputs, sequencer->netlist->output_count), cycle->line);
+  memset(cycle->outputs, LOGIC_X, (size_t)sequencer->netlist->output_count);
+}
+
+static void expect(const StilSequencer *sequencer, uint8_t *slot, const StilStrobe *strobe,
+                   long line) {
+  if (*slot != LOGIC_X && *slot != strobe->value)
+    fail_at(sequencer->program->path, line,
+            "\"%s\" is expected to be both high and low, with no pulse in between",
+            sequencer->netlist->outputs[strobe->output].name);
+  *slot = strobe->value;
+}
+
+/* Does the cycle leave every cell as it was after `before`, which may be NULL? */
+static bool keeps_state(const StilSequencer *sequencer, const Cycle *cycle, const Cycle *before) {
+  for (int input = 0; input < sequencer->netlist->input_count; input++) {
+    const Port *port = &sequencer->netlist->inputs[input];
+    if (port->role == ROLE_RESET && cycle->inputs[input] != port->shift_value &&
+        !(before && cycle->inputs[input] == before->inputs[input]))
+      return false;
+  }
+  return !cycle->pulsed;
+}
+
+/* The last cycle, if it only lets a procedure's own levels settle; otherwise NULL. */
+static Cycle *idle_cycle(StilSequencer *sequencer) {
+  if (sequencer->cycle_count == 0)
+    return NULL;
+  Cycle *last = &sequencer->cycles[sequencer->cycle_count - 1];
+  const Cycle *before = sequencer->cycle_count > 1 ? last - 1 : NULL;
+  return last->forcings == 0 && keeps_state(sequencer, last, before) ? last : NULL;
+}
+
+static void close_cycle(StilSequencer *sequencer) {
+  Cycle *cycles = sequencer->cycles;
+  const Cycle *idle = idle_cycle(sequencer);
+  if (idle) {
+    drop_outputs(sequencer, idle, &sequencer->out_of_cycle);
+    sequencer->cycle_count--;
+  }
+  if (sequencer->cycle_count <= MAX_CYCLES)
+    return;
+  if (!keeps_state(sequencer, &cycles[0], NULL))
+    fail_at(sequencer->program->path, cycles[MAX_CYCLES].line,
+            "this is a third capture cycle after the load at line %ld; only stuck-at and "
+            "two-cycle patterns are supported",
+            sequencer->load_line);
+  Cycle dead = cycles[0];
+  drop_outputs(sequencer, &dead, &sequencer->out_of_cycle);
+  memmove(cycles, cycles + 1, MAX_CYCLES * sizeof *cycles);
+  cycles[--sequencer->cycle_count] = dead;
+}
+
+/* A pulse on a reset is taken as the reset being on for the cycle. */
+static uint8_t column_value(const StilSequencer *sequencer, const StilVector *vector, int input) {
+  const Port *port = &sequencer->netlist->inputs[input];
+  bool pulsed = vector->pulsed[input];
+  if (port->role != ROLE_CLOCK && !pulsed)
+    return vector->levels[input];
+  if (port->role != ROLE_CLOCK && port->role != ROLE_RESET)
+    fail_at(sequencer->program->path, vector->line,
+            "\"%s\" is pulsed, but is no clock or reset of the design: see set_dft_signal",
+            port->name);
+  if (vector->levels[input] != port->shift_value)
+    fail_at(sequencer->program->path, vector->line,
+            "\"%s\" does not rest at %d between pulses, as it does in the design: see "
+            "set_dft_signal",
+            port->name, port->shift_value);
+  return port->role == ROLE_CLOCK ? pulsed : !port->shift_value;
+}
+
+static bool continues_cycle(const StilSequencer *sequencer, const StilVector *vector) {
+  if (sequencer->cycle_count == 0)
+    return false;
+  const Cycle *last = &sequencer->cycles[sequencer->cycle_count - 1];
+  for (int input = 0; input < sequencer->netlist->input_count; input++)
+    if (sequencer->netlist->inputs[input].role != ROLE_CLOCK &&
+        vector->levels[input] != last->inputs[input])
+      return false;
+  return !last->pulsed;
+}
+
+static void add_capture_vector(StilSequencer *sequencer, const StilVector *vector) {
+  const Netlist *netlist = sequencer->netlist;
+  if (!continues_cycle(sequencer, vector)) {
+    close_cycle(sequencer);
+    Cycle *fresh = &sequencer->cycles[sequencer->cycle_count++];
+    fresh->forcings = 0;
+    memset(fresh->outputs, LOGIC_X, (size_t)netlist->output_count);
+    fresh->line = vector->line;
+  }
+  Cycle *cycle = &sequencer->cycles[sequencer->cycle_count - 1];
+  bool forces = false;
+  bool pulses_reset = false;
+  for (int input = 0; input < netlist->input_count; input++) {
+    cycle->inputs[input] = column_value(sequencer, vector, input);
+    forces |= vector->sources[input] != SOURCE_ROUTINE;
+    pulses_reset |= vector->pulsed[input] && netlist->inputs[input].role == ROLE_RESET;
+  }
+  cycle->forcings += forces;
+  cycle->pulsed = vector->has_pulse;
+  for (int i = 0; i < vector->strobe_count; i++) {
+    const StilStrobe *strobe = &vector->strobes[i];
+    if (strobe->after_pulse)
+      stil_tally(&sequencer->out_of_cycle, 1, vector->line);
+    else
+      expect(sequencer, &cycle->outputs[strobe->output], strobe, vector->line);
+  }
+  if (pulses_reset) /* they were strobed while it was still off */
+    drop_outputs(sequencer, cycle, &sequencer->out_of_cycle);
+}
+
+static bool is_own_chain_test(StilSequencer *sequencer) {
+  Application *application = sequencer->application;
+  size_t cells = (size_t)sequencer->netlist->cell_count;
+  if (sequencer->loads > application->chain_test_loads)
+    return false;
+  application_select_chain_test(application, sequencer->loads - 1);
+  return memcmp(sequencer->load, application->load, cells) == 0 &&
+         memcmp(sequencer->unload, application->unload, cells) == 0;
+}
+
+/* Missing cycles are ones in which no clock pulses, and so change nothing. */
+static void append_pattern(StilSequencer *sequencer) {
+  const Netlist *netlist = sequencer->netlist;
+  const StreamPlace *places = sequencer->application->places;
+  int count = sequencer->cycle_count;
+  const Cycle *last = &sequencer->cycles[count > 0 ? count - 1 : 0];
+  uint8_t *row = sequencer->row;
+  uint8_t *second = row + netlist->input_count + netlist->cell_count;
+  for (int input = 0; input < netlist->input_count; input++) {
+    const Port *port = &netlist->inputs[input];
+    uint8_t quiet = port->role == ROLE_RESET ? port->shift_value : LOGIC_X;
+    if (port->role == ROLE_CLOCK)
+      quiet = LOGIC_0;
+    second[input] = count > 0 ? last->inputs[input] : quiet;
+    row[input] = port->role == ROLE_CLOCK ? quiet : second[input];
+    if (count == MAX_CYCLES)
+      row[input] = sequencer->cycles[0].inputs[input];
+  }
+  for (int at = 0; at < netlist->cell_count; at++)
+    row[netlist->input_count + places[at].cell] =
+        logic_invert_if(sequencer->load[at], places[at].load_inverted);
+  patterns_append(sequencer->tests.patterns, row);
+
+  for (int output = 0; output < netlist->output_count; output++)
+    row[output] = count > 0 ? last->outputs[output] : LOGIC_X;
+  for (int at = 0; at < netlist->cell_count; at++)
+    row[netlist->output_count + places[at].cell] =
+        logic_invert_if(sequencer->unload[at], places[at].unload_inverted);
+  patterns_append(sequencer->tests.responses, row);
+}
+
+/* Our own chain test is no pattern, unless something in it is wrong for verify_patterns to find. */
+static void finish_pattern(StilSequencer *sequencer) {
+  const Application *application = sequencer->application;
+  int count = sequencer->cycle_count;
+  if (count == 0 && (count_known(sequencer->unload, sequencer->netlist->cell_count) == 0 ||
+                     is_own_chain_test(sequencer)))
+    return;
+  if (sequencer->odd_chain != NO_CHAIN)
+    fail_at(sequencer->program->path, sequencer->load_line,
+            "this loads %d values through \"%s\", but its chain has %d cells",
+            sequencer->odd_length,
+            sequencer->netlist->inputs[application->ports[sequencer->odd_chain].scan_in].name,
+            application_chain_length(application, sequencer->odd_chain));
+  if (count == MAX_CYCLES)
+    drop_outputs(sequencer, &sequencer->cycles[0], &sequencer->in_launch);
+  sequencer->tests.has_two_cycles |= count == MAX_CYCLES;
+  sequencer->tests.has_single_cycle |= count == 1 && sequencer->cycles[0].forcings < 2;
+  append_pattern(sequencer);
+}
+
+static uint8_t shifted_in(const StilSequencer *sequencer, int shift, int chain) {
+  return sequencer->shifted_in
+      .items[(int64_t)shift * sequencer->application->chains->count + chain];
+}
+
+static void end_scan(StilSequencer *sequencer) {
+  const Application *application = sequencer->application;
+  finish_pattern(sequencer);
+  sequencer->scanning = false;
+  sequencer->loads++;
+  sequencer->load_line = sequencer->scan_line;
+  sequencer->cycle_count = 0;
+  sequencer->odd_chain = NO_CHAIN;
+  memset(sequencer->unload, LOGIC_X, (size_t)sequencer->netlist->cell_count);
+  for (int chain = 0; chain < application->chains->count; chain++) {
+    int length = application_chain_length(application, chain);
+    int given = sequencer->given[chain] > 0 ? sequencer->given[chain] : sequencer->shifts;
+    if (given < length || given > application->shift_count || sequencer->shifts < length) {
+      sequencer->odd_chain = chain;
+      sequencer->odd_length = given;
+    }
+    for (int bit = 0, shift = sequencer->shifts - length; bit < length; bit++, shift++)
+      sequencer->load[application->chains->start[chain] + bit] =
+          shift < 0 ? LOGIC_X : shifted_in(sequencer, shift, chain);
+  }
+}
+
+/* What comes out after the chain's own cells is what went in, and is checked here and now. */
+static void expect_scan_out(StilSequencer *sequencer, const StilStrobe *strobe, int shifts,
+                            long line) {
+  const Application *application = sequencer->application;
+  int chain = sequencer->chain_to[strobe->output];
+  if (chain == NO_CHAIN) {
+    stil_tally(&sequencer->out_of_cycle, 1, line);
+    return;
+  }
+  int start = application->chains->start[chain];
+  int excess = shifts - application_chain_length(application, chain);
+  const StreamPlace *place = &application->places[start];
+  uint8_t flushed = excess < 0 ? LOGIC_X
+                               : logic_invert_if(shifted_in(sequencer, excess, chain),
+                                                 place->load_inverted != place->unload_inverted);
+  if (excess < 0 && sequencer->loads > 0)
+    expect(sequencer, &sequencer->unload[start + shifts], strobe, line);
+  else if (flushed == LOGIC_X)
+    stil_tally(&sequencer->unloaded, 1, line);
+  else if (flushed != strobe->value)
+    fail_at(sequencer->program->path, line,
+            "after %d shifts \"%s\" is expected to differ from what was shifted into its chain",
+            shifts, sequencer->netlist->outputs[strobe->output].name);
+}
+
+/* An idle cycle just before the first shift may strobe the first bit of each chain. */
+static void begin_scan(StilSequencer *sequencer, const StilVector *vector) {
+  const Application *application = sequencer->application;
+  const Cycle *idle = idle_cycle(sequencer);
+  for (int chain = 0; chain < application->chains->count; chain++) {
+    int output = application->ports[chain].scan_out;
+    sequencer->given[chain] = 0;
+    if (idle && idle->outputs[output] != LOGIC_X) {
+      expect_scan_out(sequencer, &(StilStrobe){output, idle->outputs[output], false}, 0,
+                      idle->line);
+      idle->outputs[output] = LOGIC_X;
+    }
+  }
+  close_cycle(sequencer);
+  sequencer->scanning = true;
+  sequencer->scan_line = vector->line;
+  sequencer->shifts = sequencer->shifted_in.count = 0;
+}
+
+/* The first input that keeps a vector from shifting the chains, or NULL. */
+static const Port *shift_obstacle(const StilSequencer *sequencer, const StilVector *vector) {
+  for (int input = 0; input < sequencer->netlist->input_count; input++) {
+    const Port *port = &sequencer->netlist->inputs[input];
+    bool controls = port->role != ROLE_DATA && port->role != ROLE_SCAN_IN;
+    if ((controls && vector->levels[input] != port->shift_value) ||
+        vector->pulsed[input] != (port->role == ROLE_CLOCK))
+      return port;
+  }
+  return NULL;
+}
+
+/* Outside a Shift block, a capture with scan enable on differs from a shift in taking more from the
+ * pattern than scan data. */
+static bool is_scan_vector(const StilSequencer *sequencer, const StilVector *vector) {
+  if (vector->in_shift)
+    return true;
+  bool takes_scan_data = false;
+  for (int input = 0; input < sequencer->netlist->input_count; input++)
+    if (vector->sources[input] != SOURCE_ROUTINE) {
+      if (sequencer->chain_from[input] == NO_CHAIN)
+        return false;
+      takes_scan_data = true;
+    }
+  return takes_scan_data && !shift_obstacle(sequencer, vector);
+}
+
+static void add_scan_vector(StilSequencer *sequencer, const StilVector *vector) {
+  const Application *application = sequencer->application;
+  const Port *obstacle = vector->has_pulse ? shift_obstacle(sequencer, vector) : NULL;
+  if (obstacle && obstacle->role == ROLE_CLOCK)
+    fail_at(sequencer->program->path, vector->line,
+            "the chains do not shift here: the clock \"%s\" must pulse, from %d", obstacle->name,
+            obstacle->shift_value);
+  if (obstacle)
+    fail_at(sequencer->program->path, vector->line,
+            "the chains do not shift here: \"%s\" must stay at %d; see set_dft_signal",
+            obstacle->name, obstacle->shift_value);
+  if (!sequencer->scanning)
+    begin_scan(sequencer, vector);
+  sequencer->scan_call = vector->call;
+  for (int chain = 0; chain < application->chains->count; chain++) {
+    int input = application->ports[chain].scan_in;
+    sequencer->given[chain] += vector->sources[input] == SOURCE_PATTERN;
+    if (vector->has_pulse)
+      LIST_PUSH(sequencer, sequencer->shifted_in, vector->levels[input]);
+  }
+  for (int i = 0; i < vector->strobe_count; i++)
+    expect_scan_out(sequencer, &vector->strobes[i],
+                    sequencer->shifts + vector->strobes[i].after_pulse, vector->line);
+  sequencer->shifts += vector->has_pulse;
+}
+
+void stil_sequencer_add(StilSequencer *sequencer, const StilVector *vector) {
+  bool scans = is_scan_vector(sequencer, vector);
+  bool next_load = vector->call != sequencer->scan_call &&
+                   sequencer->shifts >= sequencer->application->shift_count;
+  if (sequencer->scanning && (!scans || next_load))
+    end_scan(sequencer);
+  if (scans)
+    add_scan_vector(sequencer, vector);
+  else if (sequencer->loads > 0)
+    add_capture_vector(sequencer, vector);
+  else
+    stil_tally(&sequencer->unloaded, vector->strobe_count, vector->line);
+}
+
+const StilTests *stil_sequencer_finish(StilSequencer *sequencer) {
+  const StilProgram *program = sequencer->program;
+  if (sequencer->scanning)
+    end_scan(sequencer);
+  if (sequencer->loads == 0)
+    file_fail(program->lexer->file, "the file never loads the scan chains in a Shift block");
+  close_cycle(sequencer);
+  finish_pattern(sequencer);
+  stil_warn(program, &sequencer->unloaded,
+            "expected values that are not compared, since no load decides them");
+  stil_warn(program, &sequencer->in_launch,
+            "expected outputs that are not compared, being strobed in a launch cycle");
+  stil_warn(program, &sequencer->out_of_cycle,
+            "expected outputs that are not compared, being strobed neither just before a capture "
+            "clock nor in an unload");
+  return &sequencer->tests;
+}

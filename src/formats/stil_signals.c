@@ -1,0 +1,338 @@
+/* STIL's signals, groups and scan structures, matched with the design. */
+#include "stil_reader.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_BUS_INDEX = 1 << 20 };
+
+/* A name, or the bits of a bus in a range. */
+typedef struct {
+  const char *name;
+  bool is_bus;
+  long first;
+  long last;
+  long line;
+} NameRange;
+
+static NameRange take_range(StilLexer *lexer, const char *name) {
+  NameRange range = {.name = name, .line = lexer->line};
+  if (!stil_accept(lexer, "["))
+    return range;
+  const char *text = stil_take_until(lexer, "]");
+  char *end = NULL;
+  range.is_bus = true;
+  range.first = range.last = strtol(text, &end, 10);
+  if (end > text && strncmp(end, "..", 2) == 0) {
+    text = end + 2;
+    range.last = strtol(text, &end, 10);
+  }
+  if (end == text || *end || range.first < 0 || range.last < 0 || range.first > MAX_BUS_INDEX ||
+      range.last > MAX_BUS_INDEX)
+    fail_at(file_path(lexer->file), range.line, "\"%s\" needs an index such as [3] or [7..0]",
+            name);
+  return range;
+}
+
+static long range_width(const NameRange *range) {
+  return labs(range->last - range->first) + 1;
+}
+
+static const char *range_name(void *owner, const NameRange *range, long bit) {
+  if (!range->is_bus)
+    return range->name;
+  size_t size = strlen(range->name) + 24;
+  char *name = MEM_ARRAY(owner, char, (int64_t)size);
+  (void)snprintf(name, size, "%s[%ld]", range->name,
+                 range->first + (range->last < range->first ? -bit : bit));
+  return name;
+}
+
+static void define_group(StilProgram *program, long line, const char *name, IntList signals) {
+  if (names_add(program->group_names, name) != program->groups.count)
+    fail_at(program->path, line, "\"%s\" is defined twice", name);
+  LIST_PUSH(program, program->groups, signals);
+}
+
+/* Ends the definition of a signal or a group. */
+static void parse_attributes(StilLexer *lexer) {
+  if (!stil_accept(lexer, "{")) {
+    stil_expect(lexer, ";");
+    return;
+  }
+  while (!stil_accept(lexer, "}")) {
+    if (stil_at(lexer, "Base"))
+      file_fail(lexer->file, "hexadecimal and decimal data (Base) are not supported: "
+                             "write the file with waveform characters");
+    stil_skip_statement(lexer);
+  }
+  stil_accept(lexer, ";");
+}
+
+/* The design's ports or cells by name. */
+typedef struct {
+  Names *names;
+  IntList items;
+} Directory;
+
+static void directory_add(Directory *directory, const char *name, int item) {
+  if (names_add(directory->names, name) == directory->items.count)
+    LIST_PUSH(directory->names, directory->items, item);
+}
+
+static int directory_find(const Directory *directory, const char *name) {
+  int index = names_find(directory->names, name);
+  return index == NO_NAME || !directory->items.items ? NO_NAME : directory->items.items[index];
+}
+
+static void add_signal(StilProgram *program, const Directory *ports, const char *name,
+                       const char *direction, long line) {
+  const Netlist *netlist = program->application->netlist;
+  StilSignal signal = {name, NO_PORT, NO_PORT};
+  int port = directory_find(ports, name);
+  if (strcmp(direction, "Supply") != 0 && strcmp(direction, "Pseudo") != 0) {
+    if (port == NO_NAME)
+      fail_at(program->path, line, "%s has no port \"%s\": is the file for another design?",
+              netlist->name, name);
+    bool is_input = port < netlist->input_count;
+    if (strcmp(direction, is_input ? "In" : "Out") != 0 && strcmp(direction, "InOut") != 0)
+      fail_at(program->path, line, "\"%s\" is declared %s, but is an %s of %s", name, direction,
+              is_input ? "input" : "output", netlist->name);
+    if (is_input)
+      signal.input = port;
+    else
+      signal.output = port - netlist->input_count;
+  }
+  IntList alone = {0};
+  LIST_PUSH(program, alone, program->signals.count);
+  define_group(program, line, name, alone);
+  LIST_PUSH(program, program->signals, signal);
+}
+
+void stil_parse_signals(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  const Netlist *netlist = program->application->netlist;
+  Directory ports = {.names = names_create(program)};
+  for (int input = 0; input < netlist->input_count; input++)
+    directory_add(&ports, netlist->inputs[input].name, input);
+  for (int output = 0; output < netlist->output_count; output++)
+    directory_add(&ports, netlist->outputs[output].name, netlist->input_count + output);
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}"); parse_attributes(lexer)) {
+    NameRange range = take_range(lexer, stil_take_name(program, lexer));
+    const char *direction = stil_take_name(program, lexer);
+    for (long bit = 0; bit < range_width(&range); bit++)
+      add_signal(program, &ports, range_name(program, &range, bit), direction, range.line);
+  }
+  StilTally missing = {0};
+  for (int input = 0; input < netlist->input_count; input++)
+    stil_tally(&missing, names_find(program->group_names, netlist->inputs[input].name) == NO_NAME,
+               lexer->line);
+  stil_warn(program, &missing, "inputs of the design that are not among the Signals, and stay X");
+}
+
+static IntList find_group(const StilProgram *program, const char *name, long line) {
+  int group = names_find(program->group_names, name);
+  if (group == NO_NAME)
+    fail_at(program->path, line, "no signal or group is called \"%s\"", name);
+  return program->groups.items[group];
+}
+
+static void remove_signal(IntList *list, int signal) {
+  int kept = 0;
+  for (int i = 0; i < list->count; i++)
+    if (list->items[i] != signal)
+      list->items[kept++] = list->items[i];
+  list->count = kept;
+}
+
+static void apply_term(void *owner, const StilProgram *program, IntList *list,
+                       const NameRange *range, bool subtract) {
+  for (long bit = 0; bit < range_width(range); bit++) {
+    IntList term = find_group(program, range_name(owner, range, bit), range->line);
+    for (int i = 0; i < term.count; i++)
+      if (subtract)
+        remove_signal(list, term.items[i]);
+      else
+        LIST_PUSH(owner, *list, term.items[i]);
+    if (list->count > program->signals.count)
+      fail_at(program->path, range->line, "the expression names a signal more than once");
+  }
+}
+
+IntList stil_parse_signal_list(void *owner, StilProgram *program, const char *name) {
+  StilLexer *lexer = program->lexer;
+  IntList list = {0};
+  if (name || !stil_accept(lexer, "'")) {
+    NameRange range = take_range(lexer, name ? name : stil_take_name(owner, lexer));
+    if (!range.is_bus)
+      return find_group(program, range.name, range.line);
+    apply_term(owner, program, &list, &range, false);
+    return list;
+  }
+  for (bool first = true; !stil_accept(lexer, "'"); first = false) {
+    bool subtract = !first && stil_accept(lexer, "-");
+    if (!first && !subtract)
+      stil_expect(lexer, "+");
+    NameRange range = take_range(lexer, stil_take_name(owner, lexer));
+    apply_term(owner, program, &list, &range, subtract);
+  }
+  return list;
+}
+
+void stil_parse_groups(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}"); parse_attributes(lexer)) {
+    long line = lexer->line;
+    const char *name = stil_take_name(program, lexer);
+    stil_expect(lexer, "=");
+    define_group(program, line, name, stil_parse_signal_list(program, program, NULL));
+  }
+}
+
+typedef struct {
+  int cell;      /* of the design, or NO_NAME */
+  bool inverted; /* between the scan input and it */
+  long line;
+} ListedCell;
+
+/* What a ScanChain block says; -1 or NULL where it is silent. */
+typedef struct {
+  const char *name;
+  long line;
+  int length;
+  int inversion;
+  const StilSignal *in;
+  const StilSignal *out;
+  LIST(ListedCell) cells;
+} ListedChain;
+
+/* Tools write "top.block.cell.pin" for "block/cell", with or without the first and last parts. */
+static int find_cell(void *scratch, const Directory *cells, const char *name) {
+  for (int form = 0; form < 8; form++) {
+    const char *first_dot = strchr(name, '.');
+    char *text = mem_string(scratch, (form & 1) && first_dot ? first_dot + 1 : name);
+    char *last_dot = strrchr(text, '.');
+    if ((form & 2) && last_dot)
+      *last_dot = '\0';
+    for (char *dot = strchr(text, '.'); (form & 4) && dot; dot = strchr(dot, '.'))
+      *dot = '/';
+    int cell = directory_find(cells, text);
+    mem_free(text);
+    if (cell != NO_NAME)
+      return cell;
+  }
+  return NO_NAME;
+}
+
+static void parse_cells(void *scratch, StilLexer *lexer, const Directory *cells,
+                        ListedChain *chain) {
+  for (bool inverted = false; !stil_at(lexer, ";");) {
+    if (stil_accept(lexer, "!")) {
+      inverted = !inverted;
+      continue;
+    }
+    long line = lexer->line;
+    NameRange range = take_range(lexer, stil_take_name(scratch, lexer));
+    for (long bit = 0; bit < range_width(&range); bit++) {
+      int cell = find_cell(scratch, cells, range_name(scratch, &range, bit));
+      LIST_PUSH(scratch, chain->cells, (ListedCell){cell, inverted, line});
+    }
+    if (chain->cells.count > cells->items.count)
+      fail_at(file_path(lexer->file), line, "chain \"%s\" lists more cells than the design's %d",
+              chain->name, cells->items.count);
+  }
+}
+
+static const StilSignal *take_signal(void *scratch, StilProgram *program) {
+  IntList list = stil_parse_signal_list(scratch, program, NULL);
+  if (list.count != 1)
+    file_fail(program->lexer->file, "a chain's end is one signal, not %d", list.count);
+  return &program->signals.items[list.items[0]];
+}
+
+static ListedChain parse_chain(void *scratch, StilProgram *program, const Directory *cells) {
+  StilLexer *lexer = program->lexer;
+  ListedChain chain = {.line = lexer->line, .length = -1, .inversion = -1};
+  chain.name = stil_take_name(scratch, lexer);
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}"); stil_skip_statement(lexer)) {
+    if (stil_accept(lexer, "ScanLength"))
+      chain.length = stil_take_count(lexer);
+    else if (stil_accept(lexer, "ScanInversion"))
+      chain.inversion = stil_take_count(lexer);
+    else if (stil_accept(lexer, "ScanIn"))
+      chain.in = take_signal(scratch, program);
+    else if (stil_accept(lexer, "ScanOut"))
+      chain.out = take_signal(scratch, program);
+    else if (stil_accept(lexer, "ScanCells") && !stil_at(lexer, "{"))
+      parse_cells(scratch, lexer, cells, &chain);
+  }
+  return chain;
+}
+
+static int traced_chain(const StilProgram *program, const ListedChain *listed) {
+  const Application *application = program->application;
+  if (!listed->in || !listed->out)
+    fail_at(program->path, listed->line,
+            "chain \"%s\" lacks a ScanIn or a ScanOut port; scan compression is not supported, so "
+            "use patterns for its bypass mode",
+            listed->name);
+  for (int chain = 0; chain < application->chains->count; chain++)
+    if (application->ports[chain].scan_in == listed->in->input &&
+        application->ports[chain].scan_out == listed->out->output)
+      return chain;
+  fail_at(program->path, listed->line,
+          "%s has no chain from \"%s\" to \"%s\": see check_scan; if the file uses scan "
+          "compression, use patterns for its bypass mode",
+          application->netlist->name, listed->in->name, listed->out->name);
+}
+
+static void check_chain(const StilProgram *program, const ListedChain *listed) {
+  const Application *application = program->application;
+  const ScanCell *cells = application->netlist->cells;
+  int chain = traced_chain(program, listed);
+  int length = application_chain_length(application, chain);
+  int claimed = listed->length >= 0 && listed->length != length ? listed->length
+                : listed->cells.count > 0                       ? listed->cells.count
+                                                                : length;
+  if (claimed != length)
+    fail_at(program->path, listed->line, "chain \"%s\" has %d cells here, but %d in the design",
+            listed->name, claimed, length);
+  const StreamPlace *places = &application->places[application->chains->start[chain]];
+  bool inverts = places->load_inverted != places->unload_inverted;
+  if (listed->inversion >= 0 && listed->inversion != inverts)
+    fail_at(program->path, listed->line,
+            "chain \"%s\" has ScanInversion %d here, but %d in the design", listed->name,
+            listed->inversion, inverts);
+  StilTally inversions = {0};
+  for (int i = 0; i < listed->cells.count; i++) {
+    const ListedCell *cell = &listed->cells.items[i];
+    const StreamPlace *place = &places[length - 1 - i];
+    if (cell->cell == NO_NAME)
+      continue;
+    if (cell->cell != place->cell)
+      fail_at(program->path, cell->line, "cell %d of chain \"%s\" is %s here, but %s in the design",
+              i, listed->name, cells[cell->cell].name, cells[place->cell].name);
+    stil_tally(&inversions, cell->inverted != place->load_inverted, cell->line);
+  }
+  stil_warn(program, &inversions,
+            "cells whose inversion (!) differs from the design's, which is the one used");
+}
+
+void stil_check_scan_structures(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  const Netlist *netlist = program->application->netlist;
+  void *scratch = mem_scope(program);
+  Directory cells = {.names = names_create(scratch)};
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    directory_add(&cells, netlist->cells[cell].name, cell);
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
+    if (stil_accept(lexer, "ScanChain")) {
+      ListedChain chain = parse_chain(scratch, program, &cells);
+      check_chain(program, &chain);
+    } else {
+      stil_skip_statement(lexer);
+    }
+  }
+  mem_free(scratch);
+}

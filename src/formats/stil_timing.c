@@ -1,0 +1,190 @@
+/* STIL's waveform tables. Each waveform is reduced to a level, a pulse or a strobe. */
+#include "stil_reader.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { EVENT_DRIVE, EVENT_COMPARE, EVENT_NOTHING, EVENT_OTHER } EventKind;
+
+typedef struct {
+  const char *letter;
+  const char *word;
+  EventKind kind;
+  uint8_t value;
+} Event;
+
+static const Event events[] = {
+    {"D", "ForceDown", EVENT_DRIVE, LOGIC_0},
+    {"U", "ForceUp", EVENT_DRIVE, LOGIC_1},
+    {"N", "ForceUnknown", EVENT_DRIVE, LOGIC_X},
+    {"Z", "ForceOff", EVENT_NOTHING, LOGIC_X},
+    {"L", "CompareLow", EVENT_COMPARE, LOGIC_0},
+    {"H", "CompareHigh", EVENT_COMPARE, LOGIC_1},
+    {"T", "CompareOff", EVENT_COMPARE, LOGIC_X},
+    {"V", "CompareValid", EVENT_COMPARE, LOGIC_X},
+    {"l", "CompareLowWindow", EVENT_COMPARE, LOGIC_0},
+    {"h", "CompareHighWindow", EVENT_COMPARE, LOGIC_1},
+    {"t", "CompareOffWindow", EVENT_COMPARE, LOGIC_X},
+    {"v", "CompareValidWindow", EVENT_COMPARE, LOGIC_X},
+    {"X", "CompareUnknown", EVENT_NOTHING, LOGIC_X},
+    {"x", "CompareUnknown", EVENT_NOTHING, LOGIC_X},
+};
+
+/* One that is not in the table is an error only if a vector uses it. */
+static Event take_event(StilLexer *lexer) {
+  Event event = {.kind = EVENT_OTHER};
+  for (size_t i = 0; i < sizeof events / sizeof *events; i++)
+    if (stil_at(lexer, events[i].letter) || stil_at(lexer, events[i].word))
+      event = events[i];
+  if (lexer->token != STIL_WORD && !stil_at(lexer, "?"))
+    stil_unexpected(lexer, "an event such as D, U, L or H");
+  stil_advance(lexer);
+  return event;
+}
+
+/* A sum of constants, in seconds. */
+static double take_time(StilLexer *lexer) {
+  static const char prefixes[] = "munpf";
+  static const double scales[] = {1e-3, 1e-6, 1e-9, 1e-12, 1e-15};
+  long line = lexer->line;
+  stil_expect(lexer, "'");
+  const char *text = stil_take_until(lexer, "'");
+  double time = 0;
+  const char *rest = text;
+  do {
+    char *end = NULL;
+    double term = strtod(rest, &end);
+    if (end == rest || !isfinite(term))
+      fail_at(file_path(lexer->file), line,
+              "the time '%.80s' is not supported: write a constant, such as '45ns'", text);
+    const char *prefix = *end ? strchr(prefixes, *end) : NULL;
+    time += prefix ? term * scales[prefix - prefixes] : term;
+    rest = end + (prefix != NULL);
+    rest += *rest == 's';
+  } while (*rest);
+  return time;
+}
+
+/* Until it has left its first level and come back, a pulse is WAVE_COMPLEX with `end` negative. */
+static void add_drive(Waveform *wave, uint8_t value, double time) {
+  if (wave->kind == WAVE_IDLE) {
+    *wave = (Waveform){WAVE_LEVEL, value, time, 0};
+  } else if (wave->kind == WAVE_LEVEL) {
+    if (value != wave->value)
+      *wave = (Waveform){WAVE_COMPLEX, wave->value, time, (value ^ wave->value) == 1 ? -1 : 0};
+  } else if (wave->kind == WAVE_COMPLEX && wave->end < 0) {
+    if (value == wave->value)
+      *wave = (Waveform){WAVE_PULSE, value, wave->start, time};
+    else if (value == LOGIC_X)
+      wave->end = 0;
+  } else if (wave->kind != WAVE_PULSE || value != wave->value) {
+    *wave = (Waveform){.kind = WAVE_COMPLEX};
+  }
+}
+
+static void add_event(Waveform *wave, Event event, double time) {
+  if (event.kind == EVENT_DRIVE)
+    add_drive(wave, event.value, time);
+  else if (event.kind == EVENT_COMPARE && wave->kind == WAVE_IDLE)
+    *wave = (Waveform){WAVE_STROBE, event.value, time, 0};
+  else if (event.kind != EVENT_NOTHING)
+    *wave = (Waveform){.kind = WAVE_COMPLEX};
+}
+
+/* One time, with an event for all of the waveforms or one for each. */
+static void parse_events(StilLexer *lexer, Waveform *waves, int count) {
+  if (lexer->token == STIL_WORD || lexer->token == STIL_STRING) {
+    stil_advance(lexer);
+    stil_expect(lexer, ":");
+  }
+  double time = take_time(lexer);
+  if (stil_accept(lexer, ";"))
+    return;
+  Event event = take_event(lexer);
+  bool for_each = stil_at(lexer, "/");
+  for (int i = 0; i < count; i++) {
+    if (i > 0 && for_each) {
+      stil_expect(lexer, "/");
+      event = take_event(lexer);
+    }
+    add_event(&waves[i], event, time);
+  }
+  stil_expect(lexer, ";");
+}
+
+/* A name that a label may precede; NULL if something else comes. */
+static const char *take_labelled_name(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  while (lexer->token == STIL_WORD || lexer->token == STIL_STRING) {
+    const char *name = stil_take_name(program, lexer);
+    if (!stil_accept(lexer, ":"))
+      return name;
+  }
+  return NULL;
+}
+
+static void parse_waveforms(StilProgram *program, const WaveformTable *table) {
+  StilLexer *lexer = program->lexer;
+  IntList signals = stil_parse_signal_list(program, program, take_labelled_name(program));
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
+    const char *characters = take_labelled_name(program);
+    if (!characters)
+      stil_unexpected(lexer, "waveform characters");
+    int first = program->waveforms.count;
+    for (const char *character = characters; *character; character++) {
+      for (int i = 0; i < signals.count; i++)
+        table->waveforms[(int64_t)signals.items[i] * WAVEFORM_CHARACTERS +
+                         (unsigned char)*character % WAVEFORM_CHARACTERS] =
+            program->waveforms.count;
+      LIST_PUSH(program, program->waveforms, (Waveform){.kind = WAVE_IDLE});
+    }
+    for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");)
+      parse_events(lexer, program->waveforms.items + first, program->waveforms.count - first);
+  }
+}
+
+static void inherit_table(StilProgram *program, const WaveformTable *table, int64_t size) {
+  const char *name = stil_take_name(program, program->lexer);
+  int parent = names_find(program->table_names, name);
+  if (parent == NO_NAME)
+    file_fail(program->lexer->file, "no waveform table is called \"%s\"", name);
+  const int *inherited = program->tables.items[parent].waveforms;
+  for (int64_t i = 0; i < size; i++)
+    if (!table->waveforms[i])
+      table->waveforms[i] = inherited[i];
+  stil_expect(program->lexer, ";");
+}
+
+static void parse_table(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  int64_t size = (int64_t)program->signals.count * WAVEFORM_CHARACTERS;
+  WaveformTable table = {stil_take_name(program, lexer), MEM_ARRAY(program, int, size)};
+  if (names_add(program->table_names, table.name) != program->tables.count)
+    file_fail(lexer->file, "the waveform table \"%s\" is defined twice", table.name);
+  LIST_PUSH(program, program->tables, table);
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
+    if (stil_accept(lexer, "Waveforms")) {
+      for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");)
+        parse_waveforms(program, &table);
+    } else if (stil_accept(lexer, "InheritWaveformTable")) {
+      inherit_table(program, &table, size);
+    } else if (stil_at(lexer, "Period")) {
+      stil_skip_statement(lexer);
+    } else {
+      stil_unexpected(lexer, "Period or Waveforms");
+    }
+  }
+}
+
+void stil_parse_timing(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
+    if (stil_accept(lexer, "WaveformTable"))
+      parse_table(program);
+    else if (stil_at(lexer, "SignalGroups"))
+      stil_skip_statement(lexer);
+    else
+      stil_unexpected(lexer, "WaveformTable");
+  }
+}
