@@ -11,7 +11,8 @@ typedef struct {
   uint8_t *inputs; /* as in a pattern's columns */
   uint8_t *outputs;
   bool pulsed;
-  int forcings; /* the vectors that took inputs from the pattern, and not from a procedure */
+  int forcings; /* the calls that took inputs from the pattern, and not from a procedure */
+  int64_t last_forcing;
 } Cycle;
 
 struct StilSequencer {
@@ -192,7 +193,10 @@ static void add_capture_vector(StilSequencer *sequencer, const StilVector *vecto
     forces |= vector->sources[input] != SOURCE_ROUTINE;
     pulses_reset |= vector->pulsed[input] && netlist->inputs[input].role == ROLE_RESET;
   }
-  cycle->forcings += forces;
+  if (forces) {
+    cycle->forcings += cycle->forcings == 0 || cycle->last_forcing != vector->call;
+    cycle->last_forcing = vector->call;
+  }
   cycle->pulsed = vector->has_pulse;
   for (int i = 0; i < vector->strobe_count; i++) {
     const StilStrobe *strobe = &vector->strobes[i];
