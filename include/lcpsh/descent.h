@@ -2,11 +2,12 @@
 #ifndef LCPSH_DESCENT_H
 #define LCPSH_DESCENT_H
 
-#include "lcpsh/power.h"
+#include "lcpsh/context.h"
 #include "lcpsh/random.h"
 
 typedef struct {
   const PowerMeter *meter;
+  const Runtime *runtime;
   VectorSim *vector;   /* a power tracker with a fully specified pattern */
   const uint8_t *keep; /* marks the literals that must go on holding */
   uint8_t *cube;       /* what `keep` points at, unless the creator gave its own marks */
@@ -17,7 +18,7 @@ typedef struct {
 } Descent;
 
 /* `keep` must outlive the descent. If it is NULL, descent_load() says what to keep. */
-Descent *descent_create(void *owner, const PowerMeter *meter, VectorSim *vector,
+Descent *descent_create(void *owner, const Context *context, VectorSim *vector,
                         const uint8_t *keep);
 
 /* Loads a row of `full` with a row of `cubes` written over it, and keeps the cube's bits. */
@@ -29,7 +30,8 @@ void descent_restart(Descent *descent);
 /* Takes note of the vector's changes, from an entry of its journal on. */
 void descent_notice(Descent *descent, int from);
 
-/* The searches below stop at `goal`, and return the power. */
+/* The searches below stop at `goal`, and return the power. Once the user cancels they flip
+ * nothing more, and the caller must poll. */
 
 /* Flips the disturbed columns that toggle, where that does not raise the power. They are few, and
  * gain ten times as much for the work as the others do. Earlier marks of the vector stay valid. */

@@ -4,11 +4,12 @@
 
 enum { FORBIDDEN = -1, PROBE = -1 };
 
-Descent *descent_create(void *owner, const PowerMeter *meter, VectorSim *vector,
+Descent *descent_create(void *owner, const Context *context, VectorSim *vector,
                         const uint8_t *keep) {
   const Model *model = vector->model;
   Descent *descent = MEM_NEW(owner, Descent);
-  descent->meter = meter;
+  descent->meter = context->meter;
+  descent->runtime = context->runtime;
   descent->vector = vector;
   descent->cube = keep ? NULL : MEM_ARRAY(descent, uint8_t, 2 * (int64_t)model->node_count);
   descent->keep = keep ? keep : descent->cube;
@@ -61,7 +62,8 @@ void descent_notice(Descent *descent, int from) {
 static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
   VectorSim *vector = descent->vector;
   int node = vector->model->column_node[column];
-  if (node == NO_NODE || descent->keep[literal_of(node, !vector->pattern[column])])
+  if (node == NO_NODE || descent->keep[literal_of(node, !vector->pattern[column])] ||
+      runtime_cancelled(descent->runtime))
     return FORBIDDEN;
   VectorMark mark = vector_sim_mark(vector);
   vector_sim_set(vector, column, !vector->pattern[column]);

@@ -70,8 +70,8 @@ static Worker *create_worker(void *owner, const Engine *engine) {
                        ? power_tracker_create(worker, engine->context->meter)
                        : vector_sim_create(worker, model, model_detection_size(model), NULL);
   worker->search = search_create(worker, engine->testability, worker->vector);
-  worker->descent = descent_create(worker, engine->context->meter, worker->vector,
-                                   search_required(worker->search));
+  worker->descent =
+      descent_create(worker, engine->context, worker->vector, search_required(worker->search));
   worker->justifier = justifier_create(worker, engine->testability);
   worker->row = MEM_ARRAY(worker, uint8_t, model->width);
   worker->checked = MEM_ARRAY(worker, int, model->node_count);

@@ -27,9 +27,9 @@ static void improve(void *argument, int row, int worker) {
   const BestFill *fill = argument;
   Descent *descent = fill->descents[worker];
   Random random = random_stream(fill->context->seed, row);
-  runtime_poll(fill->context->runtime);
   descent_load(descent, fill->best, row, fill->cubes, row);
   descent_anneal(descent, 0, ANNEALING_LAPS, &random);
+  runtime_poll(fill->context->runtime);
   patterns_pack(fill->best, row, descent->vector->pattern);
 }
 
@@ -51,7 +51,7 @@ Patterns *fill_best(void *owner, const Context *context, const Patterns *cubes,
 
   for (int worker = 0; worker < context->runtime->threads; worker++)
     fill->descents[worker] =
-        descent_create(fill, context->meter, power_tracker_create(fill, context->meter), NULL);
+        descent_create(fill, context, power_tracker_create(fill, context->meter), NULL);
   runtime_parallel(context->runtime, cubes->count, improve, fill);
   mem_free(fill);
   protocol_enforce(context->model->protocol, best);

@@ -35,7 +35,7 @@ static Patterns *merge_under_limit(const Flow *flow, const Patterns *cubes, cons
   Patterns *groups = patterns_create(flow->scratch, cubes->width);
   Patterns *safe = patterns_create(flow->scratch, cubes->width);
   Patterns *merged = patterns_create(flow->scratch, cubes->width);
-  Descent *descent = descent_create(flow->scratch, context->meter,
+  Descent *descent = descent_create(flow->scratch, context,
                                     power_tracker_create(flow->scratch, context->meter), NULL);
   for (int cube = cubes->count - 1; cube >= 0; cube--) {
     int attempts = 0;
