@@ -6,7 +6,6 @@ typedef struct {
   int node;
   int start; /* the time of the first step */
   bool inverted;
-  bool follows_net; /* it is a net, or a primitive with a net in its cone */
 } Tap;
 
 typedef struct {
@@ -18,23 +17,42 @@ typedef struct {
   int edge_count;
 } Planner;
 
-/* Marks the gates that drive a net, or feed one that does. */
-static bool *mark_needed(void *owner, const Netlist *netlist, const int64_t *is_net) {
+/* Marks the gates that take their second value at time 0: those without inputs, and the primitives
+ * from a scan cell's state to its output nets. */
+static bool *mark_sources(void *owner, const Netlist *netlist, const int64_t *is_net) {
+  bool *is_source = MEM_ARRAY(owner, bool, netlist->gate_count);
+  bool *shows_state = MEM_ARRAY(owner, bool, netlist->gate_count);
+  for (int gate = 0; gate < netlist->gate_count; gate++) {
+    shows_state[gate] = netlist->kind[gate] == GATE_STATE;
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
+      shows_state[gate] |= shows_state[netlist->fanin[pin]] && !is_net[netlist->fanin[pin]];
+    is_source[gate] = shows_state[gate] || netlist_fanin_count(netlist, gate) == 0;
+  }
+  return is_source;
+}
+
+/* Marks the gates that drive a net, or that it takes to simulate one. */
+static bool *mark_needed(void *owner, const Netlist *netlist, const int64_t *is_net,
+                         const bool *is_source) {
   bool *needed = MEM_ARRAY(owner, bool, netlist->gate_count);
   for (int gate = netlist->gate_count - 1; gate >= 0; gate--) {
     needed[gate] = needed[gate] || is_net[gate];
     for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
-      needed[netlist->fanin[pin]] |= needed[gate];
+      needed[netlist->fanin[pin]] |= needed[gate] && !is_source[gate];
   }
   return needed;
 }
 
+/* The outputs of a scan cell may share one. */
 static Tap add_source(Planner *planner, int gate) {
   GlitchPlan *plan = planner->plan;
-  Literal source = planner->model->gate_literal[gate];
-  plan->source_node[literal_node(source)] = plan->node_count;
-  plan->nodes[plan->node_count] = (GlitchNode){.steps = 1, .source = source};
-  return (Tap){.node = plan->node_count++};
+  Literal value = planner->model->gate_literal[gate];
+  int *node = &plan->source_node[literal_node(value)];
+  if (*node < 0) {
+    *node = plan->node_count++;
+    plan->nodes[*node] = (GlitchNode){.steps = 1, .source = literal_of(literal_node(value), 0)};
+  }
+  return (Tap){.node = *node, .inverted = value & 1};
 }
 
 static Tap add_logic(Planner *planner, int gate) {
@@ -55,7 +73,6 @@ static Tap add_logic(Planner *planner, int gate) {
     GlitchEdge edge = {input.node, input.start - tap.start,
                        input.inverted != (kind == GATE_OR || kind == GATE_NOR)};
     node.steps = max_int(node.steps, edge.lag + plan->nodes[input.node].steps);
-    tap.follows_net |= input.follows_net;
     planner->reader[planner->edge_count] = tap.node;
     planner->driver[planner->edge_count] = input.node;
     plan->edges[planner->edge_count++] = edge;
@@ -66,9 +83,8 @@ static Tap add_logic(Planner *planner, int gate) {
 
 static Tap add_gate(Planner *planner, int gate) {
   const Netlist *netlist = planner->model->netlist;
-  int input_count = netlist_fanin_count(netlist, gate);
-  if (input_count != 1)
-    return input_count == 0 ? add_source(planner, gate) : add_logic(planner, gate);
+  if (netlist_fanin_count(netlist, gate) > 1)
+    return add_logic(planner, gate);
   GateKind kind = netlist->kind[gate];
   Tap tap = planner->taps[netlist->fanin[netlist->fanin_start[gate]]];
   tap.inverted ^= kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
@@ -122,15 +138,16 @@ void glitch_prepare_meter(PowerMeter *meter) {
                      .reader = MEM_ARRAY(scratch, int, pin_count),
                      .driver = MEM_ARRAY(scratch, int, pin_count)};
   const int64_t *is_net = meter->gate_weight;
-  const bool *needed = mark_needed(scratch, netlist, is_net);
+  const bool *is_source = mark_sources(scratch, netlist, is_net);
+  const bool *needed = mark_needed(scratch, netlist, is_net, is_source);
   int *net_node = MEM_ARRAY(scratch, int, netlist->gate_count);
   for (int gate = 0; gate < netlist->gate_count; gate++) {
-    Tap tap = needed[gate] ? add_gate(&planner, gate) : (Tap){0};
+    Tap tap = {0};
+    if (needed[gate])
+      tap = is_source[gate] ? add_source(&planner, gate) : add_gate(&planner, gate);
     net_node[gate] = is_net[gate] ? tap.node : -1;
     if (is_net[gate]) {
-      /* A net that follows no other is an output of a scan cell or a port, and has no delay. */
-      tap.start += tap.follows_net;
-      tap.follows_net = true;
+      tap.start += !is_source[gate];
       plan->nodes[tap.node].net_count++;
     }
     planner.taps[gate] = tap;
