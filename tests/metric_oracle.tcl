@@ -13,8 +13,8 @@ proc oracle::unsteady {before after} {
 }
 
 # Steps every gate at once, until nothing moves. A gate moves if an input did a step earlier, unless
-# it is known to keep its value.
-proc oracle::glitch {run} {
+# it is known to keep its value. If `counted` is given, only the nets that are its keys count.
+proc oracle::glitch {run {counted all}} {
     dict with run {}
     set totals [lrepeat $count 0]
     set values $first
@@ -28,7 +28,7 @@ proc oracle::glitch {run} {
         set earlier [array get moved]
         set before $values
         dict for {net mask} $earlier {
-            set totals [tally $totals $mask 1]
+            if {$counted eq "all" || [dict exists $counted $net]} {set totals [tally $totals $mask 1]}
             set moved($net) 0
         }
         foreach gate [dict get $circuit gates] {
