@@ -135,10 +135,11 @@ static void write_constant(FileWriter *file, const char *digits, const uint8_t *
     file_puts(file, "}");
 }
 
+/* Not a parameter: Icarus 11 lets the range of the last one leak into a library's specparams. */
 static void write_role_mask(const Writer *writer, const char *name, PortRole role) {
   for (int input = 0; input < writer->netlist->input_count; input++)
     writer->bits[input] = writer->netlist->inputs[input].role == role;
-  file_printf(writer->file, "  localparam [0:INPUTS-1] %s = ", name);
+  file_printf(writer->file, "  reg [0:INPUTS-1] %s = ", name);
   write_constant(writer->file, drive_digits, writer->bits, writer->netlist->input_count);
   file_puts(writer->file, ";\n");
 }
@@ -162,7 +163,7 @@ static void write_parameters(const Writer *writer, const PatternFile *tests) {
               application->chains->count, application->shift_count, tests->patterns->count);
   write_role_mask(writer, "CLOCKS", ROLE_CLOCK);
   write_role_mask(writer, "RESETS", ROLE_RESET);
-  file_puts(file, "  localparam [0:INPUTS-1] READY = ");
+  file_puts(file, "  reg [0:INPUTS-1] READY = ");
   write_constant(file, drive_digits, application->inputs[CYCLE_READY], netlist->input_count);
   file_puts(file, "; // the levels between shift pulses\n\n");
 }
