@@ -176,7 +176,7 @@ liblcpsh_so_LDADD = $(liblcpsh_so_DEPENDENCIES) $(SYSTEM_LIBS)
 liblcpsh_so_LINK = $(lcpsh_LINK) -shared -Wl,-u,Lcpsh_Init -Wl,--exclude-libs,libtclstub8.6.a
 
 noinst_PROGRAMS = bench/meter bench/sim_rate
-bench_sim_rate_LDADD = $(ENGINE) -lz
+bench_sim_rate_LDADD = $(ENGINE) -lz -lm
 
 check_PROGRAMS = tests/cover_driver
 tests_cover_driver_LDADD = $(ENGINE)
