@@ -3,6 +3,8 @@
 #include "cell_match.h"
 #include "lcpsh/built_in.h"
 
+#include <assert.h>
+
 /* Each but the first is next to its inverse. */
 typedef enum { PART_NOT = 1, PART_AND, PART_NAND, PART_OR, PART_NOR, PART_MUX, PART_NMUX } Part;
 
@@ -63,6 +65,7 @@ int gate_kit_net(GateKit *kit, const char *suffix) {
 static int add_cell(GateKit *kit, Part part, const int *inputs) {
   Circuit *circuit = kit->circuit;
   int count = parts[part].inputs;
+  assert(count <= MAX_INPUTS);
   CellMatch cell = kit->cells[part];
   if (!cell.type) {
     cell.type = built_in_gate(circuit->own_types, parts[part].primitive, count);
@@ -83,7 +86,8 @@ static int add_part(GateKit *kit, Part part, const int *inputs) {
   Part inverse = (Part)(part ^ 1);
   if (kit->cells[part].type || !kit->cells[inverse].type)
     return add_cell(kit, part, inputs);
-  return add_cell(kit, PART_NOT, (int[MAX_INPUTS]){add_cell(kit, inverse, inputs)});
+  int inverted[MAX_INPUTS] = {add_cell(kit, inverse, inputs)};
+  return add_cell(kit, PART_NOT, inverted);
 }
 
 int gate_kit_shift_level(GateKit *kit, bool level) {
