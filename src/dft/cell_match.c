@@ -151,23 +151,44 @@ static bool is_smaller(const CellType *type, const CellType *best) {
          (type->area == best->area && type->pin_count < best->pin_count);
 }
 
-CellMatch match_cell(Runtime *runtime, const Library *library, const CellType *model) {
+CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model) {
   CellMatch best = {0};
-  for (const Library *part = library; part; part = part->earlier) {
-    for (int index = 0; index < part->types.count; index++) {
-      runtime_poll(runtime);
-      const CellType *type = part->types.items[index];
-      if (type->kind != model->kind || type->dont_use || type->unsupported ||
-          !is_smaller(type, best.type) || !cell_fits_rows(type) ||
-          (type->kind == CELL_FLIP_FLOP && !cell_is_scan_type(type)) ||
-          library_find(library, type->name) != type)
-        continue;
-      CellMatch match = try_cell(model, type);
-      if (match.type)
-        best = match;
-    }
+  for (int index = 0; index < stock->count; index++) {
+    runtime_poll(runtime);
+    const CellType *type = stock->items[index];
+    if (type->kind != model->kind || !is_smaller(type, best.type))
+      continue;
+    CellMatch match = try_cell(model, type);
+    if (match.type)
+      best = match;
   }
   return best;
+}
+
+static bool serves_circuit(const Library *part, const Circuit *circuit) {
+  for (int index = 0; index < circuit->instances.count; index++)
+    if (names_find(part->names, circuit->instances.items[index].type->name) != NO_NAME)
+      return true;
+  for (int index = 0; index < part->types.count; index++)
+    if (part->types.items[index]->kind == CELL_LOGIC)
+      return false;
+  return true;
+}
+
+Stock stock_for_circuit(void *owner, const Library *library, const Circuit *circuit) {
+  Stock stock = {0};
+  for (const Library *part = library; part; part = part->earlier) {
+    if (!serves_circuit(part, circuit))
+      continue;
+    for (int index = 0; index < part->types.count; index++) {
+      const CellType *type = part->types.items[index];
+      if (!type->dont_use && !type->unsupported && cell_fits_rows(type) &&
+          (type->kind == CELL_LOGIC || cell_is_scan_type(type)) &&
+          library_find(library, type->name) == type)
+        LIST_PUSH(owner, stock, type);
+    }
+  }
+  return stock;
 }
 
 /* Forcing. */

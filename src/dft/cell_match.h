@@ -3,7 +3,15 @@
 #define LCPSH_CELL_MATCH_H
 
 #include "lcpsh/cell_function.h"
+#include "lcpsh/circuit.h"
 #include "lcpsh/runtime.h"
+
+typedef LIST(const CellType *) Stock;
+
+/* The cells that may be added to a circuit. The session may hold libraries of other processes, so
+ * they come only from those that the circuit uses, and those with no gates. `library` may be NULL.
+ */
+Stock stock_for_circuit(void *owner, const Library *library, const Circuit *circuit);
 
 /* A library cell, and its pin for each pin of what it stands for. */
 typedef struct {
@@ -11,9 +19,9 @@ typedef struct {
   int pins[ROW_PINS];
 } CellMatch;
 
-/* The smallest usable cell that does what `model` does. For a flip-flop, that is a scan flip-flop
- * with its scan enable off. It may have more outputs. `library` may be NULL. */
-CellMatch match_cell(Runtime *runtime, const Library *library, const CellType *model);
+/* The smallest cell that does what `model` does. For a flip-flop, that is a scan flip-flop
+ * with its scan enable off. It may have more outputs. */
+CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model);
 
 /* Pins to hold, and their levels. */
 typedef struct {

@@ -1,6 +1,5 @@
 #include "gate_kit.h"
 
-#include "cell_match.h"
 #include "lcpsh/built_in.h"
 
 #include <assert.h>
@@ -35,13 +34,13 @@ struct GateKit {
   char *text;
 };
 
-GateKit *gate_kit_create(void *owner, Runtime *runtime, Circuit *circuit, const Library *library,
+GateKit *gate_kit_create(void *owner, Runtime *runtime, Circuit *circuit, const Stock *stock,
                          int enable) {
   GateKit *kit = MEM_NEW(owner, GateKit);
   *kit = (GateKit){circuit, .shift_levels = {NO_NET, enable}};
   Library *models = library_create(kit, "", NULL);
   for (int part = PART_NOT; part < PART_LIMIT; part++)
-    kit->cells[part] = match_cell(runtime, library, built_in_yosys_cell(models, parts[part].model));
+    kit->cells[part] = match_cell(runtime, stock, built_in_yosys_cell(models, parts[part].model));
   return kit;
 }
 

@@ -2,14 +2,12 @@
 #ifndef LCPSH_GATE_KIT_H
 #define LCPSH_GATE_KIT_H
 
-#include "lcpsh/circuit.h"
-#include "lcpsh/netlist.h"
-#include "lcpsh/runtime.h"
+#include "cell_match.h"
 
 typedef struct GateKit GateKit;
 
-/* `library` may be NULL. `enable` is the net of scan enable. */
-GateKit *gate_kit_create(void *owner, Runtime *runtime, Circuit *circuit, const Library *library,
+/* `enable` is the net of scan enable. */
+GateKit *gate_kit_create(void *owner, Runtime *runtime, Circuit *circuit, const Stock *stock,
                          int enable);
 
 /* Names and places what is added next after this instance. */

@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   Runtime *runtime;
   const ScanPlan *plan;
-  const Library *library;
+  Stock stock;
   Circuit *circuit;
   ScanInsertion result;
   Names *port_names;
@@ -150,7 +150,7 @@ static Method method_for(Inserter *inserter, const Instance *instance) {
     refuse(instance, "it has too many pins");
   Method method = {type, cell_is_scan_type(type), .forcing = forcing_to_load(type)};
   if (!type->built_in)
-    method.replacement = match_cell(inserter->runtime, inserter->library, type);
+    method.replacement = match_cell(inserter->runtime, &inserter->stock, type);
   LIST_PUSH(inserter, inserter->methods, method);
   return method;
 }
@@ -225,7 +225,7 @@ static void add_scan_enable(Inserter *inserter) {
   inserter->result.scan_enable = names_text(circuit->net_names, enable);
   for (int built_in = 0; built_in < 2; built_in++)
     inserter->kits[built_in] = gate_kit_create(inserter, inserter->runtime, circuit,
-                                               built_in ? NULL : inserter->library, enable);
+                                               built_in ? &(Stock){0} : &inserter->stock, enable);
 }
 
 ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
@@ -244,7 +244,7 @@ ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
 
   *inserter = (Inserter){runtime,
                          plan,
-                         library,
+                         stock_for_circuit(inserter, library, circuit),
                          circuit_copy(owner, circuit),
                          .port_names = names_create(inserter),
                          .clock = NO_NET};
