@@ -63,8 +63,9 @@ typedef struct {
   Function clear;  /* while 1, the state is 0 at once */
   Function preset; /* while 1, it is 1 */
   double area;
-  double voltage; /* of its library; 0 if it is not given */
-  bool built_in;  /* no library defines it, so a written netlist must */
+  double voltage;   /* of its library; 0 if it is not given */
+  bool built_in;    /* no library defines it, so a written netlist must */
+  bool by_position; /* a black box whose pins have no known names */
   bool dont_use;
   const char
       *unsupported; /* why its outputs are all X, although its library describes it; or NULL */

@@ -154,55 +154,56 @@ static void write_assignments(Writer *writer) {
   }
 }
 
-/* Writes a pin, or all the bits of the bus that it starts. Returns the pin after them. */
-static int write_named_connection(Writer *writer, const Instance *instance, int first) {
+/* The pin after this one, or after the bus that it starts. */
+static int end_of_port(const CellType *type, int first) {
+  size_t length = bus_length(type->pins[first].name);
+  int pin = first + 1;
+  while (length > 0 && pin < type->pin_count && bus_length(type->pins[pin].name) == length &&
+         strncmp(type->pins[pin].name, type->pins[first].name, length) == 0)
+    pin++;
+  return pin;
+}
+
+static void write_connection(Writer *writer, const Instance *instance, int first, int end) {
   const CellType *type = instance->type;
   FileWriter *file = writer->file;
   size_t length = bus_length(type->pins[first].name);
-  file_puts(file, ".");
-  if (length == 0) {
-    verilog_write_name(file, type->pins[first].name);
+  bool by_name = !type->by_position && !(type->built_in && *verilog_type_name(type) != '$');
+  if (by_name) {
+    char *port = mem_string(writer, type->pins[first].name);
+    if (length > 0)
+      port[length] = '\0';
+    file_puts(file, ".");
+    verilog_write_name(file, port);
     file_puts(file, "(");
-    if (instance->nets[first] != NO_NET)
-      write_net(writer, instance->nets[first]);
-    file_puts(file, ")");
-    return first + 1;
+    mem_free(port);
   }
-  char *bus = mem_string(writer, type->pins[first].name);
-  bus[length] = '\0';
-  verilog_write_name(file, bus);
-  mem_free(bus);
-  int pin = first;
-  for (; pin < type->pin_count && bus_length(type->pins[pin].name) == length &&
-         strncmp(type->pins[pin].name, type->pins[first].name, length) == 0;
-       pin++) {
-    file_puts(file, pin == first ? "({" : ", ");
-    write_net(writer, instance->nets[pin]);
+  for (int pin = first; pin < end; pin++) {
+    if (length > 0)
+      file_puts(file, pin == first ? "{" : ", ");
+    if (instance->nets[pin] != NO_NET || needs_net(type, pin))
+      write_net(writer, instance->nets[pin]);
   }
-  file_puts(file, "})");
-  return pin;
+  file_printf(file, "%s%s", length > 0 ? "}" : "", by_name ? ")" : "");
 }
 
 static void write_instance(Writer *writer, int index) {
   const Instance *instance = &writer->circuit->instances.items[index];
   const CellType *type = instance->type;
   FileWriter *file = writer->file;
-  bool is_primitive = verilog_is_primitive(type);
-  bool by_position = type->built_in && *verilog_type_name(type) != '$';
   file_puts(file, "  ");
-  if (is_primitive)
+  if (verilog_is_primitive(type))
     file_puts(file, type->name);
   else
     verilog_write_name(file, verilog_type_name(type));
   file_puts(file, " ");
   write_own_name(writer, writer->instance_names[index]);
   file_puts(file, " (");
-  for (int pin = 0; pin < type->pin_count && type->pins[pin].direction != PIN_POWER;) {
-    file_puts(file, pin == 0 ? "" : ", ");
-    if (!by_position)
-      pin = write_named_connection(writer, instance, pin);
-    else if (instance->nets[pin++] != NO_NET || is_primitive)
-      write_net(writer, instance->nets[pin - 1]);
+  for (int pin = 0, written = 0; pin < type->pin_count; pin = end_of_port(type, pin)) {
+    if (type->pins[pin].direction == PIN_POWER)
+      continue;
+    file_puts(file, written++ ? ", " : "");
+    write_connection(writer, instance, pin, end_of_port(type, pin));
   }
   file_puts(file, ");\n");
 }

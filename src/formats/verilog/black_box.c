@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
   Names *names;
   LIST(BoxPort) ports;
+  bool by_position;
 } Outline;
 
 static void add_port(Outline *outline, BoxPort port) {
@@ -42,6 +43,7 @@ static void outline_use(Outline *outline, const Source *source, Use use, bool ha
     char position[sizeof "P2147483647"];
     (void)snprintf(position, sizeof position, "P%u", (unsigned)index + 1);
     const char *name = connection->pin == NO_NAME ? position : vl_text(source, connection->pin);
+    outline->by_position |= !has_header && connection->pin == NO_NAME;
     if (!has_header && names_find(outline->names, name) == NO_NAME)
       add_port(outline, (BoxPort){.name = name, .direction = NO_DIRECTION});
     int port = has_header && connection->pin == NO_NAME ? index : names_find(outline->names, name);
@@ -113,6 +115,7 @@ void vl_make_black_box(Elaborator *elaborator, Master *master) {
     outline_header(outline, source, master->module);
   for (int use = 0; use < master->uses.count; use++)
     outline_use(outline, source, master->uses.items[use], has_header);
+  master->box->by_position = outline->by_position;
   check_pin_count(source, master, outline);
   add_pins(master, outline);
   mem_free(outline);
