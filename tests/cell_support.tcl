@@ -69,10 +69,10 @@ proc proven_equal {top first second {adjust {}}} {
         $second; $flatten; cd $top; $adjust; cd; design -stash second
         design -copy-from first -as first $top
         design -copy-from second -as second $top
-        opt_expr; opt_clean; clk2fflogic
-        equiv_make first second both; hierarchy -top both; opt_clean
+        rename -hide a:hdlname; opt_expr; opt_clean; clk2fflogic
+        equiv_make first second both; hierarchy -top both
         select -assert-min 1 t:\$equiv
-        equiv_simple; equiv_induct -seq 2; equiv_status -assert"] status output errors
+        equiv_induct -seq 2; equiv_status -assert"] status output errors
     if {$status != 0 && ![string match {*unproven $equiv cells*} $output$errors]} {
         error $output$errors
     }
