@@ -1,6 +1,7 @@
 # Helpers for the tests of libraries, scan insertion and the netlist writers.
 
 source [file join [file dirname [info script]] command_support.tcl]
+source [file join [file dirname [info script]] icarus.tcl]
 
 # Yosys's models of its own cells.
 set simcells [file join [file dirname [file dirname [lindex [auto_execok yosys] 0]]] \
@@ -130,7 +131,5 @@ proc sky130_library {} {
 proc testbench_verdict {args} {
     atpg -stuck
     write_testbench [scratch_path testbench.v]
-    exec -ignorestderr iverilog -o [scratch_path testbench] [scratch_path testbench.v] {*}$args \
-        2> [scratch_path icarus.log]
-    string range [lindex [split [exec vvp -n [scratch_path testbench]] \n] end] 0 3
+    icarus_verdict [scratch_path testbench.v] {*}$args
 }
