@@ -9,8 +9,8 @@
 static const char *const forms[] = {
     "always @ ( posedge C ) Q <= D ;",
     "always @ ( posedge C ) Q = D ;",
-    "nmos _ ( M , D , K ) ; not _ ( A , M ) ; nmos _ ( B , A , C ) ; not _ ( Q , B ) ; "
-    "not _ ( K , C ) ;",
+    ("nmos _ ( M , D , K ) ; not _ ( A , M ) ; nmos _ ( B , A , C ) ; not _ ( Q , B ) ; "
+     "not _ ( K , C ) ;"),
 };
 
 enum { LETTERS = 26 };

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 /* Macros or files that each use the next twice would otherwise take for ever. */
-enum { MAX_EXPANSION = 1 << 24, MAX_INCLUDES = 10000 };
+enum { MAX_EXPANSION = 1 << 22, MAX_INCLUDES = 10000 };
 
 static noreturn void refuse(const Lexer *lexer, const char *cause) {
   fail_at(lexer->place.path, lexer->place.line, "%s", cause);
