@@ -190,4 +190,4 @@ reference: lcpsh
 .PHONY: reference
 
 EXTRA_DIST = LICENSE README.md $(srcdir)/bench/*.tcl docs examples include quickstart tcl tools
-EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test
+EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test tests/data
