@@ -29,7 +29,7 @@ static void show_file(Call *call, const char *path, int count) {
 static void adopt_file_setup(State *state, const PatternFile *file) {
   state->tests = NULL;
   state_set_protocol(state, file->protocol);
-  if (file->chains)
+  if (file->chains && !state_netlist(state)->scan)
     state->chains = chains_copy(state->scratch, file->chains);
 }
 
