@@ -56,6 +56,7 @@ typedef struct {
   Literal *fanin;
   Groups fanout;    /* the nodes that read each node */
   int *column_node; /* for each pattern column; NO_NODE if the protocol leaves it no effect */
+  bool *is_clock;   /* for each pattern column, as protocol_is_clock_column() */
   int *node_column; /* for each node; -1 unless it is a NODE_COLUMN */
 
   /* Fault propagation, within the fault frame and only towards observed nodes. */
@@ -68,7 +69,7 @@ typedef struct {
 
   int target_count; /* the targets of one stem are adjacent */
   Target *targets;
-  int *fault_target; /* for each fault */
+  int *fault_target; /* for each fault; at least target_count if its whole class is excluded */
 } Model;
 
 /* The netlist must outlive the model. */

@@ -21,6 +21,7 @@ typedef enum {
   INPUT_ONE,
   INPUT_ZERO_AT_SPEED, /* constrained in transition tests, and free in stuck-at tests */
   INPUT_ONE_AT_SPEED,
+  INPUT_CLOCK, /* 1 in transition tests with held inputs, where only a pulse launches; else free */
   INPUT_MODE_COUNT
 } InputMode;
 
@@ -40,16 +41,15 @@ typedef struct {
 } Protocol;
 
 /* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops.
- * Clocks pulse in every cycle, test modes are constrained, and so at speed are resets and scan
- * enables, to off. */
+ * Test modes are constrained, and so at speed are resets and scan enables, to off. */
 Protocol *protocol_create(void *owner, const Netlist *netlist);
 Protocol *protocol_copy(void *owner, const Protocol *protocol);
 bool protocol_equal(const Protocol *a, const Protocol *b);
 
 InputMode protocol_default_mode(const Port *input);
 
-/* Drops the clock groups, and constrains each clock input that patterns could choose to pulse. */
-void protocol_pulse_every_clock(Protocol *protocol, const Netlist *netlist);
+/* Drops the clock groups, and gives each free clock input its default mode again. */
+void protocol_restore_clocks(Protocol *protocol, const Netlist *netlist);
 
 /* An input's mode under the protocol's own fault model: one of the first four. */
 static inline InputMode protocol_input_mode(const Protocol *protocol, int input) {
@@ -58,6 +58,8 @@ static inline InputMode protocol_input_mode(const Protocol *protocol, int input)
     return mode;
   if (protocol->fault_model == FAULTS_STUCK)
     return INPUT_FREE;
+  if (mode == INPUT_CLOCK)
+    return protocol->pi_changes ? INPUT_FREE : INPUT_ONE;
   return mode == INPUT_ZERO_AT_SPEED ? INPUT_ZERO : INPUT_ONE;
 }
 
@@ -86,6 +88,10 @@ static inline int protocol_clock_column(const Protocol *protocol, int group, Pul
 static inline int protocol_width(const Protocol *protocol) {
   return protocol_data_width(protocol) + 2 * protocol->clock_group_count;
 }
+
+/* Does the column say whether a clock pulses, as an input or for a clock group? Such a bit is 1
+ * unless a fault needs it otherwise. */
+bool protocol_is_clock_column(const Protocol *protocol, const Netlist *netlist, int column);
 
 static inline int protocol_response_width(const Protocol *protocol) {
   return protocol->output_count + protocol->cell_count;

@@ -62,7 +62,8 @@ void descent_notice(Descent *descent, int from) {
 static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
   VectorSim *vector = descent->vector;
   int node = vector->model->column_node[column];
-  if (node == NO_NODE || descent->keep[literal_of(node, !vector->pattern[column])] ||
+  if (node == NO_NODE || vector->model->is_clock[column] ||
+      descent->keep[literal_of(node, !vector->pattern[column])] ||
       runtime_cancelled(descent->runtime))
     return FORBIDDEN;
   VectorMark mark = vector_sim_mark(vector);

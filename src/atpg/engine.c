@@ -101,9 +101,8 @@ static void load(Worker *worker) {
 
 void worker_load_random(Worker *worker, Random *random) {
   const Model *model = worker->vector->model;
-  int data_width = protocol_data_width(model->protocol);
   for (int column = 0; column < model->width; column++)
-    worker->row[column] = column < data_width ? random_bit(random) : LOGIC_1;
+    worker->row[column] = model->is_clock[column] ? LOGIC_1 : random_bit(random);
   load(worker);
 }
 

@@ -37,15 +37,18 @@ typedef struct {
 } Survey;
 
 static void randomise(const Model *model, Patterns *batch, Random *random) {
-  int data_width = protocol_data_width(model->protocol);
+  uint64_t *clocks = MEM_ARRAY(batch, uint64_t, batch->words);
+  for (int column = 0; column < model->width; column++)
+    if (model->is_clock[column])
+      bits_set(clocks, column);
   for (int row = 0; row < batch->count; row++)
     for (int word = 0; word < batch->words; word++) {
       uint64_t used = UINT64_MAX >> max_int(64 * (word + 1) - batch->width, 0);
-      int data_bits = min_int(max_int(data_width - 64 * word, 0), 64);
-      uint64_t ones = random_next(random) | (data_bits < 64 ? UINT64_MAX << data_bits : 0);
+      uint64_t ones = random_next(random) | clocks[word];
       patterns_plane(batch, row, LOGIC_1)[word] = ones & used;
       patterns_plane(batch, row, LOGIC_0)[word] = ~ones & used;
     }
+  mem_free(clocks);
 }
 
 /* Simulates the batch, keeps the patterns that are first to detect something, and shortens the
@@ -84,13 +87,12 @@ static void write_variants(const Survey *survey, Worker *worker, int row) {
   const IntList *needs = search_needs(worker->search);
   const IntList *columns =
       justify_columns(worker->justifier, worker->vector, NULL, needs->items, needs->count);
-  int data_width = protocol_data_width(survey->engine->model->protocol);
   Random random = random_stream(survey->seed, 1 + row);
   for (int variant = 0; variant < VARIANTS; variant++)
     for (int i = 0; i < columns->count; i++) {
       int column = columns->items[i];
-      bool flip =
-          variant > 0 && column < data_width && random_below(&random, columns->count) < MUTATIONS;
+      bool flip = variant > 0 && !survey->engine->model->is_clock[column] &&
+                  random_below(&random, columns->count) < MUTATIONS;
       patterns_set(survey->batch, row + variant * survey->job_count * JOB_TESTS, column,
                    test[column] ^ flip);
     }

@@ -4,8 +4,6 @@
 
 #include "lcpsh/flow.h"
 
-#include <inttypes.h>
-
 const Choice effort_choices[] = {
     {"low", EFFORT_LOW, NULL}, {"medium", EFFORT_MEDIUM, NULL}, {"high", EFFORT_HIGH, NULL}, {0}};
 
@@ -179,9 +177,9 @@ static void show_trial(Call *call, State *trial, int64_t unlimited_peak, Tcl_Obj
   int64_t peak = state_peak(trial, arg_metric(call));
   Limit limit = trial->limit;
   double ratio = limit.metric && unlimited_peak > 0 ? limit.value / (double)unlimited_peak : 1;
-  Tcl_Obj *label = limit.metric ? Tcl_ObjPrintf("%.15g", limit.value) : text_to_tcl("none");
-  call_print(call, "%12s %6.2f %9" PRId64 " %9d %9d %21.2f%% %14d",
-             Tcl_GetString(call_hold(call, label)), ratio, peak, tally.patterns, tally.detected,
+  PowerText label = power_text(arg_metric(call), limit.value);
+  call_print(call, "%12s %6.2f %9s %9d %9d %21.2f%% %14d", limit.metric ? label.text : "none",
+             ratio, power_text(arg_metric(call), (double)peak).text, tally.patterns, tally.detected,
              tally_testable_coverage(&tally), tally.unsafe_faults);
   channel_flush(TCL_STDOUT);
   tally_put(&tally, trial, dict);
@@ -194,6 +192,7 @@ static void run_sweep_power(Call *call) {
   int count = 0;
   const double *points = sweep_points(call, &count);
   const PowerMetric *metric = arg_metric(call);
+  power_need_support(metric, state_netlist(&call->state));
   State start = call->state;
   state_clear_patterns(&start);
   apply_fault_model(call, &start);

@@ -95,7 +95,7 @@ void state_set_fault_model(State *state, FaultModel fault_model) {
 
 void state_clear_patterns(State *state) {
   Protocol *protocol = protocol_copy(state->scratch, state_protocol(state));
-  protocol_pulse_every_clock(protocol, state_netlist(state));
+  protocol_restore_clocks(protocol, state_netlist(state));
   state->tests = NULL;
   state_set_protocol(state, protocol);
 }

@@ -96,9 +96,9 @@ void tally_put(const Tally *tally, const State *state, Tcl_Obj *dict) {
 static void print_safety(Call *call, const Tally *tally) {
   Limit limit = call->state.limit;
   if (tally->cubes == 0 || tally->unsafe_patterns > 0 || tally->unsafe_faults > 0)
-    call_print(call, "  limit %s %.15g: %d unsafe pattern%s, %d unsafe fault%s", limit.metric->name,
-               limit.value, tally->unsafe_patterns, plural(tally->unsafe_patterns),
-               tally->unsafe_faults, plural(tally->unsafe_faults));
+    call_print(call, "  limit %s %s: %d unsafe pattern%s, %d unsafe fault%s", limit.metric->name,
+               power_text(limit.metric, limit.value).text, tally->unsafe_patterns,
+               plural(tally->unsafe_patterns), tally->unsafe_faults, plural(tally->unsafe_faults));
   if (tally->unsafe_patterns > 0)
     call_print(call, "  synth_safe replaces the unsafe patterns");
   else if (tally->unsafe_faults > 0)

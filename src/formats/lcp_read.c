@@ -191,7 +191,7 @@ static void read_input(Reader *reader) {
       return;
     }
   }
-  reject_word(reader, word, "free, held, zero, one, zero_at_speed or one_at_speed");
+  reject_word(reader, word, "free, held, zero, one, zero_at_speed, one_at_speed or clock");
 }
 
 static void take_mask(Reader *reader, int response_column) {

@@ -42,8 +42,8 @@ static inline const char *lcp_fault_model_word(FaultModel model) {
 }
 
 static inline const char *lcp_input_mode_word(InputMode mode) {
-  static const char *const words[] = {"free", "held",          "zero",
-                                      "one",  "zero_at_speed", "one_at_speed"};
+  static const char *const words[] = {"free",          "held",         "zero", "one",
+                                      "zero_at_speed", "one_at_speed", "clock"};
   return words[mode];
 }
 

@@ -175,8 +175,9 @@ Patterns *xid_run(void *owner, const Context *context, const Patterns *patterns,
   Patterns *cubes = patterns_create(owner, patterns->width);
   patterns_resize(cubes, patterns->count);
   for (int row = 0; row < cubes->count; row++)
-    for (int column = protocol_data_width(model->protocol); column < cubes->width; column++)
-      patterns_set(cubes, row, column, patterns_get(patterns, row, column));
+    for (int column = 0; column < cubes->width; column++)
+      if (model->is_clock[column])
+        patterns_set(cubes, row, column, patterns_get(patterns, row, column));
 
   Xid *xid = create_xid(cubes, context, patterns);
   const Grades *grades = grader_run(xid, xid->grader, patterns, options.targets, FEW_DETECTIONS);

@@ -4,6 +4,9 @@
 #include "unroll.h"
 
 static void index_columns(Model *model) {
+  model->is_clock = MEM_ARRAY(model, bool, model->width);
+  for (int column = 0; column < model->width; column++)
+    model->is_clock[column] = protocol_is_clock_column(model->protocol, model->netlist, column);
   model->node_column = MEM_ARRAY(model, int, model->node_count);
   for (int node = 0; node < model->node_count; node++)
     model->node_column[node] = -1;

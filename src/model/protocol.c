@@ -7,7 +7,7 @@
 InputMode protocol_default_mode(const Port *input) {
   switch (input->role) {
   case ROLE_CLOCK:
-    return INPUT_ONE;
+    return INPUT_CLOCK;
   case ROLE_TEST_MODE:
     return input->shift_value ? INPUT_ONE : INPUT_ZERO;
   case ROLE_RESET:
@@ -19,11 +19,11 @@ InputMode protocol_default_mode(const Port *input) {
   }
 }
 
-void protocol_pulse_every_clock(Protocol *protocol, const Netlist *netlist) {
+void protocol_restore_clocks(Protocol *protocol, const Netlist *netlist) {
   protocol->clock_group_count = 0;
   for (int input = 0; input < netlist->input_count; input++)
-    if (netlist->inputs[input].role == ROLE_CLOCK && protocol->input_mode[input] != INPUT_ZERO)
-      protocol->input_mode[input] = INPUT_ONE;
+    if (netlist->inputs[input].role == ROLE_CLOCK && protocol->input_mode[input] == INPUT_FREE)
+      protocol->input_mode[input] = INPUT_CLOCK;
 }
 
 Protocol *protocol_create(void *owner, const Netlist *netlist) {
@@ -62,6 +62,14 @@ bool protocol_equal(const Protocol *a, const Protocol *b) {
          memcmp(a->input_mode, b->input_mode, (size_t)a->input_count) == 0 &&
          memcmp(a->masked, b->masked, (size_t)protocol_response_width(a) * sizeof(bool)) == 0 &&
          same_clock_groups(a, b);
+}
+
+bool protocol_is_clock_column(const Protocol *protocol, const Netlist *netlist, int column) {
+  int second = protocol_second_column(protocol, 0);
+  if (column >= protocol_data_width(protocol))
+    return true;
+  int input = column < second ? column : column - second;
+  return input < netlist->input_count && netlist->inputs[input].role == ROLE_CLOCK;
 }
 
 bool protocol_observes(const Protocol *protocol, int response_column) {
