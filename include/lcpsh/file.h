@@ -11,6 +11,10 @@
 /* Does the name end in `extension` (such as ".lcp"), in any letter case, before any ".gz"? */
 bool file_has_extension(const char *path, const char *extension);
 
+/* If a file that starts with `text` is what a failed download leaves, says what it is; else NULL.
+ */
+const char *file_failed_download(const char *text);
+
 typedef struct FileReader FileReader;
 
 enum { FILE_MAX_LINE = 1 << 28 };

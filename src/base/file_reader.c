@@ -216,3 +216,12 @@ noreturn void file_fail(const FileReader *reader, const char *format, ...) {
   va_end(arguments);
   fail_at(reader->path, file_line_number(reader), "%s", cause);
 }
+
+const char *file_failed_download(const char *text) {
+  static const char lfs[] = "version https://git-lfs";
+  if (*text == '<')
+    return "an HTML page (perhaps a failed download)";
+  if (strncmp(text, "404", 3) == 0)
+    return "a \"404 Not Found\" page from a failed download";
+  return strncmp(text, lfs, strlen(lfs)) == 0 ? "a Git LFS pointer (run \"git lfs pull\")" : NULL;
+}

@@ -336,22 +336,15 @@ static const char *guess_foreign_format(const char *text) {
     const char *start;
     const char *format;
   } signs[] = {
-      {"<", "an HTML page (perhaps a failed download)"},
-      {"404", "a \"404 Not Found\" page from a failed download"},
-      {"version https://git-lfs", "a Git LFS pointer (run \"git lfs pull\")"},
-      {"module", "a Verilog file"},
-      {"`", "a Verilog file"},
-      {"//", "a Verilog file"},
-      {"/*", "a Verilog file"},
-      {"(*", "a Verilog file"},
-      {".model", "a BLIF file"},
+      {"module", "a Verilog file"}, {"`", "a Verilog file"},  {"//", "a Verilog file"},
+      {"/*", "a Verilog file"},     {"(*", "a Verilog file"}, {".model", "a BLIF file"},
   };
   if (*text != '<' && *text != '/' && *text != '(' && strchr(text, '='))
     return NULL;
   for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
     if (strncmp(text, signs[i].start, strlen(signs[i].start)) == 0)
       return signs[i].format;
-  return NULL;
+  return file_failed_download(text);
 }
 
 /* `vdd` and `gnd` may be used without being declared. */

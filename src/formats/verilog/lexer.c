@@ -303,9 +303,6 @@ const char *vl_lexer_foreign_format(Lexer *lexer) {
     const char *start;
     const char *format;
   } signs[] = {
-      {"<", "an HTML page (perhaps a failed download)"},
-      {"404", "a \"404 Not Found\" page from a failed download"},
-      {"version https://git-lfs", "a Git LFS pointer (run \"git lfs pull\")"},
       {"input(", "a .bench netlist (use read_bench)"},
       {"input (", "a .bench netlist (use read_bench)"},
       {"output(", "a .bench netlist (use read_bench)"},
@@ -328,5 +325,5 @@ const char *vl_lexer_foreign_format(Lexer *lexer) {
   for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
     if (strncasecmp(text, signs[i].start, strlen(signs[i].start)) == 0)
       return signs[i].format;
-  return NULL;
+  return file_failed_download(text);
 }
