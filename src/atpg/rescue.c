@@ -1,5 +1,6 @@
 /* The real attempt at a test under the limit, for the faults that the quick one could not fit:
- * local search from several different tests, and last of all the limit inside the SAT problem. */
+ * local search from several different tests, and at high effort the limit inside the SAT problem.
+ */
 #include "engine.h"
 
 #include <string.h>
@@ -9,7 +10,8 @@ enum {
   FEWEST_JOBS = 4, /* in a round; a few targets get several attempts at once, to fill the threads */
   RETRY_CONFLICTS = 300,
   NEAR_MISS_PERCENT = 4, /* a target that has come this close to the limit gets more tests */
-  NEAR_MISS_FACTOR = 5
+  NEAR_MISS_FACTOR = 5,
+  TESTS_BEFORE_SAT = 2 /* its proof that there is no safe test spares the later ones */
 };
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
   IntList pending;
   int64_t *lowest; /* for each target, the lowest power that a test of it has reached; or 0 */
   int *attempts;   /* for each target */
+  bool *hopeless;  /* for each target: proven to have no safe test */
   int test;        /* which attempt this is, for each pending target */
   bool exact;      /* it is the one by SAT */
   Patterns *rescued;
@@ -57,13 +60,15 @@ static int64_t search_locally(const Rescue *rescue, Worker *worker, int target, 
   return breeder_improve(worker->breeder, target, worker->row, power, laps, random);
 }
 
-static int64_t solve_exactly(const Engine *engine, Worker *worker, int target) {
+static int64_t solve_exactly(const Rescue *rescue, Worker *worker, int target) {
+  const Engine *engine = rescue->engine;
   const Context *context = engine->context;
   Miter *miter = miter_create(worker, context, true);
   patterns_unpack(engine->witnesses, engine->witness[target], worker->row);
   Outcome outcome = miter_solve(miter, &engine->model->targets[target],
                                 engine->budget.exact_conflicts, worker->row);
   mem_free(miter);
+  rescue->hopeless[target] = outcome == OUTCOME_IMPOSSIBLE;
   vector_sim_load(worker->vector, worker->row);
   return outcome == OUTCOME_FOUND ? power_of_vector(context->meter, worker->vector) : INT64_MAX;
 }
@@ -75,7 +80,7 @@ static void rescue_job(void *argument, int job, int worker_number) {
   Random random = random_stream(rescue->seed, job);
   int target = rescue->chosen[job];
   runtime_poll(engine->context->runtime);
-  int64_t power = rescue->exact ? solve_exactly(engine, worker, target)
+  int64_t power = rescue->exact ? solve_exactly(rescue, worker, target)
                                 : search_locally(rescue, worker, target, &random);
   if (power <= engine->context->limit)
     patterns_pack(rescue->batch, job, worker->row);
@@ -104,8 +109,8 @@ static void drop_rescued(Rescue *rescue, Patterns *patterns) {
 
 static bool is_due(const Rescue *rescue, int target) {
   int64_t limit = rescue->engine->context->limit;
-  return rescue->attempts[target] <= rescue->test &&
-         (rescue->exact || rescue->test < rescue->engine->budget.rescue_tests ||
+  return rescue->attempts[target] <= rescue->test && !rescue->hopeless[target] &&
+         (rescue->test < rescue->engine->budget.rescue_tests ||
           rescue->lowest[target] - limit <= limit * NEAR_MISS_PERCENT / 100);
 }
 
@@ -154,11 +159,12 @@ void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets) {
   rescue->rescued = patterns_create(rescue, patterns->width);
   rescue->attempts = MEM_ARRAY(rescue, int, engine->model->target_count);
   rescue->lowest = MEM_ARRAY(rescue, int64_t, engine->model->target_count);
-  for (; rescue->test < NEAR_MISS_FACTOR * engine->budget.rescue_tests; rescue->test++)
+  rescue->hopeless = MEM_ARRAY(rescue, bool, engine->model->target_count);
+  for (; rescue->test < NEAR_MISS_FACTOR * engine->budget.rescue_tests; rescue->test++) {
+    rescue->exact = engine->budget.exact_conflicts > 0 && rescue->test == TESTS_BEFORE_SAT;
+    for (int i = 0; rescue->exact && i < rescue->pending.count; i++)
+      rescue->attempts[rescue->pending.items[i]] = rescue->test;
     attempt_each(rescue, patterns);
-  rescue->exact = engine->budget.exact_conflicts > 0;
-  rescue->test += FEWEST_JOBS;
-  if (rescue->exact)
-    attempt_each(rescue, patterns);
+  }
   mem_free(rescue);
 }
