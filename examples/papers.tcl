@@ -102,6 +102,7 @@ proc papers::table {results columns} {
     puts "| Circuit | [join [dict values $columns] { | }] |"
     puts "|---|[string repeat ---:| [dict size $columns]]"
     dict for {circuit ours} $results {
+        if {![dict exists $ours [lindex $columns 0]]} continue
         set cells [lmap column [dict keys $columns] {
             set theirs [figure $circuit $column]
             string cat [dict get $ours $column] [expr {$theirs eq "" ? "" : " ($theirs)"}]

@@ -1,5 +1,6 @@
 # Repeats the experiments of Hosokawa et al. and of Ochi et al., and prints the Markdown tables of
-# docs/papers.md. Progress goes to stderr.
+# docs/papers.md. Of the first paper's circuits, it compacts the four that the second paper does.
+# Progress goes to stderr.
 #
 # usage: LCPSH_DATA=DIRECTORY lcpsh published_flow.tcl ?CIRCUIT_NAME_OR_BENCH_FILE...?
 
@@ -59,7 +60,10 @@ dict for {circuit path} [papers::circuits $argv] {
     papers::quietly {
         set row [starting_set $path]
         lappend row {*}[synthesis [dict get $row start] [dict get $row unsafe_before]]
-        dict set results $circuit [concat $row [compaction]]
+        if {[papers::figure $circuit limit] eq "" || [papers::figure $circuit colors] ne ""} {
+            lappend row {*}[compaction]
+        }
+        dict set results $circuit $row
     }
 }
 
