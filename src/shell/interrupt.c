@@ -8,6 +8,7 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <unistd.h>
 
 /* A process has one SIGINT, so this is its only instance. */
@@ -16,6 +17,7 @@ static struct {
   Session *session;
   bool interactive;
   sem_t signals;
+  atomic_bool pending;  /* a Ctrl-C that nothing has acted on yet */
   int idle_pipe[2];     /* carries a byte for each Ctrl-C at the prompt */
   pthread_mutex_t lock; /* over the rest */
   bool armed;
@@ -25,6 +27,7 @@ static struct {
 static void on_signal(int number) {
   (void)number;
   int saved = errno;
+  atomic_store(&watch.pending, true);
   sem_post(&watch.signals);
   errno = saved;
 }
@@ -34,11 +37,12 @@ static void *watch_signals(void *unused) {
     if (sem_wait(&watch.signals) != 0)
       continue;
     pthread_mutex_lock(&watch.lock);
-    if (watch.armed) {
+    bool pending = atomic_exchange(&watch.pending, false);
+    if (pending && watch.armed) {
       watch.fired = true;
       Tcl_CancelEval(watch.interp, NULL, NULL, TCL_CANCEL_UNWIND);
       session_cancel(watch.session);
-    } else if (!watch.interactive || write(watch.idle_pipe[1], "", 1) < 0) {
+    } else if (pending && (!watch.interactive || write(watch.idle_pipe[1], "", 1) < 0)) {
       _exit(STATUS_INTERRUPTED);
     }
     pthread_mutex_unlock(&watch.lock);
@@ -88,7 +92,8 @@ void interrupt_arm(void) {
 bool interrupt_disarm(void) {
   pthread_mutex_lock(&watch.lock);
   watch.armed = false;
-  bool fired = watch.fired;
+  /* The signal itself can end a script, by killing its child, before the watcher wakes. */
+  bool fired = atomic_exchange(&watch.pending, false) || watch.fired;
   pthread_mutex_unlock(&watch.lock);
   if (fired) {
     /* A cancel that came too late for its script would kill the next: give it one to kill. */
