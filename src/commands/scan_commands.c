@@ -117,7 +117,7 @@ static void run_set_dft_signal(Call *call) {
 }
 
 static const Option set_dft_signal_options[] = {
-    {"-type", OPTION_CHOICE, .choices = roles, .required = true,
+    {"-type", OPTION_CHOICE, .value = "TYPE", .choices = roles, .required = true,
      .help = "A `test_mode` is held at its active state throughout. `data` says that an input is "
              "no test signal."},
     {"-active_state", OPTION_INTEGER, .value = "0|1", .max = 1,
@@ -135,7 +135,7 @@ static const Command set_dft_signal = {
                "command before the protocol, the limit and the patterns.",
     .returns = "The dict of `read_verilog`.",
     .options = set_dft_signal_options,
-    .example = "insert_scan -n 2; set_dft_signal -type scan_enable -active_state 1 test_se",
+    .example = "insert_scan -n 2; set_dft_signal -type scan_enable test_se",
 };
 
 static void add_signals(Call *call, const Port *ports, int count) {
