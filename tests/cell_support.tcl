@@ -80,6 +80,14 @@ proc proven_equal {top first second {adjust {}}} {
     expr {$status == 0}
 }
 
+# Is the scanned design, with scan enable at `level`, proven the same as the file `original`?
+proc same_with_enable {level top models original} {
+    write_verilog [scratch_path scanned.v]
+    proven_equal $top "$models; read_verilog $original" \
+        "$models; read_verilog -overwrite [scratch_path scanned.v]" \
+        "delete -port w:test_s*; connect -nounset -set test_se 1'b$level"
+}
+
 # A module `top` with an instance of each cell. A cell is its type, its inputs and its outputs. The
 # nth input of each is the port i<n>, unless `ports` maps its name to another.
 proc one_of_each {cells {ports {}}} {
