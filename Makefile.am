@@ -189,6 +189,7 @@ libcommands_a_SOURCES += src/commands/fault_commands.h
 libcommands_a_SOURCES += src/commands/fault_names.c
 libcommands_a_SOURCES += src/commands/fault_names.h
 libcommands_a_SOURCES += src/commands/generation_commands.c
+libcommands_a_SOURCES += src/commands/groups.c
 libcommands_a_SOURCES += src/commands/help.c
 libcommands_a_SOURCES += src/commands/netlist_commands.c
 libcommands_a_SOURCES += src/commands/options.c
@@ -255,3 +256,12 @@ reference: lcpsh
 
 EXTRA_DIST = LICENSE README.md $(srcdir)/bench/*.tcl docs examples include quickstart tcl tools
 EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test tests/data
+
+include parts/fill.am
+include parts/guard.am
+include parts/grouping.am
+include parts/tester.am
+include parts/limits.am
+include parts/clocks.am
+include parts/shell.am
+include parts/seeing.am

@@ -2,13 +2,13 @@
 # docs/benchmarks.md explains the suites.
 
 set usage {usage: lcpsh run.tcl SUITE ?OPTION VALUE...? ?CIRCUIT_NAME_OR_BENCH_FILE...?
-suites:  transition repair threads stuck simulation ratio
+suites:  %s
 options: -referee PATH  -atalanta PATH  -fsim PATH  -repeat N}
 
 set here [file dirname [info script]]
 source [file join $here .. examples papers.tcl]
 source [file join $here measure.tcl]
-source [file join $here suites.tcl]
+foreach file [glob -directory $here *suites.tcl] {source $file}
 
 set circuits [lassign $argv suite]
 array set option {-referee "" -atalanta "" -fsim "" -repeat 3}
@@ -18,7 +18,7 @@ while {[llength $circuits] > 1 && [info exists option([lindex $circuits 0])]} {
 }
 if {[list ::suite::$suite] ni [info procs ::suite::*] || [lsearch $circuits -*] >= 0
     || ![string is digit -strict $option(-repeat)] || $option(-repeat) < 1} {
-    puts stderr $usage
+    puts stderr [format $usage [lsort [namespace eval suite {info procs}]]]
     exit 2
 }
 

@@ -68,11 +68,7 @@ typedef struct {
   const Command *const *commands; /* ends with NULL */
 } CommandGroup;
 
-extern const CommandGroup netlist_commands, scan_commands, design_commands, protocol_commands,
-    generation_commands, power_commands, rework_commands, coverage_commands, pattern_commands,
-    session_commands, help_commands;
-
-/* All of those, in the manual's order; ends with NULL. */
+/* In the manual's order; ends with NULL. */
 extern const CommandGroup *const command_groups[];
 
 extern const Option no_options[];

@@ -5,11 +5,6 @@
 
 #define SESSION_KEY "lcpsh"
 
-const CommandGroup *const command_groups[] = {
-    &netlist_commands,    &design_commands,  &scan_commands,   &protocol_commands,
-    &generation_commands, &power_commands,   &rework_commands, &coverage_commands,
-    &pattern_commands,    &session_commands, &help_commands,   NULL};
-
 struct Session {
   Runtime *runtime; /* the state's; unlike the state, other threads may read it */
   State state;

@@ -1,0 +1,3 @@
+#include "command.h"
+
+const CommandGroup grouping_commands = {"Chain grouping", (const Command *const[]){NULL}};

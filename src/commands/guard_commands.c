@@ -1,0 +1,3 @@
+#include "command.h"
+
+const CommandGroup guard_commands = {"Power guards", (const Command *const[]){NULL}};
