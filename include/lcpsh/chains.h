@@ -2,15 +2,27 @@
 #ifndef LCPSH_CHAINS_H
 #define LCPSH_CHAINS_H
 
+#include <stdbool.h>
+
 typedef struct {
   int count;
   int *start; /* chain c is cells[start[c]] up to cells[start[c + 1]], from scan-in to scan-out */
   int *cells;
+  bool one_at_a_time; /* they share a scan port and are clocked separately: see schedule.h */
 } Chains;
 
 /* `count` chains in declaration order, the longer ones first; lengths differ by at most one. */
 Chains *chains_balanced(void *owner, int cell_count, int count);
 
 Chains *chains_copy(void *owner, const Chains *chains);
+
+static inline int chains_length(const Chains *chains, int chain) {
+  return chains->start[chain + 1] - chains->start[chain];
+}
+
+int chains_longest(const Chains *chains);
+
+/* For each scan cell, the chain that it is in. */
+int *chains_of_cells(void *owner, const Chains *chains);
 
 #endif

@@ -1,17 +1,6 @@
 /* Commands for the netlist and its scan chains. */
 #include "tally.h"
 
-static int chain_length(const Chains *chains, int chain) {
-  return chains->start[chain + 1] - chains->start[chain];
-}
-
-static int longest_chain(const Chains *chains) {
-  int longest = 0;
-  for (int chain = 0; chain < chains->count; chain++)
-    longest = max_int(longest, chain_length(chains, chain));
-  return longest;
-}
-
 static void run_set_scan_chains(Call *call) {
   State *state = &call->state;
   state_need_design(state);
@@ -27,7 +16,7 @@ static void run_set_scan_chains(Call *call) {
     fail(ERROR_STATE, "the patterns say which of the present chains they clock: "
                       "replace them first, with atpg or read_patterns");
   state->chains = chains_balanced(call->scratch, cells, count);
-  int longest = longest_chain(state->chains);
+  int longest = chains_longest(state->chains);
   call_print(call, "set_scan_chains: %d chain%s of up to %d cell%s", count, plural(count), longest,
              plural(longest));
   dict_put_int(call->result, "chains", count);
@@ -167,7 +156,7 @@ static void run_report_chains(Call *call) {
     call_print(call, "%7s %8s  %s", "Chain", "Cells", "From scan-in to scan-out");
   for (int chain = 0; chain < chains->count; chain++) {
     const int *cells = chains->cells + chains->start[chain];
-    int length = chain_length(chains, chain);
+    int length = chains_length(chains, chain);
     call_print(call, "%7d %8d  %s%s%s", chain, length,
                length > 0 ? netlist->cells[cells[0]].name : "",
                length > 2   ? " ... "

@@ -15,9 +15,23 @@ Chains *chains_balanced(void *owner, int cell_count, int count) {
 }
 
 Chains *chains_copy(void *owner, const Chains *chains) {
-  Chains *copy = MEM_NEW(owner, Chains);
-  copy->count = chains->count;
+  Chains *copy = mem_copy(owner, chains, 1, sizeof *chains);
   copy->start = mem_copy(copy, chains->start, chains->count + 1, sizeof(int));
   copy->cells = mem_copy(copy, chains->cells, chains->start[chains->count], sizeof(int));
   return copy;
+}
+
+int chains_longest(const Chains *chains) {
+  int longest = 0;
+  for (int chain = 0; chain < chains->count; chain++)
+    longest = max_int(longest, chains_length(chains, chain));
+  return longest;
+}
+
+int *chains_of_cells(void *owner, const Chains *chains) {
+  int *chain_of = MEM_ARRAY(owner, int, chains->start[chains->count]);
+  for (int chain = 0; chain < chains->count; chain++)
+    for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
+      chain_of[chains->cells[at]] = chain;
+  return chain_of;
 }

@@ -1,0 +1,43 @@
+/* What a tester does, cycle by cycle. It follows from the protocol, the chains and the patterns,
+ * and is stored nowhere, so it cannot be stale.
+ *
+ * A test of n patterns has n + 1 steps. Step s shifts some chains, each by its own length, which
+ * unloads them and loads pattern s; then it applies that pattern, in one cycle if it is a stuck-at
+ * test and otherwise in two. The last step only unloads. There are no other cycles.
+ *
+ * Plain chains all shift in every step, together. Chains that are clocked one at a time shift one
+ * after another, and only if they must: in the first step, if the pattern before pulsed them, or
+ * if they do not hold what the pattern needs. */
+#ifndef LCPSH_SCHEDULE_H
+#define LCPSH_SCHEDULE_H
+
+#include "lcpsh/chains.h"
+#include "lcpsh/order.h"
+#include "lcpsh/protocol.h"
+
+typedef struct {
+  int pattern_count;
+  Groups shifted;   /* for each step, the chains that it shifts, ascending */
+  Groups pulsed[2]; /* for each Pulse and pattern, the chains in which it clocks a cell */
+  Groups clocked;   /* for each pattern, those of either pulse */
+
+  /* The patterns as they are applied. A chain that stays in place for several cubes has the bits of
+   * all of them in each; any value will do for an X that remains. */
+  Patterns *applied;
+
+  int64_t loads;  /* of one chain, with the last step's unloads */
+  int64_t cycles; /* of the whole test; 0 if there are no patterns */
+  int several;    /* the patterns that clock more than one chain */
+} Schedule;
+
+Schedule *schedule_create(void *owner, const Protocol *protocol, const Chains *chains,
+                          const Patterns *patterns);
+
+static inline int schedule_pattern_cycles(const Protocol *protocol) {
+  return protocol->fault_model == FAULTS_LOC ? 2 : 1;
+}
+
+/* The cycles that `pattern_count` patterns take through plain chains of up to `length` cells. */
+int64_t schedule_plain_cycles(const Protocol *protocol, int length, int pattern_count);
+
+#endif

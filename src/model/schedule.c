@@ -1,0 +1,138 @@
+#include "lcpsh/schedule.h"
+
+#include "lcpsh/memory.h"
+
+typedef struct {
+  const Protocol *protocol;
+  const Chains *chains;
+  Schedule *schedule;
+  uint8_t *held;   /* for each cell, what the patterns since its chain's last load ask of it */
+  int *loaded_at;  /* for each chain, the step of that load */
+  bool *disturbed; /* for each chain: has it been clocked since? */
+} Tester;
+
+static bool pulses(const Protocol *protocol, const Chains *chains, const uint8_t *pattern,
+                   int chain, Pulse pulse) {
+  if (pulse == PULSE_LAUNCH && protocol->fault_model == FAULTS_STUCK)
+    return false;
+  if (protocol->clock_group_count == 0)
+    return true;
+  for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++) {
+    int group = protocol->clock_group[chains->cells[at]];
+    if (pattern[protocol_clock_column(protocol, group, pulse)] != LOGIC_0)
+      return true;
+  }
+  return false;
+}
+
+static void list_pulses(Schedule *schedule, const Protocol *protocol, const Chains *chains) {
+  Groups *groups[] = {&schedule->pulsed[PULSE_LAUNCH], &schedule->pulsed[PULSE_CAPTURE],
+                      &schedule->clocked};
+  uint8_t *pattern = MEM_ARRAY(schedule, uint8_t, schedule->applied->width);
+  for (int kind = 0; kind < 3; kind++) {
+    IntList list = {0};
+    groups[kind]->start = MEM_ARRAY(schedule, int, schedule->pattern_count + 1);
+    for (int row = 0; row < schedule->pattern_count; row++) {
+      patterns_unpack(schedule->applied, row, pattern);
+      for (int chain = 0; chain < chains->count; chain++)
+        if ((kind != PULSE_CAPTURE && pulses(protocol, chains, pattern, chain, PULSE_LAUNCH)) ||
+            (kind != PULSE_LAUNCH && pulses(protocol, chains, pattern, chain, PULSE_CAPTURE)))
+          LIST_PUSH(schedule, list, chain);
+      groups[kind]->start[row + 1] = list.count;
+    }
+    groups[kind]->items = list.items;
+  }
+  mem_free(pattern);
+}
+
+static bool conflicts(const Tester *tester, int chain, const uint8_t *cells) {
+  const Chains *chains = tester->chains;
+  for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
+    if ((tester->held[chains->cells[at]] ^ cells[chains->cells[at]]) == 1)
+      return true;
+  return false;
+}
+
+static void hold(const Tester *tester, int chain, const uint8_t *cells) {
+  const Chains *chains = tester->chains;
+  for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
+    if (cells[chains->cells[at]] != LOGIC_X)
+      tester->held[chains->cells[at]] = cells[chains->cells[at]];
+}
+
+/* Gives what a chain has held to each pattern since its last load, and forgets it. */
+static void release(const Tester *tester, int chain, int step) {
+  const Chains *chains = tester->chains;
+  int first = tester->loaded_at[chain];
+  for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++) {
+    int cell = chains->cells[at];
+    for (int row = first; step - first > 1 && row < step; row++)
+      patterns_set(tester->schedule->applied, row, protocol_cell_column(tester->protocol, cell),
+                   tester->held[cell]);
+    tester->held[cell] = LOGIC_X;
+  }
+  tester->loaded_at[chain] = step;
+}
+
+static void list_shifts(const Tester *tester, uint8_t *pattern) {
+  Schedule *schedule = tester->schedule;
+  const Chains *chains = tester->chains;
+  const uint8_t *cells = pattern + protocol_cell_column(tester->protocol, 0);
+  IntList shifted = {0};
+  for (int step = 0; step <= schedule->pattern_count; step++) {
+    bool last = step == schedule->pattern_count;
+    if (!last)
+      patterns_unpack(schedule->applied, step, pattern);
+    for (int chain = 0; chain < chains->count; chain++) {
+      bool shifts = step == 0 || !chains->one_at_a_time || tester->disturbed[chain] ||
+                    (!last && conflicts(tester, chain, cells));
+      if (shifts)
+        LIST_PUSH(schedule, shifted, chain);
+      if (shifts || last)
+        release(tester, chain, step);
+      hold(tester, chain, cells);
+      tester->disturbed[chain] = false;
+    }
+    schedule->shifted.start[step + 1] = shifted.count;
+    for (int at = schedule->clocked.start[step]; !last && at < schedule->clocked.start[step + 1];
+         at++)
+      tester->disturbed[schedule->clocked.items[at]] = true;
+  }
+  schedule->shifted.items = shifted.items;
+  schedule->loads = shifted.count;
+}
+
+Schedule *schedule_create(void *owner, const Protocol *protocol, const Chains *chains,
+                          const Patterns *patterns) {
+  Schedule *schedule = MEM_NEW(owner, Schedule);
+  int count = schedule->pattern_count = patterns->count;
+  schedule->applied = patterns_copy(schedule, patterns);
+  schedule->shifted.start = MEM_ARRAY(schedule, int, (int64_t)count + 2);
+  list_pulses(schedule, protocol, chains);
+  if (count == 0)
+    return schedule;
+
+  void *scratch = mem_scope(schedule);
+  Tester tester = {protocol,
+                   chains,
+                   schedule,
+                   MEM_ARRAY(scratch, uint8_t, protocol->cell_count),
+                   MEM_ARRAY(scratch, int, chains->count),
+                   MEM_ARRAY(scratch, bool, chains->count)};
+  list_shifts(&tester, MEM_ARRAY(scratch, uint8_t, patterns->width));
+  mem_free(scratch);
+
+  for (int row = 0; row < count; row++)
+    schedule->several += schedule->clocked.start[row + 1] - schedule->clocked.start[row] > 1;
+  schedule->cycles =
+      schedule_plain_cycles(protocol, chains->one_at_a_time ? 0 : chains_longest(chains), count);
+  for (int at = 0; chains->one_at_a_time && at < schedule->loads; at++)
+    schedule->cycles += chains_length(chains, schedule->shifted.items[at]);
+  return schedule;
+}
+
+int64_t schedule_plain_cycles(const Protocol *protocol, int length, int pattern_count) {
+  if (pattern_count == 0)
+    return 0;
+  return ((int64_t)length + schedule_pattern_cycles(protocol)) * pattern_count + length;
+}
