@@ -1,0 +1,29 @@
+/* Users' text, written so that it stays text in JSON, HTML and CSV. */
+#ifndef LCPSH_QUOTING_H
+#define LCPSH_QUOTING_H
+
+#include "lcpsh/error.h"
+#include "lcpsh/memory.h"
+
+/* A growing string. Start it as {owner}; `bytes` is NULL until something is added. */
+typedef struct {
+  void *owner;
+  char *bytes;
+  int length;
+  int capacity;
+} Text;
+
+void text_add(Text *text, const char *more);
+void text_printf(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* A JSON string, in ASCII and without "<", so that it can also stand in an HTML script element. A
+ * byte that is not part of a UTF-8 character is taken as Latin-1. */
+void text_add_json(Text *text, const char *string);
+
+/* A JSON number, or null if it is not finite. */
+void text_add_number(Text *text, double number);
+
+/* A CSV field. One that a spreadsheet would take for a formula gets an apostrophe in front. */
+void text_add_csv(Text *text, const char *field);
+
+#endif
