@@ -1,8 +1,7 @@
 /* Text, output and results, between the engine and Tcl. */
-#include "command.h"
+#include "report.h"
 #include "wildcard.h"
 
-#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -54,11 +53,18 @@ void channel_flush(int standard_channel) {
     Tcl_Flush(channel);
 }
 
-void call_print(Call *call, const char *format, ...) {
+void call_write_line(Call *call, const char *line) {
   /* A report can fail midway. A summary cannot, or the work that it tells of would be lost. */
   bool report = call->command->kind == COMMAND_REPORT;
   if (report)
     runtime_poll(call->state.runtime);
+  if (call->redirection)
+    file_printf(call->redirection, "%s\n", line);
+  else if (!channel_print(TCL_STDOUT, "", line) && report)
+    fail(ERROR_FILE, "cannot write to standard output: %s", Tcl_ErrnoMsg(Tcl_GetErrno()));
+}
+
+void call_print(Call *call, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
@@ -67,15 +73,8 @@ void call_print(Call *call, const char *format, ...) {
   va_start(arguments, format);
   (void)vsnprintf(line, size, format, arguments);
   va_end(arguments);
-  if (call->redirection)
-    file_printf(call->redirection, "%s\n", line);
-  else if (!channel_print(TCL_STDOUT, "", line) && report)
-    fail(ERROR_FILE, "cannot write to standard output: %s", Tcl_ErrnoMsg(Tcl_GetErrno()));
+  (call->report ? report_note : call_write_line)(call, line);
   mem_free(line);
-}
-
-void report_count(Call *call, const char *label, int64_t count) {
-  call_print(call, "  %-24s %10" PRId64, label, count);
 }
 
 bool call_selects(const Call *call, const char *name) {

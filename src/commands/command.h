@@ -5,7 +5,7 @@
 #ifndef LCPSH_COMMAND_H
 #define LCPSH_COMMAND_H
 
-#include "lcpsh/extension.h"
+#include "extension.h"
 #include "lcpsh/file.h"
 #include "lcpsh/names.h"
 #include "state.h"
@@ -47,10 +47,11 @@ typedef struct {
 typedef enum {
   COMMAND_WORK,  /* prints a summary and returns a dict */
   COMMAND_QUERY, /* prints nothing, and returns a list or a dict */
-  COMMAND_REPORT /* prints; takes `> file` and `>> file` */
+  COMMAND_REPORT /* prints, through report.h; takes -format, `> file` and `>> file` */
 } CommandKind;
 
 typedef struct Call Call;
+typedef struct Report Report;
 
 typedef struct {
   const char *name;
@@ -117,6 +118,7 @@ struct Call {
   Tcl_Obj *result;          /* an empty list or dict, for the command to add to */
   Tcl_Obj *held;            /* see call_hold() */
   FileWriter *redirection;  /* or NULL */
+  Report *report;           /* NULL unless a report is running */
 };
 
 /* options.c */
@@ -170,7 +172,10 @@ Tcl_Obj *call_hold(Call *call, Tcl_Obj *value);
 /* Prints a line on standard output, or in the file of a redirected report. */
 void call_print(Call *call, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Prints a labelled figure, lined up with the others of a report. */
+/* The same, but as it is, whatever the report's format. */
+void call_write_line(Call *call, const char *line);
+
+/* report_figure() of a count, with a key that is made from the label. */
 void report_count(Call *call, const char *label, int64_t count);
 
 /* Writes a line on TCL_STDOUT or TCL_STDERR, if it is open. Returns false if that fails. */

@@ -1,7 +1,7 @@
 /* The session, and the one way from Tcl into a command and back. */
-#include "lcpsh/extension.h"
+#include "extension.h"
 
-#include "command.h"
+#include "report.h"
 
 #define SESSION_KEY "lcpsh"
 
@@ -46,7 +46,7 @@ static void parse_and_run(void *argument) {
   Call *call = &invocation->call;
   call->scratch = call->state.scratch = mem_scope(NULL);
   if (options_parse(call, invocation->count, invocation->words))
-    call->command->run(call);
+    report_run(call);
   else
     help_print(call, call->command);
   if (call->redirection)
@@ -112,7 +112,7 @@ static void create_session(void *argument) {
   for (const CommandGroup *const *group = command_groups; *group; group++)
     for (const Command *const *command = (*group)->commands; *command; command++) {
       Binding *binding = MEM_NEW(session, Binding);
-      *binding = (Binding){session, *command};
+      *binding = (Binding){session, report_extend(session, *command)};
       Tcl_CreateObjCommand(interp, (*command)->name, invoke, binding, NULL);
     }
 }

@@ -1,5 +1,5 @@
 /* The command table as Tcl data, and `help`. tcl/help.tcl does the formatting. */
-#include "command.h"
+#include "report.h"
 
 #include <string.h>
 
@@ -44,6 +44,9 @@ static Tcl_Obj *describe_command(const CommandGroup *group, const Command *comma
   put_if_any(dict, "example", command->example);
   Tcl_Obj *options = Tcl_NewObj();
   for (const Option *option = command->options; option->name; option++)
+    list_add(options, describe_option(option));
+  for (const Option *option = report_options; command->kind == COMMAND_REPORT && option->name;
+       option++)
     list_add(options, describe_option(option));
   dict_put(dict, "options", options);
   return dict;

@@ -1,4 +1,5 @@
 /* Commands for the session's settings and snapshots. */
+#include "snapshot.h"
 #include "tally.h"
 
 #include <inttypes.h>
@@ -49,12 +50,6 @@ static const Command set_threads = {
     .example = "set_threads 2",
 };
 
-struct Snapshot {
-  Snapshot *next;
-  const char *name;
-  State state; /* the snapshot owns its parts */
-};
-
 /* The link to the snapshot of that name, or else the NULL one at the end. */
 static Snapshot **find_snapshot(Design *design, const char *name) {
   Snapshot **link = &design->snapshots;
@@ -96,7 +91,7 @@ enum { SNAPSHOT_SAVE, SNAPSHOT_RESTORE };
 
 static void run_snapshot(Call *call) {
   state_need_design(&call->state);
-  const char *name = text_from_tcl(call, arg(call, "NAME")->word);
+  const char *name = text_from_tcl(call, arg(call, "SNAPSHOT")->word);
   if (arg_int(call, "ACTION") == SNAPSHOT_SAVE)
     save_snapshot(call, name);
   else
@@ -109,7 +104,8 @@ static const Choice snapshot_actions[] = {
 static const Option snapshot_options[] = {
     {"ACTION", OPTION_CHOICE, .choices = snapshot_actions, .required = true,
      .help = "A snapshot can be restored any number of times."},
-    {"NAME", OPTION_TEXT, .required = true, .help = "Saving replaces any snapshot of this name."},
+    {"SNAPSHOT", OPTION_TEXT, .required = true,
+     .help = "Saving replaces any snapshot of this name."},
     {0}};
 
 static const Command snapshot = {

@@ -2,7 +2,7 @@
 #ifndef LCPSH_SHELL_H
 #define LCPSH_SHELL_H
 
-#include "lcpsh/extension.h"
+#include "../commands/extension.h"
 
 typedef enum {
   STATUS_SUCCESS = 0,
