@@ -22,6 +22,7 @@ static void replace_part(void *owner, void *part, void *next) {
 
 void state_commit(void *owner, State *state, const State *next) {
   replace_part(owner, state->verdicts, next->verdicts);
+  replace_part(owner, state->sweep, next->sweep);
   replace_part(owner, state->tests, next->tests);
   replace_part(owner, state->chains, next->chains);
   replace_part(owner, state->setup, next->setup);

@@ -11,6 +11,7 @@
 #include "lcpsh/scan_plan.h"
 
 typedef struct Snapshot Snapshot;
+typedef struct SweepRecord SweepRecord;
 
 typedef struct {
   const Netlist *netlist;
@@ -72,6 +73,7 @@ typedef struct {
   Chains *chains;
   TestSet *tests;     /* NULL until patterns are generated or read */
   Verdicts *verdicts; /* NULL if nothing is known */
+  SweepRecord *sweep; /* NULL until one is run on this design */
   Limit limit;
   uint64_t seed;
 } State;
