@@ -22,6 +22,8 @@ static void replace_part(void *owner, void *part, void *next) {
 
 void state_commit(void *owner, State *state, const State *next) {
   replace_part(owner, state->verdicts, next->verdicts);
+  replace_part(owner, state->bounds, next->bounds);
+  replace_part(owner, state->guard, next->guard);
   replace_part(owner, state->sweep, next->sweep);
   replace_part(owner, state->tests, next->tests);
   replace_part(owner, state->chains, next->chains);
@@ -75,8 +77,11 @@ void state_set_protocol(State *state, const Protocol *protocol) {
   const Protocol *old = state_protocol(state);
   if (protocol_equal(old, protocol))
     return;
-  if (!same_faults_testable(old, protocol))
+  if (!same_faults_testable(old, protocol)) {
     state->verdicts = NULL;
+    state->bounds = NULL;
+  }
+  state->guard = NULL;
   state->setup = setup_create(state->scratch, protocol, state->setup->exclusions);
   const TestSet *tests = state->tests;
   if (!tests)
@@ -208,6 +213,11 @@ void state_copy_work(State *state, const State *from) {
   state->chains = chains_copy(state->scratch, from->chains);
   state->limit = from->limit;
   state->verdicts = from->verdicts ? verdicts_copy(state->scratch, from->verdicts) : NULL;
+  state->bounds = from->bounds
+                      ? mem_copy(state->scratch, from->bounds, 1, power_bounds_size(from->bounds))
+                      : NULL;
+  state->guard =
+      from->guard ? mem_copy(state->scratch, from->guard, 1, linear_model_size(from->guard)) : NULL;
   copy_tests(state, from->tests);
 }
 

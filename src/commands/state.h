@@ -8,6 +8,8 @@
 
 #include "lcpsh/exclusions.h"
 #include "lcpsh/grade.h"
+#include "lcpsh/linear_model.h"
+#include "lcpsh/power_bounds.h"
 #include "lcpsh/scan_plan.h"
 
 typedef struct Snapshot Snapshot;
@@ -71,9 +73,11 @@ typedef struct {
   Design *design;   /* NULL until one is read; `setup` and `chains` come with it */
   Setup *setup;
   Chains *chains;
-  TestSet *tests;     /* NULL until patterns are generated or read */
-  Verdicts *verdicts; /* NULL if nothing is known */
-  SweepRecord *sweep; /* NULL until one is run on this design */
+  TestSet *tests;      /* NULL until patterns are generated or read */
+  Verdicts *verdicts;  /* NULL if nothing is known */
+  PowerBounds *bounds; /* likewise */
+  LinearModel *guard;  /* NULL until one is fitted under this protocol */
+  SweepRecord *sweep;  /* NULL until one is run on this design */
   Limit limit;
   uint64_t seed;
 } State;
