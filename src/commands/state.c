@@ -25,6 +25,7 @@ void state_commit(void *owner, State *state, const State *next) {
   replace_part(owner, state->bounds, next->bounds);
   replace_part(owner, state->guard, next->guard);
   replace_part(owner, state->sweep, next->sweep);
+  replace_part(owner, state->timing, next->timing);
   replace_part(owner, state->tests, next->tests);
   replace_part(owner, state->chains, next->chains);
   replace_part(owner, state->setup, next->setup);
@@ -60,6 +61,7 @@ void state_set_design(State *state, Design *design) {
       .setup = setup_create(state->scratch, protocol_create(state->scratch, design->netlist), NULL),
       .chains = scan ? chains_copy(state->scratch, scan->chains)
                      : chains_balanced(state->scratch, cells, min_int(cells, 1)),
+      .timing = design->derived ? state->timing : NULL,
       .seed = state->seed};
 }
 

@@ -11,6 +11,7 @@
 #include "lcpsh/linear_model.h"
 #include "lcpsh/power_bounds.h"
 #include "lcpsh/scan_plan.h"
+#include "lcpsh/tester_timing.h"
 
 typedef struct Snapshot Snapshot;
 typedef struct SweepRecord SweepRecord;
@@ -73,11 +74,12 @@ typedef struct {
   Design *design;   /* NULL until one is read; `setup` and `chains` come with it */
   Setup *setup;
   Chains *chains;
-  TestSet *tests;      /* NULL until patterns are generated or read */
-  Verdicts *verdicts;  /* NULL if nothing is known */
-  PowerBounds *bounds; /* likewise */
-  LinearModel *guard;  /* NULL until one is fitted under this protocol */
-  SweepRecord *sweep;  /* NULL until one is run on this design */
+  TestSet *tests;       /* NULL until patterns are generated or read */
+  Verdicts *verdicts;   /* NULL if nothing is known */
+  PowerBounds *bounds;  /* likewise */
+  LinearModel *guard;   /* NULL until one is fitted under this protocol */
+  SweepRecord *sweep;   /* NULL until one is run on this design */
+  TesterTiming *timing; /* NULL for the defaults; it carries over to a derived design */
   Limit limit;
   uint64_t seed;
 } State;
