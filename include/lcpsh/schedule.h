@@ -6,8 +6,8 @@
  * test and otherwise in two. The last step only unloads. There are no other cycles.
  *
  * Plain chains all shift in every step, together. Chains that are clocked one at a time shift one
- * after another, and only if they must: in the first step, if the pattern before pulsed them, or
- * if they do not hold what the pattern needs. */
+ * after another, and only if they must: in the first step, if the pattern before pulsed them or
+ * had a reset on, or if they do not hold what the pattern needs. */
 #ifndef LCPSH_SCHEDULE_H
 #define LCPSH_SCHEDULE_H
 
@@ -22,7 +22,7 @@ typedef struct {
   Groups clocked;   /* for each pattern, those of either pulse */
 
   /* The patterns as they are applied. A chain that stays in place for several cubes has the bits of
-   * all of them in each; any value will do for an X that remains. */
+   * all of them in each; any value will do for an X that remains, except that a reset is off. */
   Patterns *applied;
 
   int64_t loads;  /* of one chain, with the last step's unloads */
@@ -30,8 +30,12 @@ typedef struct {
   int several;    /* the patterns that clock more than one chain */
 } Schedule;
 
-Schedule *schedule_create(void *owner, const Protocol *protocol, const Chains *chains,
-                          const Patterns *patterns);
+Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *protocol,
+                          const Chains *chains, const Patterns *patterns);
+
+/* The value that keeps a pattern's column from resetting cells, clocked or not; LOGIC_X if it is no
+ * reset input. */
+uint8_t schedule_reset_off(const Netlist *netlist, const Protocol *protocol, int column);
 
 static inline int schedule_pattern_cycles(const Protocol *protocol) {
   return protocol->fault_model == FAULTS_LOC ? 2 : 1;

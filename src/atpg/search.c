@@ -209,6 +209,12 @@ static void end_target(Search *search) {
     clause_store_clear(&search->lasting);
 }
 
+void search_require(Search *search, const Literal *literals, int count) {
+  for (int i = 0; i < count; i++)
+    search_assign(search, literals[i], given);
+  end_target(search);
+}
+
 /* The fault-free values of LEVEL_TARGET hold in every test of the target, so they stay. */
 void search_accept(Search *search) {
   int kept = search->level_start.items[--search->level_start.count];

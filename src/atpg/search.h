@@ -35,6 +35,9 @@ void search_widen(Search *search);
 /* Moves to `facts` the short clauses that a narrowed search has learned of the circuit. */
 void search_take_facts(Search *search, void *owner, Facts *facts);
 
+/* Requires literals that the vector has, as if an accepted fault did. */
+void search_require(Search *search, const Literal *literals, int count);
+
 /* A quick look: true if the requirements plainly block the target. It is no proof, because a fault
  * can lift a block by reaching both inputs of a gate. */
 bool search_excludes(Search *search, const Target *target);

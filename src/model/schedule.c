@@ -3,6 +3,7 @@
 #include "lcpsh/memory.h"
 
 typedef struct {
+  const Netlist *netlist;
   const Protocol *protocol;
   const Chains *chains;
   Schedule *schedule;
@@ -45,6 +46,27 @@ static void list_pulses(Schedule *schedule, const Protocol *protocol, const Chai
   mem_free(pattern);
 }
 
+uint8_t schedule_reset_off(const Netlist *netlist, const Protocol *protocol, int column) {
+  int second = protocol_second_column(protocol, 0);
+  int input = column < second ? column : column - second;
+  if (column >= protocol_data_width(protocol) || input >= netlist->input_count ||
+      netlist->inputs[input].role != ROLE_RESET)
+    return LOGIC_X;
+  return netlist->inputs[input].shift_value;
+}
+
+/* Turns off the resets that a pattern leaves open. Returns whether any is on. */
+static bool settle_resets(const Tester *tester, int row, const uint8_t *pattern) {
+  bool on = false;
+  for (int column = 0; column < protocol_data_width(tester->protocol); column++) {
+    uint8_t off = schedule_reset_off(tester->netlist, tester->protocol, column);
+    if (off != LOGIC_X && pattern[column] == LOGIC_X)
+      patterns_set(tester->schedule->applied, row, column, off);
+    on |= (off ^ pattern[column]) == 1;
+  }
+  return on;
+}
+
 static bool conflicts(const Tester *tester, int chain, const uint8_t *cells) {
   const Chains *chains = tester->chains;
   for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
@@ -79,13 +101,14 @@ static void list_shifts(const Tester *tester, uint8_t *pattern) {
   const Chains *chains = tester->chains;
   const uint8_t *cells = pattern + protocol_cell_column(tester->protocol, 0);
   IntList shifted = {0};
+  bool was_reset = false;
   for (int step = 0; step <= schedule->pattern_count; step++) {
     bool last = step == schedule->pattern_count;
     if (!last)
       patterns_unpack(schedule->applied, step, pattern);
     for (int chain = 0; chain < chains->count; chain++) {
       bool shifts = step == 0 || !chains->one_at_a_time || tester->disturbed[chain] ||
-                    (!last && conflicts(tester, chain, cells));
+                    (!last && (was_reset || conflicts(tester, chain, cells)));
       if (shifts)
         LIST_PUSH(schedule, shifted, chain);
       if (shifts || last)
@@ -94,6 +117,7 @@ static void list_shifts(const Tester *tester, uint8_t *pattern) {
       tester->disturbed[chain] = false;
     }
     schedule->shifted.start[step + 1] = shifted.count;
+    was_reset = !last && chains->one_at_a_time && settle_resets(tester, step, pattern);
     for (int at = schedule->clocked.start[step]; !last && at < schedule->clocked.start[step + 1];
          at++)
       tester->disturbed[schedule->clocked.items[at]] = true;
@@ -102,8 +126,8 @@ static void list_shifts(const Tester *tester, uint8_t *pattern) {
   schedule->loads = shifted.count;
 }
 
-Schedule *schedule_create(void *owner, const Protocol *protocol, const Chains *chains,
-                          const Patterns *patterns) {
+Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *protocol,
+                          const Chains *chains, const Patterns *patterns) {
   Schedule *schedule = MEM_NEW(owner, Schedule);
   int count = schedule->pattern_count = patterns->count;
   schedule->applied = patterns_copy(schedule, patterns);
@@ -113,7 +137,8 @@ Schedule *schedule_create(void *owner, const Protocol *protocol, const Chains *c
     return schedule;
 
   void *scratch = mem_scope(schedule);
-  Tester tester = {protocol,
+  Tester tester = {netlist,
+                   protocol,
                    chains,
                    schedule,
                    MEM_ARRAY(scratch, uint8_t, protocol->cell_count),
