@@ -12,7 +12,7 @@ typedef struct {
   Runtime *runtime;
   const Model *model;
   const Chains *chains;
-  const PowerMeter *meter; /* the limit's metric; WSA if there is no limit */
+  const PowerMeter *meter; /* the limit's metric, WSA if there is none, or see limits.h */
   int64_t limit;           /* the highest safe power, or NO_LIMIT */
   uint64_t seed;
 } Context;

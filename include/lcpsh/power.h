@@ -11,6 +11,7 @@
 
 typedef struct PowerMeter PowerMeter;
 typedef struct GlitchPlan GlitchPlan;
+typedef struct Combination Combination;
 
 typedef struct {
   const char *name;
@@ -34,8 +35,9 @@ struct PowerMeter {
   const PowerMetric *metric;
   const Model *model;
   const int64_t *gate_weight;
-  const ToggleWeights *weights; /* the same, on the model's nodes */
-  const GlitchPlan *glitch;     /* of that metric only */
+  const ToggleWeights *weights;   /* the same, on the model's nodes */
+  const GlitchPlan *glitch;       /* of that metric only */
+  const Combination *combination; /* of a combined meter only: see limits.h */
 };
 
 /* "wsa", "toggles", "glitch" or "energy"; NULL for any other name. */

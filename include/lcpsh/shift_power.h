@@ -13,6 +13,13 @@ typedef enum { SHIFT_IN = 1, SHIFT_OUT = 2, SHIFT_BOTH = SHIFT_IN | SHIFT_OUT } 
  * after capture, whether or not it is compared. SHIFT_IN alone simulates nothing. */
 int64_t *shift_power(void *owner, const Context *context, const Patterns *patterns, ShiftWays ways);
 
+/* SHIFT_IN for one pattern. */
+int64_t shift_in_power(const Netlist *netlist, const Protocol *protocol, const Chains *chains,
+                       const Patterns *patterns, int row);
+
+/* For each scan cell: does the path to it invert? NULL unless the chains are the netlist's own. */
+const bool *shift_inversions(const Netlist *netlist, const Chains *used);
+
 /* The figure if every pair differed, by which the normalised figure divides: L(L - 1)/2 for each
  * chain and way. */
 int64_t shift_power_full_scale(const Chains *chains, ShiftWays ways);

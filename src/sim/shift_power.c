@@ -4,26 +4,30 @@
 
 #include <string.h>
 
-/* For each scan cell: does the path to it invert? Never in chains that are not the netlist's. */
-static const bool *find_inversions(void *owner, const Context *context) {
-  const Netlist *netlist = context->model->netlist;
-  const Chains *used = context->chains;
+const bool *shift_inversions(const Netlist *netlist, const Chains *used) {
   const Chains *real = netlist->scan ? netlist->scan->chains : NULL;
   if (real && real->count == used->count &&
       memcmp(real->start, used->start, (size_t)(real->count + 1) * sizeof(int)) == 0 &&
       memcmp(real->cells, used->cells, (size_t)real->start[real->count] * sizeof(int)) == 0)
     return netlist->scan->inverted;
-  return MEM_ARRAY(owner, bool, netlist->cell_count);
+  return NULL;
 }
 
-static int64_t scan_in(const Chains *chains, const bool *inverted, const uint8_t *cells) {
+int64_t shift_in_power(const Netlist *netlist, const Protocol *protocol, const Chains *chains,
+                       const Patterns *patterns, int row) {
+  const bool *inverted = shift_inversions(netlist, chains);
+  const uint64_t *zeros = patterns_plane(patterns, row, LOGIC_0);
+  const uint64_t *ones = patterns_plane(patterns, row, LOGIC_1);
   int64_t total = 0;
   for (int chain = 0; chain < chains->count; chain++) {
     const int *cell = chains->cells + chains->start[chain];
     for (int k = 1; k < chains->start[chain + 1] - chains->start[chain]; k++) {
-      uint8_t near = cells[cell[k - 1]];
-      uint8_t far = cells[cell[k]];
-      total += near == LOGIC_X || far == LOGIC_X || (near ^ far) != inverted[cell[k]] ? k : 0;
+      int near = protocol_cell_column(protocol, cell[k - 1]);
+      int far = protocol_cell_column(protocol, cell[k]);
+      bool inverts = inverted && inverted[cell[k]];
+      bool steady = (bits_get(zeros, near) && bits_get(inverts ? ones : zeros, far)) ||
+                    (bits_get(ones, near) && bits_get(inverts ? zeros : ones, far));
+      total += steady ? 0 : k;
     }
   }
   return total;
@@ -45,18 +49,18 @@ static Vector holding(const Model *model, BlockSim *sim, int cell, int value) {
 }
 
 /* Adds to all the lanes of a block, loaded or not. */
-static void add_scan_out(const Context *context, const bool *inverted, BlockSim *sim,
-                         int64_t *power) {
+static void add_scan_out(const Context *context, BlockSim *sim, int64_t *power) {
   const Chains *chains = context->chains;
+  const bool *inverted = shift_inversions(context->model->netlist, chains);
   for (int chain = 0; chain < chains->count; chain++) {
     const int *cell = chains->cells + chains->start[chain];
     int length = chains->start[chain + 1] - chains->start[chain];
     for (int k = 1; k < length; k++) {
       Vector differing = uniform(1);
       for (int value = LOGIC_0; value <= LOGIC_1; value++)
-        differing = without(differing,
-                            both(holding(context->model, sim, cell[k - 1], value),
-                                 holding(context->model, sim, cell[k], value ^ inverted[cell[k]])));
+        differing = without(differing, both(holding(context->model, sim, cell[k - 1], value),
+                                            holding(context->model, sim, cell[k],
+                                                    value ^ (inverted && inverted[cell[k]]))));
       add_to_lanes(power, differing, length - k);
     }
   }
@@ -66,19 +70,16 @@ int64_t *shift_power(void *owner, const Context *context, const Patterns *patter
                      ShiftWays ways) {
   int64_t *power = MEM_ARRAY(owner, int64_t, (int64_t)block_count(patterns->count) * BLOCK_SIZE);
   void *scratch = mem_scope(power);
-  const bool *inverted = find_inversions(scratch, context);
-  uint8_t *bits = MEM_ARRAY(scratch, uint8_t, patterns->width);
-  const uint8_t *cells = bits + protocol_cell_column(context->model->protocol, 0);
+  const Model *model = context->model;
   for (int row = 0; (ways & SHIFT_IN) && row < patterns->count; row++) {
     runtime_poll(context->runtime);
-    patterns_unpack(patterns, row, bits);
-    power[row] = scan_in(context->chains, inverted, cells);
+    power[row] = shift_in_power(model->netlist, model->protocol, context->chains, patterns, row);
   }
-  BlockSim *sim = block_sim_create(scratch, context->model);
+  BlockSim *sim = block_sim_create(scratch, model);
   for (int first = 0; (ways & SHIFT_OUT) && first < patterns->count; first += BLOCK_SIZE) {
     runtime_poll(context->runtime);
     block_sim_load(sim, patterns, first);
-    add_scan_out(context, inverted, sim, power + first);
+    add_scan_out(context, sim, power + first);
   }
   mem_free(scratch);
   return power;

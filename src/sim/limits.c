@@ -1,0 +1,205 @@
+/* Compiles a set of limits into the terms of a combined meter. */
+#include "glitch.h"
+#include "lcpsh/shift_power.h"
+#include "limit_terms.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A limit below this fraction of all that could switch is scaled as if it were that much, so that
+ * the figure of any pattern stays below POWER_MAX. */
+enum { FINEST_SCALE = 256 };
+
+int64_t limit_on_shift(const Chains *chains, double percent) {
+  double most = percent * (double)shift_power_full_scale(chains, SHIFT_IN) / 100;
+  return (int64_t)floor(most * (1 + 1e-14)); /* the product's rounding must not cost a unit */
+}
+
+static int compare_pairs(const void *first, const void *second) {
+  return ((const LimitPair *)first)->a - ((const LimitPair *)second)->a;
+}
+
+/* A pair for each node that carries a weighed gate of `part`, or of the design if that is NULL. */
+static LimitSum launch_sum(void *owner, const PowerMeter *whole, const GateSet *part) {
+  const Model *model = whole->model;
+  int gate_count = part ? part->count : model->netlist->gate_count;
+  LimitPair *pairs = MEM_ARRAY(owner, LimitPair, gate_count);
+  int weighed = 0;
+  for (int i = 0; i < gate_count; i++) {
+    int gate = part ? part->gates[i] : i;
+    Literal first = model->gate_literal[gate] & ~1;
+    if (whole->gate_weight[gate] > 0)
+      pairs[weighed++] = (LimitPair){first, model_later(model, first), whole->gate_weight[gate]};
+  }
+  qsort(pairs, (size_t)weighed, sizeof *pairs, compare_pairs);
+  int count = 0;
+  for (int i = 0; i < weighed; i++)
+    if (count > 0 && pairs[count - 1].a == pairs[i].a)
+      pairs[count - 1].weight += pairs[i].weight;
+    else
+      pairs[count++] = pairs[i];
+  return (LimitSum){count,          pairs,
+                    NO_LIMIT,       .exact = !whole->glitch,
+                    .whole = !part, .meter = whole->glitch ? whole : NULL};
+}
+
+static LimitSum shift_sum(void *owner, const Context *context, double percent) {
+  const Model *model = context->model;
+  const Chains *chains = context->chains;
+  const bool *inverted = shift_inversions(model->netlist, chains);
+  const int *cell_node = model->column_node + protocol_cell_column(model->protocol, 0);
+  LimitPair *pairs = MEM_ARRAY(owner, LimitPair, model->netlist->cell_count);
+  int count = 0;
+  for (int chain = 0; chain < chains->count; chain++) {
+    const int *cell = chains->cells + chains->start[chain];
+    for (int k = 1; k < chains->start[chain + 1] - chains->start[chain]; k++)
+      pairs[count++] =
+          (LimitPair){literal_of(cell_node[cell[k - 1]], 0),
+                      literal_of(cell_node[cell[k]], inverted && inverted[cell[k]]), k};
+  }
+  return (LimitSum){count, pairs, limit_on_shift(chains, percent), .exact = true};
+}
+
+/* Only the digits, which are all that a block needs: a weight for every node of the model would
+ * cost each part as much as the whole design. */
+static const ToggleWeights *sparse_weights(void *owner, LimitSum sum) {
+  ToggleWeights *weights = MEM_NEW(owner, ToggleWeights);
+  IntList nodes = {0};
+  IntList digits = {0};
+  for (const LimitPair *pair = sum.pairs; pair < sum.pairs + sum.count; pair++)
+    for (int digit = 0; pair->weight >> digit; digit++)
+      if (pair->weight >> digit & 1) {
+        LIST_PUSH(weights, nodes, literal_node(pair->a));
+        LIST_PUSH(weights, digits, digit);
+        weights->digit_count = max_int(weights->digit_count, digit + 1);
+      }
+  weights->digits =
+      order_groups(weights, digits.items, nodes.items, nodes.count, weights->digit_count);
+  mem_free(nodes.items);
+  mem_free(digits.items);
+  return weights;
+}
+
+/* The same simulation, counting only the nets of a part. */
+static const GlitchPlan *glitches_within(void *owner, const PowerMeter *whole,
+                                         const GateSet *part) {
+  GlitchPlan *plan = mem_copy(owner, whole->glitch, 1, sizeof *plan);
+  plan->nodes = mem_copy(plan, plan->nodes, plan->node_count, sizeof *plan->nodes);
+  bool *inside = MEM_ARRAY(plan, bool, whole->model->netlist->gate_count);
+  for (int i = 0; i < part->count; i++)
+    inside[part->gates[i]] = true;
+  for (int node = 0; node < plan->node_count; node++)
+    for (int i = plan->net_gates.start[node]; i < plan->net_gates.start[node + 1]; i++)
+      plan->nodes[node].net_count -= !inside[plan->net_gates.items[i]];
+  mem_free(inside);
+  return plan;
+}
+
+const PowerMeter *limit_part_meter(void *owner, const PowerMeter *whole, const GateSet *part) {
+  PowerMeter *meter = MEM_NEW(owner, PowerMeter);
+  *meter = (PowerMeter){.metric = whole->metric, .model = whole->model};
+  if (whole->glitch) {
+    meter->glitch = glitches_within(meter, whole, part);
+  } else {
+    void *scratch = mem_scope(meter);
+    meter->weights = sparse_weights(meter, launch_sum(scratch, whole, part));
+    mem_free(scratch);
+  }
+  return meter;
+}
+
+static Term make_term(LimitSum sum, const PowerMeter *meter) {
+  double total = 0;
+  for (int i = 0; i < sum.count; i++)
+    total += (double)sum.pairs[i].weight;
+  return (Term){sum, meter, 1 / fmax(fmax((double)sum.limit, total / FINEST_SCALE), 1)};
+}
+
+static void add_launch_terms(Combination *self, const Model *model) {
+  LIST(const PowerMeter *) wholes = {0};
+  for (int index = 0; index < self->limits.launch_count; index++) {
+    const LaunchLimit *limit = &self->limits.launch[index];
+    int known = 0;
+    while (known < wholes.count && wholes.items[known]->metric != limit->metric)
+      known++;
+    if (known == wholes.count)
+      LIST_PUSH(self, wholes, power_meter_create(self, model, limit->metric));
+    const PowerMeter *whole = wholes.items[known];
+    LimitSum sum = launch_sum(self, whole, limit->part);
+    sum.limit = limit->most;
+    /* The tracker's `toggles` must stay a lower bound on the combined figure. */
+    if (!limit->part && sum.exact && limit->most < COMBINED_LIMIT / FINEST_SCALE)
+      self->summed = index;
+    const PowerMeter *own = limit->part ? limit_part_meter(self, whole, limit->part) : whole;
+    sum.meter = sum.exact ? NULL : own;
+    self->terms[self->count++] = make_term(sum, own);
+  }
+}
+
+static void place_watches(Combination *self, const Model *model) {
+  LIST(Watch) watches = {0};
+  IntList nodes = {0};
+  IntList readers = {0};
+  for (int term = 0; term < self->count; term++) {
+    const LimitSum *sum = &self->terms[term].sum;
+    for (int i = 0; i < sum->count && sum->exact && term != self->summed; i++) {
+      for (int side = 0; side < 2; side++) {
+        LIST_PUSH(self, nodes, literal_node(side ? sum->pairs[i].b : sum->pairs[i].a));
+        LIST_PUSH(self, readers, watches.count);
+      }
+      LIST_PUSH(self, watches, (Watch){sum->pairs[i], term});
+    }
+  }
+  self->watch_count = watches.count;
+  self->watches = watches.items;
+  self->node_watches =
+      order_groups(self, nodes.items, readers.items, nodes.count, model->node_count);
+  mem_free(nodes.items);
+  mem_free(readers.items);
+}
+
+void context_combine_limits(void *owner, Context *context, const LimitSet *limits) {
+  const Model *model = context->model;
+  PowerMeter *meter = MEM_NEW(owner, PowerMeter);
+  Combination *self = MEM_NEW(meter, Combination);
+  self->limits = *limits;
+  self->limits.launch = mem_copy(self, limits->launch, limits->launch_count, sizeof(LaunchLimit));
+  self->terms = MEM_ARRAY(self, Term, limits->launch_count + 1);
+  self->summed = -1;
+  add_launch_terms(self, model);
+  if (limits->limits_shift)
+    self->terms[self->count++] = make_term(shift_sum(self, context, limits->shift_percent), NULL);
+  place_watches(self, model);
+
+  *meter = (PowerMeter){.metric = &combined_metric, .model = model, .combination = self};
+  meter->weights =
+      self->summed >= 0
+          ? self->terms[self->summed].meter->weights
+          : toggle_weights_create(meter, model, MEM_ARRAY(meter, int64_t, model->frame_size));
+  context->meter = meter;
+  context->limit = COMBINED_LIMIT;
+}
+
+Context context_for(void *owner, const Context *context, const Model *model, const Chains *chains) {
+  Context other = *context;
+  other.model = model;
+  other.chains = chains;
+  if (context->meter->combination)
+    context_combine_limits(owner, &other, &context->meter->combination->limits);
+  else if (model != context->model)
+    other.meter = power_meter_create(owner, model, context->meter->metric);
+  return other;
+}
+
+int limit_sum_count(const Context *context) {
+  const Combination *combination = context->meter->combination;
+  return context->limit == NO_LIMIT ? 0 : combination ? combination->count : 1;
+}
+
+LimitSum limit_sum(void *owner, const Context *context, int index) {
+  if (context->meter->combination)
+    return context->meter->combination->terms[index].sum;
+  LimitSum sum = launch_sum(owner, context->meter, NULL);
+  sum.limit = context->limit;
+  return sum;
+}
