@@ -106,6 +106,14 @@ void state_clear_patterns(State *state) {
   protocol_restore_clocks(protocol, state_netlist(state));
   state->tests = NULL;
   state_set_protocol(state, protocol);
+  state->ungrouped = (PlainCosts){0};
+  if (!state->chains->one_at_a_time)
+    return;
+  const ScanPaths *scan = state_netlist(state)->scan;
+  state->chains = chains_copy(state->scratch, scan ? scan->chains : state->chains);
+  state->chains->one_at_a_time = false;
+  runtime_say(state->runtime, MESSAGE_NOTE,
+              "the schedule of group_chains goes with the patterns that it was made for");
 }
 
 bool state_is_cube(const State *state, int row) {
@@ -214,6 +222,7 @@ void state_copy_work(State *state, const State *from) {
     state->setup = setup_create(state->scratch, state_protocol(from), from->setup->exclusions);
   state->chains = chains_copy(state->scratch, from->chains);
   state->limit = from->limit;
+  state->ungrouped = from->ungrouped;
   state->verdicts = from->verdicts ? verdicts_copy(state->scratch, from->verdicts) : NULL;
   state->bounds = from->bounds
                       ? mem_copy(state->scratch, from->bounds, 1, power_bounds_size(from->bounds))

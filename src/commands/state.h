@@ -11,6 +11,7 @@
 #include "lcpsh/linear_model.h"
 #include "lcpsh/power_bounds.h"
 #include "lcpsh/scan_plan.h"
+#include "lcpsh/test_cost.h"
 #include "lcpsh/tester_timing.h"
 
 typedef struct Snapshot Snapshot;
@@ -80,6 +81,7 @@ typedef struct {
   LinearModel *guard;   /* NULL until one is fitted under this protocol */
   SweepRecord *sweep;   /* NULL until one is run on this design */
   TesterTiming *timing; /* NULL for the defaults; it carries over to a derived design */
+  PlainCosts ungrouped; /* what group_chains found; zero unless the patterns come from it */
   Limit limit;
   uint64_t seed;
 } State;
@@ -98,7 +100,8 @@ void state_set_fault_model(State *state, FaultModel fault_model);
 /* Copies the exclusions, which may be NULL. What is known of each fault is kept. */
 void state_set_exclusions(State *state, const Exclusions *exclusions);
 
-/* Forgets the patterns, and the freedom not to pulse a clock that came with them. */
+/* Forgets the patterns, and the schedule and the freedom not to pulse a clock that came with them.
+ */
 void state_clear_patterns(State *state);
 
 /* Each takes the sets that it is given, which must be new. The last two may be NULL. */
