@@ -60,6 +60,9 @@ void vector_sim_undo(VectorSim *sim, VectorMark mark);
 /* Does flipping `stem` definitely change an observed node? Leaves the values as they were. */
 bool vector_sim_observable(VectorSim *sim, int stem);
 
+/* Appends the observed nodes that it changes to `seen`, which `owner` owns. */
+void vector_sim_observers(VectorSim *sim, int stem, void *owner, IntList *seen);
+
 /* Does the pattern launch and excite the target, and carry it to its stem? */
 bool vector_sim_flips_stem(const VectorSim *sim, const Target *target);
 

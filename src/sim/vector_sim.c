@@ -173,12 +173,14 @@ void vector_sim_undo(VectorSim *sim, VectorMark mark) {
   sim->toggles = mark.toggles;
 }
 
-bool vector_sim_observable(VectorSim *sim, int stem) {
+/* Stops at the first observed node that changes, unless there is a list to gather them all in. */
+static inline __attribute__((always_inline)) bool flip_stem(VectorSim *sim, int stem, void *owner,
+                                                            IntList *seen) {
   const Model model = *sim->model;
   const NodeQueue queue = sim->queue;
   uint8_t *holds = sim->holds;
   int was = read_state(holds, literal_of(stem, 0));
-  if (was == STATE_X || model.observed[stem])
+  if (was == STATE_X || (!seen && model.observed[stem]))
     return was != STATE_X;
 
   reserve_journal(sim);
@@ -186,7 +188,12 @@ bool vector_sim_observable(VectorSim *sim, int stem) {
   int count = 0;
   int now = read_state(holds, literal_of(stem, 1));
   int node = stem;
-  while (node >= 0 && !(model.observed[node] && was && now)) {
+  while (node >= 0) {
+    if (model.observed[node] && was && now) {
+      if (!seen)
+        break;
+      LIST_PUSH(owner, *seen, node);
+    }
     changes[count++] = (ValueChange){node, (uint8_t)was};
     write_state(holds, node, now);
     for (int i = model.onward.start[node], end = model.onward.start[node + 1]; i < end; i++)
@@ -203,6 +210,14 @@ bool vector_sim_observable(VectorSim *sim, int stem) {
   while (count-- > 0)
     write_state(holds, changes[count].node, changes[count].was);
   return node >= 0;
+}
+
+bool vector_sim_observable(VectorSim *sim, int stem) {
+  return flip_stem(sim, stem, NULL, NULL);
+}
+
+void vector_sim_observers(VectorSim *sim, int stem, void *owner, IntList *seen) {
+  flip_stem(sim, stem, owner, seen);
 }
 
 static bool passes(const VectorSim *sim, int node, int edge) {
