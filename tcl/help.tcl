@@ -73,6 +73,20 @@ proc ::lcpsh::explanations {command} {
     return $rows
 }
 
+# A command's examples: its own, and one for each option that it only shares with all of its kind.
+proc ::lcpsh::examples {name command} {
+    set examples [split [dict get $command example] \n]
+    set plain [lsearch -inline -regexp $examples "(^|; )$name\\M\[^;\]*\$"]
+    if {$plain eq ""} {return $examples}
+    if {[dict get $command kind] eq "report"} {
+        regsub -all { (>>?|-format|-table) \S+} $plain {} plain
+        lappend examples "$plain -format json > report.json" "$plain -format csv -table notes"
+    } elseif {[dict exists [explanations $command] -replace] && [lsearch $examples "* -replace*"] < 0} {
+        lappend examples "$plain -replace"
+    }
+    return $examples
+}
+
 # Fills lines with words. The first line starts with `lead`, and the others with as many spaces.
 proc ::lcpsh::wrap {lead words} {
     variable width
@@ -91,6 +105,20 @@ proc ::lcpsh::wrap {lead words} {
 
 proc ::lcpsh::paragraph {lead text} {
     wrap $lead [split [string map {` {}} $text]]
+}
+
+# Fits a line of Tcl to the width, with backslashes, so that it still runs.
+proc ::lcpsh::fold_script {indent script} {
+    variable width
+    set lines {}
+    set line $indent$script
+    while {[string length $line] > $width} {
+        set space [string last " " $line $width-2]
+        if {$space < [string length $indent] + 4} break
+        lappend lines "[string range $line 0 $space]\\"
+        set line "$indent    [string range $line $space+1 end]"
+    }
+    join [lappend lines $line] \n
 }
 
 proc ::lcpsh::help_page {name} {
@@ -112,7 +140,8 @@ proc ::lcpsh::help_page {name} {
     if {$returns ne ""} {
         lappend blocks [paragraph "Returns: " $returns]
     }
-    join [lappend blocks "Example: $example"] \n\n
+    set lines [lmap line [examples $name $command] {fold_script "  " $line}]
+    join [lappend blocks [join [list Examples: {*}$lines] \n]] \n\n
 }
 
 proc ::lcpsh::help_index {} {

@@ -17,7 +17,8 @@ proc print_command {name command} {
     if {$returns ne ""} {
         puts "\n[lcpsh::wrap "" [split "**Returns.** $returns"]]"
     }
-    puts "\n```tcl\n$example\n```"
+    set lines [lmap line [lcpsh::examples $name $command] {lcpsh::fold_script "" $line}]
+    puts "\n```tcl\n[join $lines \n]\n```"
 }
 
 set lcpsh::width 100

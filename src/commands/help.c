@@ -112,7 +112,7 @@ static const Command help = {
     .summary = "List the commands, or explain one",
     .details = "Every command also takes `-help`.",
     .options = (const Option[]){{"COMMAND", OPTION_TEXT, .help = "The command to explain."}, {0}},
-    .example = "help atpg",
+    .example = "help atpg\nhelp",
 };
 
 const CommandGroup help_commands = {"Help", (const Command *const[]){&help, NULL}};
