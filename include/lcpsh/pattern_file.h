@@ -5,6 +5,7 @@
 #include "lcpsh/chains.h"
 #include "lcpsh/protocol.h"
 #include "lcpsh/runtime.h"
+#include "lcpsh/tester_timing.h"
 
 typedef enum {
   PATTERN_FORMAT_AUTO,
@@ -13,12 +14,18 @@ typedef enum {
   PATTERN_FORMAT_STIL
 } PatternFormat;
 
+typedef struct ChainSelection ChainSelection;
+
 /* What a file holds, in the design's own column order. */
 typedef struct {
   const Protocol *protocol;
   const Patterns *patterns;
   const Patterns *responses; /* expected, a row for each pattern, X if not compared; or NULL */
   const Chains *chains;      /* or NULL */
+
+  /* Only for writing STIL and the testbench. */
+  const TesterTiming *timing;      /* NULL for the defaults */
+  const ChainSelection *selection; /* NULL for plain chains; see grouped_test.h */
 } PatternFile;
 
 /* Reads patterns for `netlist`, with the protocol enforced. PATTERN_FORMAT_AUTO goes by content.

@@ -42,7 +42,7 @@ typedef struct {
 /* Equal slow cycles. The inputs start at the levels that they have between shift pulses. */
 typedef struct {
   int repeats;
-  LIST(SetupDrive) drives;
+  LIST(SetupDrive) drives; /* by ascending input */
 } SetupStep;
 
 typedef struct {
@@ -50,13 +50,14 @@ typedef struct {
   CycleShape fast;            /* its period is that of each clock without its own */
   LIST(double) clock_periods; /* at speed, for the first inputs; 0 if there is none */
   LIST(SetupStep) setup;
+  int setup_cycles;
 } TesterTiming;
 
-/* `timing` itself, or the defaults for NULL. */
-const TesterTiming *tester_timing_or_default(const TesterTiming *timing);
+/* `timing` itself, or the design's defaults for NULL. */
+const TesterTiming *tester_timing_or_default(const TesterTiming *timing, const Netlist *netlist);
 
 /* `timing` may be NULL. */
-TesterTiming *tester_timing_copy(void *owner, const TesterTiming *timing);
+TesterTiming *tester_timing_copy(void *owner, const TesterTiming *timing, const Netlist *netlist);
 
 /* `period` is from PERIOD_MIN to PERIOD_MAX. */
 void tester_timing_set_clock_period(TesterTiming *timing, int input, double period);
@@ -66,8 +67,6 @@ double tester_timing_clock_period(const TesterTiming *timing, int input);
  * Returns false, and changes nothing, if there would be more than SETUP_MAX_CYCLES. */
 bool tester_timing_add_setup(TesterTiming *timing, int repeats, const SetupDrive *drives,
                              int count);
-
-int tester_timing_setup_cycles(const TesterTiming *timing);
 
 /* Why no tester could follow this timing on this design, or NULL if one can. */
 const char *tester_timing_flaw(void *owner, const TesterTiming *timing, const Netlist *netlist);

@@ -109,7 +109,8 @@ static void run_write_patterns(Call *call) {
   PatternFile file = {.protocol = state_protocol(state),
                       .patterns = state->tests->patterns,
                       .responses = format == PATTERN_FORMAT_BITS ? NULL : simulate_responses(state),
-                      .chains = state->chains};
+                      .chains = state->chains,
+                      .timing = state->timing};
   int unsafe = state_unsafe_count(state);
   pattern_file_write(call->scratch, state->runtime, path, format, state_netlist(state), &file);
   show_file(call, path, state_pattern_count(state));
@@ -141,7 +142,8 @@ static void run_write_testbench(Call *call) {
   const char *path = arg_path(call, "FILE");
   PatternFile tests = {.protocol = state_protocol(state),
                        .patterns = state->tests->patterns,
-                       .responses = simulate_responses(state)};
+                       .responses = simulate_responses(state),
+                       .timing = state->timing};
   int unsafe = state_unsafe_count(state);
   testbench_write(call->scratch, state->runtime, path, state->design->circuit, state_netlist(state),
                   &tests);

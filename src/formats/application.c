@@ -3,6 +3,8 @@
 #include "lcpsh/memory.h"
 #include "lcpsh/order.h"
 
+#include <string.h>
+
 enum { CHAIN_TEST_PERIOD = 4 };
 
 static void place_chain(Application *application, int chain) {
@@ -46,8 +48,35 @@ static void describe_shifting(Application *application, const Protocol *protocol
   }
 }
 
-Application *application_create(void *owner, const Netlist *netlist, const Protocol *protocol,
+static void add_speed(Application *application, double period) {
+  int at = 0;
+  while (at < application->speeds.count && application->speeds.items[at] > period)
+    at++;
+  if (at < application->speeds.count && application->speeds.items[at] == period)
+    return;
+  LIST_PUSH(application, application->speeds, period);
+  double *speeds = application->speeds.items;
+  memmove(speeds + at + 1, speeds + at,
+          (size_t)(application->speeds.count - 1 - at) * sizeof *speeds);
+  speeds[at] = period;
+}
+
+static void take_timing(Application *application, const TesterTiming *timing) {
+  const Netlist *netlist = application->netlist;
+  const char *flaw = tester_timing_flaw(application, timing, netlist);
+  if (flaw)
+    fail(ERROR_STATE, "%s", flaw);
+  application->timing = timing;
+  for (int input = 0; input < netlist->input_count; input++)
+    if (netlist->inputs[input].role == ROLE_CLOCK)
+      add_speed(application, tester_timing_clock_period(timing, input));
+  if (application->speeds.count == 0)
+    add_speed(application, timing->fast.period);
+}
+
+Application *application_create(void *owner, const Netlist *netlist, const PatternFile *contents,
                                 const char *what) {
+  const Protocol *protocol = contents->protocol;
   if (!netlist->scan)
     fail(ERROR_STATE,
          "%s needs real scan chains, and %s has none: run insert_scan first, or check_scan if it "
@@ -71,7 +100,32 @@ Application *application_create(void *owner, const Netlist *netlist, const Proto
   for (int chain = 0; chain < application->chains->count; chain++)
     place_chain(application, chain);
   describe_shifting(application, protocol);
+  take_timing(application, tester_timing_or_default(contents->timing, netlist));
+  application->selection = contents->selection;
   return application;
+}
+
+void application_select_setup(Application *application, int step) {
+  const Port *ports = application->netlist->inputs;
+  const SetupStep *steps = application->timing->setup.items;
+  uint8_t *inputs = application->inputs[CYCLE_SETUP];
+  if (step == 0)
+    memcpy(inputs, application->inputs[CYCLE_READY], (size_t)application->netlist->input_count);
+  for (int i = 0; step > 0 && i < steps[step - 1].drives.count; i++) {
+    SetupDrive before = steps[step - 1].drives.items[i];
+    if (before.drive == DRIVE_PULSE)
+      inputs[before.input] = ports[before.input].shift_value;
+  }
+  for (int i = 0; i < steps[step].drives.count; i++) {
+    SetupDrive now = steps[step].drives.items[i];
+    bool holds_reset = now.drive == DRIVE_PULSE && ports[now.input].role == ROLE_RESET;
+    inputs[now.input] = holds_reset ? !ports[now.input].shift_value : now.drive;
+  }
+}
+
+static uint8_t shifted_through(const Application *application, int at) {
+  const StreamPlace *place = &application->places[at];
+  return logic_invert_if(application->load[at], place->load_inverted != place->unload_inverted);
 }
 
 void application_select_chain_test(Application *application, int load) {
@@ -79,10 +133,8 @@ void application_select_chain_test(Application *application, int load) {
     int length = application_chain_length(application, chain);
     for (int bit = 0; bit < length; bit++) {
       int at = application->chains->start[chain] + bit;
-      const StreamPlace *place = &application->places[at];
       application->load[at] = ((int64_t)load * length + bit) % CHAIN_TEST_PERIOD >= 2;
-      application->unload[at] =
-          logic_invert_if(application->load[at], place->load_inverted != place->unload_inverted);
+      application->unload[at] = shifted_through(application, at);
     }
   }
 }
@@ -97,6 +149,20 @@ static uint8_t expected_at(const PatternFile *contents, int row, int column) {
   return protocol_observes(contents->protocol, column)
              ? patterns_get(contents->responses, row, column)
              : LOGIC_X;
+}
+
+static int slowest_pulsed(const Application *application) {
+  double slowest = 0;
+  for (int input = 0; input < application->netlist->input_count; input++) {
+    double period = tester_timing_clock_period(application->timing, input);
+    if (period > slowest && (application->inputs[CYCLE_LAUNCH][input] == DRIVE_PULSE ||
+                             application->inputs[CYCLE_CAPTURE][input] == DRIVE_PULSE))
+      slowest = period;
+  }
+  int speed = application->speeds.count - 1;
+  while (speed > 0 && application->speeds.items[speed] != slowest)
+    speed--;
+  return speed;
 }
 
 void application_select_pattern(Application *application, const PatternFile *contents, int row) {
@@ -122,4 +188,61 @@ void application_select_pattern(Application *application, const PatternFile *con
   }
   for (int output = 0; output < netlist->output_count; output++)
     application->outputs[output] = expected_at(contents, row, output);
+  application->speed = slowest_pulsed(application);
+}
+
+/* A chain that rests should still hold its load, which tests its clock's gate. */
+static void note_shift(Application *application, int chain, int row) {
+  for (int at = application->chains->start[chain]; at < application->chains->start[chain + 1]; at++)
+    application->held[at] = application->selection->unsteady[application->places[at].cell]
+                                ? LOGIC_X
+                                : shifted_through(application, at);
+  application->holder[chain] = row;
+}
+
+static bool resets_cells(const Application *application) {
+  for (int input = 0; input < application->netlist->input_count; input++) {
+    const Port *port = &application->netlist->inputs[input];
+    if (port->role == ROLE_RESET &&
+        (application->inputs[CYCLE_LAUNCH][input] != port->shift_value ||
+         application->inputs[CYCLE_CAPTURE][input] != port->shift_value))
+      return true;
+  }
+  return false;
+}
+
+static void note_pattern(Application *application, int row) {
+  const Groups *clocked = &application->selection->schedule->clocked;
+  if (resets_cells(application))
+    memset(application->held, LOGIC_X, (size_t)application->netlist->cell_count);
+  for (int i = clocked->start[row]; i < clocked->start[row + 1]; i++) {
+    int chain = clocked->items[i];
+    int start = application->chains->start[chain];
+    memcpy(application->held + start, application->unload + start,
+           (size_t)application_chain_length(application, chain));
+    application->holder[chain] = row;
+  }
+}
+
+void application_follow_schedule(Application *application, Runtime *runtime,
+                                 const PatternFile *contents, ScheduleWriter writer) {
+  const Schedule *schedule = application->selection->schedule;
+  int cells = application->netlist->cell_count;
+  application->held = memset(MEM_ARRAY(application, uint8_t, cells), LOGIC_X, (size_t)cells);
+  application->holder = MEM_ARRAY(application, int, application->chains->count);
+  for (int row = 0; row <= schedule->pattern_count; row++) {
+    runtime_poll(runtime);
+    if (row < schedule->pattern_count)
+      application_select_pattern(application, contents, row);
+    else
+      memset(application->load, LOGIC_0, (size_t)cells);
+    for (int i = schedule->shifted.start[row]; i < schedule->shifted.start[row + 1]; i++) {
+      writer.shift(writer.writer, schedule->shifted.items[i]);
+      note_shift(application, schedule->shifted.items[i], row);
+    }
+    if (row < schedule->pattern_count) {
+      writer.apply(writer.writer, row);
+      note_pattern(application, row);
+    }
+  }
 }

@@ -1,25 +1,21 @@
 /* How a tester applies patterns through a design's real chains. The STIL writer and the testbench
  * both follow this description, and the STIL reader maps scan data by it.
  *
- * A test is a series of loads: first those of the chain test, and then one for each pattern. A load
- * is a ready cycle and `shift_count` shift cycles, which also unload the response to the load
- * before. A pattern's own cycles follow its load, and end with a rest cycle. */
+ * A test starts with its set-up cycles. With plain chains, a series of loads follows: first those
+ * of the chain test, and then one for each pattern. A load is a ready cycle and `shift_count` shift
+ * cycles, which also unload the response to the load before. A pattern's own cycles follow its
+ * load, and end with a rest cycle.
+ *
+ * Chains that are selected one at a time follow their schedule, and have only shift, launch and
+ * capture cycles. Launch then lasts long enough to settle, and resets go off as capture ends. */
 #ifndef LCPSH_APPLICATION_H
 #define LCPSH_APPLICATION_H
 
+#include "lcpsh/grouped_test.h"
 #include "lcpsh/pattern_file.h"
 
-/* Every cycle has one shape, given in percent of its period. Inputs change as it begins, and resets
- * after them, so that the logic which gates a reset cannot glitch. The pulse is late and short, so
- * that the next inputs follow it closely without racing cells of either edge. */
-enum { RESET_PERCENT = 10, STROBE_PERCENT = 80, PULSE_PERCENT = 85, PULSE_END_PERCENT = 95 };
-
-enum { SLOW_PERIOD_NS = 100, AT_SPEED_PERIOD_NS = 10 };
-
-/* What an input does in a cycle, besides LOGIC_0, LOGIC_1 and LOGIC_X (either level will do). */
-enum { DRIVE_PULSE = LOGIC_X + 1, DRIVE_KEEP };
-
 typedef enum {
+  CYCLE_SETUP,
   CYCLE_READY,   /* the shift values settle */
   CYCLE_SHIFT,   /* scan outputs are strobed, and every clock pulses */
   CYCLE_SETTLE,  /* transition tests only: the first input vector settles */
@@ -46,23 +42,50 @@ typedef struct {
   int shift_count;
   int chain_test_loads; /* as many as it takes to pass 0011 through the shortest chain */
 
+  const TesterTiming *timing;
+  LIST(double) speeds; /* the clocks' at-speed periods, each once, from the longest */
+
+  /* Only for chains that are selected one at a time; else NULL. */
+  const ChainSelection *selection;
+  uint8_t *held; /* what each place would unload now */
+  int *holder;   /* for each chain, the pattern that put those values there */
+
   /* The load that was selected last, in values at the ports. An expected X is not compared. */
   uint8_t *load;
   uint8_t *unload;
   uint8_t *inputs[CYCLE_KINDS]; /* ready, shift and rest are the same for every load */
   uint8_t *outputs;
+  int speed; /* an index into `speeds`: the slowest of the clocks that it pulses */
 } Application;
 
 /* Fails, with advice, if the design has no real chains or the protocol has clock groups. `what`
- * names the file in that message. */
-Application *application_create(void *owner, const Netlist *netlist, const Protocol *protocol,
+ * names the file in that message. `contents` needs no patterns. */
+Application *application_create(void *owner, const Netlist *netlist, const PatternFile *contents,
                                 const char *what);
+
+/* Sets the inputs of CYCLE_SETUP. The steps must be selected in order. */
+void application_select_setup(Application *application, int step);
 
 /* Sets `load` and `unload` only: the chain test has no capture cycles. */
 void application_select_chain_test(Application *application, int load);
 
 /* `contents` must have responses. A clock that the pattern leaves unspecified is pulsed. */
 void application_select_pattern(Application *application, const PatternFile *contents, int row);
+
+/* Gives each step of the schedule to a writer, with its pattern selected. */
+typedef struct {
+  void (*shift)(const void *writer, int chain); /* unloads `held`, and loads `load` */
+  void (*apply)(const void *writer, int row);
+  const void *writer;
+} ScheduleWriter;
+
+void application_follow_schedule(Application *application, Runtime *runtime,
+                                 const PatternFile *contents, ScheduleWriter writer);
+
+/* How much longer than `period` a launch cycle is, when it must also settle. */
+static inline double application_launch_lead(const Application *application, double period) {
+  return application->timing->slow.period > period ? application->timing->slow.period - period : 0;
+}
 
 static inline int application_chain_length(const Application *application, int chain) {
   return application->chains->start[chain + 1] - application->chains->start[chain];

@@ -43,7 +43,7 @@ typedef struct {
 
 struct StilMachine {
   const StilProgram *program;
-  StilSequencer *sequencer;
+  StilSink sink;
   SignalState *states;
   int table; /* or NO_NAME */
   Frame frames[STIL_MAX_NESTING];
@@ -56,12 +56,11 @@ struct StilMachine {
   StilTally staggered;
 };
 
-StilMachine *stil_machine_create(void *owner, const StilProgram *program,
-                                 StilSequencer *sequencer) {
+StilMachine *stil_machine_create(void *owner, const StilProgram *program, StilSink sink) {
   const Netlist *netlist = program->application->netlist;
   StilMachine *machine = MEM_NEW(owner, StilMachine);
   machine->program = program;
-  machine->sequencer = sequencer;
+  machine->sink = sink;
   machine->table = NO_NAME;
   machine->states = MEM_ARRAY(machine, SignalState, program->signals.count);
   machine->strobe_times = MEM_ARRAY(machine, double, netlist->output_count);
@@ -161,7 +160,7 @@ static void emit_vector(StilMachine *machine) {
       apply_waveform(machine, named, waveform_of(machine, signal), &times);
   }
   order_events(machine, &times);
-  stil_sequencer_add(machine->sequencer, vector);
+  machine->sink.add(machine->sink.context, vector);
   memset(vector->sources, SOURCE_ROUTINE, inputs);
 }
 

@@ -8,7 +8,7 @@
 
 typedef struct {
   StilProgram *program;
-  StilSequencer *sequencer;
+  StilSink sink;
   StilMachine *machine; /* NULL until the Signals are known */
   Names *listed;        /* the entries of every PatList */
   Names *defined;       /* the Pattern and PatternBurst blocks */
@@ -99,7 +99,7 @@ static void read_block(Reader *reader) {
   if (!reader->machine) {
     stil_expect(lexer, "Signals");
     stil_parse_signals(program);
-    reader->machine = stil_machine_create(program, program, reader->sequencer);
+    reader->machine = stil_machine_create(program, program, reader->sink);
   } else if (accept_block(lexer, "SignalGroups")) {
     stil_parse_groups(program);
   } else if (accept_block(lexer, "Timing")) {
@@ -134,18 +134,31 @@ static StilProgram *program_create(Runtime *runtime, FileReader *file,
   return program;
 }
 
-static const StilTests *read_tests(Runtime *runtime, FileReader *file, Application *application) {
-  StilProgram *program = program_create(runtime, file, application);
+static Reader start_reading(StilProgram *program, StilSink sink) {
   StilLexer *lexer = program->lexer;
-  Reader reader = {.program = program,
-                   .sequencer = stil_sequencer_create(program, program, application),
-                   .listed = names_create(program),
-                   .defined = names_create(program)};
   stil_expect(lexer, "STIL");
   stil_expect(lexer, "1.0");
   if (!stil_at(lexer, "{") && !stil_at(lexer, ";"))
     stil_unexpected(lexer, "\";\"");
   stil_skip_statement(lexer);
+  return (Reader){program, sink, .listed = names_create(program), .defined = names_create(program)};
+}
+
+StilProgram *stil_read_declarations(Runtime *runtime, FileReader *file,
+                                    const Application *application) {
+  StilProgram *program = program_create(runtime, file, application);
+  Reader reader = start_reading(program, (StilSink){0});
+  while (!reader.machine ||
+         (program->lexer->token != STIL_END && !stil_at(program->lexer, "Pattern")))
+    read_block(&reader);
+  return program;
+}
+
+static const StilTests *read_tests(Runtime *runtime, FileReader *file, Application *application) {
+  StilProgram *program = program_create(runtime, file, application);
+  StilLexer *lexer = program->lexer;
+  StilSequencer *sequencer = stil_sequencer_create(program, program, application);
+  Reader reader = start_reading(program, stil_sequencer_sink(sequencer));
   while (lexer->token != STIL_END || !reader.machine)
     read_block(&reader);
   for (int i = 0; i < names_count(reader.listed); i++)
@@ -153,7 +166,7 @@ static const StilTests *read_tests(Runtime *runtime, FileReader *file, Applicati
       file_fail(file, "the file is cut short: its PatList names \"%s\", which never comes",
                 names_text(reader.listed, i));
   stil_machine_finish(reader.machine);
-  return stil_sequencer_finish(reader.sequencer);
+  return stil_sequencer_finish(sequencer);
 }
 
 /* Loosens a protocol to fit the tests, and says how. */
@@ -259,7 +272,8 @@ Patterns *stil_read(PatternFile *contents, Runtime *runtime, FileReader *file,
                     const Netlist *netlist, const Protocol *assumed) {
   Protocol *protocol = protocol_copy(contents, assumed);
   protocol->clock_group_count = 0;
-  Application *application = application_create(file, netlist, protocol, "STIL");
+  Application *application =
+      application_create(file, netlist, &(PatternFile){.protocol = protocol}, "STIL");
   Fitting fitting = {
       .tests = read_tests(runtime, file, application), .netlist = netlist, .protocol = protocol};
   fit_protocol(&fitting);
@@ -272,6 +286,6 @@ Patterns *stil_read(PatternFile *contents, Runtime *runtime, FileReader *file,
                 file_path(file), fitting.filled);
   Patterns *patterns = patterns_under(contents, protocol, fitting.tests);
   *contents = (PatternFile){protocol, patterns, patterns_copy(contents, fitting.tests->responses),
-                            application->chains};
+                            .chains = application->chains};
   return patterns;
 }

@@ -39,6 +39,8 @@ enum { WAVEFORM_CHARACTERS = 128 };
 
 typedef struct {
   const char *name;
+  long line;
+  double period;  /* in seconds, like the waveforms' times; 0 or NAN unless constant */
   int *waveforms; /* an index into the program's, at signal * WAVEFORM_CHARACTERS + character */
 } WaveformTable;
 
@@ -92,6 +94,10 @@ typedef struct {
   StilRoutines macros;
   Names *user_keywords;
 } StilProgram;
+
+/* Reads a file up to its first Pattern block. The file owns the result. */
+StilProgram *stil_read_declarations(Runtime *runtime, FileReader *file,
+                                    const Application *application);
 
 /* Each parses a block from its opening brace. */
 void stil_parse_signals(StilProgram *program);
@@ -147,6 +153,15 @@ typedef struct {
   int strobe_count;
 } StilVector;
 
+/* Fails unless a pulsed input is a clock or reset, and rests where it does in the design. */
+void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input);
+
+/* What takes a machine's vectors. */
+typedef struct {
+  void (*add)(void *context, const StilVector *vector);
+  void *context;
+} StilSink;
+
 /* Patterns as the file has them, whatever the protocol. */
 typedef struct {
   Patterns *patterns; /* first inputs, cells, second inputs; one capture cycle is the second */
@@ -159,7 +174,7 @@ typedef struct StilSequencer StilSequencer;
 
 StilSequencer *stil_sequencer_create(void *owner, const StilProgram *program,
                                      Application *application);
-void stil_sequencer_add(StilSequencer *sequencer, const StilVector *vector);
+StilSink stil_sequencer_sink(StilSequencer *sequencer);
 
 /* Gives its warnings. The sequencer owns the result. */
 const StilTests *stil_sequencer_finish(StilSequencer *sequencer);
@@ -167,7 +182,7 @@ const StilTests *stil_sequencer_finish(StilSequencer *sequencer);
 typedef struct StilMachine StilMachine;
 
 /* The program's signals must be complete. */
-StilMachine *stil_machine_create(void *owner, const StilProgram *program, StilSequencer *sequencer);
+StilMachine *stil_machine_create(void *owner, const StilProgram *program, StilSink sink);
 void stil_machine_run(StilMachine *machine, const StilCode *statement);
 
 /* Gives its warnings. */

@@ -147,21 +147,26 @@ static void close_cycle(StilSequencer *sequencer) {
   cycles[--sequencer->cycle_count] = dead;
 }
 
+void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input) {
+  const Port *port = &program->application->netlist->inputs[input];
+  if (port->role != ROLE_CLOCK && port->role != ROLE_RESET)
+    fail_at(program->path, vector->line,
+            "\"%s\" is pulsed, but is no clock or reset of the design: see set_dft_signal",
+            port->name);
+  if (vector->levels[input] != port->shift_value)
+    fail_at(program->path, vector->line,
+            "\"%s\" does not rest at %d between pulses, as it does in the design: see "
+            "set_dft_signal",
+            port->name, port->shift_value);
+}
+
 /* A pulse on a reset is taken as the reset being on for the cycle. */
 static uint8_t column_value(const StilSequencer *sequencer, const StilVector *vector, int input) {
   const Port *port = &sequencer->netlist->inputs[input];
   bool pulsed = vector->pulsed[input];
   if (port->role != ROLE_CLOCK && !pulsed)
     return vector->levels[input];
-  if (port->role != ROLE_CLOCK && port->role != ROLE_RESET)
-    fail_at(sequencer->program->path, vector->line,
-            "\"%s\" is pulsed, but is no clock or reset of the design: see set_dft_signal",
-            port->name);
-  if (vector->levels[input] != port->shift_value)
-    fail_at(sequencer->program->path, vector->line,
-            "\"%s\" does not rest at %d between pulses, as it does in the design: see "
-            "set_dft_signal",
-            port->name, port->shift_value);
+  stil_check_pulse(sequencer->program, vector, input);
   return port->role == ROLE_CLOCK ? pulsed : !port->shift_value;
 }
 
@@ -394,7 +399,8 @@ static void add_scan_vector(StilSequencer *sequencer, const StilVector *vector) 
   sequencer->shifts += vector->has_pulse;
 }
 
-void stil_sequencer_add(StilSequencer *sequencer, const StilVector *vector) {
+static void add_vector(void *context, const StilVector *vector) {
+  StilSequencer *sequencer = context;
   bool scans = is_scan_vector(sequencer, vector);
   bool next_load = vector->call != sequencer->scan_call &&
                    sequencer->shifts >= sequencer->application->shift_count;
@@ -406,6 +412,10 @@ void stil_sequencer_add(StilSequencer *sequencer, const StilVector *vector) {
     add_capture_vector(sequencer, vector);
   else
     stil_tally(&sequencer->unloaded, vector->strobe_count, vector->line);
+}
+
+StilSink stil_sequencer_sink(StilSequencer *sequencer) {
+  return (StilSink){add_vector, sequencer};
 }
 
 const StilTests *stil_sequencer_finish(StilSequencer *sequencer) {

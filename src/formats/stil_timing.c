@@ -43,26 +43,32 @@ static Event take_event(StilLexer *lexer) {
   return event;
 }
 
-/* A sum of constants, in seconds. */
-static double take_time(StilLexer *lexer) {
+/* A sum of constants, in seconds; NAN for anything else. */
+static double time_of(const char *text) {
   static const char prefixes[] = "munpf";
   static const double scales[] = {1e-3, 1e-6, 1e-9, 1e-12, 1e-15};
+  double time = 0;
+  do {
+    char *end = NULL;
+    double term = strtod(text, &end);
+    if (end == text || !isfinite(term))
+      return NAN;
+    const char *prefix = *end ? strchr(prefixes, *end) : NULL;
+    time += prefix ? term * scales[prefix - prefixes] : term;
+    text = end + (prefix != NULL);
+    text += *text == 's';
+  } while (*text);
+  return time;
+}
+
+static double take_time(StilLexer *lexer) {
   long line = lexer->line;
   stil_expect(lexer, "'");
   const char *text = stil_take_until(lexer, "'");
-  double time = 0;
-  const char *rest = text;
-  do {
-    char *end = NULL;
-    double term = strtod(rest, &end);
-    if (end == rest || !isfinite(term))
-      fail_at(file_path(lexer->file), line,
-              "the time '%.80s' is not supported: write a constant, such as '45ns'", text);
-    const char *prefix = *end ? strchr(prefixes, *end) : NULL;
-    time += prefix ? term * scales[prefix - prefixes] : term;
-    rest = end + (prefix != NULL);
-    rest += *rest == 's';
-  } while (*rest);
+  double time = time_of(text);
+  if (isnan(time))
+    fail_at(file_path(lexer->file), line,
+            "the time '%.80s' is not supported: write a constant, such as '45ns'", text);
   return time;
 }
 
@@ -144,11 +150,13 @@ static void parse_waveforms(StilProgram *program, const WaveformTable *table) {
   }
 }
 
-static void inherit_table(StilProgram *program, const WaveformTable *table, int64_t size) {
+static void inherit_table(StilProgram *program, WaveformTable *table, int64_t size) {
   const char *name = stil_take_name(program, program->lexer);
   int parent = names_find(program->table_names, name);
   if (parent == NO_NAME)
     file_fail(program->lexer->file, "no waveform table is called \"%s\"", name);
+  if (table->period == 0)
+    table->period = program->tables.items[parent].period;
   const int *inherited = program->tables.items[parent].waveforms;
   for (int64_t i = 0; i < size; i++)
     if (!table->waveforms[i])
@@ -159,7 +167,8 @@ static void inherit_table(StilProgram *program, const WaveformTable *table, int6
 static void parse_table(StilProgram *program) {
   StilLexer *lexer = program->lexer;
   int64_t size = (int64_t)program->signals.count * WAVEFORM_CHARACTERS;
-  WaveformTable table = {stil_take_name(program, lexer), MEM_ARRAY(program, int, size)};
+  WaveformTable table = {.line = lexer->line, .waveforms = MEM_ARRAY(program, int, size)};
+  table.name = stil_take_name(program, lexer);
   if (names_add(program->table_names, table.name) != program->tables.count)
     file_fail(lexer->file, "the waveform table \"%s\" is defined twice", table.name);
   LIST_PUSH(program, program->tables, table);
@@ -169,12 +178,15 @@ static void parse_table(StilProgram *program) {
         parse_waveforms(program, &table);
     } else if (stil_accept(lexer, "InheritWaveformTable")) {
       inherit_table(program, &table, size);
-    } else if (stil_at(lexer, "Period")) {
+    } else if (stil_accept(lexer, "Period")) {
+      if (stil_accept(lexer, "'"))
+        table.period = time_of(stil_take_until(lexer, "'"));
       stil_skip_statement(lexer);
     } else {
       stil_unexpected(lexer, "Period or Waveforms");
     }
   }
+  program->tables.items[program->tables.count - 1] = table;
 }
 
 void stil_parse_timing(StilProgram *program) {

@@ -5,10 +5,16 @@
 #include "lcpsh/memory.h"
 #include "lcpsh/names.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static const char drive_letters[] = "01NP";
 static const char expect_letters[] = "LHX";
+
+typedef struct {
+  char text[48];
+} Label;
 
 typedef struct {
   FileWriter *file;
@@ -72,6 +78,11 @@ static bool has_own_timing(const Port *input) {
   return input->role == ROLE_CLOCK || input->role == ROLE_RESET;
 }
 
+/* Chains that are selected one at a time share their ports. */
+static int port_pairs(const Application *application) {
+  return application->selection ? 1 : application->chains->count;
+}
+
 static void write_groups(const Writer *writer) {
   FileWriter *file = writer->file;
   const Netlist *netlist = writer->netlist;
@@ -87,41 +98,109 @@ static void write_groups(const Writer *writer) {
   for (int output = 0; output < netlist->output_count; output++)
     write_member(file, output, netlist->outputs[output].name);
   file_puts(file, "';\n  \"_si\" = '");
-  for (int chain = 0; chain < application->chains->count; chain++)
+  for (int chain = 0; chain < port_pairs(application); chain++)
     write_member(file, chain, netlist->inputs[application->ports[chain].scan_in].name);
   file_puts(file, "' { ScanIn; }\n  \"_so\" = '");
-  for (int chain = 0; chain < application->chains->count; chain++)
+  for (int chain = 0; chain < port_pairs(application); chain++)
     write_member(file, chain, netlist->outputs[application->ports[chain].scan_out].name);
   file_puts(file, "' { ScanOut; }\n}\n\n");
 }
 
-static void write_table(const Writer *writer, const char *name, int period) {
+/* The slowest clocks have the usual names, and each faster speed has its number in them. */
+static Label table_name(const char *stem, int speed) {
+  Label name;
+  if (speed == 0)
+    (void)snprintf(name.text, sizeof name.text, "_%s_WFT_", stem);
+  else
+    (void)snprintf(name.text, sizeof name.text, "_%s_%d_WFT_", stem, speed + 1);
+  return name;
+}
+
+static Label procedure_name(CycleKind kind, int speed) {
+  Label name;
+  const char *stem = kind == CYCLE_LAUNCH ? "launch" : "capture";
+  if (kind == CYCLE_SETTLE)
+    return (Label){"settle"};
+  if (speed == 0)
+    (void)snprintf(name.text, sizeof name.text, "allclock_%s", stem);
+  else
+    (void)snprintf(name.text, sizeof name.text, "speed%d_%s", speed + 1, stem);
+  return name;
+}
+
+static Label table_for(const Writer *writer, CycleKind kind, int speed) {
+  if (writer->application->selection && (kind == CYCLE_LAUNCH || !writer->at_speed))
+    return table_name(kind == CYCLE_LAUNCH ? "launch" : "capture", speed);
+  return writer->at_speed && kind != CYCLE_SETTLE ? table_name("at_speed", speed)
+                                                  : table_name("default", 0);
+}
+
+typedef struct {
+  Label name;
+  CycleShape shape;
+  double lead;     /* it starts with this wait, after the inputs change */
+  bool at_speed;   /* clocks that are too slow for it have no pulse */
+  bool ends_reset; /* resets go off before it ends */
+} Table;
+
+static double time_in(const Table *table, double share) {
+  return round((table->lead + share * table->shape.period) * 1e3) / 1e3;
+}
+
+static void write_reset(FileWriter *file, const Table *table, const Port *port) {
+  file_printf(file, "      \"%s\" { 01N { '%.12gns' D/U/N;", port->name,
+              time_in(table, shape_reset(&table->shape)));
+  if (table->ends_reset)
+    file_printf(file, " '%.12gns' %c;", time_in(table, shape_reset_end(&table->shape)),
+                "DU"[port->shift_value]);
+  file_puts(file, " } }\n");
+}
+
+static void write_clock(const Writer *writer, const Table *table, int input) {
+  const Port *port = &writer->netlist->inputs[input];
+  char idle = "DU"[port->shift_value];
+  file_printf(writer->file, "      \"%s\" { 01 { '0ns' D/U; }", port->name);
+  if (!table->at_speed ||
+      tester_timing_clock_period(writer->application->timing, input) <= table->shape.period)
+    file_printf(writer->file, " P { '0ns' %c; '%.12gns' %c; '%.12gns' %c; }", idle,
+                time_in(table, table->shape.pulse), "UD"[port->shift_value],
+                time_in(table, table->shape.pulse_end), idle);
+  file_puts(writer->file, " }\n");
+}
+
+static void write_table(const Writer *writer, const Table *table) {
   FileWriter *file = writer->file;
-  double percent = period / 100.0;
-  file_printf(file, "  WaveformTable \"%s\" {\n    Period '%dns';\n    Waveforms {\n", name,
-              period);
+  file_printf(file, "  WaveformTable \"%s\" {\n    Period '%.12gns';\n    Waveforms {\n",
+              table->name.text, time_in(table, 1));
   file_puts(file, "      \"_data\" { 01N { '0ns' D/U/N; } }\n");
   for (int input = 0; input < writer->netlist->input_count; input++) {
-    const Port *port = &writer->netlist->inputs[input];
-    char idle = "DU"[port->shift_value];
-    if (port->role == ROLE_RESET)
-      file_printf(file, "      \"%s\" { 01N { '%gns' D/U/N; } }\n", port->name,
-                  RESET_PERCENT * percent);
-    if (port->role == ROLE_CLOCK)
-      file_printf(file,
-                  "      \"%s\" { 01 { '0ns' D/U; } P { '0ns' %c; '%gns' %c; '%gns' %c; } }\n",
-                  port->name, idle, PULSE_PERCENT * percent, "UD"[port->shift_value],
-                  PULSE_END_PERCENT * percent, idle);
+    if (writer->netlist->inputs[input].role == ROLE_RESET)
+      write_reset(file, table, &writer->netlist->inputs[input]);
+    if (writer->netlist->inputs[input].role == ROLE_CLOCK)
+      write_clock(writer, table, input);
   }
-  file_printf(file, "      \"_po\" { LHX { '0ns' X; '%gns' L/H/X; } }\n    }\n  }\n",
-              STROBE_PERCENT * percent);
+  file_printf(file, "      \"_po\" { LHX { '0ns' X; '%.12gns' L/H/X; } }\n    }\n  }\n",
+              time_in(table, table->shape.strobe));
 }
 
 static void write_timing(const Writer *writer) {
+  const Application *application = writer->application;
+  const TesterTiming *timing = application->timing;
+  bool selects = application->selection != NULL;
   file_puts(writer->file, "Timing {\n");
-  write_table(writer, "_default_WFT_", SLOW_PERIOD_NS);
-  if (writer->at_speed)
-    write_table(writer, "_at_speed_WFT_", AT_SPEED_PERIOD_NS);
+  write_table(writer, &(Table){table_name("default", 0), .shape = timing->slow});
+  if (selects && !writer->at_speed)
+    write_table(writer,
+                &(Table){table_for(writer, CYCLE_CAPTURE, 0), timing->slow, .ends_reset = true});
+  for (int speed = 0; writer->at_speed && speed < application->speeds.count; speed++) {
+    CycleShape shape = timing->fast;
+    shape.period = application->speeds.items[speed];
+    if (selects)
+      write_table(writer,
+                  &(Table){table_for(writer, CYCLE_LAUNCH, speed), shape,
+                           application_launch_lead(application, shape.period), true, false});
+    write_table(writer, &(Table){table_for(writer, CYCLE_CAPTURE, speed), shape, 0, true, selects});
+  }
   file_puts(writer->file, "}\n\n");
 }
 
@@ -168,14 +247,15 @@ static void write_ready_values(const Writer *writer) {
 }
 
 /* Levels do not outlast a procedure, so the rest cycle is in that of the capture. */
-static void write_capture_procedure(const Writer *writer, const char *name, CycleKind kind) {
+static void write_capture_procedure(const Writer *writer, CycleKind kind, int speed) {
   FileWriter *file = writer->file;
   int outputs = writer->netlist->output_count;
-  bool fast = writer->at_speed && kind != CYCLE_SETTLE;
+  Label name = procedure_name(kind, speed);
+  Label table = table_for(writer, kind, speed);
   file_printf(file, "  \"%s\" {\n    W \"%s\";\n    V { \"_pi\"=\\r%d #; \"_po\"=\\r%d %c; }\n",
-              name, fast ? "_at_speed_WFT_" : "_default_WFT_", writer->netlist->input_count,
-              outputs, kind == CYCLE_CAPTURE ? '#' : 'X');
-  if (kind == CYCLE_CAPTURE) {
+              name.text, table.text, writer->netlist->input_count, outputs,
+              kind == CYCLE_CAPTURE ? '#' : 'X');
+  if (kind == CYCLE_CAPTURE && !writer->application->selection) {
     file_puts(file, "    W \"_default_WFT_\";\n    V {");
     write_changes(writer, CYCLE_REST);
     file_printf(file, " \"_po\"=\\r%d X; }\n", outputs);
@@ -183,22 +263,58 @@ static void write_capture_procedure(const Writer *writer, const char *name, Cycl
   file_puts(file, "  }\n");
 }
 
-static void write_procedures(const Writer *writer) {
+/* `chain` matters only if chains are selected. */
+static void write_load_procedure(const Writer *writer, int chain) {
   FileWriter *file = writer->file;
-  int chains = writer->application->chains->count;
-  file_puts(file, "Procedures {\n  \"load_unload\" {\n    W \"_default_WFT_\";\n    V { ");
+  const ChainSelection *selection = writer->application->selection;
+  int pairs = port_pairs(writer->application);
+  file_puts(file, "  \"load_unload");
+  if (selection)
+    file_printf(file, "_%d", chain);
+  file_printf(file, "\" {\n    W \"_default_WFT_\";\n    %c { ", selection ? 'C' : 'V');
   write_ready_values(writer);
   file_puts(file, " }\n    Shift {\n      V {");
+  if (selection)
+    file_printf(file, " \"%s\"=0;", writer->netlist->inputs[selection->first_select + chain].name);
   write_changes(writer, CYCLE_SHIFT);
-  file_printf(file, " \"_si\"=\\r%d #; \"_so\"=\\r%d #; }\n    }\n  }\n", chains, chains);
-  if (writer->at_speed) {
-    write_capture_procedure(writer, "settle", CYCLE_SETTLE);
-    write_capture_procedure(writer, "allclock_launch", CYCLE_LAUNCH);
+  file_printf(file, " \"_si\"=\\r%d #; \"_so\"=\\r%d #; }\n    }\n  }\n", pairs, pairs);
+}
+
+static void write_procedures(const Writer *writer) {
+  const Application *application = writer->application;
+  file_puts(writer->file, "Procedures {\n");
+  for (int chain = 0; chain < (application->selection ? application->chains->count : 1); chain++)
+    write_load_procedure(writer, chain);
+  if (writer->at_speed && !application->selection)
+    write_capture_procedure(writer, CYCLE_SETTLE, 0);
+  for (int speed = 0; speed < (writer->at_speed ? application->speeds.count : 1); speed++) {
+    if (writer->at_speed)
+      write_capture_procedure(writer, CYCLE_LAUNCH, speed);
+    write_capture_procedure(writer, CYCLE_CAPTURE, speed);
   }
-  write_capture_procedure(writer, "allclock_capture", CYCLE_CAPTURE);
-  file_puts(file, "}\n\nMacroDefs {\n  \"test_setup\" {\n    W \"_default_WFT_\";\n    V { ");
+  file_puts(writer->file, "}\n\n");
+}
+
+static void write_setup(const Writer *writer) {
+  FileWriter *file = writer->file;
+  Application *application = writer->application;
+  const TesterTiming *timing = application->timing;
+  file_printf(file, "MacroDefs {\n  \"test_setup\" {\n    W \"_default_WFT_\";\n    %c { ",
+              timing->setup.count > 0 || application->selection ? 'C' : 'V');
   write_ready_values(writer);
-  file_puts(file, " }\n  }\n}\n\n");
+  file_puts(file, " }\n");
+  for (int step = 0; step < timing->setup.count; step++) {
+    int repeats = timing->setup.items[step].repeats;
+    application_select_setup(application, step);
+    file_puts(file, "    ");
+    if (repeats > 1)
+      file_printf(file, "Loop %d { ", repeats);
+    file_puts(file, "V { ");
+    write_data(writer, "_pi", drive_letters, application->inputs[CYCLE_SETUP],
+               writer->netlist->input_count);
+    file_puts(file, repeats > 1 ? " } }\n" : " }\n");
+  }
+  file_puts(file, "  }\n}\n\n");
 }
 
 static void write_load_unload(const Writer *writer, bool unloads, bool loads) {
@@ -223,8 +339,9 @@ static void write_load_unload(const Writer *writer, bool unloads, bool loads) {
   memcpy(writer->expected, application->unload, (size_t)writer->netlist->cell_count);
 }
 
-static void write_capture_call(const Writer *writer, const char *name, CycleKind kind) {
-  file_printf(writer->file, "  Call \"%s\" { ", name);
+static void write_capture_call(const Writer *writer, CycleKind kind) {
+  Label name = procedure_name(kind, writer->at_speed ? writer->application->speed : 0);
+  file_printf(writer->file, "Call \"%s\" { ", name.text);
   write_data(writer, "_pi", drive_letters, writer->application->inputs[kind],
              writer->netlist->input_count);
   if (kind == CYCLE_CAPTURE) {
@@ -235,9 +352,32 @@ static void write_capture_call(const Writer *writer, const char *name, CycleKind
   file_puts(writer->file, " }\n");
 }
 
+static void write_shift_call(const void *context, int chain) {
+  const Writer *writer = context;
+  const Application *application = writer->application;
+  int start = application->chains->start[chain];
+  int length = application_chain_length(application, chain);
+  file_printf(writer->file, "  Call \"load_unload_%d\" {\n    ", chain);
+  write_data(writer, writer->netlist->outputs[application->ports[chain].scan_out].name,
+             expect_letters, application->held + start, length);
+  file_puts(writer->file, "\n    ");
+  write_data(writer, writer->netlist->inputs[application->ports[chain].scan_in].name, drive_letters,
+             application->load + start, length);
+  file_puts(writer->file, " }\n");
+}
+
+static void write_scheduled_pattern(const void *context, int row) {
+  const Writer *writer = context;
+  file_printf(writer->file, "  \"pattern %d\": ", row);
+  if (writer->at_speed) {
+    write_capture_call(writer, CYCLE_LAUNCH);
+    file_puts(writer->file, "  ");
+  }
+  write_capture_call(writer, CYCLE_CAPTURE);
+}
+
 static void write_patterns(const Writer *writer, Runtime *runtime, const PatternFile *contents) {
   FileWriter *file = writer->file;
-  file_puts(file, "Pattern \"_pattern_\" {\n  W \"_default_WFT_\";\n  Macro \"test_setup\";\n");
   for (int load = 0; load < writer->application->chain_test_loads; load++) {
     application_select_chain_test(writer->application, load);
     file_printf(file, "  \"chain test %d\": ", load);
@@ -248,22 +388,21 @@ static void write_patterns(const Writer *writer, Runtime *runtime, const Pattern
     application_select_pattern(writer->application, contents, row);
     file_printf(file, "  \"pattern %d\": ", row);
     write_load_unload(writer, true, true);
-    if (writer->at_speed) {
-      write_capture_call(writer, "settle", CYCLE_SETTLE);
-      write_capture_call(writer, "allclock_launch", CYCLE_LAUNCH);
+    for (CycleKind kind = writer->at_speed ? CYCLE_SETTLE : CYCLE_CAPTURE; kind <= CYCLE_CAPTURE;
+         kind++) {
+      file_puts(file, "  ");
+      write_capture_call(writer, kind);
     }
-    write_capture_call(writer, "allclock_capture", CYCLE_CAPTURE);
   }
   file_puts(file, "  \"last unload\": ");
   write_load_unload(writer, true, false);
-  file_puts(file, "}\n");
 }
 
 void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
                 const PatternFile *contents) {
   Writer writer = {.file = file,
                    .netlist = netlist,
-                   .application = application_create(file, netlist, contents->protocol, "STIL"),
+                   .application = application_create(file, netlist, contents, "STIL"),
                    .at_speed = contents->protocol->fault_model == FAULTS_LOC,
                    .text = MEM_ARRAY(file, char,
                                      (int64_t)netlist->input_count + netlist->output_count +
@@ -282,5 +421,13 @@ void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
   file_puts(file, "}\n\nPatternBurst \"_burst_\" {\n  PatList { \"_pattern_\"; }\n}\n\n"
                   "PatternExec {\n  PatternBurst \"_burst_\";\n}\n\n");
   write_procedures(&writer);
-  write_patterns(&writer, runtime, contents);
+  write_setup(&writer);
+  file_puts(file, "Pattern \"_pattern_\" {\n  W \"_default_WFT_\";\n  Macro \"test_setup\";\n");
+  if (contents->selection)
+    application_follow_schedule(
+        writer.application, runtime, contents,
+        (ScheduleWriter){write_shift_call, write_scheduled_pattern, &writer});
+  else
+    write_patterns(&writer, runtime, contents);
+  file_puts(file, "}\n");
 }

@@ -17,6 +17,7 @@ typedef struct {
   FileWriter *file;
   const Netlist *netlist;
   Application *application;
+  bool at_speed;
   uint8_t *bits; /* one for each input */
 } Writer;
 
@@ -31,24 +32,41 @@ static const char variables[] =
     "  integer scan_out [0:CHAINS-1];\n"
     "\n"
     "  reg [0:OUTPUTS-1] strobed;\n"
-    "  reg [0:CELLS-1] held = {CELLS{1'bx}}; // what the chains should unload next\n"
-    "  integer pattern = CHAIN_TEST;         // the one that they hold\n"
+    "  integer pattern = CHAIN_TEST; // the one whose values are being compared\n"
     "  integer compared = 0;\n"
     "  integer mismatches = 0;\n\n";
 
 static const char tasks[] =
-    "  // A clock's bit of `values` says whether it pulses.\n"
-    "  task cycle(input [0:INPUTS-1] values, input real period);\n"
-    "    reg [0:INPUTS-1] levels;\n"
+    "  // The times after `period` are shares of it. The cycle is longer by a wait of `lead`.\n"
+    "  task apply(input [0:INPUTS-1] levels, input [0:INPUTS-1] pulses, input ends_reset,\n"
+    "             input real lead, period, strobe_at, pulse_at, pulse_end);\n"
     "    begin\n"
-    "      levels = values & ~CLOCKS | READY & CLOCKS;\n"
     "      drive = levels & ~RESETS | drive & RESETS;\n"
-    "      #(period * RESET_AT) drive = levels;\n"
-    "      #(period * (STROBE_AT - RESET_AT)) strobed = po;\n"
-    "      #(period * (PULSE_AT - STROBE_AT)) drive = levels ^ (values & CLOCKS);\n"
-    "      #(period * (PULSE_END - PULSE_AT)) drive = levels;\n"
-    "      #(period * (1.0 - PULSE_END));\n"
+    "      fork\n"
+    "        #(lead + period * strobe_at / 8) drive = levels;\n"
+    "        #(lead + period * strobe_at) strobed = po;\n"
+    "        #(lead + period * pulse_at) drive = levels ^ pulses;\n"
+    "        #(lead + period * pulse_end) drive = levels;\n"
+    "        if (ends_reset)\n"
+    "          #(lead + period * (pulse_end + 1) / 2) drive = levels & ~RESETS | READY & RESETS;\n"
+    "        #(lead + period);\n"
+    "      join\n"
     "    end\n"
+    "  endtask\n"
+    "\n"
+    "  // A clock's bit of `values` says whether it pulses. A `speed` of 0 means a slow cycle.\n"
+    "  task cycle(input [0:INPUTS-1] values, input ends_reset, input real lead, speed);\n"
+    "    if (speed == 0)\n"
+    "      apply(values & ~CLOCKS | READY & CLOCKS, values & CLOCKS, ends_reset, lead,\n"
+    "            SHIFT_PERIOD, STROBE_AT, PULSE_AT, PULSE_END);\n"
+    "    else\n"
+    "      apply(values & ~CLOCKS | READY & CLOCKS, values & CLOCKS, ends_reset, lead,\n"
+    "            speed, FAST_STROBE_AT, FAST_PULSE_AT, FAST_PULSE_END);\n"
+    "  endtask\n"
+    "\n"
+    "  task set_up(input integer times, input [0:INPUTS-1] levels, pulses);\n"
+    "    repeat (times) apply(levels, pulses, 0, 0, SHIFT_PERIOD, STROBE_AT, PULSE_AT, "
+    "PULSE_END);\n"
     "  endtask\n"
     "\n"
     "  // `chain` is negative for a value that is not scanned out.\n"
@@ -70,20 +88,24 @@ static const char tasks[] =
     "      end\n"
     "    end\n"
     "  endtask\n"
+    "\n";
+
+static const char plain_tasks[] =
+    "  reg [0:CELLS-1] held = {CELLS{1'bx}}; // what the chains should unload next\n"
     "\n"
     "  // A short chain is padded before its load and after its unload.\n"
     "  task load_unload(input integer number, input [0:CELLS-1] load, input [0:CELLS-1] unload);\n"
     "    reg [0:INPUTS-1] values;\n"
     "    integer shift, chain, place;\n"
     "    begin\n"
-    "      cycle(READY & ~CLOCKS, SHIFT_PERIOD);\n"
+    "      cycle(READY & ~CLOCKS, 0, 0, 0);\n"
     "      values = READY | CLOCKS;\n"
     "      for (shift = 0; shift < SHIFTS; shift = shift + 1) begin\n"
     "        for (chain = 0; chain < CHAINS; chain = chain + 1) begin\n"
     "          place = first[chain + 1] - SHIFTS + shift;\n"
     "          if (place >= first[chain]) values[scan_in[chain]] = load[place];\n"
     "        end\n"
-    "        cycle(values, SHIFT_PERIOD);\n"
+    "        cycle(values, 0, 0, 0);\n"
     "        for (chain = 0; chain < CHAINS; chain = chain + 1) begin\n"
     "          place = first[chain] + shift;\n"
     "          if (place < first[chain + 1]) check(held[place], scan_out[chain], chain, place);\n"
@@ -94,25 +116,56 @@ static const char tasks[] =
     "    end\n"
     "  endtask\n"
     "\n"
-    "  task launch(input [0:INPUTS-1] values);\n"
+    "  task launch(input real speed, input [0:INPUTS-1] values);\n"
     "    begin\n"
-    "      cycle(values & ~CLOCKS, SHIFT_PERIOD);\n"
-    "      cycle(values, AT_SPEED_PERIOD);\n"
+    "      cycle(values & ~CLOCKS, 0, 0, 0);\n"
+    "      cycle(values, 0, 0, speed);\n"
     "    end\n"
     "  endtask\n"
     "\n"
     "  // Afterwards the clocks stop and the resets go off, before anything else changes.\n"
-    "  task capture(input [0:INPUTS-1] values, input [0:OUTPUTS-1] expected);\n"
+    "  task capture(input real speed, input [0:INPUTS-1] values, input [0:OUTPUTS-1] expected);\n"
     "    integer port;\n"
     "    begin\n"
-    "      cycle(values, CAPTURE_PERIOD);\n"
+    "      cycle(values, 0, 0, speed);\n"
     "      for (port = 0; port < OUTPUTS; port = port + 1) check(expected[port], port, -1, 0);\n"
-    "      cycle(values & ~CLOCKS & ~RESETS | READY & RESETS, SHIFT_PERIOD);\n"
+    "      cycle(values & ~CLOCKS & ~RESETS | READY & RESETS, 0, 0, 0);\n"
     "    end\n"
     "  endtask\n\n";
 
+static const char scheduled_tasks[] =
+    "  // A chain's bits are the last of `load` and `unload`. It unloads those of pattern "
+    "`number`.\n"
+    "  task load_unload(input integer chain, number, input [0:SHIFTS-1] load, unload);\n"
+    "    reg [0:INPUTS-1] values;\n"
+    "    integer place;\n"
+    "    begin\n"
+    "      pattern = number;\n"
+    "      values = READY | CLOCKS;\n"
+    "      values[FIRST_SELECT + chain] = 0;\n"
+    "      for (place = first[chain]; place < first[chain + 1]; place = place + 1) begin\n"
+    "        values[scan_in[chain]] = load[SHIFTS + place - first[chain + 1]];\n"
+    "        cycle(values, 0, 0, 0);\n"
+    "        check(unload[SHIFTS + place - first[chain + 1]], scan_out[chain], chain, place);\n"
+    "      end\n"
+    "    end\n"
+    "  endtask\n"
+    "\n"
+    "  // The cycle is slow, so that the inputs settle, and only its end is at speed.\n"
+    "  task launch(input real speed, input [0:INPUTS-1] values);\n"
+    "    cycle(values, 0, SHIFT_PERIOD > speed ? SHIFT_PERIOD - speed : 0, speed);\n"
+    "  endtask\n"
+    "\n"
+    "  task capture(input real speed, input [0:INPUTS-1] values, input [0:OUTPUTS-1] expected);\n"
+    "    integer port;\n"
+    "    begin\n"
+    "      cycle(values, 1, 0, speed);\n"
+    "      for (port = 0; port < OUTPUTS; port = port + 1) check(expected[port], port, -1, 0);\n"
+    "    end\n"
+    "  endtask\n"
+    "\n";
+
 static const char ending[] =
-    "    load_unload(PATTERNS, 0, 0);\n"
     "    if (mismatches == 0) $write(\"PASS\");\n"
     "    else $write(\"FAIL\");\n"
     "    $display(\": %0d patterns, %0d values compared, %0d mismatches\", PATTERNS, compared,\n"
@@ -144,18 +197,39 @@ static void write_role_mask(const Writer *writer, const char *name, PortRole rol
   file_puts(writer->file, ";\n");
 }
 
+static void write_speed_name(FileWriter *file, int speed) {
+  file_puts(file, "AT_SPEED_PERIOD");
+  if (speed > 0)
+    file_printf(file, "_%d", speed + 1);
+}
+
+static void write_shape(FileWriter *file, const char *prefix, const CycleShape *shape) {
+  file_printf(file,
+              "  localparam real %sSTROBE_AT = %.12g, %sPULSE_AT = %.12g, %sPULSE_END = %.12g;\n",
+              prefix, shape->strobe, prefix, shape->pulse, prefix, shape->pulse_end);
+}
+
+static void write_timing(const Writer *writer) {
+  FileWriter *file = writer->file;
+  const Application *application = writer->application;
+  file_printf(file, "  parameter real SHIFT_PERIOD = %.12g;\n", application->timing->slow.period);
+  for (int speed = 0; speed < application->speeds.count; speed++) {
+    file_puts(file, "  parameter real ");
+    write_speed_name(file, speed);
+    file_printf(file, " = %.12g;\n", application->speeds.items[speed]);
+  }
+  file_puts(file, "\n");
+  write_shape(file, "", &application->timing->slow);
+  write_shape(file, "FAST_", &application->timing->fast);
+}
+
 static void write_parameters(const Writer *writer, const PatternFile *tests) {
   FileWriter *file = writer->file;
   const Netlist *netlist = writer->netlist;
   const Application *application = writer->application;
-  file_printf(file,
-              "  parameter real SHIFT_PERIOD = %d;\n  parameter real AT_SPEED_PERIOD = %d;\n\n"
-              "  localparam real CAPTURE_PERIOD = %s;\n"
-              "  localparam real RESET_AT = 0.%02d, STROBE_AT = 0.%02d, PULSE_AT = 0.%02d, "
-              "PULSE_END = 0.%02d;\n",
-              SLOW_PERIOD_NS, AT_SPEED_PERIOD_NS,
-              tests->protocol->fault_model == FAULTS_LOC ? "AT_SPEED_PERIOD" : "SHIFT_PERIOD",
-              RESET_PERCENT, STROBE_PERCENT, PULSE_PERCENT, PULSE_END_PERCENT);
+  write_timing(writer);
+  if (tests->selection)
+    file_printf(file, "  localparam FIRST_SELECT = %d;\n", tests->selection->first_select);
   file_printf(file,
               "  localparam INPUTS = %d, OUTPUTS = %d, CELLS = %d, CHAINS = %d, SHIFTS = %d;\n"
               "  localparam PATTERNS = %d, CHAIN_TEST = -1;\n",
@@ -249,46 +323,102 @@ static void write_inputs(const Writer *writer, CycleKind kind) {
   write_constant(writer->file, drive_digits, writer->bits, writer->netlist->input_count);
 }
 
-static void write_pattern(const Writer *writer, const PatternFile *tests, int row) {
+static void write_setup(const Writer *writer) {
+  Application *application = writer->application;
+  const uint8_t *drives = application->inputs[CYCLE_SETUP];
+  int inputs = writer->netlist->input_count;
+  for (int step = 0; step < application->timing->setup.count; step++) {
+    application_select_setup(application, step);
+    file_printf(writer->file, "    set_up(%d, ", application->timing->setup.items[step].repeats);
+    for (int input = 0; input < inputs; input++)
+      writer->bits[input] =
+          drives[input] == DRIVE_PULSE ? writer->netlist->inputs[input].shift_value : drives[input];
+    write_constant(writer->file, drive_digits, writer->bits, inputs);
+    file_puts(writer->file, ", ");
+    for (int input = 0; input < inputs; input++)
+      writer->bits[input] = drives[input] == DRIVE_PULSE;
+    write_constant(writer->file, drive_digits, writer->bits, inputs);
+    file_puts(writer->file, ");\n");
+  }
+}
+
+static void start_cycle_call(const Writer *writer, CycleKind kind) {
+  file_puts(writer->file, kind == CYCLE_LAUNCH ? "    launch(" : "    capture(");
+  if (writer->at_speed)
+    write_speed_name(writer->file, writer->application->speed);
+  file_puts(writer->file, writer->at_speed ? ", " : "0, ");
+  write_inputs(writer, kind);
+}
+
+static void write_pattern_cycles(const Writer *writer) {
   FileWriter *file = writer->file;
-  application_select_pattern(writer->application, tests, row);
-  file_printf(file, "    load_unload(%d, ", row);
-  write_streams(writer);
-  if (tests->protocol->fault_model == FAULTS_LOC) {
-    file_puts(file, "    launch(");
-    write_inputs(writer, CYCLE_LAUNCH);
+  if (writer->at_speed) {
+    start_cycle_call(writer, CYCLE_LAUNCH);
     file_puts(file, ");\n");
   }
-  file_puts(file, "    capture(");
-  write_inputs(writer, CYCLE_CAPTURE);
+  start_cycle_call(writer, CYCLE_CAPTURE);
   file_puts(file, ", ");
   write_constant(file, expect_digits, writer->application->outputs, writer->netlist->output_count);
   file_puts(file, ");\n");
 }
 
+static void write_shift_call(const void *context, int chain) {
+  const Writer *writer = context;
+  const Application *application = writer->application;
+  int start = application->chains->start[chain];
+  int length = application_chain_length(application, chain);
+  file_printf(writer->file, "    load_unload(%d, %d, ", chain, application->holder[chain]);
+  write_constant(writer->file, drive_digits, application->load + start, length);
+  file_puts(writer->file, ",\n      ");
+  write_constant(writer->file, expect_digits, application->held + start, length);
+  file_puts(writer->file, ");\n");
+}
+
+static void write_scheduled_pattern(const void *context, int row) {
+  const Writer *writer = context;
+  file_printf(writer->file, "    pattern = %d;\n", row);
+  write_pattern_cycles(writer);
+}
+
+static void write_plain_test(const Writer *writer, Runtime *runtime, const PatternFile *tests) {
+  for (int load = 0; load < writer->application->chain_test_loads; load++) {
+    application_select_chain_test(writer->application, load);
+    file_puts(writer->file, "    load_unload(CHAIN_TEST, ");
+    write_streams(writer);
+  }
+  for (int row = 0; row < tests->patterns->count; row++) {
+    runtime_poll(runtime);
+    application_select_pattern(writer->application, tests, row);
+    file_printf(writer->file, "    load_unload(%d, ", row);
+    write_streams(writer);
+    write_pattern_cycles(writer);
+  }
+  file_puts(writer->file, "    load_unload(PATTERNS, 0, 0);\n");
+}
+
 void testbench_write(void *scratch, Runtime *runtime, const char *path, const Circuit *circuit,
                      const Netlist *netlist, const PatternFile *tests) {
-  Application *application = application_create(scratch, netlist, tests->protocol, "a testbench");
+  Application *application = application_create(scratch, netlist, tests, "a testbench");
   FileWriter *file = file_create(application, path, FILE_REPLACE);
-  Writer writer = {file, netlist, application, MEM_ARRAY(file, uint8_t, netlist->input_count)};
+  Writer writer = {file, netlist, application, tests->protocol->fault_model == FAULTS_LOC,
+                   MEM_ARRAY(file, uint8_t, netlist->input_count)};
   file_puts(file, "// Written by lcpsh. Simulate it with the netlist and the models of its cells.\n"
                   "`timescale 1ns / 1ps\n\nmodule lcpsh_testbench;\n");
   write_parameters(&writer, tests);
   file_puts(file, variables);
   write_instance(&writer, circuit);
   file_puts(file, tasks);
+  file_puts(file, tests->selection ? scheduled_tasks : plain_tasks);
   write_name_tasks(&writer);
   file_puts(file, "  initial begin\n");
   write_chain_table(&writer);
-  for (int load = 0; load < application->chain_test_loads; load++) {
-    application_select_chain_test(application, load);
-    file_puts(file, "    load_unload(CHAIN_TEST, ");
-    write_streams(&writer);
-  }
-  for (int row = 0; row < tests->patterns->count; row++) {
-    runtime_poll(runtime);
-    write_pattern(&writer, tests, row);
-  }
+  write_setup(&writer);
+  if (tests->selection)
+    application_follow_schedule(
+        application, runtime, tests,
+        (ScheduleWriter){write_shift_call, write_scheduled_pattern, &writer});
+  else
+    write_plain_test(&writer, runtime, tests);
   file_puts(file, ending);
   file_commit(file);
   mem_free(application);

@@ -1,0 +1,14 @@
+/* STIL protocol files. docs/stil.md says what is taken from one. */
+#ifndef LCPSH_SPF_H
+#define LCPSH_SPF_H
+
+#include "lcpsh/protocol.h"
+#include "lcpsh/runtime.h"
+#include "lcpsh/tester_timing.h"
+
+/* The file's timing and set-up sequence. If it has no at-speed timing, that of `before` stays,
+ * which may be NULL. Any Pattern blocks are left unread. Needs a design with real chains. */
+TesterTiming *spf_read(void *owner, Runtime *runtime, const char *path, const Netlist *netlist,
+                       const Protocol *protocol, const TesterTiming *before);
+
+#endif
