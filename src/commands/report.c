@@ -295,6 +295,8 @@ void report_run(Call *call) {
       fail(ERROR_USAGE, "-table needs -format csv");
     report->wanted = text_from_tcl(call, arg(call, "-table")->word);
   }
+  if (report->format != FORMAT_TEXT)
+    call->state.runtime->last_progress = INFINITY; /* it would break into the data */
   call->command->run(call);
   if (report->format == FORMAT_JSON)
     finish_json(call);
