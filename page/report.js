@@ -1,0 +1,223 @@
+// Fills the page from the data that write_report.c writes.
+
+const byId = id => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const {design, current, snapshots, sweep} = data;
+const metricTitles = {wsa: "WSA", toggles: "toggles", glitch: "transitions"};
+const metricTitle = metric => metricTitles[metric] ?? metric;
+const several = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+const percentOf = (part, whole) => whole > 0 ? 100 * part / whole : 100;
+// Rounded down, so that only a complete set shows 100%.
+const percent = share => `${(Math.floor(100 * share + 1e-9) / 100).toFixed(2)}%`;
+
+// Energy comes in attojoules.
+function powerText(metric, power) {
+  if (metric !== "energy") return count(power);
+  const level = Math.min(Math.floor(Math.log10(Math.max(power, 1)) / 3), 4);
+  return `${Number((power / 1000 ** level).toPrecision(4))} ${"afpn\u00b5"[level]}J`;
+}
+const power = value => powerText(data.metric, value);
+
+current.name = "current";
+for (const run of [current, ...snapshots]) {
+  run.patterns = run.power.length;
+  run.peak = highest(run.power);
+  run.mean = run.power.reduce((a, b) => a + b, 0) / Math.max(run.patterns, 1);
+  run.testable = run.faults - run.untestable;
+  run.coverage = percentOf(run.detected, run.testable);
+}
+const unsafeRows = new Set(current.unsafe);
+const baseline = () => snapshots[byId("baseline").value];
+
+function note(id, text) {
+  byId(id).append(element("p", {class: "note"}, text));
+}
+
+function showSummary() {
+  document.title = `${design.name}: lcpsh report`;
+  byId("name").textContent = design.name;
+  byId("about").textContent = `${several(design.gates, "gate")}, ` +
+    `${several(design.cells, "scan cell")} in ${several(design.chains, "chain")}, ` +
+    `${several(design.inputs, "input")} and ${several(design.outputs, "output")}`;
+  byId("footer").textContent = `Written by lcpsh ${data.version}. Fault counts are uncollapsed.`;
+  const [tone, verdict] =
+    unsafeRows.size > 0 ? ["bad", `${several(unsafeRows.size, "pattern")} above the limit`]
+    : current.cubes > 0 ? ["", `${several(current.cubes, "pattern")} not yet filled`]
+    : current.limits ? ["good", "Every pattern is within the limit"] : ["", "No power limit"];
+  byId("verdict").className = tone;
+  byId("verdict").textContent = verdict;
+
+  const tile = (title, figure, detail, bad) => byId("summary").append(element(
+    "div", {class: "tile"}, title, element("strong", {class: bad ? "bad" : ""}, figure), detail));
+  const undetected = current.testable - current.detected;
+  tile("Patterns", count(current.patterns), `for ${current.model} faults`);
+  tile("Testable faults detected", percent(current.coverage),
+       `${count(current.detected)} of ${count(current.testable)}`);
+  tile("Fault coverage", percent(percentOf(current.detected, current.faults)),
+       `${count(current.untestable)} untestable` +
+       (current.excluded > 0 ? `, ${count(current.excluded)} excluded` : ""));
+  tile(`Peak ${metricTitle(data.metric)}`, power(current.peak),
+       current.limits ? `limit: ${current.limits}` : `mean ${power(current.mean)}`,
+       unsafeRows.size > 0);
+  tile("Testable faults left", count(undetected),
+       `${count(current.aborted)} aborted; ${count(current.unsafe_faults)} unsafe in all`,
+       undetected > 0);
+}
+
+// Adds a chart that is drawn again when the window or a control changes.
+const redraws = [];
+function addChart(parent, describeChart) {
+  const host = parent.appendChild(element("div", {class: "chart"}));
+  redraws.push(() => chart(host, describeChart()));
+}
+
+// The baseline's series, if there is one, and then the current one.
+function compared(kind, pointsOf, more) {
+  return [baseline(), current].filter(Boolean).map(run => ({
+    name: run.name, colour: run === current ? "current" : "before", kind, points: pointsOf(run),
+    ...more}));
+}
+
+function powerChart() {
+  const ranked = byId("by-power").checked;
+  const series = compared("dots", run => {
+    const rows = [...run.power.keys()];
+    if (ranked) rows.sort((a, b) => run.power[b] - run.power[a]);
+    return rows.map((row, place) => [place, run.power[row], row]);
+  });
+  const all = series.at(-1).points;
+  series.at(-1).points = all.filter(point => !unsafeRows.has(point[2]));
+  series.push({name: "unsafe", colour: "bad", kind: "dots",
+               points: all.filter(point => unsafeRows.has(point[2]))});
+  return {series, height: 240,
+          x: {title: ranked ? "rank" : "pattern", show: count, from: 0},
+          y: {title: metricTitle(data.metric), show: power, from: 0, limit: current.limit},
+          describe: ([, value, row]) => `pattern ${row}: ${power(value)}`};
+}
+
+function coverageChart() {
+  const series = compared("line", run => {
+    let detected = 0;
+    return [[0, 0], ...run.new_faults.map((found, row) =>
+      [row + 1, percentOf(detected += found, run.faults)])];
+  });
+  return {series, x: {title: "patterns", show: count, from: 0},
+          y: {title: "fault coverage", show: share => `${share}%`, from: 0, to: 100},
+          describe: ([patterns, share]) => `${several(patterns, "pattern")}: ${percent(share)}`};
+}
+
+function histogramChart() {
+  const all = current.power.concat(baseline()?.power ?? []);
+  const width = roundStep(Math.max((highest(all) - lowest(all)) / 45, 1));
+  // A bar ends at the limit, so that none is partly above it.
+  const edge = current.limit ?? 0;
+  const binOf = value => edge + (Math.ceil((value - edge) / width) - 1) * width;
+  const series = compared("bars", run => {
+    const bins = new Map();
+    for (const bin of run.power.map(binOf))
+      bins.set(bin, (bins.get(bin) ?? 0) + 1);
+    return [...bins];
+  }, {width});
+  return {series,
+          x: {title: metricTitle(data.metric), show: power, limit: current.limit,
+              to: binOf(highest(all)) + width},
+          y: {title: "patterns", show: count, from: 0},
+          describe: ([bin, patterns]) => `up to ${power(bin + width)}: ${several(patterns, "pattern")}`};
+}
+
+function showSnapshots() {
+  snapshots.forEach((run, index) => byId("baseline").add(new Option(run.name, index)));
+  byId("baseline").add(new Option("nothing", -1));
+  table(byId("snapshots"), [
+    {title: "Snapshot", text: true, get: run => run.name},
+    {title: "Model", text: true, get: run => run.model},
+    {title: "Limit", text: true, get: run => run.limits},
+    {title: "Patterns", get: run => run.patterns},
+    {title: "Detected", get: run => run.detected},
+    {title: "Of the testable", get: run => run.coverage, show: percent},
+    {title: `Mean ${metricTitle(data.metric)}`, get: run => run.mean, show: power},
+    {title: "Peak", get: run => run.peak, show: power},
+    {title: "Unsafe patterns", get: run => run.limits && run.unsafe.length,
+     bad: run => run.unsafe.length > 0},
+  ], {rows: [...snapshots, current]});
+}
+
+function showSweep() {
+  const show = value => powerText(sweep.metric, value);
+  const limitOf = row => row.limit ?? row.peak;
+  const rows = [...sweep.rows].sort((a, b) => limitOf(a) - limitOf(b));
+  const pair = byId("sweep").appendChild(element("div", {class: "pair"}));
+  const plot = (key, y) => addChart(pair, () => ({
+    series: [{colour: "current", kind: "both", points: rows.map(row => [limitOf(row), row[key]])}],
+    x: {title: `limit on ${metricTitle(sweep.metric)}`, show}, y, height: 190,
+    describe: ([limit, value]) => `at ${show(limit)}: ${y.show(value)}`}));
+  plot("patterns", {title: "patterns", show: count, from: 0});
+  plot("coverage", {title: "testable faults detected", finest: 0.01,
+                    from: Math.min(lowest(rows.map(row => row.coverage)), 99.9),
+                    show: share => `${Number(share.toFixed(2))}%`});
+  table(byId("sweep"), [
+    {title: "Limit", get: row => row.limit, show},
+    {title: "Peak", get: row => row.peak, show},
+    {title: "Patterns", get: row => row.patterns},
+    {title: "Detected", get: row => row.detected},
+    {title: "Of the testable", get: row => row.coverage, show: percent},
+    {title: "Unsafe faults", get: row => row.unsafe_faults, bad: row => row.unsafe_faults > 0},
+  ], {rows: sweep.rows});
+  note("sweep", `Each row is a run of its own for ${sweep.model} faults. The first has no limit.`);
+}
+
+function showModules() {
+  const whole = data.modules[0].mean;
+  table(byId("modules"), [
+    {title: "Module", text: true, get: module => module.path || "(all)"},
+    {title: `Mean ${metricTitle(data.metric)}`, get: module => module.mean, show: power},
+    {title: "Peak", get: module => module.peak, show: power},
+    {title: "Share", bar: true, get: module => percentOf(module.mean, whole),
+     show: share => `${share.toFixed(1)}%`},
+  ], {rows: data.modules, search: data.modules.length > 10});
+  note("modules", data.modules.length > 1 ? "A module includes those inside it."
+                                          : "The design has no hierarchy.");
+}
+
+function showPatterns() {
+  table(byId("patterns"), [
+    {title: "Pattern", get: row => row, show: String},
+    {title: `Launch ${metricTitle(data.metric)}`, get: row => current.power[row], show: power,
+     bad: row => unsafeRows.has(row)},
+    {title: "Shift transitions", get: row => current.shift?.[row]},
+    {title: "New faults", get: row => current.new_faults[row]},
+  ], {rows: [...current.power.keys()], empty: "None."});
+}
+
+function showFaults() {
+  const columns = ["Type", "Line", "Status", "Detected in snapshot"].map((title, index) =>
+    ({title, text: true, get: fault => fault[index]}));
+  const setRows = table(byId("faults"), columns.slice(0, snapshots.length > 0 ? 4 : 3),
+                        {pageSize: 25, search: true, empty: "None."});
+  const select = () => setRows(data.faults.filter(fault =>
+    byId("untestable").checked || fault[2] !== "untestable"));
+  byId("untestable").onchange = select;
+  select();
+  note("faults", "Unsafe: testable, but no pattern of the set detects it within the limit. " +
+       "Aborted: the search gave up. Missed: testable, or not searched for. " +
+       "explain_fault says more about each.");
+  if (data.faults_left_out > 0)
+    note("faults", `${count(data.faults_left_out)} more are left out: see -max_faults.`);
+}
+
+showSummary();
+addChart(byId("power"), powerChart);
+if (current.cubes > 0) note("power", "For a pattern with X bits, this is a bound that no fill exceeds.");
+addChart(byId("coverage"), coverageChart);
+addChart(byId("histogram"), histogramChart);
+byId("snapshots").hidden = snapshots.length === 0;
+showSnapshots();
+byId("sweep").hidden = !sweep;
+if (sweep) showSweep();
+showModules();
+showPatterns();
+showFaults();
+
+const redraw = () => redraws.forEach(draw => draw());
+window.onresize = byId("baseline").onchange = byId("by-power").onchange = redraw;
+redraw();
