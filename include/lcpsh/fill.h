@@ -20,9 +20,10 @@ typedef enum {
  *
  * Random, zero and one treat all other columns alike. The rest hold an input whose first or second
  * value is X. Adjacent fill copies the nearest specified bit towards scan-out, or failing that
- * towards scan-in, and takes the inputs as one more chain; a chain of X becomes 0. Preferred, LCP
- * and JP fill aim at next states that equal the loaded values, and give 0 to the inputs that they
- * do not choose. Only random fill depends on the seed, or on a cube's place in the set. */
+ * towards scan-in, through the chain's inversions. It takes the inputs as one more chain, and loads
+ * a chain of X with 0. Preferred, LCP and JP fill aim at next states that equal the loaded values,
+ * and give 0 to the inputs that they do not choose. Only random fill depends on the seed, or on a
+ * cube's place in the set. */
 Patterns *fill_run(void *owner, const Context *context, const Patterns *cubes, FillMethod method);
 
 /* The lowest power that we can find for each cube under the context's meter: never above any

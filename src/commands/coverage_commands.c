@@ -1,44 +1,8 @@
 /* Commands for coverage. */
 #include "fault_classes.h"
 #include "fault_commands.h"
-
-static void run_fault_sim(Call *call) {
-  state_need_patterns(&call->state);
-  State *state = &call->state;
-  State other = *state;
-  if (arg(call, "model")->given)
-    state_set_fault_model(&other, (FaultModel)arg_int(call, "model"));
-  if (other.setup != state->setup)
-    state = &other;
-
-  const Grades *grades = state_grade(state, true);
-  const Model *model = state_model(state);
-  int faults = state_fault_count(state);
-  int patterns = state_pattern_count(state);
-  int detected = 0;
-  for (int target = 0; target < model->target_count; target++)
-    if (grades->first[target] != NO_PATTERN)
-      detected += model->targets[target].weight;
-  call_print(
-      call, "fault_sim: %d pattern%s, %d of %d %s faults detected%s: fault coverage %.2f%%",
-      patterns, plural(patterns), detected, faults, fault_model_title(model->protocol->fault_model),
-      excluded_remark(state, faults_count(model->netlist) - faults), percent_of(detected, faults));
-  dict_put_int(call->result, "faults", faults);
-  dict_put_int(call->result, "detected", detected);
-  dict_put_int(call->result, "patterns", patterns);
-  dict_put_real(call->result, "fault_coverage", percent_of(detected, faults));
-}
-
-static const Command fault_sim = {
-    "fault_sim",
-    COMMAND_WORK,
-    run_fault_sim,
-    .summary = "Grade the patterns under a fault model",
-    .details = "The session's own model is the default, and does not change.",
-    .returns = "A dict of `faults`, `detected`, `patterns` and `fault_coverage`.",
-    .options = (const Option[]){{"model", OPTION_SWITCH, .choices = fault_model_choices}, {0}},
-    .example = "fault_sim -stuck",
-};
+#include "fault_sim_commands.h"
+#include "report.h"
 
 static Tally tally_as_asked(Call *call) {
   state_need_design(&call->state);
@@ -63,7 +27,7 @@ static const Command get_stats = {
                "and `testable_coverage` (the percentages detected of all faults, and of those that "
                "are not untestable), `excluded`, and `limit` if one is set.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
-    .example = "dict get [get_stats] detected",
+    .example = "dict get [get_stats] detected\nget_stats -collapsed",
 };
 
 typedef struct {
@@ -125,42 +89,47 @@ static const Command get_coverage = {
                "`aborted`, `unsafe` and `not_targeted` (the parts of ND), `excluded`, and the "
                "percentages `test_coverage`, `fault_coverage` and `atpg_effectiveness`.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
-    .example = "dict get [get_coverage] test_coverage",
+    .example = "dict get [get_coverage] test_coverage\nget_coverage -collapsed",
 };
 
-static void report_percent(Call *call, const char *label, double percent) {
-  call_print(call, "  %-24s %9.2f%%", label, percent);
+/* A figure that is not `shown` is left out of the text only. */
+static void report_number(Call *call, const char *key, const char *label, int count, bool shown) {
+  report_figure(call, key, shown ? label : NULL, value_count(count));
+}
+
+static void report_classes(Call *call, const Coverage *coverage) {
+  const int *of_class = coverage->of_class;
+  bool incomplete = of_class[CLASS_ND] > 0;
+  report_number(call, "DT", "  DT detected", of_class[CLASS_DT], true);
+  report_number(call, "by_chain_test", "       by the chain test", coverage->by_chain_test,
+                coverage->by_chain_test > 0);
+  report_number(call, "UD", "  UD undetectable", of_class[CLASS_UD], true);
+  report_number(call, "AU", "  AU ATPG untestable", of_class[CLASS_AU], true);
+  report_number(call, "ND", "  ND not detected", of_class[CLASS_ND], true);
+  report_number(call, "aborted", "       aborted", coverage->tally.aborted, incomplete);
+  report_number(call, "unsafe", "       unsafe", coverage->unsafe, incomplete);
+  report_number(call, "not_targeted", "       not targeted", coverage->not_targeted, incomplete);
 }
 
 static void run_report_coverage(Call *call) {
   const State *state = &call->state;
   Coverage coverage = measure_coverage(call);
   const Tally *tally = &coverage.tally;
-  call_print(call, "Coverage of the %s%s faults of %s",
-             arg(call, "-collapsed")->given ? "collapsed " : "",
-             fault_model_title(state_protocol(state)->fault_model), state_netlist(state)->name);
-  report_count(call, "Faults", tally->faults);
-  report_count(call, "  DT detected", coverage.of_class[CLASS_DT]);
-  if (coverage.by_chain_test > 0)
-    report_count(call, "       by the chain test", coverage.by_chain_test);
-  report_count(call, "  UD undetectable", coverage.of_class[CLASS_UD]);
-  report_count(call, "  AU ATPG untestable", coverage.of_class[CLASS_AU]);
-  report_count(call, "  ND not detected", coverage.of_class[CLASS_ND]);
-  if (coverage.of_class[CLASS_ND] > 0) {
-    report_count(call, "       aborted", tally->aborted);
-    report_count(call, "       unsafe", coverage.unsafe);
-    report_count(call, "       not targeted", coverage.not_targeted);
-  }
-  if (tally->excluded > 0)
-    report_count(call, "Excluded faults", tally->excluded);
-  report_percent(call, "Test coverage", coverage.test_coverage);
-  report_percent(call, "Fault coverage", coverage.fault_coverage);
-  report_percent(call, "ATPG effectiveness", coverage.effectiveness);
-  report_count(call, "Patterns", tally->patterns);
-  if (state->limit.metric) {
-    report_count(call, "Unsafe patterns", tally->unsafe_patterns);
-    report_count(call, "Unsafe faults", tally->unsafe_faults);
-  }
+  bool limited = state->limit.metric;
+  report_title(call, "Coverage of the %s%s faults of %s",
+               arg(call, "-collapsed")->given ? "collapsed " : "",
+               fault_model_title(state_protocol(state)->fault_model), state_netlist(state)->name);
+  report_number(call, "faults", "Faults", tally->faults, true);
+  report_classes(call, &coverage);
+  report_number(call, "excluded", "Excluded faults", tally->excluded, tally->excluded > 0);
+  report_figure(call, "test_coverage", "Test coverage", value_percent(coverage.test_coverage, 2));
+  report_figure(call, "fault_coverage", "Fault coverage",
+                value_percent(coverage.fault_coverage, 2));
+  report_figure(call, "atpg_effectiveness", "ATPG effectiveness",
+                value_percent(coverage.effectiveness, 2));
+  report_number(call, "patterns", "Patterns", tally->patterns, true);
+  report_number(call, "unsafe_patterns", "Unsafe patterns", tally->unsafe_patterns, limited);
+  report_number(call, "unsafe_faults", "Unsafe faults", tally->unsafe_faults, limited);
 }
 
 static const Command report_coverage = {
@@ -171,11 +140,12 @@ static const Command report_coverage = {
     .details = "Test coverage is DT / (faults - UD), fault coverage is DT / faults, and ATPG "
                "effectiveness is (DT + UD + AU) / faults.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
-    .example = "report_coverage >> run.rpt",
+    .example = "report_coverage >> run.rpt\nreport_coverage -collapsed",
 };
 
 const CommandGroup coverage_commands = {
     "Faults and coverage",
-    (const Command *const[]){&fault_sim, &get_stats, &get_coverage, &get_faults_command,
-                             &report_coverage, &report_faults_command, &exclude_faults_command,
-                             &read_faults_command, &write_faults_command, NULL}};
+    (const Command *const[]){&fault_sim_command, &get_stats, &get_coverage, &get_faults_command,
+                             &get_bridging_faults_command, &report_coverage, &report_faults_command,
+                             &exclude_faults_command, &read_faults_command, &write_faults_command,
+                             NULL}};

@@ -1,9 +1,9 @@
-/* Commands that rework the current patterns: X-identification, fill, synthesis and compaction. */
+/* Commands that rework the current patterns: X-identification, synthesis and compaction. */
+#include "fill_command.h"
 #include "tally.h"
 
 #include "lcpsh/clique.h"
 #include "lcpsh/compact.h"
-#include "lcpsh/fill.h"
 #include "lcpsh/synth.h"
 #include "lcpsh/xid.h"
 
@@ -32,55 +32,11 @@ static const Command xid = {
     COMMAND_WORK,
     run_xid,
     .summary = "Turn every bit that coverage does not need into X",
-    .details = "The full patterns are remembered, for `fill -best` to fall back on.",
+    .details =
+        "The full patterns are remembered, for `fill -best` and `fill -mfa` to fall back on.",
     .returns = REWORK_RETURNS ", which is 0.",
     .options = xid_options,
-    .example = "xid -balance",
-};
-
-const Choice fill_choices[] = {
-    {"none", FILL_CHOICE_NONE, NULL},
-    {"jp", FILL_JP, "For low launch power: justification, guided by signal probabilities."},
-    {"lcp", FILL_LCP, "For low launch power: justification of one cell at a time."},
-    {"preferred", FILL_PREFERRED, "For low launch power: each cell's more probable next state."},
-    {"adjacent", FILL_ADJACENT, "For low shift power: the nearest specified bit in the chain."},
-    {"random", FILL_RANDOM, "Random bits, from the seed."},
-    {"zero", FILL_ZERO, "All 0."},
-    {"one", FILL_ONE, "All 1."},
-    {"best", FILL_CHOICE_BEST,
-     "The lowest launch power found, in the limit's metric or else in WSA. It is never above "
-     "that of another fill, or of the pattern that the cube came from."},
-    {0}};
-
-static void run_fill(Call *call) {
-  State *state = &call->state;
-  State before = tally_baseline(call);
-  const TestSet *cubes = state->tests;
-  if (cubes->cubes > 0) {
-    Context context = state_context(state);
-    int method = arg_int(call, "method");
-    Patterns *filled = method == FILL_CHOICE_BEST
-                           ? fill_best(call->scratch, &context, cubes->patterns, cubes->completions)
-                           : fill_run(call->scratch, &context, cubes->patterns, (FillMethod)method);
-    state_set_patterns(state, filled, state_copy_rows(state, cubes->responses), NULL);
-  } else {
-    runtime_say(state->runtime, MESSAGE_NOTE, "there are no X bits to fill: xid makes them");
-  }
-  tally_summarise_change(call, &before);
-}
-
-static const Option fill_options[] = {
-    {"method", OPTION_SWITCH, .choices = &fill_choices[1], .required = true}, {0}};
-
-static const Command fill = {
-    "fill",
-    COMMAND_WORK,
-    run_fill,
-    .summary = "Specify every X bit",
-    .details = "Under a limit, it reports the unsafe patterns that it makes.",
-    .returns = REWORK_RETURNS ", which is 0.",
-    .options = fill_options,
-    .example = "xid; fill -jp",
+    .example = "xid -balance -ndetect 2",
 };
 
 static void show_synthesis(Call *call, const SynthResult *result) {
@@ -134,7 +90,8 @@ static const Command synth_safe_command = {
     "after double detection), and the specified share of the excitation cubes as `care_mean`, "
     "`care_min`, `care_max` and `care_mode`.",
     .options = synth_safe_options,
-    .example = "mark_unsafe -wsa 0.7; synth_safe",
+    .example = "mark_unsafe -wsa 0.7; synth_safe -effort high\n"
+               "mark_unsafe -wsa 0.7; synth_safe -published",
 };
 
 enum { METHOD_DOUBLE_DETECTION, METHOD_COLORING };
@@ -236,9 +193,10 @@ static const Command compact_clique_command = {
     ", which is 0. With `-published`, also `pairs`, `safe_pairs`, `cliques`, `safe_cliques`, "
     "`covered` (the patterns before double detection) and `cut` (whether the budget ran out).",
     .options = compact_clique_options,
-    .example = "mark_unsafe -wsa 0.7; synth_safe; compact_clique",
+    .example = "mark_unsafe -wsa 0.7; synth_safe; compact_clique -effort high\n"
+               "compact_clique -published -budget 1000",
 };
 
 const CommandGroup rework_commands = {
-    "Reworking patterns", (const Command *const[]){&xid, &fill, &synth_safe_command, &compact,
-                                                   &compact_clique_command, NULL}};
+    "Reworking patterns", (const Command *const[]){&xid, &fill_command, &synth_safe_command,
+                                                   &compact, &compact_clique_command, NULL}};

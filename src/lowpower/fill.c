@@ -1,5 +1,6 @@
 #include "fill_methods.h"
 
+#include "chain_fill.h"
 #include "lcpsh/bits.h"
 #include "lcpsh/random.h"
 
@@ -25,8 +26,7 @@ static void fill_blindly(const Context *context, Patterns *cubes, int width, Fil
   }
 }
 
-/* Where just one of an input's two values is X, copies the other into it. */
-static void hold_inputs(const Context *context, Patterns *cubes) {
+void fill_hold_inputs(const Context *context, Patterns *cubes) {
   const Protocol *protocol = context->model->protocol;
   if (!protocol_has_second_vector(protocol))
     return;
@@ -42,32 +42,13 @@ static void hold_inputs(const Context *context, Patterns *cubes) {
   }
 }
 
-/* Each X of values[chain[0]] up to values[chain[length - 1]] copies the nearest specified value
- * after it, or failing that before it. */
-static void fill_chain(uint8_t *values, const int *chain, int length) {
-  int last = length - 1;
-  while (last >= 0 && values[chain[last]] == LOGIC_X)
-    last--;
-  uint8_t carried = last < 0 ? LOGIC_0 : values[chain[last]];
-  for (int position = length - 1; position >= 0; position--) {
-    if (values[chain[position]] != LOGIC_X)
-      carried = values[chain[position]];
-    values[chain[position]] = carried;
-  }
-}
-
 static void fill_adjacent(void *scratch, const Context *context, Patterns *cubes) {
-  const Protocol *protocol = context->model->protocol;
-  const Chains *chains = context->chains;
-  const int *inputs = order_identity(scratch, protocol->input_count);
+  const ColumnChains *chains = column_chains_create(scratch, context);
   uint8_t *values = MEM_ARRAY(scratch, uint8_t, cubes->width);
   for (int row = 0; row < cubes->count; row++) {
     runtime_poll(context->runtime);
     patterns_unpack(cubes, row, values);
-    fill_chain(values, inputs, protocol->input_count);
-    for (int chain = 0; chain < chains->count; chain++)
-      fill_chain(values + protocol_cell_column(protocol, 0), chains->cells + chains->start[chain],
-                 chains->start[chain + 1] - chains->start[chain]);
+    chain_fill_adjacent(chains, values);
     patterns_pack(cubes, row, values);
   }
 }
@@ -75,7 +56,7 @@ static void fill_adjacent(void *scratch, const Context *context, Patterns *cubes
 static void fill_quietly(void *scratch, const Context *context, Patterns *cubes,
                          FillMethod method) {
   int input_count = context->model->protocol->input_count;
-  hold_inputs(context, cubes);
+  fill_hold_inputs(context, cubes);
   if (method == FILL_ADJACENT) {
     fill_adjacent(scratch, context, cubes);
   } else if (method == FILL_PREFERRED) {
@@ -85,7 +66,7 @@ static void fill_quietly(void *scratch, const Context *context, Patterns *cubes,
     fill_cells_justified(scratch, context, cubes, method);
     fill_blindly(context, cubes, input_count, FILL_ZERO);
   }
-  hold_inputs(context, cubes);
+  fill_hold_inputs(context, cubes);
 }
 
 Patterns *fill_run(void *owner, const Context *context, const Patterns *cubes, FillMethod method) {
