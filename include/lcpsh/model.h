@@ -5,6 +5,7 @@
  * Edges are literals, so inverters cost nothing, and a buffer survives only where a fault needs it.
  * Node n + frame_size is node n one clock later. Faults act in the second frame of a transition
  * test and in the first of a stuck-at test, whose second frame serves only to measure power.
+ * The pulses of clock domains, falling-edge cells and timing exceptions are all plain nodes.
  * A model never changes once built, and threads share it. */
 #ifndef LCPSH_MODEL_H
 #define LCPSH_MODEL_H
@@ -26,7 +27,7 @@ static inline int literal_node(Literal literal) {
 /* An AND with one input is a buffer; with none, it is the constant 1. */
 typedef enum { NODE_AND, NODE_XOR, NODE_COLUMN, NODE_X } NodeKind;
 
-enum { NO_NODE = -1, NO_EDGE = -1 };
+enum { NO_NODE = -1, NO_EDGE = -1, ALWAYS_SURE = -1 };
 
 /* One class of equivalent faults. It is detected when `launch` and `excite` hold, the path from
  * the site to `stem` is sensitised, and flipping `stem` changes an observed node. */
@@ -66,6 +67,9 @@ typedef struct {
 
   Literal *gate_literal; /* each netlist gate's value in the first frame */
   Literal *response;     /* each response column's value, in the fault frame */
+  /* For each response column: timing may disturb its capture, which is then not compared and
+   * detects nothing. It is ALWAYS_SURE if that cannot be. */
+  Literal *unsure;
 
   int target_count; /* the targets of one stem are adjacent */
   Target *targets;

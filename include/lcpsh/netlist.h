@@ -77,6 +77,18 @@ typedef struct {
   int data;  /* a GATE_SINK */
 } ScanCell;
 
+enum { NO_CLOCK = -1 };
+
+/* How a scan cell of a design of cells is clocked. */
+typedef struct {
+  int input;     /* NO_CLOCK unless just one clock reaches it */
+  int pin;       /* the gate of its clock pin; NO_CLOCK if it has none */
+  uint8_t idle;  /* that pin's level between pulses */
+  bool gated;    /* a pattern can keep the pulse from it, at a clock gate */
+  bool trailing; /* it acts at the end of the pulse, not at its start */
+  bool late;     /* and takes data that cells have changed at the start, which `data` ignores */
+} CellClock;
+
 typedef struct {
   int scan_in;       /* an input */
   int scan_out;      /* an output */
@@ -108,6 +120,7 @@ typedef struct {
   Port *outputs;
   int cell_count;
   ScanCell *cells;
+  CellClock *clocking;   /* for each scan cell; NULL unless the design is made of cells */
   const ScanPaths *scan; /* NULL if full scan is only assumed */
   bool *
       feeds_unknown; /* for each gate: it feeds a cell that is not modelled, and so is X; or NULL */
@@ -118,5 +131,23 @@ typedef struct {
 static inline int netlist_fanin_count(const Netlist *netlist, int gate) {
   return netlist->fanin_start[gate + 1] - netlist->fanin_start[gate];
 }
+
+bool netlist_has_trailing_cells(const Netlist *netlist);
+
+static inline bool gate_inverts(GateKind kind) {
+  return kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
+}
+
+static inline bool gate_is_parity(GateKind kind) {
+  return kind == GATE_XOR || kind == GATE_XNOR;
+}
+
+/* The input value that decides any other gate; either, for one with a single input. */
+static inline uint8_t gate_controlling_value(GateKind kind) {
+  return kind == GATE_OR || kind == GATE_NOR;
+}
+
+/* The LOGIC_ value of a gate that is no source, from `values`, which are for each gate. */
+uint8_t gate_value(GateKind kind, const int *inputs, int count, const uint8_t *values);
 
 #endif

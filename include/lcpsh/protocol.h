@@ -3,11 +3,16 @@
  * A pattern's columns are the inputs, the scan cells, the second input vector (only in transition
  * tests whose inputs may change), and then two for each clock group: is it pulsed at launch, and
  * at capture? Without clock groups every cell takes every pulse. A stuck-at test has only the
- * capture pulse. A response's columns are the outputs and then the scan cells. */
+ * capture pulse. A response's columns are the outputs and then the scan cells.
+ *
+ * A clock input's 1 asks for a pulse. Of two clocks that clash (see domains.h), only one gets it: a
+ * clock that launched, or else the first in protocol_clock_order(). So any row of bits is a valid
+ * pattern, and protocol_enforce() spells out what it does. */
 #ifndef LCPSH_PROTOCOL_H
 #define LCPSH_PROTOCOL_H
 
-#include "lcpsh/netlist.h"
+#include "lcpsh/domains.h"
+#include "lcpsh/exceptions.h"
 #include "lcpsh/patterns.h"
 
 #include <stdbool.h>
@@ -21,7 +26,7 @@ typedef enum {
   INPUT_ONE,
   INPUT_ZERO_AT_SPEED, /* constrained in transition tests, and free in stuck-at tests */
   INPUT_ONE_AT_SPEED,
-  INPUT_CLOCK, /* 1 in transition tests with held inputs, where only a pulse launches; else free */
+  INPUT_CLOCK, /* 1 in transition tests with held inputs and one domain; else free */
   INPUT_MODE_COUNT
 } InputMode;
 
@@ -37,7 +42,9 @@ typedef struct {
   uint8_t *input_mode; /* an InputMode for each input */
   bool *masked;        /* for each response column: never compared */
   int clock_group_count;
-  int *clock_group; /* for each scan cell; meaningful if there are groups */
+  int *clock_group;       /* for each scan cell; meaningful if there are groups */
+  Domains *domains;       /* NULL if all clocks may pulse together */
+  Exceptions *exceptions; /* NULL if there are none */
 } Protocol;
 
 /* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops.
@@ -51,6 +58,19 @@ InputMode protocol_default_mode(const Port *input);
 /* Drops the clock groups, and gives each free clock input its default mode again. */
 void protocol_restore_clocks(Protocol *protocol, const Netlist *netlist);
 
+static inline int protocol_domain_count(const Protocol *protocol) {
+  return protocol->domains ? protocol->domains->count : 1;
+}
+
+/* Takes copies of the domains and exceptions of another protocol of the design. With
+ * `has_patterns`, clocks that now share the only domain stay free to pulse alone. */
+void protocol_take_timing(Protocol *protocol, const Protocol *from, bool has_patterns);
+
+/* Is there anything of timing but the default: synchronous clocks, or exceptions? */
+static inline bool protocol_has_timing(const Protocol *protocol) {
+  return protocol->exceptions || domains_any_joined(protocol->domains);
+}
+
 /* An input's mode under the protocol's own fault model: one of the first four. */
 static inline InputMode protocol_input_mode(const Protocol *protocol, int input) {
   InputMode mode = protocol->input_mode[input];
@@ -59,7 +79,7 @@ static inline InputMode protocol_input_mode(const Protocol *protocol, int input)
   if (protocol->fault_model == FAULTS_STUCK)
     return INPUT_FREE;
   if (mode == INPUT_CLOCK)
-    return protocol->pi_changes ? INPUT_FREE : INPUT_ONE;
+    return protocol->pi_changes || protocol_domain_count(protocol) > 1 ? INPUT_FREE : INPUT_ONE;
   return mode == INPUT_ZERO_AT_SPEED ? INPUT_ZERO : INPUT_ONE;
 }
 
@@ -93,6 +113,16 @@ static inline int protocol_width(const Protocol *protocol) {
  * unless a fault needs it otherwise. */
 bool protocol_is_clock_column(const Protocol *protocol, const Netlist *netlist, int column);
 
+static inline bool protocol_clocks_clash(const Protocol *protocol, int a, int b) {
+  return domains_clash(protocol->domains, a, b, protocol->fault_model == FAULTS_LOC);
+}
+
+/* The clocks of `domains`, those that are constrained to pulse first; none if no two clash. */
+IntList protocol_clock_order(void *owner, const Protocol *protocol);
+
+/* Keeps still the clocks that clash with one domain, which is `turn` modulo their number. */
+void protocol_favour_domain(const Protocol *protocol, Patterns *patterns, int row, int turn);
+
 static inline int protocol_response_width(const Protocol *protocol) {
   return protocol->output_count + protocol->cell_count;
 }
@@ -102,7 +132,8 @@ bool protocol_observes(const Protocol *protocol, int response_column);
 
 /* Makes the columns that the protocol decides say so: constrained inputs take their value, a held
  * input's second value is its first, and an unspecified clock pulses. Simulation ignores the first
- * two kinds of column, so methods may leave anything in them. */
+ * two kinds of column, so methods may leave anything in them. A clock that yields to another is 0.
+ */
 void protocol_enforce(const Protocol *protocol, Patterns *patterns);
 
 /* The patterns in the columns of another protocol of the same design. A new second vector repeats

@@ -27,6 +27,8 @@ typedef struct {
   StorageModel model;
   int clock;       /* of a scan cell: the port bit that clocks it, or -1 if there is not just one */
   bool trailing;   /* of a scan cell: it acts at the end of the pulse, not at its start */
+  bool late;       /* of a scan cell: as in CellClock */
+  bool gated;      /* likewise */
   bool captures_x; /* of a scan cell */
   bool outputs_x;  /* of a scan cell */
   bool may_clash;  /* of a scan cell: clear and preset can be on together */

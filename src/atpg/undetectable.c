@@ -32,7 +32,7 @@ static bool is_ideal(const Protocol *protocol) {
   for (int column = 0; column < protocol_response_width(protocol); column++)
     if (protocol->masked[column])
       return false;
-  return protocol->fault_model == FAULTS_STUCK;
+  return protocol->fault_model == FAULTS_STUCK && !protocol->exceptions;
 }
 
 static const Model *build_ideal(void *owner, const Netlist *netlist) {

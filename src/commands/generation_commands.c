@@ -1,5 +1,6 @@
 /* Commands that generate patterns. */
 #include "fault_names.h"
+#include "sweep_record.h"
 #include "tally.h"
 
 #include "lcpsh/flow.h"
@@ -171,7 +172,7 @@ static State trial_run(Call *call, const State *start, void *scratch, Limit limi
   return trial;
 }
 
-/* Prints a row of the sweep, and adds its figures to `dict`. */
+/* Prints a row of the sweep, and adds its figures to `dict` and to the record. */
 static void show_trial(Call *call, State *trial, int64_t unlimited_peak, Tcl_Obj *dict) {
   Tally tally = tally_take(trial, false);
   int64_t peak = state_peak(trial, arg_metric(call));
@@ -182,6 +183,10 @@ static void show_trial(Call *call, State *trial, int64_t unlimited_peak, Tcl_Obj
              ratio, power_text(arg_metric(call), (double)peak).text, tally.patterns, tally.detected,
              tally_testable_coverage(&tally), tally.unsafe_faults);
   channel_flush(TCL_STDOUT);
+  SweepRecord *sweep = call->state.sweep;
+  LIST_PUSH(sweep, sweep->rows,
+            (SweepRow){limit, peak, tally.patterns, tally.detected, tally.unsafe_faults,
+                       tally_testable_coverage(&tally)});
   tally_put(&tally, trial, dict);
   dict_put_real(dict, "ratio", ratio);
   dict_put_int(dict, "peak", peak);
@@ -196,6 +201,8 @@ static void run_sweep_power(Call *call) {
   State start = call->state;
   state_clear_patterns(&start);
   apply_fault_model(call, &start);
+  call->state.sweep = MEM_NEW(call->scratch, SweepRecord);
+  *call->state.sweep = (SweepRecord){state_protocol(&start)->fault_model, .metric = metric};
   call_print(call, "sweep_power: %s patterns under limits on %s%s",
              fault_model_title(state_protocol(&start)->fault_model), metric->name,
              excluded_remark(&start, exclusions_count(start.setup->exclusions)));

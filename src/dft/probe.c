@@ -7,19 +7,6 @@
 /* Each attempt evaluates the whole netlist, so a design cannot be allowed to cause many in vain. */
 enum { MOST_FAILURES = 64 };
 
-static bool inverts(GateKind kind) {
-  return kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
-}
-
-static bool is_parity(GateKind kind) {
-  return kind == GATE_XOR || kind == GATE_XNOR;
-}
-
-/* The input value that decides a gate; either, for one with a single input. */
-static uint8_t controlling(GateKind kind) {
-  return kind == GATE_OR || kind == GATE_NOR;
-}
-
 typedef struct {
   const int *first;
   const int *end;
@@ -41,18 +28,9 @@ Probe *probe_create(void *owner, const Netlist *logic, const int *through) {
 }
 
 static uint8_t evaluate(const Probe *probe, int gate) {
-  GateKind kind = probe->logic->kind[gate];
-  if (kind == GATE_ZERO || kind == GATE_ONE || kind == GATE_X)
-    return kind == GATE_X ? LOGIC_X : kind == GATE_ONE;
-  int seen[LOGIC_X + 1] = {0};
   Inputs inputs = inputs_of(probe, gate);
-  for (const int *input = inputs.first; input < inputs.end; input++)
-    seen[probe->value[*input]]++;
-  if (!is_parity(kind) && seen[controlling(kind)] > 0)
-    return controlling(kind) ^ inverts(kind);
-  if (seen[LOGIC_X] > 0)
-    return LOGIC_X;
-  return (uint8_t)((is_parity(kind) ? seen[LOGIC_1] & 1 : !controlling(kind)) ^ inverts(kind));
+  return gate_value(probe->logic->kind[gate], inputs.first, (int)(inputs.end - inputs.first),
+                    probe->value);
 }
 
 /* An open latch comes before its data in the order of the gates, so each latch in a row takes one
@@ -98,11 +76,11 @@ Path probe_trace(const Probe *probe, int gate, bool *on_path) {
     Inputs inputs = inputs_of(probe, path.start);
     int unknown = 0;
     int next = NO_INDEX;
-    bool inverted = inverts(kind);
+    bool inverted = gate_inverts(kind);
     for (const int *input = inputs.first; input < inputs.end; input++) {
       unknown += probe->value[*input] == LOGIC_X;
       next = probe->value[*input] == LOGIC_X ? *input : next;
-      inverted ^= is_parity(kind) && probe->value[*input] == LOGIC_1;
+      inverted ^= gate_is_parity(kind) && probe->value[*input] == LOGIC_1;
     }
     if (on_path)
       on_path[path.start] = true;
@@ -119,16 +97,16 @@ void probe_require(Probe *probe, int gate, uint8_t value) {
   while (stack.count > 0) {
     int entry = stack.items[--stack.count];
     GateKind kind = probe->logic->kind[entry / 2];
-    if (probe->value[entry / 2] != LOGIC_X || is_parity(kind))
+    if (probe->value[entry / 2] != LOGIC_X || gate_is_parity(kind))
       continue;
     probe->value[entry / 2] = (uint8_t)(entry % 2);
-    int wanted = (entry % 2) ^ inverts(kind);
+    int wanted = (entry % 2) ^ gate_inverts(kind);
     int before = stack.count;
     Inputs inputs = inputs_of(probe, entry / 2);
     for (const int *input = inputs.first; input < inputs.end; input++)
       if (probe->value[*input] != !wanted)
         LIST_PUSH(probe, stack, 2 * *input + wanted);
-    if (wanted == controlling(kind) && stack.count > before + 1)
+    if (wanted == gate_controlling_value(kind) && stack.count > before + 1)
       stack.count = before;
   }
   mem_free(stack.items);
@@ -152,13 +130,13 @@ static int gate_cost(const Steering *steering, int gate, int value) {
   if (probe_is_source(probe, gate) && steering->price[gate] > 0)
     return steering->price[gate];
   Inputs inputs = inputs_of(probe, gate);
-  if (inputs.first == inputs.end || is_parity(kind))
+  if (inputs.first == inputs.end || gate_is_parity(kind))
     return COST_IMPOSSIBLE;
-  int wanted = value ^ inverts(kind);
-  int cost = wanted == controlling(kind) ? COST_IMPOSSIBLE : 0;
+  int wanted = value ^ gate_inverts(kind);
+  int cost = wanted == gate_controlling_value(kind) ? COST_IMPOSSIBLE : 0;
   for (const int *input = inputs.first; input < inputs.end; input++) {
     int own = steering->cost[2 * *input + wanted];
-    cost = wanted == controlling(kind) ? min_int(cost, own) : cost_sum(cost, own);
+    cost = wanted == gate_controlling_value(kind) ? min_int(cost, own) : cost_sum(cost, own);
   }
   return cost_sum(cost, inputs.end - inputs.first > 1);
 }
@@ -194,15 +172,15 @@ const Probe *steering_probe(const Steering *steering) {
 static void want_inputs(Steering *steering, int gate, int value) {
   GateKind kind = steering->probe->logic->kind[gate];
   Inputs inputs = inputs_of(steering->probe, gate);
-  int wanted = value ^ inverts(kind);
+  int wanted = value ^ gate_inverts(kind);
   int cheapest = 2 * *inputs.first + wanted;
   for (const int *input = inputs.first; input < inputs.end; input++) {
-    if (wanted != controlling(kind))
+    if (wanted != gate_controlling_value(kind))
       LIST_PUSH(steering, steering->stack, 2 * *input + wanted);
     else if (steering->cost[2 * *input + wanted] < steering->cost[cheapest])
       cheapest = 2 * *input + wanted;
   }
-  if (wanted == controlling(kind))
+  if (wanted == gate_controlling_value(kind))
     LIST_PUSH(steering, steering->stack, cheapest);
 }
 

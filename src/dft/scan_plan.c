@@ -45,6 +45,38 @@ static int follow_clock(const Compilation *compilation, int cell, bool *on_path)
   return logic->kind[gate] == GATE_INPUT ? compilation->tracing->source[gate] : NO_INDEX;
 }
 
+/* The line of the pin by which the clock enters a cell, or NO_INDEX. */
+static int clock_line(const Compilation *compilation, int cell) {
+  const Tracing *tracing = compilation->tracing;
+  Function clock = tracing_instance(tracing, cell)->type->clock;
+  for (int term = 0; term < clock.count; term++) {
+    if (clock.terms[term].kind != TERM_PIN)
+      continue;
+    int line = expansion_line(tracing->expansion, tracing->circuit, tracing->instance[cell],
+                              clock.terms[term].operand);
+    if (compilation->clocked[tracing->logic->lines[line].gate])
+      return line;
+  }
+  return NO_INDEX;
+}
+
+static void describe_clock(const Compilation *compilation, const Probe *idle, int cell, int input) {
+  const Tracing *tracing = compilation->tracing;
+  const InstancePlan *plan = tracing_plan(tracing, cell);
+  Netlist *netlist = compilation->netlist;
+  CellClock *clock = &netlist->clocking[compilation->expansion->cell[tracing->instance[cell]]];
+  *clock = (CellClock){.input = input == NO_INDEX ? NO_CLOCK : input,
+                       .pin = NO_CLOCK,
+                       .trailing = plan->trailing,
+                       .late = plan->late};
+  int line = clock_line(compilation, cell);
+  if (line == NO_INDEX)
+    return;
+  clock->pin = netlist->lines[line].gate;
+  clock->idle = idle->value[tracing->logic->lines[line].gate];
+  clock->gated = plan->gated && clock->idle != LOGIC_X;
+}
+
 /* The chain test fails if a line on a shift path, or on a scan cell's clock path, is stuck. */
 static void mark_lines(void *scratch, const Compilation *compilation) {
   const Tracing *tracing = compilation->tracing;
@@ -61,6 +93,7 @@ static void mark_lines(void *scratch, const Compilation *compilation) {
     if (plan->model != STORAGE_SCAN)
       continue;
     int clock = follow_clock(compilation, cell, on_path);
+    describe_clock(compilation, shift, cell, clock);
     plan->clock = clock == NO_INDEX ? NO_INDEX : bit_of_input[clock];
     if (traced)
       probe_trace(shift, logic->cells[cell].data, on_path);
@@ -77,7 +110,8 @@ static bool hides_inputs(const CellType *type, const InstancePlan *plan) {
   for (int pin = 0; pin < type->pin_count; pin++)
     if (pin_is_unknown(type, &type->pins[pin]))
       return true;
-  return type->kind != CELL_LOGIC && (plan->model != STORAGE_SCAN || plan->captures_x);
+  return type->kind != CELL_LOGIC &&
+         (plan->model != STORAGE_SCAN || plan->captures_x || plan->late);
 }
 
 static void mark_unmodelled_loads(const Compilation *compilation, const bool *unknown_outputs) {
@@ -196,6 +230,7 @@ static Netlist *compile(Runtime *runtime, Tracing *tracing, const TracedChains *
     netlist->inputs[input].role = tracing->inputs[input].role;
     netlist->inputs[input].shift_value = tracing->inputs[input].shift_value;
   }
+  netlist->clocking = MEM_ARRAY(netlist, CellClock, netlist->cell_count);
   mark_lines(tracing, &compilation);
   mark_unmodelled_loads(&compilation, unknown_outputs);
   describe_nets(tracing, &compilation);

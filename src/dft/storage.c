@@ -58,26 +58,29 @@ static bool check_controls(const Views *views, int cell) {
   return true;
 }
 
-/* For each gate: can it have changed by the end of a pulse? Leading-edge cells have by then, and in
- * a transition test so have the inputs. */
-static bool *find_overtaken(void *owner, const Tracing *tracing) {
+/* For each gate: can it have changed by the end of a pulse, as the leading-edge cells have? */
+typedef struct {
+  bool *at_all;
+  bool *by_latch; /* on a way through a latch, which may have closed for the pulse */
+} Overtaken;
+
+static Overtaken find_overtaken(void *owner, const Tracing *tracing) {
   const Netlist *logic = tracing->logic;
-  bool *by_cells = MEM_ARRAY(owner, bool, logic->gate_count);
-  bool *by_inputs = MEM_ARRAY(owner, bool, logic->gate_count);
-  const Probe *at_speed = tracing_view(owner, tracing, VIEW_IDLE | VIEW_AT_SPEED);
+  Overtaken overtaken = {MEM_ARRAY(owner, bool, logic->gate_count),
+                         MEM_ARRAY(owner, bool, logic->gate_count)};
+  const Probe *idle = tracing_view(owner, tracing, VIEW_IDLE);
   for (int cell = 0; cell < logic->cell_count; cell++)
-    by_cells[logic->cells[cell].state] = tracing_plan(tracing, cell)->model == STORAGE_SCAN &&
-                                         !tracing_plan(tracing, cell)->trailing;
-  for (const Port *input = logic->inputs; input < logic->inputs + logic->input_count; input++)
-    by_inputs[input->gate] = at_speed->value[input->gate] == LOGIC_X;
-  probe_spread(tracing_view(owner, tracing, VIEW_IDLE), by_cells, true);
-  probe_spread(at_speed, by_inputs, true);
+    overtaken.at_all[logic->cells[cell].state] =
+        tracing_plan(tracing, cell)->model == STORAGE_SCAN &&
+        !tracing_plan(tracing, cell)->trailing;
+  probe_spread(idle, overtaken.at_all, true);
   for (int gate = 0; gate < logic->gate_count; gate++)
-    by_cells[gate] |= by_inputs[gate];
-  return by_cells;
+    overtaken.by_latch[gate] = overtaken.at_all[gate] && tracing->through[gate] != NO_INDEX;
+  probe_spread(idle, overtaken.by_latch, true);
+  return overtaken;
 }
 
-static const char *capture_fault(const Views *views, const bool *overtaken, int cell) {
+static const char *capture_fault(const Views *views, Overtaken overtaken, int cell) {
   const Tracing *tracing = views->tracing;
   int tap = tracing_tap(tracing, cell, TAP_CLOCK);
   int data = tracing->logic->cells[cell].data;
@@ -87,14 +90,16 @@ static const char *capture_fault(const Views *views, const bool *overtaken, int 
     return "its clock can glitch outside shift";
   if (views->clocked[data])
     return "a clock reaches its data";
-  if (tracing_plan(tracing, cell)->trailing && overtaken[data])
-    return "it captures at the end of the pulse, when its data may have changed";
+  if (tracing_plan(tracing, cell)->trailing && overtaken.by_latch[data])
+    return "it captures at the end of the pulse, through a latch whose data may have changed";
+  if (tracing_plan(tracing, cell)->trailing && overtaken.at_all[data] && views->restless[tap])
+    return "it captures at the end of a gated pulse, when its data may have changed";
   return NULL;
 }
 
 static void check_captures(void *scratch, const Views *views) {
   const Tracing *tracing = views->tracing;
-  const bool *overtaken = find_overtaken(scratch, tracing);
+  Overtaken overtaken = find_overtaken(scratch, tracing);
   for (int cell = 0; cell < tracing->logic->cell_count; cell++) {
     InstancePlan *plan = tracing_plan(tracing, cell);
     if (plan->model != STORAGE_SCAN)
@@ -104,6 +109,8 @@ static void check_captures(void *scratch, const Views *views) {
       tracing_report(tracing, VIOLATION_CAPTURE, tracing_instance(tracing, cell)->name, "%s",
                      fault);
     plan->captures_x = fault != NULL;
+    plan->late = !fault && plan->trailing && overtaken.at_all[tracing->logic->cells[cell].data];
+    plan->gated = views->restless[tracing_tap(tracing, cell, TAP_CLOCK)];
     plan->outputs_x = reset_unsafe(views, cell);
     plan->may_clash = views->any_time[tracing_tap(tracing, cell, TAP_CLEAR)] != LOGIC_0 &&
                       views->any_time[tracing_tap(tracing, cell, TAP_PRESET)] != LOGIC_0;

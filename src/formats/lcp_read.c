@@ -37,6 +37,8 @@ typedef struct {
   IntList chain_starts;
   IntList chain_cells;
   bool *chained; /* for each cell */
+  bool one_at_a_time;
+  PointIndex points; /* made for the first exception */
 } Reader;
 
 static Roster roster_create(Reader *reader, const char *noun, int count) {
@@ -235,6 +237,72 @@ static void read_chain(Reader *reader) {
   }
 }
 
+static void read_one_at_a_time(Reader *reader) {
+  reader->one_at_a_time = true;
+}
+
+static void read_domain(Reader *reader) {
+  Domains *domains = reader->protocol->domains;
+  int first = NO_CLOCK;
+  do {
+    /* Inputs' names are unique in a design with clocks, and were numbered last to first. */
+    int input = reader->inputs.count - 1 - take_known_name(reader, &reader->inputs);
+    if (!domains || domains->clock[input] == NO_CLOCK)
+      file_fail(reader->file, "input \"%s\" is not one of several clocks of design %s",
+                reader->netlist->inputs[input].name, reader->netlist->name);
+    first = first == NO_CLOCK ? domains->clock[input] : first;
+    domains_join(domains, first, domains->clock[input]);
+  } while (has_word(reader));
+}
+
+static Point point_named(const Reader *reader, const char *word, bool starts) {
+  enum { TAG_LENGTH = 5 };
+  bool is_cell = strncmp(word, "cell:", TAG_LENGTH) == 0;
+  if (!is_cell && strncmp(word, "line:", TAG_LENGTH) != 0)
+    reject_word(reader, word, "cell:NAME, line:NAME, \"through\" or \"to\"");
+  Point point = point_find(&reader->points, is_cell, word + TAG_LENGTH);
+  if (point == NO_POINT)
+    file_fail(reader->file, "design %s has no %s \"%.*s\"", reader->netlist->name,
+              is_cell ? "scan cell" : "pin or port", SHOWN_WORD, word + TAG_LENGTH);
+  if (starts && !point_can_start(reader->netlist, point))
+    reject_word(reader, word, "a scan cell or an input");
+  return point;
+}
+
+static void read_exception(Reader *reader) {
+  if (!reader->netlist->clocking)
+    file_fail(reader->file, "a .bench design can have no timing exceptions");
+  if (!reader->protocol->exceptions) {
+    reader->protocol->exceptions = exceptions_create(reader->protocol);
+    reader->points = point_index_create(reader, reader->netlist);
+  }
+  const char *word = take_word(reader, "setup or hold");
+  bool hold = strcmp(word, "hold") == 0;
+  if (!hold && strcmp(word, "setup") != 0)
+    reject_word(reader, word, "setup or hold");
+  word = take_word(reader, "\"from\"");
+  if (strcmp(word, "from") != 0)
+    reject_word(reader, word, "\"from\"");
+  void *scratch = mem_scope(reader);
+  LIST(IntList) sets = {0};
+  LIST_PUSH(scratch, sets, (IntList){0});
+  for (bool at_end = false; !at_end || has_word(reader);) {
+    if (!has_word(reader))
+      file_fail(reader->file, "\"exception\" lacks \"to\"");
+    word = take_name(reader);
+    if (at_end || (strcmp(word, "to") != 0 && strcmp(word, "through") != 0)) {
+      LIST_PUSH(scratch, sets.items[sets.count - 1], point_named(reader, word, sets.count == 1));
+      continue;
+    }
+    if (sets.count > 1 && sets.items[sets.count - 1].count == 0)
+      reject_word(reader, word, "a point after \"through\"");
+    at_end = strcmp(word, "to") == 0;
+    LIST_PUSH(scratch, sets, (IntList){0});
+  }
+  exceptions_add(reader->protocol->exceptions, &(Exception){hold, sets.count, sets.items});
+  mem_free(scratch);
+}
+
 typedef enum { ONCE, AT_MOST_ONCE, ANY_NUMBER } Occurrence;
 
 static const struct {
@@ -251,6 +319,9 @@ static const struct {
     {"output", read_output, ANY_NUMBER},
     {"cell", read_cell, ANY_NUMBER},
     {"chain", read_chain, ANY_NUMBER},
+    {"one_chain_at_a_time", read_one_at_a_time, AT_MOST_ONCE},
+    {"domain", read_domain, ANY_NUMBER},
+    {"exception", read_exception, ANY_NUMBER},
 };
 
 enum { HEADER_STATEMENT_COUNT = sizeof header_statements / sizeof *header_statements };
@@ -279,7 +350,7 @@ static void check_listed(const Reader *reader, const Roster *roster) {
 static void read_version(Reader *reader) {
   next_statement(reader);
   if (!is_statement(reader, "lcp"))
-    file_fail(reader->file, "this is not an lcp file, which starts with \"lcp %d\"", LCP_VERSION);
+    file_fail(reader->file, "this is not an lcp file, which starts with \"lcp\" and a version");
   int version = take_number(reader, "a version number", INT_MAX);
   if (version > LCP_VERSION)
     file_fail(reader->file,
@@ -312,6 +383,7 @@ static Chains *finish_chains(void *owner, Reader *reader) {
     if (!reader->chained[cell])
       file_fail(reader->file, "scan cell \"%s\" is in no chain", reader->netlist->cells[cell].name);
   Chains *chains = MEM_NEW(owner, Chains);
+  chains->one_at_a_time = reader->one_at_a_time;
   chains->count = reader->chain_starts.count;
   LIST_PUSH(reader, reader->chain_starts, reader->chain_cells.count);
   chains->start = mem_move(reader->chain_starts.items, chains);

@@ -45,6 +45,28 @@ static void write_chains(FileWriter *file, const Netlist *netlist, const Chains 
   }
 }
 
+static void write_domains(FileWriter *file, const Netlist *netlist, const Domains *domains) {
+  for (int domain = 0; domain < domains->count; domain++) {
+    file_puts(file, "domain");
+    for (int clock = 0; clock < domains->clock_count; clock++)
+      if (domains->domain[clock] == domain)
+        write_name(file, " ", netlist->inputs[domains->input[clock]].name);
+    file_puts(file, "\n");
+  }
+}
+
+static void write_exception(FileWriter *file, const Netlist *netlist, const Exception *exception) {
+  file_puts(file, exception->hold ? "exception hold" : "exception setup");
+  for (int set = 0; set < exception->set_count; set++) {
+    const IntList *points = &exception->sets[set];
+    file_puts(file, set == 0 ? " from" : set < exception->set_count - 1 ? " through" : " to");
+    for (int i = 0; i < points->count; i++)
+      write_name(file, point_is_cell(points->items[i]) ? " cell:" : " line:",
+                 point_name(netlist, points->items[i]));
+  }
+  file_puts(file, "\n");
+}
+
 static void write_rows(FileWriter *file, Runtime *runtime, const PatternFile *contents) {
   const Protocol *protocol = contents->protocol;
   int pattern_groups[] = {protocol->input_count, protocol->cell_count,
@@ -69,7 +91,9 @@ static void write_rows(FileWriter *file, Runtime *runtime, const PatternFile *co
 void lcp_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
                const PatternFile *contents) {
   const Protocol *protocol = contents->protocol;
-  file_printf(file, "lcp %d\n", LCP_VERSION);
+  bool one_at_a_time = contents->chains && contents->chains->one_at_a_time;
+  bool fits_version_1 = !protocol->domains && !protocol->exceptions && !one_at_a_time;
+  file_printf(file, "lcp %d\n", fits_version_1 ? 1 : LCP_VERSION);
   write_name(file, "design ", netlist->name);
   file_printf(file, "\nfault_model %s\npi_changes %d\nobserve_po %d\n",
               lcp_fault_model_word(protocol->fault_model), protocol->pi_changes,
@@ -79,6 +103,12 @@ void lcp_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
   write_columns(file, netlist, protocol);
   if (contents->chains)
     write_chains(file, netlist, contents->chains);
+  if (one_at_a_time)
+    file_puts(file, "one_chain_at_a_time\n");
+  if (protocol->domains)
+    write_domains(file, netlist, protocol->domains);
+  for (int i = 0; protocol->exceptions && i < protocol->exceptions->count; i++)
+    write_exception(file, netlist, &protocol->exceptions->items[i]);
   write_rows(file, runtime, contents);
   file_printf(file, "end %d\n", contents->patterns->count);
 }

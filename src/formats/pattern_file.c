@@ -34,10 +34,8 @@ static PatternFormat format_of_content(FileReader *file) {
     return PATTERN_FORMAT_BITS;
   if (starts_with(line, "STIL"))
     file_fail(file, "this STIL file starts with a # comment: in STIL, comments start with //");
-  file_fail(file,
-            "this is not a pattern file: the lcp format starts with \"lcp %d\", "
-            "STIL with \"STIL 1.0\", and the bits format has only 0, 1 and X",
-            LCP_VERSION);
+  file_fail(file, "this is not a pattern file: the lcp format starts with \"lcp\", "
+                  "STIL with \"STIL 1.0\", and the bits format has only 0, 1 and X");
 }
 
 static bool has_constraints(const Protocol *protocol) {
@@ -47,8 +45,51 @@ static bool has_constraints(const Protocol *protocol) {
   return false;
 }
 
-static void enforce_with_warning(Runtime *runtime, FileReader *file, const Protocol *protocol,
+/* What the user has said of timing is true of the design, whatever a file was made under. */
+static void keep_known_timing(Runtime *runtime, FileReader *file, PatternFile *contents,
+                              const Protocol *known) {
+  const Protocol *theirs = contents->protocol;
+  if (!known || !protocol_has_timing(known) ||
+      (domains_equal(theirs->domains, known->domains) &&
+       exceptions_equal(theirs->exceptions, known->exceptions)))
+    return;
+  runtime_say(runtime, MESSAGE_NOTE,
+              "%s was made under other clock domains or timing exceptions; the session's apply",
+              file_path(file));
+  Protocol *protocol = protocol_copy(contents, theirs);
+  protocol_take_timing(protocol, known, true);
+  contents->protocol = protocol;
+}
+
+/* A pattern that loses a pulse also loses its expected response. */
+static void keep_to_one_domain(Runtime *runtime, FileReader *file, PatternFile *contents,
+                               Patterns *patterns) {
+  Patterns *written = patterns_copy(file, patterns);
+  Patterns *responses = contents->responses ? patterns_copy(contents, contents->responses) : NULL;
+  protocol_enforce(contents->protocol, patterns);
+  int changed = 0;
+  for (int row = 0; row < patterns->count; row++) {
+    if (patterns_compatible(patterns, row, written, row))
+      continue;
+    changed++;
+    for (int column = 0; responses && column < responses->width; column++)
+      patterns_set(responses, row, column, LOGIC_X);
+  }
+  contents->responses = responses;
+  if (changed > 0)
+    runtime_say(
+        runtime, MESSAGE_WARNING,
+        "%s: %d of %d patterns pulse unrelated clocks, and now pulse only the first; if the "
+        "clocks are synchronous, say so with set_clock_domains and read the file again",
+        file_path(file), changed, patterns->count);
+}
+
+static void enforce_with_warning(Runtime *runtime, FileReader *file, const Protocol *whole,
                                  Patterns *patterns) {
+  Protocol *protocol = protocol_copy(file, whole);
+  protocol->domains = NULL;
+  for (int input = 0; protocol_domain_count(whole) > 1 && input < whole->input_count; input++)
+    protocol->input_mode[input] = (uint8_t)protocol_input_mode(whole, input);
   Patterns *written = has_constraints(protocol) ? patterns_copy(file, patterns) : NULL;
   protocol_enforce(protocol, patterns);
   int overridden = 0;
@@ -77,7 +118,10 @@ PatternFile *pattern_file_read(void *owner, Runtime *runtime, const char *path,
     patterns = stil_read(contents, runtime, file, netlist, assumed);
   else
     patterns = bits_file_read(contents, runtime, file, assumed);
+  keep_known_timing(runtime, file, contents, assumed);
   enforce_with_warning(runtime, file, contents->protocol, patterns);
+  if (protocol_domain_count(contents->protocol) > 1)
+    keep_to_one_domain(runtime, file, contents, patterns);
   mem_free(file);
   return contents;
 }

@@ -5,7 +5,7 @@
 #include "lcpsh/file.h"
 #include "lcpsh/pattern_file.h"
 
-enum { LCP_VERSION = 1 };
+enum { LCP_VERSION = 2 };
 
 /* The readers fill in `contents` and make it the owner. They return the patterns, still writable.
  */

@@ -16,13 +16,16 @@ static void index_columns(Model *model) {
 }
 
 /* Builds the fan-out and onward lists. Returns each node's stem, NO_NODE if nothing observes it. */
-static int *link_nodes(void *scratch, Model *model) {
+static int *link_nodes(void *scratch, Model *model, const Sites *sites) {
   int edge_count = model->fanin_start[model->node_count];
   int *reader = MEM_ARRAY(scratch, int, edge_count);
   int *driver = MEM_ARRAY(scratch, int, edge_count);
   int *onward_driver = MEM_ARRAY(scratch, int, edge_count);
   int *onward_count = MEM_ARRAY(scratch, int, model->node_count);
   int *stem = MEM_ARRAY(scratch, int, model->node_count);
+  bool *fault_free = MEM_ARRAY(scratch, bool, model->node_count);
+  for (int i = 0; i < sites->fault_free.count; i++)
+    fault_free[sites->fault_free.items[i]] = true;
   model->region_edge = MEM_ARRAY(model, int, model->node_count);
   for (int node = model->node_count - 1; node >= 0; node--) {
     if (onward_count[node] == 1) {
@@ -33,7 +36,7 @@ static int *link_nodes(void *scratch, Model *model) {
     }
     for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++) {
       int input = literal_node(model->fanin[edge]);
-      bool onward = stem[node] != NO_NODE && input >= model->fault_frame;
+      bool onward = stem[node] != NO_NODE && input >= model->fault_frame && !fault_free[node];
       reader[edge] = node;
       driver[edge] = input;
       onward_driver[edge] = onward ? input : -1;
@@ -50,7 +53,7 @@ static int *link_nodes(void *scratch, Model *model) {
 
 static Target make_target(const Model *model, const Sites *sites, const int *stem, int fault,
                           bool by_chain_test) {
-  const Netlist *netlist = model->netlist;
+  const Netlist *netlist = sites->logic;
   if (by_chain_test) {
     Literal one = literal_of(sites->chain_test, 0);
     return (Target){one, one, sites->chain_test, NO_EDGE, sites->chain_test, fault, 0, true};
@@ -112,7 +115,7 @@ Model *model_build(void *owner, const Netlist *netlist, const Protocol *protocol
   void *scratch = mem_scope(model);
   Sites sites = unroll(scratch, model);
   index_columns(model);
-  list_targets(scratch, model, &sites, link_nodes(scratch, model));
+  list_targets(scratch, model, &sites, link_nodes(scratch, model, &sites));
   mem_free(scratch);
   return model;
 }

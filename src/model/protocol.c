@@ -36,6 +36,7 @@ Protocol *protocol_create(void *owner, const Netlist *netlist) {
   protocol->input_mode = MEM_ARRAY(protocol, uint8_t, netlist->input_count);
   protocol->masked = MEM_ARRAY(protocol, bool, protocol_response_width(protocol));
   protocol->clock_group = MEM_ARRAY(protocol, int, netlist->cell_count);
+  protocol->domains = domains_create(protocol, netlist);
   for (int input = 0; input < netlist->input_count; input++)
     protocol->input_mode[input] = (uint8_t)protocol_default_mode(&netlist->inputs[input]);
   return protocol;
@@ -46,7 +47,18 @@ Protocol *protocol_copy(void *owner, const Protocol *protocol) {
   copy->input_mode = mem_copy(copy, protocol->input_mode, protocol->input_count, sizeof(uint8_t));
   copy->masked = mem_copy(copy, protocol->masked, protocol_response_width(protocol), sizeof(bool));
   copy->clock_group = mem_copy(copy, protocol->clock_group, protocol->cell_count, sizeof(int));
+  copy->domains = domains_copy(copy, protocol->domains);
+  copy->exceptions = exceptions_copy(copy, protocol->exceptions);
   return copy;
+}
+
+void protocol_take_timing(Protocol *protocol, const Protocol *from, bool has_patterns) {
+  bool become_one = protocol_domain_count(protocol) > 1 && protocol_domain_count(from) == 1;
+  for (int input = 0; has_patterns && become_one && input < protocol->input_count; input++)
+    if (protocol->input_mode[input] == INPUT_CLOCK)
+      protocol->input_mode[input] = INPUT_FREE;
+  protocol->domains = domains_copy(protocol, from->domains);
+  protocol->exceptions = exceptions_copy(protocol, from->exceptions);
 }
 
 static bool same_clock_groups(const Protocol *a, const Protocol *b) {
@@ -61,7 +73,8 @@ bool protocol_equal(const Protocol *a, const Protocol *b) {
          a->output_count == b->output_count && a->cell_count == b->cell_count &&
          memcmp(a->input_mode, b->input_mode, (size_t)a->input_count) == 0 &&
          memcmp(a->masked, b->masked, (size_t)protocol_response_width(a) * sizeof(bool)) == 0 &&
-         same_clock_groups(a, b);
+         same_clock_groups(a, b) && domains_equal(a->domains, b->domains) &&
+         exceptions_equal(a->exceptions, b->exceptions);
 }
 
 bool protocol_is_clock_column(const Protocol *protocol, const Netlist *netlist, int column) {
@@ -79,6 +92,64 @@ bool protocol_observes(const Protocol *protocol, int response_column) {
          protocol->observe_po;
 }
 
+IntList protocol_clock_order(void *owner, const Protocol *protocol) {
+  const Domains *domains = protocol->domains;
+  IntList order = {0};
+  bool any_clash = false;
+  for (int a = 0; domains && !any_clash && a < domains->clock_count; a++)
+    for (int b = 0; b < a; b++)
+      any_clash |= protocol_clocks_clash(protocol, a, b);
+  for (int forced = 1; any_clash && forced >= 0; forced--)
+    for (int clock = 0; clock < domains->clock_count; clock++)
+      if ((protocol_input_mode(protocol, domains->input[clock]) == INPUT_ONE) == forced)
+        LIST_PUSH(owner, order, clock);
+  return order;
+}
+
+void protocol_favour_domain(const Protocol *protocol, Patterns *patterns, int row, int turn) {
+  const Domains *domains = protocol->domains;
+  for (int a = 0; domains && a < domains->clock_count; a++)
+    for (int b = 0; domains->domain[a] == turn % domains->count && b < domains->clock_count; b++) {
+      if (!protocol_clocks_clash(protocol, a, b))
+        continue;
+      patterns_set(patterns, row, domains->input[b], LOGIC_0);
+      if (protocol_has_second_vector(protocol))
+        patterns_set(patterns, row, protocol_second_column(protocol, domains->input[b]), LOGIC_0);
+    }
+}
+
+/* Gives a pulse to each clock whose bit is `asking`, unless it clashes with one in `pulsed`, which
+ * it then joins. */
+static void grant_pulses(const Protocol *protocol, const IntList *order, Patterns *patterns,
+                         int row, uint8_t asking, IntList *pulsed) {
+  int vectors = protocol_has_second_vector(protocol) ? 2 : 1;
+  for (int vector = 0; vector < vectors; vector++)
+    for (int i = 0; i < order->count; i++) {
+      int input = protocol->domains->input[order->items[i]];
+      int column = vector ? protocol_second_column(protocol, input) : input;
+      if (patterns_get(patterns, row, column) != asking)
+        continue;
+      bool yields = false;
+      for (int other = 0; other < pulsed->count && !yields; other++)
+        yields = protocol_clocks_clash(protocol, order->items[i], pulsed->items[other]);
+      patterns_set(patterns, row, column, !yields);
+      if (!yields)
+        pulsed->items[pulsed->count++] = order->items[i];
+    }
+}
+
+static void settle_clashes(const Protocol *protocol, Patterns *patterns) {
+  void *scratch = mem_scope(patterns);
+  IntList order = protocol_clock_order(scratch, protocol);
+  IntList pulsed = {.items = MEM_ARRAY(scratch, int, 2 * (int64_t)order.count)};
+  for (int row = 0; order.count > 0 && row < patterns->count; row++) {
+    pulsed.count = 0;
+    grant_pulses(protocol, &order, patterns, row, LOGIC_1, &pulsed);
+    grant_pulses(protocol, &order, patterns, row, LOGIC_X, &pulsed);
+  }
+  mem_free(scratch);
+}
+
 void protocol_enforce(const Protocol *protocol, Patterns *patterns) {
   for (int input = 0; input < protocol->input_count; input++) {
     InputMode mode = protocol_input_mode(protocol, input);
@@ -94,6 +165,8 @@ void protocol_enforce(const Protocol *protocol, Patterns *patterns) {
     for (int row = 0; row < patterns->count; row++)
       if (patterns_get(patterns, row, column) == LOGIC_X)
         patterns_set(patterns, row, column, LOGIC_1);
+  if (protocol->domains)
+    settle_clashes(protocol, patterns);
 }
 
 Patterns *protocol_convert(void *owner, const Protocol *from, const Protocol *to,

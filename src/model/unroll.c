@@ -1,10 +1,12 @@
 #include "unroll.h"
 
 #include "lcpsh/memory.h"
+#include "timed_logic.h"
 
 typedef struct {
   Model *model;
-  const Netlist *netlist;
+  const Netlist *netlist;  /* the timed logic's, if there is one */
+  const TimedLogic *timed; /* or NULL */
   const Protocol *protocol;
   void *scratch;
   int *order;        /* of the gates */
@@ -14,13 +16,17 @@ typedef struct {
   IntList fanin_start;
   IntList fanin;
   IntList observed;
+  IntList fault_free;
+  IntList clock_order;
 
   /* The frame being emitted. */
   bool second;
   Literal *literal;
   bool *owns_node; /* nothing but this gate's fan-out reads its node */
   Sites sites;
-  Literal *carried; /* for each column, what the second frame takes from the first */
+  Literal *carried;      /* for each column, what the second frame takes from the first */
+  Literal *pulses[2];    /* in each frame, for each clock of `clock_order`: it pulses */
+  Literal *group_pulses; /* for each column of the clock groups */
 } Unroller;
 
 /* Depth first from the outputs, so that a gate's inputs tend to be near it in memory. */
@@ -89,6 +95,46 @@ static Literal add_primary_input(Unroller *unroller, int input) {
   return add_source(unroller, input);
 }
 
+/* Decides which clocks pulse, as protocol_enforce() does. */
+static void add_domain_pulses(Unroller *unroller) {
+  const Protocol *protocol = unroller->protocol;
+  const int *order = unroller->clock_order.items;
+  int count = unroller->clock_order.count;
+  Literal *pulses = unroller->pulses[unroller->second] =
+      MEM_ARRAY(unroller->scratch, Literal, count);
+  bool after_launch = unroller->second && protocol_has_second_vector(protocol);
+  for (int i = 0; i < count; i++) {
+    add_input(unroller, add_primary_input(unroller, protocol->domains->input[order[i]]));
+    for (int other = 0; other < count; other++) {
+      if (!protocol_clocks_clash(protocol, order[i], order[other]))
+        continue;
+      if (other < i)
+        add_input(unroller, pulses[order[other]] ^ 1);
+      if (after_launch)
+        add_input(unroller, unroller->pulses[0][order[other]] ^ 1);
+    }
+    pulses[order[i]] = add_node(unroller, NODE_AND);
+  }
+}
+
+static Literal add_copy(Unroller *unroller, Literal literal) {
+  add_input(unroller, literal);
+  return add_node(unroller, NODE_AND);
+}
+
+static Literal add_input_gate(Unroller *unroller, int input) {
+  int clock =
+      unroller->clock_order.count > 0 ? unroller->protocol->domains->clock[input] : NO_CLOCK;
+  return clock == NO_CLOCK ? add_primary_input(unroller, input)
+                           : add_copy(unroller, unroller->pulses[unroller->second][clock]);
+}
+
+static void add_group_pulses(Unroller *unroller) {
+  const Protocol *protocol = unroller->protocol;
+  for (int clock = 0; clock < 2 * protocol->clock_group_count; clock++)
+    unroller->group_pulses[clock] = add_source(unroller, protocol_data_width(protocol) + clock);
+}
+
 /* Feeds a netlist pin to the node that is made next. */
 static void add_pin(Unroller *unroller, int pin, int inverted) {
   unroller->sites.of_pin[pin] = (Site){unroller->kind.count, unroller->fanin.count};
@@ -130,11 +176,28 @@ static Literal add_buffer(Unroller *unroller, int gate) {
   return add_node(unroller, NODE_AND) ^ inverted;
 }
 
+static Literal add_timed_gate(Unroller *unroller, int gate) {
+  const Netlist *netlist = unroller->netlist;
+  int subject = unroller->timed->subject.items[gate];
+  if (netlist->kind[gate] == GATE_PULSED) {
+    bool launch = !unroller->second && unroller->protocol->fault_model == FAULTS_LOC;
+    return add_copy(unroller,
+                    unroller->group_pulses[2 * subject + (launch ? PULSE_LAUNCH : PULSE_CAPTURE)]);
+  }
+  if (netlist->kind[gate] == GATE_BEFORE)
+    return unroller->second ? add_copy(unroller, unroller->model->gate_literal[subject])
+                            : add_node(unroller, NODE_AND);
+  LIST_PUSH(unroller->scratch, unroller->fault_free, unroller->kind.count);
+  return add_copy(unroller, unroller->literal[netlist->fanin[netlist->fanin_start[gate]]]);
+}
+
 static Literal add_gate(Unroller *unroller, int gate) {
   unroller->owns_node[gate] = true;
+  if (unroller->netlist->kind[gate] > GATE_SINK)
+    return add_timed_gate(unroller, gate);
   switch (unroller->netlist->kind[gate]) {
   case GATE_INPUT:
-    return add_primary_input(unroller, unroller->column[gate]);
+    return add_input_gate(unroller, unroller->column[gate]);
   case GATE_STATE:
     return add_source(unroller, unroller->column[gate]);
   case GATE_X:
@@ -150,29 +213,33 @@ static Literal add_gate(Unroller *unroller, int gate) {
 static void add_captures(Unroller *unroller, bool fault_frame) {
   const Netlist *netlist = unroller->netlist;
   const Protocol *protocol = unroller->protocol;
-  Literal *clocks = MEM_ARRAY(unroller->scratch, Literal, 2 * (int64_t)protocol->clock_group_count);
-  for (int clock = 0; clock < 2 * protocol->clock_group_count; clock++)
-    clocks[clock] = add_source(unroller, protocol_data_width(protocol) + clock);
+  const TimedLogic *timed = unroller->timed;
+  if (!timed)
+    add_group_pulses(unroller);
   Pulse first_pulse = protocol->fault_model == FAULTS_LOC ? PULSE_LAUNCH : PULSE_CAPTURE;
 
   for (int column = 0; column < protocol_response_width(protocol); column++) {
     int cell = column - netlist->output_count;
     Literal data =
         unroller->literal[cell < 0 ? netlist->outputs[column].gate : netlist->cells[cell].data];
-    Literal seen = data;
+    bool always_sure = !timed || timed->unsure[column] == NEVER;
+    Literal seen = always_sure ? data : unroller->literal[timed->seen[column]];
     Literal next = data;
     if (cell >= 0 && protocol->clock_group_count > 0) {
-      const Literal *pulses = &clocks[2 * (ptrdiff_t)protocol->clock_group[cell]];
+      const Literal *pulses = &unroller->group_pulses[2 * (ptrdiff_t)protocol->clock_group[cell]];
       Literal taken = add_and(unroller, pulses[first_pulse], data);
       Literal kept =
           add_and(unroller, pulses[first_pulse] ^ 1, unroller->literal[netlist->cells[cell].state]);
       next = add_and(unroller, taken ^ 1, kept ^ 1) ^ 1;
-      seen = add_and(unroller, pulses[PULSE_CAPTURE], data);
+      seen = add_and(unroller, pulses[PULSE_CAPTURE], seen);
     }
     if (cell >= 0 && !unroller->second)
       unroller->carried[protocol_cell_column(protocol, cell)] = next;
-    if (fault_frame)
+    if (fault_frame) {
       unroller->model->response[column] = data;
+      unroller->model->unsure[column] =
+          always_sure ? ALWAYS_SURE : unroller->literal[timed->unsure[column]];
+    }
     if (fault_frame && protocol_observes(protocol, column))
       LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
   }
@@ -207,9 +274,13 @@ static Sites add_frame(Unroller *unroller, bool second, Literal *literal) {
   const Netlist *netlist = unroller->netlist;
   unroller->second = second;
   unroller->literal = literal;
-  unroller->sites = (Sites){
-      MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
-      MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count]), NO_NODE};
+  unroller->sites =
+      (Sites){MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
+              MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count]),
+              NO_NODE, .logic = netlist};
+  add_domain_pulses(unroller);
+  if (unroller->timed)
+    add_group_pulses(unroller);
   for (int i = 0; i < netlist->gate_count; i++)
     literal[unroller->order[i]] = add_gate(unroller, unroller->order[i]);
   add_captures(unroller, second == (unroller->protocol->fault_model == FAULTS_LOC));
@@ -223,11 +294,15 @@ static Sites add_frame(Unroller *unroller, bool second, Literal *literal) {
 }
 
 static Unroller start_unroller(void *scratch, Model *model) {
-  const Netlist *netlist = model->netlist;
+  const TimedLogic *timed = timed_logic_create(scratch, model->netlist, model->protocol);
+  const Netlist *netlist = timed ? &timed->logic : model->netlist;
   Unroller unroller = {
       .model = model,
       .netlist = netlist,
+      .timed = timed,
       .protocol = model->protocol,
+      .clock_order = protocol_clock_order(scratch, model->protocol),
+      .group_pulses = MEM_ARRAY(scratch, Literal, 2 * (int64_t)model->protocol->clock_group_count),
       .scratch = scratch,
       .order = depth_first_order(scratch, netlist),
       .fanout_count = MEM_ARRAY(scratch, int, netlist->gate_count),
@@ -247,14 +322,15 @@ static Unroller start_unroller(void *scratch, Model *model) {
 }
 
 Sites unroll(void *scratch, Model *model) {
-  int gate_count = model->netlist->gate_count;
+  Unroller unroller = start_unroller(scratch, model);
+  int gate_count = unroller.netlist->gate_count;
   model->gate_literal = MEM_ARRAY(model, Literal, gate_count);
   model->response = MEM_ARRAY(model, Literal, protocol_response_width(model->protocol));
+  model->unsure = MEM_ARRAY(model, Literal, protocol_response_width(model->protocol));
   model->column_node = MEM_ARRAY(model, int, model->width);
   for (int column = 0; column < model->width; column++)
     model->column_node[column] = NO_NODE;
 
-  Unroller unroller = start_unroller(scratch, model);
   Sites first = add_frame(&unroller, false, model->gate_literal);
   model->frame_size = unroller.kind.count;
   Sites second = add_frame(&unroller, true, MEM_ARRAY(scratch, Literal, gate_count));
@@ -268,5 +344,6 @@ Sites unroll(void *scratch, Model *model) {
   model->observed = MEM_ARRAY(model, bool, model->node_count);
   for (int i = 0; i < unroller.observed.count; i++)
     model->observed[unroller.observed.items[i]] = true;
+  first.fault_free = second.fault_free = unroller.fault_free;
   return loc ? second : first;
 }

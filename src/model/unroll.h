@@ -15,6 +15,8 @@ typedef struct {
   Site *of_output;
   Site *of_pin;
   int chain_test; /* an observed constant 1, if the chain test detects any fault; or NO_NODE */
+  const Netlist *logic; /* whose gates and lines those are: the netlist, or its timed logic */
+  IntList fault_free;   /* the nodes that no fault's effect enters */
 } Sites;
 
 /* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses. */

@@ -197,6 +197,16 @@ Patterns *grade_by_safety(void *owner, const Context *context, const Patterns *p
   return selected;
 }
 
+static Lanes surely_captured(const Model *model, BlockSim *sim, int column, int value) {
+  Lanes lanes = block_sim_true(sim, model->response[column] ^ !value);
+  if (model->unsure[column] == ALWAYS_SURE)
+    return lanes;
+  Lanes sure = block_sim_true(sim, model->unsure[column] ^ 1);
+  for (int word = 0; word < BLOCK_WORDS; word++)
+    lanes.word[word] &= sure.word[word];
+  return lanes;
+}
+
 static void response_job(void *argument, int block, int worker) {
   const BlockRun *run = argument;
   const Model *model = run->grader->context->model;
@@ -208,7 +218,7 @@ static void response_job(void *argument, int block, int worker) {
                     ? -1
                     : protocol_clock_column(protocol, protocol->clock_group[cell], PULSE_CAPTURE);
     for (int value = LOGIC_0; value <= LOGIC_1 && protocol_observes(protocol, column); value++) {
-      Lanes lanes = block_sim_true(sim, model->response[column] ^ !value);
+      Lanes lanes = surely_captured(model, sim, column, value);
       for (int lane = -1; (lane = bits_next(lanes.word, BLOCK_WORDS, lane + 1)) >= 0;) {
         int row = block * BLOCK_SIZE + lane;
         if (clock < 0 || patterns_get(run->grader->patterns, row, clock) == LOGIC_1)

@@ -1,0 +1,24 @@
+#include "lcpsh/netlist.h"
+
+#include "lcpsh/patterns.h"
+
+uint8_t gate_value(GateKind kind, const int *inputs, int count, const uint8_t *values) {
+  if (kind == GATE_ZERO || kind == GATE_ONE || kind == GATE_X)
+    return kind == GATE_X ? LOGIC_X : kind == GATE_ONE;
+  int seen[LOGIC_X + 1] = {0};
+  for (int pin = 0; pin < count; pin++)
+    seen[values[inputs[pin]]]++;
+  uint8_t controlling = gate_controlling_value(kind);
+  if (!gate_is_parity(kind) && seen[controlling] > 0)
+    return controlling ^ gate_inverts(kind);
+  if (seen[LOGIC_X] > 0)
+    return LOGIC_X;
+  return (uint8_t)((gate_is_parity(kind) ? seen[LOGIC_1] & 1 : !controlling) ^ gate_inverts(kind));
+}
+
+bool netlist_has_trailing_cells(const Netlist *netlist) {
+  for (int cell = 0; netlist->clocking && cell < netlist->cell_count; cell++)
+    if (netlist->clocking[cell].trailing)
+      return true;
+  return false;
+}

@@ -1,0 +1,179 @@
+#include "timed_logic.h"
+
+#include "lcpsh/order.h"
+
+#include <string.h>
+
+static int add_gate(TimedLogic *timed, int kind, int subject, const int *inputs, int count) {
+  for (int pin = 0; pin < count; pin++)
+    LIST_PUSH(timed, timed->fanin, inputs[pin]);
+  LIST_PUSH(timed, timed->fanin_start, timed->fanin.count);
+  LIST_PUSH(timed, timed->subject, subject);
+  LIST_PUSH(timed, timed->kind, (uint8_t)kind);
+  return timed->kind.count - 1;
+}
+
+int timed_gate(TimedLogic *timed, int kind, const int *inputs, int count) {
+  if (count == 1 && (kind == GATE_AND || kind == GATE_OR))
+    return inputs[0];
+  return add_gate(timed, kind, NEVER, inputs, count);
+}
+
+int timed_pair(TimedLogic *timed, GateKind kind, int a, int b) {
+  return timed_gate(timed, (int)kind, (int[]){a, b}, 2);
+}
+
+int timed_not(TimedLogic *timed, int gate) {
+  return timed_gate(timed, GATE_NOT, &gate, 1);
+}
+
+int timed_before(TimedLogic *timed, int gate) {
+  return gate == NEVER ? NEVER : add_gate(timed, GATE_BEFORE, gate, NULL, 0);
+}
+
+int timed_either(TimedLogic *timed, int a, int b) {
+  if (a == NEVER || b == NEVER || a == b)
+    return a == NEVER ? b : a;
+  return timed_pair(timed, GATE_OR, a, b);
+}
+
+/* It reads the sink's driver, since an observed node may feed nothing. */
+int timed_next(TimedLogic *timed, int cell) {
+  if (timed->next[cell] != NEVER)
+    return timed->next[cell];
+  const ScanCell *ends = &timed->logic.cells[cell];
+  int next = timed->fanin.items[timed->fanin_start.items[ends->data]];
+  if (timed->protocol->clock_group_count > 0) {
+    int pulsed = add_gate(timed, GATE_PULSED, timed->protocol->clock_group[cell], NULL, 0);
+    int kept = timed_pair(timed, GATE_AND, timed_not(timed, pulsed), ends->state);
+    next = timed_pair(timed, GATE_OR, timed_pair(timed, GATE_AND, pulsed, next), kept);
+  }
+  return timed->next[cell] = next;
+}
+
+static uint8_t *find_constants(void *owner, const Netlist *netlist, const Protocol *protocol) {
+  uint8_t *value = MEM_ARRAY(owner, uint8_t, netlist->gate_count);
+  memset(value, LOGIC_X, (size_t)netlist->gate_count);
+  for (int input = 0; input < netlist->input_count; input++) {
+    InputMode mode = protocol_input_mode(protocol, input);
+    bool may_yield = netlist->inputs[input].role == ROLE_CLOCK && protocol->domains;
+    if (mode == INPUT_ZERO || (mode == INPUT_ONE && !may_yield))
+      value[netlist->inputs[input].gate] = mode == INPUT_ONE;
+  }
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    if (netlist->kind[gate] > GATE_STATE)
+      value[gate] = gate_value(netlist->kind[gate], netlist->fanin + netlist->fanin_start[gate],
+                               netlist_fanin_count(netlist, gate), value);
+  return value;
+}
+
+bool *timed_useful_gates(void *owner, const TimedLogic *timed, bool late) {
+  const Netlist *design = timed->design;
+  bool *useful = MEM_ARRAY(owner, bool, design->gate_count);
+  for (int cell = 0; cell < design->cell_count; cell++)
+    useful[design->cells[cell].data] = design->clocking[cell].late == late;
+  for (int output = 0; output < design->output_count; output++)
+    useful[design->outputs[output].gate] = !late && protocol_observes(timed->protocol, output);
+  for (int gate = design->gate_count - 1; gate >= 0; gate--) {
+    useful[gate] = useful[gate] && timed->constant[gate] == LOGIC_X;
+    for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++)
+      useful[design->fanin[pin]] |= useful[gate];
+  }
+  return useful;
+}
+
+/* Copies the gates between the cells that act at the start of the pulse and the late cells. A line
+ * that serves nothing else has its faults on the copy. */
+static void add_late_view(TimedLogic *timed) {
+  const Netlist *design = timed->design;
+  int *late = timed->late;
+  bool *needed = timed_useful_gates(timed, timed, true);
+  const bool *early = timed_useful_gates(needed, timed, false);
+  for (int cell = 0; cell < design->cell_count; cell++)
+    if (needed[design->cells[cell].state] && !design->clocking[cell].trailing)
+      late[design->cells[cell].state] = timed_next(timed, cell);
+  IntList inputs = {0};
+  for (int gate = 0; gate < design->gate_count; gate++) {
+    bool overtaken = false;
+    inputs.count = 0;
+    for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++) {
+      LIST_PUSH(needed, inputs, late[design->fanin[pin]]);
+      overtaken |= late[design->fanin[pin]] != design->fanin[pin];
+    }
+    if (overtaken && needed[gate])
+      late[gate] = add_gate(timed, design->kind[gate], NEVER, inputs.items, inputs.count);
+  }
+  for (int cell = 0; cell < design->cell_count; cell++)
+    timed->logic.cells[cell].data = late[design->cells[cell].data];
+  for (Line *line = timed->logic.lines; line < timed->logic.lines + design->line_count; line++)
+    line->gate = early[line->gate] ? line->gate : late[line->gate];
+  mem_free(needed);
+}
+
+/* A gate that is 0 without a fault. A fault makes it 1 by changing a capture that is sure both with
+ * the fault and without, so that no credit rests on a path that the fault itself opens. */
+static int add_seen(TimedLogic *timed, int captured, int unsure) {
+  int inputs[] = {
+      timed_pair(timed, GATE_XNOR, captured, timed_gate(timed, GATE_FAULT_FREE, &captured, 1)),
+      unsure, timed_gate(timed, GATE_FAULT_FREE, &unsure, 1)};
+  return timed_gate(timed, GATE_NOR, inputs, 3);
+}
+
+static bool is_needed(const Netlist *netlist, const Protocol *protocol) {
+  bool at_speed = protocol->fault_model == FAULTS_LOC;
+  for (int i = 0; protocol->exceptions && i < protocol->exceptions->count; i++)
+    if (at_speed || protocol->exceptions->items[i].hold)
+      return true;
+  for (int cell = 0; netlist->clocking && cell < netlist->cell_count; cell++)
+    if (netlist->clocking[cell].late ||
+        (netlist->clocking[cell].trailing && protocol_has_second_vector(protocol)))
+      return true;
+  return false;
+}
+
+static int *filled_with_never(void *owner, int count) {
+  int *gates = MEM_ARRAY(owner, int, count);
+  for (int i = 0; i < count; i++)
+    gates[i] = NEVER;
+  return gates;
+}
+
+static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Protocol *protocol) {
+  TimedLogic *timed = MEM_NEW(owner, TimedLogic);
+  *timed = (TimedLogic){.design = netlist,
+                        .protocol = protocol,
+                        .logic = *netlist,
+                        .unsure = filled_with_never(timed, protocol_response_width(protocol)),
+                        .seen = filled_with_never(timed, protocol_response_width(protocol)),
+                        .constant = find_constants(timed, netlist, protocol),
+                        .late = order_identity(timed, netlist->gate_count),
+                        .next = filled_with_never(timed, netlist->cell_count)};
+  timed->logic.cells = mem_copy(timed, netlist->cells, netlist->cell_count, sizeof(ScanCell));
+  timed->logic.lines = mem_copy(timed, netlist->lines, netlist->line_count, sizeof(Line));
+  LIST_PUSH(timed, timed->fanin_start, 0);
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    add_gate(timed, netlist->kind[gate], NEVER, netlist->fanin + netlist->fanin_start[gate],
+             netlist_fanin_count(netlist, gate));
+  return timed;
+}
+
+TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Protocol *protocol) {
+  if (!is_needed(netlist, protocol))
+    return NULL;
+  TimedLogic *timed = copy_design(owner, netlist, protocol);
+  Netlist *logic = &timed->logic;
+  add_late_view(timed);
+  disturbance_add(timed);
+  for (int column = 0; column < protocol_response_width(protocol); column++) {
+    int cell = column - netlist->output_count;
+    if (timed->unsure[column] != NEVER)
+      timed->seen[column] =
+          add_seen(timed, cell < 0 ? logic->outputs[column].gate : logic->cells[cell].data,
+                   timed->unsure[column]);
+  }
+  logic->gate_count = timed->kind.count;
+  logic->kind = timed->kind.items;
+  logic->fanin_start = timed->fanin_start.items;
+  logic->fanin = timed->fanin.items;
+  return timed;
+}
