@@ -3,15 +3,6 @@
 #include "lcpsh/fill.h"
 
 #include <assert.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-Limit limit_of(const PowerMetric *metric, double share, double whole) {
-  char digits[32];
-  (void)snprintf(digits, sizeof digits, "%.14g", share * whole);
-  return (Limit){metric, strtod(digits, NULL)};
-}
 
 static void replace_part(void *owner, void *part, void *next) {
   if (part == next)
@@ -26,6 +17,8 @@ void state_commit(void *owner, State *state, const State *next) {
   replace_part(owner, state->guard, next->guard);
   replace_part(owner, state->sweep, next->sweep);
   replace_part(owner, state->timing, next->timing);
+  replace_part(owner, state->further, next->further);
+  replace_part(owner, state->functional, next->functional);
   replace_part(owner, state->tests, next->tests);
   replace_part(owner, state->chains, next->chains);
   replace_part(owner, state->setup, next->setup);
@@ -221,7 +214,7 @@ void state_copy_work(State *state, const State *from) {
       !exclusions_equal(state->setup->exclusions, from->setup->exclusions))
     state->setup = setup_create(state->scratch, state_protocol(from), from->setup->exclusions);
   state->chains = chains_copy(state->scratch, from->chains);
-  state->limit = from->limit;
+  state_copy_limits(state, from);
   state->ungrouped = from->ungrouped;
   state->verdicts = from->verdicts ? verdicts_copy(state->scratch, from->verdicts) : NULL;
   state->bounds = from->bounds
@@ -249,20 +242,6 @@ void state_need_filled(const State *state) {
     fail(ERROR_STATE, "the patterns have X bits, so their power is not one number: run fill first");
 }
 
-void state_need_limit(const State *state) {
-  if (!state->limit.metric)
-    fail(ERROR_STATE,
-         "there is no power limit: run set_power_limit or mark_unsafe -wsa RATIO first");
-}
-
-void state_need_safe(const State *state) {
-  state_need_patterns(state);
-  int unsafe = state_unsafe_count(state);
-  if (unsafe > 0)
-    fail(ERROR_STATE, "%d pattern%s above the power limit: run synth_safe first", unsafe,
-         unsafe == 1 ? " is" : "s are");
-}
-
 /* What goes into a cache is built under a scope that joins the cache only when it is whole. */
 const Model *state_model(const State *state) {
   Setup *setup = state->setup;
@@ -275,31 +254,6 @@ const Model *state_model(const State *state) {
     mem_move(scope, setup);
   }
   return setup->model;
-}
-
-static const PowerMeter *meter_for(const State *state, const PowerMetric *metric) {
-  Setup *setup = state->setup;
-  for (int i = 0; i < setup->meters.count; i++)
-    if (setup->meters.items[i]->metric == metric)
-      return setup->meters.items[i];
-  void *scope = mem_scope(state->scratch);
-  const PowerMeter *meter = power_meter_create(scope, state_model(state), metric);
-  LIST_PUSH(setup, setup->meters, meter);
-  mem_move(scope, setup);
-  return meter;
-}
-
-const PowerMetric *state_metric(const State *state) {
-  return state->limit.metric ? state->limit.metric : power_metric_named("wsa");
-}
-
-Context state_context(const State *state) {
-  return (Context){.runtime = state->runtime,
-                   .model = state_model(state),
-                   .chains = state->chains,
-                   .meter = meter_for(state, state_metric(state)),
-                   .limit = state->limit.metric ? (int64_t)floor(state->limit.value) : NO_LIMIT,
-                   .seed = state->seed};
 }
 
 uint8_t *state_edit_verdicts(State *state) {
@@ -333,39 +287,4 @@ const Grades *state_grade(State *state, bool afresh) {
       verdicts[target] = VERDICT_TESTABLE;
     }
   return grades;
-}
-
-const int64_t *state_power(const State *state, const PowerMetric *metric) {
-  TestSet *tests = state->tests;
-  for (int i = 0; i < tests->measurements.count; i++)
-    if (tests->measurements.items[i].metric == metric)
-      return tests->measurements.items[i].power;
-  Context context = state_context(state);
-  context.meter = meter_for(state, metric);
-  void *scope = mem_scope(state->scratch);
-  const int64_t *power = grade_power(scope, &context, tests->patterns);
-  LIST_PUSH(tests, tests->measurements, (Measurement){metric, power});
-  mem_move(scope, tests);
-  return power;
-}
-
-int64_t state_peak(const State *state, const PowerMetric *metric) {
-  const int64_t *power = state_power(state, metric);
-  int64_t peak = 0;
-  for (int row = 0; row < state_pattern_count(state); row++)
-    if (power[row] > peak)
-      peak = power[row];
-  return peak;
-}
-
-bool state_is_unsafe(const State *state, int row) {
-  return state->limit.metric && !state_is_cube(state, row) &&
-         (double)state_power(state, state->limit.metric)[row] > state->limit.value;
-}
-
-int state_unsafe_count(const State *state) {
-  int count = 0;
-  for (int row = 0; row < state_pattern_count(state); row++)
-    count += state_is_unsafe(state, row);
-  return count;
 }

@@ -8,6 +8,7 @@
 
 #include "lcpsh/exclusions.h"
 #include "lcpsh/grade.h"
+#include "lcpsh/limits.h"
 #include "lcpsh/linear_model.h"
 #include "lcpsh/power_bounds.h"
 #include "lcpsh/scan_plan.h"
@@ -15,6 +16,8 @@
 #include "lcpsh/tester_timing.h"
 
 typedef struct Snapshot Snapshot;
+typedef struct FurtherLimits FurtherLimits; /* these two are in state_power.h */
+typedef struct FunctionalPower FunctionalPower;
 typedef struct SweepRecord SweepRecord;
 
 typedef struct {
@@ -39,6 +42,7 @@ typedef struct {
 
 typedef struct {
   const PowerMetric *metric;
+  const GateSet *part; /* NULL for the whole design */
   const int64_t *power;
 } Measurement;
 
@@ -75,14 +79,16 @@ typedef struct {
   Design *design;   /* NULL until one is read; `setup` and `chains` come with it */
   Setup *setup;
   Chains *chains;
-  TestSet *tests;       /* NULL until patterns are generated or read */
-  Verdicts *verdicts;   /* NULL if nothing is known */
-  PowerBounds *bounds;  /* likewise */
-  LinearModel *guard;   /* NULL until one is fitted under this protocol */
-  SweepRecord *sweep;   /* NULL until one is run on this design */
-  TesterTiming *timing; /* NULL for the defaults; it carries over to a derived design */
-  PlainCosts ungrouped; /* what group_chains found; zero unless the patterns come from it */
-  Limit limit;
+  TestSet *tests;              /* NULL until patterns are generated or read */
+  Verdicts *verdicts;          /* NULL if nothing is known */
+  PowerBounds *bounds;         /* likewise */
+  LinearModel *guard;          /* NULL until one is fitted under this protocol */
+  SweepRecord *sweep;          /* NULL until one is run on this design */
+  TesterTiming *timing;        /* NULL for the defaults; it carries over to a derived design */
+  PlainCosts ungrouped;        /* what group_chains found; zero unless the patterns come from it */
+  Limit limit;                 /* on the whole design's launch power */
+  FurtherLimits *further;      /* on shift power and on parts; NULL if there are none */
+  FunctionalPower *functional; /* NULL until it is measured */
   uint64_t seed;
 } State;
 
@@ -113,9 +119,10 @@ void state_append_patterns(State *state, Patterns *patterns, Patterns *responses
 /* A copy for one of those two to take; NULL for NULL. */
 Patterns *state_copy_rows(const State *state, const Patterns *rows);
 
-/* Puts copies of another state's protocol, exclusions, chains, patterns, verdicts and limit in
+/* Puts copies of another state's protocol, exclusions, chains, patterns, verdicts and limits in
  * place. */
 void state_copy_work(State *state, const State *from);
+void state_copy_limits(State *state, const State *from);
 
 /* Each fails, saying what to do, unless the state has what it names. */
 void state_need_design(const State *state);
@@ -145,7 +152,18 @@ static inline int state_pattern_count(const State *state) {
 
 const Model *state_model(const State *state);
 
-/* The limit's metric, or WSA if there is no limit. */
+/* Is there a limit of any kind? */
+static inline bool state_limited(const State *state) {
+  return state->limit.metric || state->further;
+}
+
+/* All the limits, for people to read: "wsa 1111.6, shift 25%". */
+const char *state_limits_text(const State *state);
+
+/* A plain meter for the whole design, whatever the limits. */
+const PowerMeter *state_meter(const State *state, const PowerMetric *metric);
+
+/* The launch limit's metric, or WSA if there is none. */
 const PowerMetric *state_metric(const State *state);
 
 Context state_context(const State *state);
@@ -168,7 +186,7 @@ int64_t state_peak(const State *state, const PowerMetric *metric);
 
 bool state_is_cube(const State *state, int row);
 
-/* Is the pattern above the limit? A cube is not: that depends on its fill. */
+/* Is the pattern above any limit? A cube is not: that depends on its fill. */
 bool state_is_unsafe(const State *state, int row);
 
 /* How many patterns are. */
