@@ -1,15 +1,21 @@
-/* The hardware that clocks chains one at a time, and a scheduled test in terms of its ports.
- * docs/hardware.md describes both. */
+/* Patterns for chains that are clocked one at a time, in terms of the hardware's ports. */
 #ifndef LCPSH_GROUPED_TEST_H
 #define LCPSH_GROUPED_TEST_H
 
-#include "lcpsh/schedule.h"
+#include "lcpsh/chain_select.h"
+#include "lcpsh/grade.h"
+#include "lcpsh/pattern_file.h"
 
-/* All chains share one scan input and one scan output. */
-typedef struct ChainSelection {
-  const Schedule *schedule;
-  int first_select;     /* chain c takes the clocks while input first_select + c is 0 */
-  const bool *unsteady; /* for each scan cell: it may lose its value while its chain rests */
-} ChainSelection;
+typedef struct {
+  PatternFile file; /* for `hardware->ports`; its timing is left to the caller */
+
+  /* A pattern that has scan enable on captures from the new neighbours, and may miss what it
+   * detected with the old. These are such faults, but for those that shifting detects. */
+  IntList missed;
+} GroupedTest;
+
+/* `hardware` was built from the context's design and chains. */
+GroupedTest grouped_test_create(void *owner, const Context *context, const Patterns *patterns,
+                                const SelectingDesign *hardware);
 
 #endif

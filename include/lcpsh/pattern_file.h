@@ -5,6 +5,7 @@
 #include "lcpsh/chains.h"
 #include "lcpsh/protocol.h"
 #include "lcpsh/runtime.h"
+#include "lcpsh/schedule.h"
 #include "lcpsh/tester_timing.h"
 
 typedef enum {
@@ -14,7 +15,12 @@ typedef enum {
   PATTERN_FORMAT_STIL
 } PatternFormat;
 
-typedef struct ChainSelection ChainSelection;
+/* Chains that are clocked one at a time, through one scan input and one scan output. */
+typedef struct {
+  const Schedule *schedule;
+  int first_select;     /* chain c takes the clocks while input first_select + c is 0 */
+  const bool *unsteady; /* for each scan cell: it may lose its value while its chain rests */
+} ChainSelection;
 
 /* What a file holds, in the design's own column order. */
 typedef struct {

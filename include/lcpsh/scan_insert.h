@@ -10,7 +10,10 @@ Circuit *circuit_from_netlist(void *owner, const Netlist *netlist, const char *p
 
 typedef struct {
   Circuit *circuit;
-  const char *scan_enable; /* the new port; 1 shifts */
+  const char *scan_enable; /* the new port, on which 1 shifts; NULL if the design had one */
+  const char *scan_in;     /* the port that all chains share, or NULL */
+  int *order;              /* the scan cells' instances, chain after chain */
+  int *ends;               /* for each chain, the net that leaves it */
   int replaced;            /* flip-flops that became the library's scan flip-flops */
   int multiplexed;         /* those that got a multiplexer instead */
   int opened_gates;        /* clock gates that scan enable now turns on */
@@ -20,5 +23,12 @@ typedef struct {
  * `chain_count` balanced chains, of which none may be empty. `library` may be NULL. */
 ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
                           const ScanPlan *plan, const Library *library, int chain_count);
+
+/* The same with the given chains, for a circuit that may have others. Within a chain, cells that
+ * act at the end of the pulse move to the front. If `shared`, the chains start at one port, which
+ * is the first old scan input if there is one, and reach no output. */
+ScanInsertion scan_restitch(void *owner, Runtime *runtime, const Circuit *circuit,
+                            const ScanPlan *plan, const Library *library, const Chains *chains,
+                            bool shared);
 
 #endif

@@ -1,4 +1,5 @@
 /* Commands that read, change and write netlists. */
+#include "hardware.h"
 #include "scan_commands.h"
 #include "tally.h"
 
@@ -63,7 +64,7 @@ static const Command read_bench = {
                "snapshots. The seed and the thread count stay.",
     .returns = DESIGN_RETURNS ".",
     .options = read_bench_options,
-    .example = "read_bench design.bench",
+    .example = "read_bench design.bench -mux_order sab",
 };
 
 static void run_read_liberty(Call *call) {
@@ -135,16 +136,8 @@ static const Command read_verilog = {
                "One without scan chains is taken as full scan.",
     .returns = DESIGN_RETURNS ".",
     .options = read_verilog_options,
-    .example = "read_liberty cells.lib; read_verilog design.v",
+    .example = "read_liberty cells.lib; read_verilog design.v -top counter -black_box {SRAM}",
 };
-
-/* The state's circuit, or its .bench design as one. */
-static const Circuit *circuit_of(void *owner, const State *state) {
-  state_need_design(state);
-  const Design *design = state->design;
-  return design->circuit ? design->circuit
-                         : circuit_from_netlist(owner, design->netlist, design->path);
-}
 
 static void run_insert_scan(Call *call) {
   State *state = &call->state;
@@ -159,7 +152,7 @@ static void run_insert_scan(Call *call) {
   if (count > netlist->cell_count)
     fail(ERROR_USAGE, "-n must be at most %d, the number of scan cells", netlist->cell_count);
   Design *design = design_derive(call);
-  const Circuit *circuit = circuit_of(design, state);
+  const Circuit *circuit = state_circuit(design, state);
   const ScanPlan *plan = state->design->plan;
   if (!plan)
     plan = scan_plan_create(call->scratch, state->runtime, circuit, &design->signals);
@@ -201,7 +194,7 @@ static void show_written(Call *call, const char *path) {
 
 static void run_write_verilog(Call *call) {
   const char *path = arg_path(call, "FILE");
-  verilog_write(call->scratch, call->state.runtime, path, circuit_of(call->scratch, &call->state));
+  verilog_write(call->scratch, call->state.runtime, path, hardware_circuit(&call->state));
   show_written(call, path);
 }
 
@@ -215,6 +208,7 @@ static const Command write_verilog = {
     COMMAND_WORK,
     run_write_verilog,
     .summary = "Write the design as one flat Verilog module",
+    .details = "After `group_chains` the module has those chains, and a port that selects each.",
     .returns = "A dict of `design`.",
     .options = write_options,
     .example = "insert_scan -n 2; write_verilog scanned.v",

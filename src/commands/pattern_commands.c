@@ -1,4 +1,6 @@
 /* Commands that read, write, check and list patterns. */
+#include "hardware.h"
+#include "report.h"
 #include "tally.h"
 
 #include "lcpsh/pattern_file.h"
@@ -84,7 +86,8 @@ static const Command read_patterns = {
                "far as its patterns need.",
     .returns = "A dict of `patterns` (all of them) and `added` (the file's).",
     .options = read_patterns_options,
-    .example = "write_patterns tests.bits; read_patterns tests.bits -loc",
+    .example = "write_patterns tests.bits; read_patterns tests.bits -loc -append\n"
+               "write_patterns tests.txt -format bits; read_patterns tests.txt -format bits -stuck",
 };
 
 static Patterns *simulate_responses(const State *state) {
@@ -106,13 +109,15 @@ static void run_write_patterns(Call *call) {
   PatternFormat format = arg_format(call);
   if (format == PATTERN_FORMAT_AUTO)
     format = pattern_format_of_path(path);
-  PatternFile file = {.protocol = state_protocol(state),
-                      .patterns = state->tests->patterns,
-                      .responses = format == PATTERN_FORMAT_BITS ? NULL : simulate_responses(state),
-                      .chains = state->chains,
-                      .timing = state->timing};
+  HardwareTest test = {
+      .netlist = state_netlist(state),
+      .tests = {state_protocol(state), state->tests->patterns, .chains = state->chains}};
+  if (format == PATTERN_FORMAT_STIL)
+    test = hardware_test(state);
+  else if (format == PATTERN_FORMAT_LCP)
+    test.tests.responses = simulate_responses(state);
   int unsafe = state_unsafe_count(state);
-  pattern_file_write(call->scratch, state->runtime, path, format, state_netlist(state), &file);
+  pattern_file_write(call->scratch, state->runtime, path, format, test.netlist, &test.tests);
   show_file(call, path, state_pattern_count(state));
   warn_of_unsafe(state, unsafe);
 }
@@ -130,23 +135,20 @@ static const Command write_patterns = {
     run_write_patterns,
     .summary = "Write the patterns to a file",
     .details = "An `lcp` or STIL file includes the simulated fault-free responses. STIL needs a "
-               "design with real scan chains, and starts with a chain test.",
+               "design with real scan chains, and starts with a chain test. After `group_chains` "
+               "it applies the schedule to the netlist of `write_verilog`.",
     .returns = "A dict of `patterns`.",
     .options = write_patterns_options,
-    .example = "write_patterns tests.lcp.gz",
+    .example = "write_patterns tests.lcp.gz\nwrite_patterns tests.txt -format bits",
 };
 
 static void run_write_testbench(Call *call) {
   const State *state = &call->state;
   state_need_patterns(state);
   const char *path = arg_path(call, "FILE");
-  PatternFile tests = {.protocol = state_protocol(state),
-                       .patterns = state->tests->patterns,
-                       .responses = simulate_responses(state),
-                       .timing = state->timing};
+  HardwareTest test = hardware_test(state);
   int unsafe = state_unsafe_count(state);
-  testbench_write(call->scratch, state->runtime, path, state->design->circuit, state_netlist(state),
-                  &tests);
+  testbench_write(call->scratch, state->runtime, path, test.circuit, test.netlist, &test.tests);
   show_file(call, path, state_pattern_count(state));
   warn_of_unsafe(state, unsafe);
 }
@@ -163,7 +165,8 @@ static const Command write_testbench = {
     .summary = "Write a self-checking Verilog testbench",
     .details = "It tests the design's real scan chains, and then shifts each pattern through them. "
                "It names the pattern, chain and cell of each mismatch, and its last line is `PASS` "
-               "or `FAIL`, with counts.",
+               "or `FAIL`, with counts. After `group_chains` it applies the schedule to the "
+               "netlist of `write_verilog`.",
     .returns = "A dict of `patterns`.",
     .options = write_testbench_options,
     .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v",
@@ -240,30 +243,20 @@ static const Command get_patterns = {
     .example = "lindex [get_patterns] 0",
 };
 
-static bool clocks_chain(const State *state, int row, int chain) {
-  const Protocol *protocol = state_protocol(state);
-  const Chains *chains = state->chains;
-  if (protocol->clock_group_count == 0)
-    return true;
-  Pulse first = protocol->fault_model == FAULTS_LOC ? PULSE_LAUNCH : PULSE_CAPTURE;
-  for (int i = chains->start[chain]; i < chains->start[chain + 1]; i++)
-    for (Pulse pulse = first; pulse <= PULSE_CAPTURE; pulse++) {
-      int column = protocol_clock_column(protocol, protocol->clock_group[chains->cells[i]], pulse);
-      if (patterns_get(state->tests->patterns, row, column) == LOGIC_1)
-        return true;
-    }
-  return false;
-}
-
 static void run_get_clocked_chains(Call *call) {
   const State *state = &call->state;
   state_need_design(state);
+  if (!state->tests)
+    return;
+  const Groups *clocked =
+      &schedule_create(call->scratch, state_netlist(state), state_protocol(state), state->chains,
+                       state->tests->patterns)
+           ->clocked;
   for (int row = 0; row < state_pattern_count(state); row++) {
-    Tcl_Obj *clocked = Tcl_NewObj();
-    for (int chain = 0; chain < state->chains->count; chain++)
-      if (clocks_chain(state, row, chain))
-        list_add(clocked, Tcl_NewIntObj(chain));
-    list_add(call->result, clocked);
+    Tcl_Obj *chains = Tcl_NewObj();
+    for (int i = clocked->start[row]; i < clocked->start[row + 1]; i++)
+      list_add(chains, Tcl_NewIntObj(clocked->items[i]));
+    list_add(call->result, chains);
   }
 }
 
@@ -272,7 +265,7 @@ static const Command get_clocked_chains = {
     COMMAND_QUERY,
     run_get_clocked_chains,
     .summary = "List the chains that each pattern clocks",
-    .details = "A pattern clocks every chain, unless its file says otherwise.",
+    .details = "A pattern clocks every chain, unless `group_chains` or its file says otherwise.",
     .returns = "For each pattern, a list of chain numbers, from 0.",
     .options = no_options,
     .example = "lindex [get_clocked_chains] 0",
@@ -295,21 +288,26 @@ static void run_report_patterns(Call *call) {
   const Patterns *patterns = state->tests->patterns;
   const int *found = new_detections(state);
   const int64_t *wsa = state_power(state, power_metric_named("wsa"));
-  call_print(call, "%d %s pattern%s for %s", patterns->count,
-             fault_model_title(state_protocol(state)->fault_model), plural(patterns->count),
-             state_netlist(state)->name);
-  call_print(call, "%9s %8s %11s %15s %9s", "Pattern", "X bits", "New faults", "Fault coverage",
-             "WSA");
+  report_title(call, "%d %s pattern%s for %s", patterns->count,
+               fault_model_title(state_protocol(state)->fault_model), plural(patterns->count),
+               state_netlist(state)->name);
+  static const Column columns[] = {{"pattern", "Pattern", 9},
+                                   {"x_bits", "X bits", 8},
+                                   {"new_faults", "New faults", 11},
+                                   {"fault_coverage", "Fault coverage", 15},
+                                   {"wsa", "WSA", 9},
+                                   {"unsafe", "", 0},
+                                   {0}};
+  report_table(call, "patterns", columns);
   int detected = 0;
   for (int row = 0; row < patterns->count; row++) {
-    char power[24] = "-";
-    if (!state_is_cube(state, row))
-      (void)snprintf(power, sizeof power, "%" PRId64, wsa[row]);
     detected += found[row];
-    call_print(call, "%9d %8d %11d %14.2f%% %9s%s", row,
-               patterns->width - patterns_specified(patterns, row), found[row],
-               percent_of(detected, state_fault_count(state)), power,
-               state_is_unsafe(state, row) ? "  unsafe" : "");
+    report_row(call, (Value[]){value_count(row),
+                               value_count(patterns->width - patterns_specified(patterns, row)),
+                               value_count(found[row]),
+                               value_percent(percent_of(detected, state_fault_count(state)), 2),
+                               state_is_cube(state, row) ? value_none() : value_count(wsa[row]),
+                               value_truth(state_is_unsafe(state, row), " unsafe")});
   }
 }
 

@@ -25,6 +25,13 @@ bool cell_is_scan_type(const CellType *type) {
          follows(type->next, row_of_pin(in), row_of_pin(enable), scan_enable_on(type));
 }
 
+ClockPin cell_clock_pin(const CellType *type, bool idle_clock) {
+  for (int pin = 0; cell_fits_rows(type) && pin < type->pin_count; pin++)
+    if (follows(type->clock, row_of_pin(pin), 0, 0))
+      return (ClockPin){pin, function_value(type->clock, row_of_pin(pin)) == idle_clock};
+  return (ClockPin){.pin = -1};
+}
+
 int cell_state_output(const CellType *type) {
   int found = -1;
   for (int index = 0; index < type->pin_count; index++) {

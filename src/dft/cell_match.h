@@ -40,6 +40,14 @@ Forcing forcing_to_value(const CellType *type, bool value);
 /* Does a flip-flop take its scan input whenever its scan enable is on? */
 bool cell_is_scan_type(const CellType *type);
 
+typedef struct {
+  int pin;   /* -1 if the clock is not one pin or its inverse */
+  bool idle; /* the pin's level between pulses */
+} ClockPin;
+
+/* `idle_clock` is the value of the cell's clock function between pulses. */
+ClockPin cell_clock_pin(const CellType *type, bool idle_clock);
+
 /* An output that is the state, or else one that is its inverse; or -1. */
 int cell_state_output(const CellType *type);
 

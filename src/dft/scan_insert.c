@@ -4,14 +4,12 @@
 #include "gate_kit.h"
 #include "lcpsh/built_in.h"
 #include "lcpsh/order.h"
+#include "scan_links.h"
 
 #include <assert.h>
-#include <stdio.h>
 
 /* What a net is, besides LOGIC_0, LOGIC_1 and LOGIC_X for one that varies. */
 enum { UNDRIVEN = LOGIC_X + 1 };
-
-enum { NAME_ROOM = 48 };
 
 /* How the flip-flops of one type are made to shift. */
 typedef struct {
@@ -32,6 +30,7 @@ typedef struct {
   int clock;        /* the net for flip-flops that had no clock, once there is one */
   GateKit *kits[2]; /* for library cells, and for built-in ones */
   LIST(Method) methods;
+  const ScanLink *links; /* NULL unless the design has chains already */
 } Inserter;
 
 static void find_levels(Inserter *inserter) {
@@ -59,21 +58,8 @@ static int level_of(const Inserter *inserter, int net) {
   return net == NO_NET ? UNDRIVEN : inserter->levels[net];
 }
 
-/* Returns the port's net, which for an input is new. `number` is left out if it is negative. */
 static int add_port(Inserter *inserter, const char *stem, int number, int output_net) {
-  Circuit *circuit = inserter->circuit;
-  char wish[NAME_ROOM];
-  (void)snprintf(wish, sizeof wish, number < 0 ? "%s" : "%s%d", stem, number);
-  const char *name = NULL;
-  do
-    name = names_text(inserter->port_names, names_add_unique(inserter->port_names, wish, '_'));
-  while (names_find(circuit->net_names, name) != NO_NAME ||
-         names_find(circuit->instance_names, name) != NO_NAME);
-  int net = output_net == NO_NET ? circuit_add_net(circuit, name) : output_net;
-  PortDeclaration port = {name, output_net == NO_NET ? PORT_INPUT : PORT_OUTPUT,
-                          .place = circuit->instances.items[0].place};
-  circuit_add_port(circuit, port, &net);
-  return net;
+  return test_port_add(inserter->circuit, inserter->port_names, stem, number, output_net);
 }
 
 /* Adding an instance moves them all, so pointers to them are not kept. Their nets stay. */
@@ -179,8 +165,7 @@ static void add_multiplexer(Inserter *inserter, int index, Forcing forcing, int 
   *data = gate_kit_select(kit, *data == NO_NET ? gate_kit_net(kit, "_open") : *data, scan_in);
 }
 
-/* Returns the net on which the flip-flop passes the chain on. */
-static int stitch(Inserter *inserter, int index, int scan_in) {
+static void make_shift(Inserter *inserter, int index, int scan_in) {
   if (instance_at(inserter, index)->type->clock.count == 0)
     give_clock(inserter, index);
   Method method = method_for(inserter, instance_at(inserter, index));
@@ -194,6 +179,15 @@ static int stitch(Inserter *inserter, int index, int scan_in) {
     add_multiplexer(inserter, index, method.forcing, scan_in);
     inserter->result.multiplexed++;
   }
+}
+
+/* Returns the net on which the flip-flop passes the chain on. */
+static int stitch(Inserter *inserter, int index, int scan_in) {
+  if (inserter->links && inserter->links[index].instance >= 0)
+    instance_at(inserter, inserter->links[index].instance)->nets[inserter->links[index].pin] =
+        scan_in;
+  else
+    make_shift(inserter, index, scan_in);
   const Instance *instance = instance_at(inserter, index);
   int output = cell_state_output(instance->type);
   if (output < 0)
@@ -203,61 +197,137 @@ static int stitch(Inserter *inserter, int index, int scan_in) {
   return instance->nets[output];
 }
 
+/* Where a chain changes clocks, a latch holds the old value through the pulse, so that skew between
+ * them does no harm. Returns the net that `next` shifts from. */
+static int lock_up(Inserter *inserter, int index, int next, int net) {
+  const InstancePlan *plan = &inserter->plan->instances[index];
+  if (plan->trailing || plan->clock < 0 || plan->clock == inserter->plan->instances[next].clock)
+    return net;
+  const Instance *instance = instance_at(inserter, index);
+  ClockPin clock = cell_clock_pin(instance->type, plan->idle_clock);
+  if (clock.pin < 0)
+    return net;
+  return gate_kit_latch(kit_near(inserter, index), net, instance->nets[clock.pin], clock.idle);
+}
+
 /* A cell that acts at the end of the pulse would take the new value of one before it that acted at
- * the start, so those come first. `key` has room for each instance. */
-static void build_chain(Inserter *inserter, int chain, int *cells, int count, int64_t *key) {
+ * the start, so those come first. `key` has room for each instance. Returns the chain's end. */
+static int build_chain(Inserter *inserter, int net, int *cells, int count, int64_t *key) {
   for (int at = 0; at < count; at++)
     key[cells[at]] = !inserter->plan->instances[cells[at]].trailing;
   order_by_key(inserter, cells, count, key);
-  int net = add_port(inserter, "test_si", chain, NO_NET);
   for (int at = 0; at < count; at++) {
     runtime_poll(inserter->runtime);
-    net = stitch(inserter, cells[at], net);
+    net = stitch(inserter, cells[at],
+                 at > 0 ? lock_up(inserter, cells[at - 1], cells[at], net) : net);
   }
-  add_port(inserter, "test_so", chain, net);
+  return net;
 }
 
+static const PortBit *input_bit(const Circuit *circuit, int input) {
+  const PortBit *bit = circuit->bits.items;
+  while (bit->is_output || input-- > 0)
+    bit++;
+  return bit;
+}
+
+/* Takes the design's own, if it has chains. */
 static void add_scan_enable(Inserter *inserter) {
   Circuit *circuit = inserter->circuit;
-  for (int port = 0; port < circuit->ports.count; port++)
-    names_add(inserter->port_names, circuit->ports.items[port].name);
-  int enable = add_port(inserter, "test_se", -1, NO_NET);
-  inserter->result.scan_enable = names_text(circuit->net_names, enable);
-  for (int built_in = 0; built_in < 2; built_in++)
+  const Netlist *netlist = inserter->plan->netlist;
+  int enable = NO_NET;
+  bool level = true;
+  if (netlist->scan) {
+    int input = 0;
+    while (netlist->inputs[input].role != ROLE_SCAN_ENABLE)
+      input++;
+    enable = input_bit(circuit, input)->net;
+    level = netlist->inputs[input].shift_value;
+  } else {
+    enable = add_port(inserter, "test_se", -1, NO_NET);
+    inserter->result.scan_enable = names_text(circuit->net_names, enable);
+  }
+  for (int built_in = 0; built_in < 2; built_in++) {
     inserter->kits[built_in] = gate_kit_create(inserter, inserter->runtime, circuit,
-                                               built_in ? &(Stock){0} : &inserter->stock, enable);
+                                               built_in ? &(Stock){0} : &inserter->stock);
+    gate_kit_follow(inserter->kits[built_in], enable, level);
+  }
+}
+
+static int add_shared_scan_in(Inserter *inserter) {
+  const Netlist *netlist = inserter->plan->netlist;
+  const Circuit *circuit = inserter->circuit;
+  if (!netlist->scan)
+    add_port(inserter, "test_si", -1, NO_NET);
+  const PortBit *bit = netlist->scan ? input_bit(circuit, netlist->scan->ports[0].scan_in)
+                                     : &circuit->bits.items[circuit->bits.count - 1];
+  inserter->result.scan_in = bit->name;
+  return bit->net;
+}
+
+static void build_chains(Inserter *inserter, const Chains *chains, bool shared) {
+  const ScanPlan *plan = inserter->plan;
+  int instances = inserter->circuit->instances.count;
+  int64_t *key = MEM_ARRAY(inserter, int64_t, instances);
+  int scan_in = shared ? add_shared_scan_in(inserter) : NO_NET;
+  for (int chain = 0; chain < chains->count; chain++) {
+    int end = inserter->result.ends[chain] = build_chain(
+        inserter, shared ? scan_in : add_port(inserter, "test_si", chain, NO_NET),
+        inserter->result.order + chains->start[chain], chains_length(chains, chain), key);
+    if (!shared)
+      add_port(inserter, "test_so", chain, end);
+  }
+  for (int index = 0; !plan->netlist->scan && index < instances; index++)
+    if (plan->instances[index].opens_clock != LOGIC_X)
+      open_clock_gate(inserter, index, plan->instances[index].opens_clock == LOGIC_1);
+}
+
+/* For each scan cell, its instance. */
+static int *scan_instances(void *owner, const Circuit *circuit, const ScanPlan *plan) {
+  int *instances = MEM_ARRAY(owner, int, plan->netlist->cell_count);
+  for (int index = 0, cell = 0; index < circuit->instances.count; index++)
+    if (plan->instances[index].model == STORAGE_SCAN)
+      instances[cell++] = index;
+  return instances;
+}
+
+ScanInsertion scan_restitch(void *owner, Runtime *runtime, const Circuit *circuit,
+                            const ScanPlan *plan, const Library *library, const Chains *chains,
+                            bool shared) {
+  Inserter *inserter = MEM_NEW(owner, Inserter);
+  Circuit *copy = circuit_copy(owner, circuit);
+  *inserter = (Inserter){runtime,
+                         plan,
+                         stock_for_circuit(inserter, library, circuit),
+                         copy,
+                         {copy, .order = MEM_ARRAY(copy, int, plan->netlist->cell_count),
+                          .ends = MEM_ARRAY(copy, int, chains->count)},
+                         test_port_names(inserter, circuit),
+                         .clock = NO_NET};
+  const int *instances = scan_instances(inserter, circuit, plan);
+  for (int at = 0; at < plan->netlist->cell_count; at++)
+    inserter->result.order[at] = instances[chains->cells[at]];
+  if (plan->netlist->scan)
+    inserter->links = scan_links_find(inserter, runtime, circuit, plan);
+  find_levels(inserter);
+  add_scan_enable(inserter);
+  build_chains(inserter, chains, shared);
+  ScanInsertion result = inserter->result;
+  mem_free(inserter);
+  return result;
 }
 
 ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
                           const ScanPlan *plan, const Library *library, int chain_count) {
-  Inserter *inserter = MEM_NEW(owner, Inserter);
-  int *cells = MEM_ARRAY(inserter, int, circuit->instances.count);
-  int64_t *key = MEM_ARRAY(inserter, int64_t, circuit->instances.count);
-  int count = 0;
-  for (int index = 0; index < circuit->instances.count; index++) {
-    key[index] = plan->instances[index].clock;
-    if (plan->instances[index].model == STORAGE_SCAN)
-      cells[count++] = index;
-  }
+  int count = plan->netlist->cell_count;
   assert(chain_count >= 1 && chain_count <= count);
-  order_by_key(inserter, cells, count, key);
-
-  *inserter = (Inserter){runtime,
-                         plan,
-                         stock_for_circuit(inserter, library, circuit),
-                         circuit_copy(owner, circuit),
-                         .port_names = names_create(inserter),
-                         .clock = NO_NET};
-  find_levels(inserter);
-  add_scan_enable(inserter);
-  const int *start = chains_balanced(inserter, count, chain_count)->start;
-  for (int chain = 0; chain < chain_count; chain++)
-    build_chain(inserter, chain, cells + start[chain], start[chain + 1] - start[chain], key);
-  for (int index = 0; index < circuit->instances.count; index++)
-    if (plan->instances[index].opens_clock != LOGIC_X)
-      open_clock_gate(inserter, index, plan->instances[index].opens_clock == LOGIC_1);
-  ScanInsertion result = inserter->result;
-  result.circuit = inserter->circuit;
-  mem_free(inserter);
+  Chains *chains = chains_balanced(owner, count, chain_count);
+  const int *instances = scan_instances(chains, circuit, plan);
+  int64_t *clock = MEM_ARRAY(chains, int64_t, count);
+  for (int cell = 0; cell < count; cell++)
+    clock[cell] = plan->instances[instances[cell]].clock;
+  order_by_key(chains, chains->cells, count, clock);
+  ScanInsertion result = scan_restitch(owner, runtime, circuit, plan, library, chains, false);
+  mem_free(chains);
   return result;
 }

@@ -11,7 +11,6 @@
 #ifndef LCPSH_APPLICATION_H
 #define LCPSH_APPLICATION_H
 
-#include "lcpsh/grouped_test.h"
 #include "lcpsh/pattern_file.h"
 
 typedef enum {

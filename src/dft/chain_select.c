@@ -1,0 +1,168 @@
+#include "lcpsh/chain_select.h"
+
+#include "gate_kit.h"
+
+#include <string.h>
+
+typedef struct {
+  const ScanPlan *plan;
+  const Chains *chains;
+  ScanInsertion stitched;
+  GateKit *kits[2]; /* for library cells, and for built-in ones */
+
+  /* For each idle level and clock net: the gated net, and one more than its chain. */
+  int *gated[2];
+  int *gated_for[2];
+} Selector;
+
+static void gate_clock(const Selector *selector, int chain, int index) {
+  const Instance instance = selector->stitched.circuit->instances.items[index];
+  ClockPin clock = cell_clock_pin(instance.type, selector->plan->instances[index].idle_clock);
+  if (clock.pin < 0)
+    fail(ERROR_STATE, "cannot stop the clock of \"%s\": its type %s has no one clock pin",
+         instance.name, instance.type->name);
+  int net = instance.nets[clock.pin];
+  if (selector->gated_for[clock.idle][net] != chain + 1) {
+    selector->gated_for[clock.idle][net] = chain + 1;
+    selector->gated[clock.idle][net] =
+        gate_kit_force(selector->kits[instance.type->built_in], net, clock.idle);
+  }
+  instance.nets[clock.pin] = selector->gated[clock.idle][net];
+}
+
+/* Returns a net that is the chain's end while it is selected, and otherwise 1. The tester changes
+ * the selection only between pulses, so a clock's gate needs no latch. */
+static int select_chain(const Selector *selector, int chain, int select) {
+  const int *order = selector->stitched.order;
+  const int *start = selector->chains->start;
+  for (int built_in = 0; built_in < 2; built_in++)
+    gate_kit_follow(selector->kits[built_in], select, true);
+  for (int at = start[chain]; at < start[chain + 1]; at++)
+    gate_clock(selector, chain, order[at]);
+  const Instance *last = &selector->stitched.circuit->instances.items[order[start[chain + 1] - 1]];
+  return gate_kit_force(selector->kits[last->type->built_in], selector->stitched.ends[chain], true);
+}
+
+static void add_selection(Selector *selector, Runtime *runtime, const Stock *stock) {
+  Circuit *circuit = selector->stitched.circuit;
+  Names *port_names = test_port_names(selector, circuit);
+  for (int i = 0; i < 2; i++) {
+    selector->kits[i] = gate_kit_create(selector, runtime, circuit, i ? &(Stock){0} : stock);
+    selector->gated[i] = MEM_ARRAY(selector, int, circuit->ties.count);
+    selector->gated_for[i] = MEM_ARRAY(selector, int, circuit->ties.count);
+  }
+  int count = selector->chains->count;
+  int *ends = MEM_ARRAY(selector, int, 2 * (int64_t)count);
+  for (int chain = 0; chain < count; chain++) {
+    runtime_poll(runtime);
+    int select = test_port_add(circuit, port_names, "test_cs_n", chain, NO_NET);
+    ends[chain] = select_chain(selector, chain, select);
+  }
+  GateKit *kit =
+      selector->kits[circuit->instances.items[selector->stitched.order[0]].type->built_in];
+  gate_kit_name_after(kit, "test_so");
+  for (int next = 0; next + 1 < count; next += 2)
+    ends[count++] = gate_kit_and(kit, ends[next], ends[next + 1]);
+  test_port_add(circuit, port_names, "test_so", -1, ends[count - 1]);
+}
+
+/* Every input of the original keeps its role, but for the old scan inputs. */
+static DftSignals declare_signals(void *owner, const Netlist *original, const ScanInsertion *made) {
+  const Circuit *circuit = made->circuit;
+  DftSignals signals = {0};
+  for (int bit = 0, input = 0, output = 0; bit < circuit->bits.count; bit++) {
+    const PortBit *port = &circuit->bits.items[bit];
+    if (port->is_output) {
+      if (output++ >= original->output_count)
+        LIST_PUSH(owner, signals, (DftSignal){bit, ROLE_SCAN_OUT, LOGIC_0});
+    } else if (input < original->input_count) {
+      const Port *old = &original->inputs[input++];
+      PortRole role = old->role == ROLE_SCAN_IN ? ROLE_DATA : old->role;
+      LIST_PUSH(owner, signals, (DftSignal){bit, role, old->shift_value});
+    } else if (made->scan_enable && strcmp(port->name, made->scan_enable) == 0) {
+      LIST_PUSH(owner, signals, (DftSignal){bit, ROLE_SCAN_ENABLE, LOGIC_1});
+    }
+  }
+  return signals;
+}
+
+/* Tracing checks the new chains, and finds their inversions. */
+static const ScanPlan *trace_chains(void *owner, Runtime *runtime, const ScanPlan *plan,
+                                    const ScanInsertion *apart, const Chains *chains) {
+  const Netlist *original = plan->netlist;
+  DftSignals signals = declare_signals(owner, original, apart);
+  const ScanPlan *traced = scan_plan_create(owner, runtime, apart->circuit, &signals);
+  const Netlist *netlist = traced->netlist;
+  bool whole = netlist->scan && netlist->cell_count == original->cell_count &&
+               netlist->scan->chains->count == chains->count;
+  for (int at = 0; whole && at < original->cell_count; at++)
+    whole = strcmp(netlist->cells[netlist->scan->chains->cells[at]].name,
+                   apart->circuit->instances.items[apart->order[at]].name) == 0;
+  if (!whole)
+    fail(ERROR_STATE, "the regrouped chains of %s would not shift: see check_scan", original->name);
+  return traced;
+}
+
+static void list_ports(Netlist *ports, const Circuit *circuit, const Netlist *restitched) {
+  Names *known = names_create(ports);
+  for (int input = 0; input < restitched->input_count; input++)
+    names_add(known, restitched->inputs[input].name);
+  ports->inputs = MEM_ARRAY(ports, Port, circuit->bits.count);
+  ports->outputs = MEM_ARRAY(ports, Port, circuit->bits.count);
+  for (int bit = 0; bit < circuit->bits.count; bit++) {
+    const char *name = circuit->bits.items[bit].name;
+    int input = names_find(known, name);
+    if (circuit->bits.items[bit].is_output)
+      ports->outputs[ports->output_count++] = (Port){.name = name};
+    else
+      ports->inputs[ports->input_count++] =
+          input == NO_NAME ? (Port){.name = name} : restitched->inputs[input];
+  }
+  mem_free(known);
+}
+
+static const Netlist *describe_ports(void *owner, const ScanInsertion *made,
+                                     const Netlist *restitched) {
+  Netlist *ports = MEM_NEW(owner, Netlist);
+  *ports = (Netlist){
+      .name = restitched->name, .cell_count = restitched->cell_count, .cells = restitched->cells};
+  list_ports(ports, made->circuit, restitched);
+  int scan_in = 0;
+  while (strcmp(ports->inputs[scan_in].name, made->scan_in) != 0)
+    scan_in++;
+  ports->inputs[scan_in].role = ROLE_SCAN_IN;
+  ScanPaths *scan = mem_copy(ports, restitched->scan, 1, sizeof *scan);
+  scan->ports = MEM_ARRAY(scan, ChainPorts, scan->chains->count);
+  for (int chain = 0; chain < scan->chains->count; chain++) {
+    Port *select = &ports->inputs[ports->input_count - 1 - chain];
+    select->role = ROLE_SCAN_ENABLE;
+    select->shift_value = LOGIC_1;
+    scan->ports[chain] =
+        (ChainPorts){scan_in, ports->output_count - 1, restitched->scan->ports[chain].out_inverted};
+  }
+  ports->scan = scan;
+  return ports;
+}
+
+SelectingDesign chain_select_build(void *owner, Runtime *runtime, const Circuit *circuit,
+                                   const ScanPlan *plan, const Library *library,
+                                   const Chains *chains) {
+  ScanInsertion apart = scan_restitch(owner, runtime, circuit, plan, library, chains, false);
+  const ScanPlan *traced = trace_chains(owner, runtime, plan, &apart, chains);
+  bool *unsteady = MEM_ARRAY(owner, bool, plan->netlist->cell_count);
+  for (int at = 0; at < plan->netlist->cell_count; at++)
+    unsteady[traced->netlist->scan->chains->cells[at]] =
+        traced->instances[apart.order[at]].captures_x;
+
+  Selector *selector = MEM_NEW(owner, Selector);
+  *selector =
+      (Selector){plan, chains,
+                 .stitched = scan_restitch(owner, runtime, circuit, plan, library, chains, true)};
+  Stock stock = stock_for_circuit(selector, library, circuit);
+  add_selection(selector, runtime, &stock);
+  const Netlist *ports = describe_ports(owner, &selector->stitched, traced->netlist);
+  SelectingDesign design = {selector->stitched.circuit, ports, ports->input_count - chains->count,
+                            unsteady, traced->netlist};
+  mem_free(selector);
+  return design;
+}

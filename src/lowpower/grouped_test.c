@@ -1,0 +1,256 @@
+#include "lcpsh/grouped_test.h"
+
+#include "lcpsh/faults.h"
+#include "lcpsh/names.h"
+#include "lcpsh/schedule.h"
+
+#include <string.h>
+
+typedef struct {
+  const Context *context;
+  const Netlist *netlist;
+  const Protocol *protocol;
+  const SelectingDesign *hardware;
+  Schedule *schedule;
+} Job;
+
+static int input_column(const Protocol *protocol, int input, Pulse pulse) {
+  return pulse == PULSE_CAPTURE && protocol_has_second_vector(protocol)
+             ? protocol_second_column(protocol, input)
+             : input;
+}
+
+/* Turns off the scan enables that a cube leaves open. Returns the rows that have one on. */
+static IntList settle_scan_enables(void *owner, const Job *job) {
+  Patterns *applied = job->schedule->applied;
+  IntList rows = {0};
+  for (int row = 0; job->netlist->scan && row < applied->count; row++) {
+    bool on = false;
+    for (int input = 0; input < job->netlist->input_count; input++) {
+      const Port *port = &job->netlist->inputs[input];
+      for (Pulse pulse = PULSE_LAUNCH; port->role == ROLE_SCAN_ENABLE && pulse <= PULSE_CAPTURE;
+           pulse++) {
+        int column = input_column(job->protocol, input, pulse);
+        if (patterns_get(applied, row, column) == LOGIC_X)
+          patterns_set(applied, row, column, !port->shift_value);
+        on |= patterns_get(applied, row, column) == port->shift_value;
+      }
+    }
+    if (on)
+      LIST_PUSH(owner, rows, row);
+  }
+  return rows;
+}
+
+/* A protocol for a design that has the session's ports and more, under which any input may change
+ * and all is observed. */
+static Protocol *open_protocol(void *owner, const Job *job, const Netlist *netlist) {
+  Protocol *protocol = protocol_create(owner, netlist);
+  protocol->fault_model = job->protocol->fault_model;
+  protocol->pi_changes = protocol->observe_po = true;
+  memset(protocol->input_mode, INPUT_FREE, (size_t)netlist->input_count);
+  return protocol;
+}
+
+/* What a port that the session's design lacks does in a pattern. */
+static uint8_t new_input_value(const Port *port, uint8_t scan_in) {
+  if (port->role == ROLE_SCAN_IN)
+    return scan_in;
+  return port->role == ROLE_CLOCK ? LOGIC_1 : !port->shift_value;
+}
+
+static void widen_pattern(const Job *job, int row, const Netlist *netlist, const Protocol *protocol,
+                          uint8_t *wide) {
+  const Patterns *applied = job->schedule->applied;
+  int scan_in = job->hardware->ports->scan->ports[0].scan_in;
+  for (Pulse pulse = PULSE_LAUNCH; pulse <= PULSE_CAPTURE; pulse++) {
+    uint8_t *inputs = wide + input_column(protocol, 0, pulse);
+    for (int input = 0; input < job->netlist->input_count; input++)
+      inputs[input] = patterns_get(applied, row, input_column(job->protocol, input, pulse));
+    for (int input = job->netlist->input_count; input < netlist->input_count; input++)
+      inputs[input] = new_input_value(&netlist->inputs[input],
+                                      scan_in < job->netlist->input_count ? inputs[scan_in] : 0);
+  }
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    wide[protocol_cell_column(protocol, cell)] =
+        patterns_get(applied, row, protocol_cell_column(job->protocol, cell));
+  for (int clock = 0; clock < 2 * protocol->clock_group_count; clock++)
+    wide[protocol_data_width(protocol) + clock] =
+        patterns_get(applied, row, protocol_data_width(job->protocol) + clock);
+}
+
+/* The restitched logic. */
+
+typedef struct {
+  Context context;
+  Patterns *patterns;
+} Restitched;
+
+static Restitched restitch_patterns(void *owner, const Job *job) {
+  const Netlist *netlist = job->hardware->restitched;
+  Protocol *protocol = open_protocol(owner, job, netlist);
+  protocol->clock_group_count = job->protocol->clock_group_count;
+  protocol->clock_group = job->protocol->clock_group;
+  for (int column = 0; column < protocol_response_width(protocol); column++) {
+    int cell = column - netlist->output_count;
+    protocol->masked[column] =
+        (cell < 0 && column >= job->netlist->output_count) ||
+        !protocol_observes(job->protocol, cell < 0 ? column : job->netlist->output_count + cell);
+  }
+  const Model *model = model_build(owner, netlist, protocol);
+  Restitched restitched = {{.runtime = job->context->runtime,
+                            .model = model,
+                            .chains = netlist->scan->chains,
+                            .meter = power_meter_create(owner, model, power_metric_named("wsa")),
+                            .limit = NO_LIMIT},
+                           patterns_create(owner, protocol_width(protocol))};
+  uint8_t *wide = MEM_ARRAY(owner, uint8_t, protocol_width(protocol));
+  for (int row = 0; row < job->schedule->pattern_count; row++) {
+    widen_pattern(job, row, netlist, protocol, wide);
+    patterns_append(restitched.patterns, wide);
+  }
+  return restitched;
+}
+
+static void renew_responses(void *scratch, const Job *job, const Restitched *restitched,
+                            const IntList *rows, Patterns *responses) {
+  const Patterns *renewed =
+      grade_responses(scratch, &restitched->context,
+                      patterns_select(scratch, restitched->patterns, rows->items, rows->count));
+  int outputs = job->netlist->output_count;
+  int added = job->hardware->restitched->output_count - outputs;
+  for (int i = 0; i < rows->count; i++)
+    for (int column = 0; column < responses->width; column++)
+      patterns_set(responses, rows->items[i], column,
+                   patterns_get(renewed, i, column < outputs ? column : column + added));
+}
+
+/* For each gate: does a scan enable reach it? Shifting tests those, or they are gone. */
+static bool *find_scan_logic(void *owner, const Netlist *netlist) {
+  bool *reached = MEM_ARRAY(owner, bool, netlist->gate_count);
+  for (int input = 0; input < netlist->input_count; input++)
+    reached[netlist->inputs[input].gate] = netlist->inputs[input].role == ROLE_SCAN_ENABLE;
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
+      reached[gate] |= reached[netlist->fanin[pin]];
+  return reached;
+}
+
+static IntList find_missed(void *owner, void *scratch, const Job *job,
+                           const Restitched *restitched) {
+  const Model *old = job->context->model;
+  const Model *new = restitched->context.model;
+  const int *before = grade_faults(scratch, job->context, job->schedule->applied, NULL, 1)->first;
+  const int *after =
+      grade_faults(scratch, &restitched->context, restitched->patterns, NULL, 1)->first;
+  const bool *scan_logic = find_scan_logic(scratch, job->netlist);
+  Names *lines = names_create(scratch);
+  for (int line = 0; line < new->netlist->line_count; line++)
+    names_add(lines, new->netlist->lines[line].name);
+  IntList missed = {0};
+  for (int fault = 0; fault < faults_count(job->netlist); fault++) {
+    const Line *line = &job->netlist->lines[fault / 2];
+    int target = old->fault_target[fault];
+    int same = names_find(lines, line->name);
+    if (target < old->target_count && before[target] != NO_PATTERN && same != NO_NAME &&
+        !line->chain_test && !scan_logic[line->gate] &&
+        after[new->fault_target[2 * same + fault % 2]] == NO_PATTERN)
+      LIST_PUSH(owner, missed, fault);
+  }
+  return missed;
+}
+
+/* The hardware's ports. */
+
+static bool pulses_a_clock(const Netlist *netlist, const uint8_t *inputs) {
+  for (int input = 0; input < netlist->input_count; input++)
+    if (netlist->inputs[input].role == ROLE_CLOCK && inputs[input] != LOGIC_0)
+      return true;
+  return false;
+}
+
+/* The clock that an idle cycle pulses: one that the pattern's other cycle does, or else any that
+ * may; -1 if there is none. */
+static int spare_clock(const Netlist *netlist, const Protocol *protocol, const uint8_t *other) {
+  int found = -1;
+  for (int input = 0; input < netlist->input_count; input++)
+    if (netlist->inputs[input].role == ROLE_CLOCK && protocol->input_mode[input] != INPUT_ZERO &&
+        (found < 0 || other[input] != LOGIC_0))
+      found = input;
+  return found;
+}
+
+/* A cycle that is to clock nothing selects no chain, so that each cycle has its pulse. */
+static void select_chains(const Job *job, int row, const Protocol *protocol, uint8_t *wide) {
+  const Netlist *ports = job->hardware->ports;
+  for (Pulse pulse = protocol->fault_model == FAULTS_LOC ? PULSE_LAUNCH : PULSE_CAPTURE;
+       pulse <= PULSE_CAPTURE; pulse++) {
+    uint8_t *inputs = wide + input_column(protocol, 0, pulse);
+    uint8_t *selects = inputs + job->hardware->first_select;
+    memset(selects, LOGIC_1, (size_t)job->context->chains->count);
+    const Groups *pulsed = &job->schedule->pulsed[pulse];
+    if (pulses_a_clock(ports, inputs)) {
+      for (int i = pulsed->start[row]; i < pulsed->start[row + 1]; i++)
+        selects[pulsed->items[i]] = LOGIC_0;
+      continue;
+    }
+    int clock = spare_clock(ports, protocol, wide + input_column(protocol, 0, (Pulse)!pulse));
+    if (clock >= 0)
+      inputs[clock] = LOGIC_1;
+  }
+}
+
+static PatternFile file_for_ports(void *owner, const Job *job, const Patterns *responses) {
+  const SelectingDesign *hardware = job->hardware;
+  const Netlist *ports = hardware->ports;
+  Protocol *protocol = open_protocol(owner, job, ports);
+  memcpy(protocol->input_mode, job->protocol->input_mode, (size_t)job->netlist->input_count);
+  Patterns *patterns = patterns_create(owner, protocol_width(protocol));
+  Patterns *expected = patterns_create(owner, protocol_response_width(protocol));
+  uint8_t *wide = MEM_ARRAY(owner, uint8_t, (int64_t)patterns->width + expected->width);
+  int outputs = job->netlist->output_count;
+  for (int row = 0; row < responses->count; row++) {
+    runtime_poll(job->context->runtime);
+    widen_pattern(job, row, ports, protocol, wide);
+    select_chains(job, row, protocol, wide);
+    patterns_append(patterns, wide);
+    patterns_unpack(responses, row, wide);
+    memmove(wide + ports->output_count, wide + outputs, (size_t)ports->cell_count);
+    memset(wide + outputs, LOGIC_X, (size_t)(ports->output_count - outputs));
+    patterns_append(expected, wide);
+  }
+  ChainSelection *selection = MEM_NEW(owner, ChainSelection);
+  *selection = (ChainSelection){job->schedule, hardware->first_select, hardware->unsteady};
+  return (PatternFile){protocol, patterns, expected, .selection = selection};
+}
+
+/* The hardware can only clock a chain whole. */
+static void check_groups(const Protocol *protocol, const Chains *chains) {
+  for (int chain = 0; protocol->clock_group_count > 0 && chain < chains->count; chain++)
+    for (int at = chains->start[chain] + 1; at < chains->start[chain + 1]; at++)
+      if (protocol->clock_group[chains->cells[at]] != protocol->clock_group[chains->cells[at - 1]])
+        fail(ERROR_STATE,
+             "the patterns pulse parts of chain %d separately, which its one select cannot do: "
+             "run group_chains again",
+             chain);
+}
+
+GroupedTest grouped_test_create(void *owner, const Context *context, const Patterns *patterns,
+                                const SelectingDesign *hardware) {
+  const Model *model = context->model;
+  check_groups(model->protocol, context->chains);
+  Job job = {context, model->netlist, model->protocol, hardware,
+             schedule_create(owner, model->netlist, model->protocol, context->chains, patterns)};
+  void *scratch = mem_scope(owner);
+  IntList shifting = settle_scan_enables(scratch, &job);
+  Patterns *responses = grade_responses(scratch, context, job.schedule->applied);
+  GroupedTest test = {0};
+  if (shifting.count > 0) {
+    Restitched restitched = restitch_patterns(scratch, &job);
+    renew_responses(scratch, &job, &restitched, &shifting, responses);
+    test.missed = find_missed(owner, scratch, &job, &restitched);
+  }
+  test.file = file_for_ports(owner, &job, responses);
+  mem_free(scratch);
+  return test;
+}
