@@ -33,6 +33,11 @@ typedef struct {
 Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *protocol,
                           const Chains *chains, const Patterns *patterns);
 
+/* `filled` is a fill of `applied`. Gives each chain, for as long as it stays in place, the bits of
+ * the pattern that loads it, so that the fill adds no load. */
+void schedule_share(const Schedule *schedule, const Protocol *protocol, const Chains *chains,
+                    Patterns *filled);
+
 /* The value that keeps a pattern's column from resetting cells, clocked or not; LOGIC_X if it is no
  * reset input. */
 uint8_t schedule_reset_off(const Netlist *netlist, const Protocol *protocol, int column);

@@ -12,10 +12,11 @@ typedef struct {
   int peak;        /* the toggles of the worst cycle */
 } TestCost;
 
-/* On one plain chain: the set that was grouped, and the smallest set found for the same faults. */
+/* What chain grouping is compared with. */
 typedef struct {
-  TestCost start;
-  TestCost compact;
+  TestCost start;     /* the set that was grouped, on one plain chain */
+  TestCost compact;   /* the smallest set found for its faults, likewise */
+  TestCost staggered; /* the first, on chains that shift one at a time but capture together */
 } PlainCosts;
 
 /* Of the patterns' schedule through the context's chains. A cell that is X counts as toggling. */

@@ -1,4 +1,6 @@
 /* Commands for the netlist and its scan chains. */
+#include "report.h"
+#include "schedule_report.h"
 #include "tally.h"
 
 static void run_set_scan_chains(Call *call) {
@@ -108,7 +110,7 @@ static const Command get_ports = {
     .summary = "List the inputs and outputs",
     .returns = "A list of names: the inputs and then the outputs, in declaration order.",
     .options = get_ports_options,
-    .example = "get_ports -inputs",
+    .example = "get_ports -inputs\nget_ports -outputs *0*",
 };
 
 static int logic_depth(void *scratch, const Netlist *netlist) {
@@ -129,16 +131,18 @@ static int logic_depth(void *scratch, const Netlist *netlist) {
 static void run_report_design(Call *call) {
   state_need_design(&call->state);
   const Netlist *netlist = state_netlist(&call->state);
-  call_print(call, "Design %s", netlist->name);
-  report_count(call, "Inputs", netlist->input_count);
-  report_count(call, "Outputs", netlist->output_count);
-  report_count(call, "Scan cells", netlist->cell_count);
-  report_count(call, "Scan chains", call->state.chains->count);
-  report_count(call, "Gates", netlist->logic_cell_count);
-  report_count(call, "Levels of logic", logic_depth(call->scratch, netlist));
-  report_count(call, "Nets", netlist->net_count);
-  report_count(call, "Lines", netlist->line_count);
-  report_count(call, "Faults", faults_count(netlist));
+  report_title(call, "Design %s", netlist->name);
+  report_figure(call, "design", NULL, value_text(netlist->name));
+  report_figure(call, "inputs", "Inputs", value_count(netlist->input_count));
+  report_figure(call, "outputs", "Outputs", value_count(netlist->output_count));
+  report_figure(call, "scan_cells", "Scan cells", value_count(netlist->cell_count));
+  report_figure(call, "scan_chains", "Scan chains", value_count(call->state.chains->count));
+  report_figure(call, "gates", "Gates", value_count(netlist->logic_cell_count));
+  report_figure(call, "levels", "Levels of logic",
+                value_count(logic_depth(call->scratch, netlist)));
+  report_figure(call, "nets", "Nets", value_count(netlist->net_count));
+  report_figure(call, "lines", "Lines", value_count(netlist->line_count));
+  report_figure(call, "faults", "Faults", value_count(faults_count(netlist)));
 }
 
 static const Command report_design = {
@@ -147,29 +151,51 @@ static const Command report_design = {
     .options = no_options, .example = "report_design",
 };
 
-static void run_report_chains(Call *call) {
-  state_need_design(&call->state);
+static const Column chain_columns[] = {
+    {"chain", NULL, 0}, {"cells", NULL, 0}, {"first", NULL, 0}, {"last", NULL, 0}, {0}};
+
+static void report_chain(Call *call, int chain) {
   const Chains *chains = call->state.chains;
-  const Netlist *netlist = state_netlist(&call->state);
-  call_print(call, "Scan chains of %s: %d", netlist->name, chains->count);
-  if (chains->count > 0)
-    call_print(call, "%7s %8s  %s", "Chain", "Cells", "From scan-in to scan-out");
-  for (int chain = 0; chain < chains->count; chain++) {
-    const int *cells = chains->cells + chains->start[chain];
-    int length = chains_length(chains, chain);
-    call_print(call, "%7d %8d  %s%s%s", chain, length,
-               length > 0 ? netlist->cells[cells[0]].name : "",
+  const ScanCell *cells = state_netlist(&call->state)->cells;
+  int length = chains_length(chains, chain);
+  const char *first = length > 0 ? cells[chains->cells[chains->start[chain]]].name : "";
+  const char *last = length > 0 ? cells[chains->cells[chains->start[chain + 1] - 1]].name : "";
+  report_row(call, (Value[]){value_count(chain), value_count(length), value_text(first),
+                             value_text(last)});
+  if (report_is_text(call))
+    call_print(call, "%7d %8d  %s%s%s", chain, length, first,
                length > 2   ? " ... "
                : length > 1 ? " "
                             : "",
-               length > 1 ? netlist->cells[cells[length - 1]].name : "");
-  }
+               length > 1 ? last : "");
+}
+
+static void run_report_chains(Call *call) {
+  const State *state = &call->state;
+  state_need_design(state);
+  const Chains *chains = state->chains;
+  report_title(call, "Scan chains of %s: %d%s", state_netlist(state)->name, chains->count,
+               chains->one_at_a_time ? ", clocked one at a time" : "");
+  report_table(call, "chains", chain_columns);
+  if (chains->count > 0 && report_is_text(call))
+    call_print(call, "%7s %8s  %s", "Chain", "Cells", "From scan-in to scan-out");
+  for (int chain = 0; chain < chains->count; chain++)
+    report_chain(call, chain);
+  if (chains->count > 0 && state->tests)
+    schedule_report(call);
 }
 
 static const Command report_chains = {
-    "report_chains",       COMMAND_REPORT,
-    run_report_chains,     .summary = "Report the length and the ends of each scan chain",
-    .options = no_options, .example = "report_chains > chains.rpt",
+    "report_chains",
+    COMMAND_REPORT,
+    run_report_chains,
+    .summary = "Report the scan chains, and the test's time and power through them",
+    .details = "Power is the number of scan cells that toggle in a clock cycle, shift or capture. "
+               "After `group_chains` it compares the test with the starting set on one plain "
+               "chain; with the smallest set found for the same faults, likewise; and with the "
+               "starting set on chains that shift one at a time, but all capture.",
+    .options = no_options,
+    .example = "report_chains > chains.rpt",
 };
 
 const CommandGroup design_commands = {

@@ -1,5 +1,7 @@
 #include "tally.h"
 
+#include "schedule_report.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -123,6 +125,7 @@ void tally_summarise(Call *call) {
       tally_testable_coverage(&tally));
   if (state->limit.metric)
     print_safety(call, &tally);
+  schedule_summarise(call);
 }
 
 /* Goes by faults, because two protocols need not number their targets alike. */
@@ -141,6 +144,7 @@ static int count_lost(State *before, State *after) {
 void tally_summarise_change(Call *call, State *before) {
   int lost = count_lost(before, &call->state);
   tally_summarise(call);
+  schedule_summarise_change(call, before);
   dict_put_int(call->result, "lost_faults", lost);
   if (lost > 0)
     call_print(call, "  %d fault%s no longer detected", lost, lost == 1 ? " is" : "s are");

@@ -156,6 +156,20 @@ Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *p
   return schedule;
 }
 
+void schedule_share(const Schedule *schedule, const Protocol *protocol, const Chains *chains,
+                    Patterns *filled) {
+  const Groups *shifted = &schedule->shifted;
+  for (int row = 1; row < filled->count; row++)
+    for (int chain = 0, next = shifted->start[row]; chain < chains->count; chain++) {
+      bool loaded = next < shifted->start[row + 1] && shifted->items[next] == chain;
+      next += loaded;
+      for (int at = chains->start[chain]; !loaded && at < chains->start[chain + 1]; at++) {
+        int column = protocol_cell_column(protocol, chains->cells[at]);
+        patterns_set(filled, row, column, patterns_get(filled, row - 1, column));
+      }
+    }
+}
+
 int64_t schedule_plain_cycles(const Protocol *protocol, int length, int pattern_count) {
   if (pattern_count == 0)
     return 0;

@@ -1,0 +1,233 @@
+/* Our grouping. A test costs a load for each chain in which it sets or observes a cell, so the
+ * cells of each hard test should lie in few chains. Each such set of cells is an edge of a
+ * hypergraph, which is partitioned by annealing. */
+#include "lcpsh/grouping.h"
+
+#include "lcpsh/grade.h"
+#include "lcpsh/justify.h"
+#include "lcpsh/tracer.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+  PATTERN_WEIGHT = 1 << 12, /* shared by the edges of one pattern's faults */
+  SPREAD_SCALE = 1 << 10,
+  COOLING_STAGES = 32,
+  ANNEALING_WORK = 100000000, /* in pins visited */
+  MOST_LAPS = 100             /* of the units, in a stage */
+};
+
+typedef struct {
+  const Context *context;
+  const Units *units;
+  IntList pin_edge; /* the pins of an edge are adjacent */
+  IntList pin_unit;
+  IntList weight; /* of each edge */
+  int *stamp;     /* for each unit, 1 + the last edge that has it */
+} Hypergraph;
+
+typedef struct {
+  Hypergraph *graph;
+  VectorSim *vector;
+  Cone *cone;
+  Tracer *tracer;
+  Justifier *justifier;
+  Literal *literals;
+  const uint8_t *nothing_known;
+  const int *observer;
+  IntList seen;
+} Explainer;
+
+static void add_pin(Hypergraph *graph, int unit) {
+  if (graph->stamp[unit] == graph->weight.count)
+    return;
+  graph->stamp[unit] = graph->weight.count;
+  LIST_PUSH(graph, graph->pin_edge, graph->weight.count - 1);
+  LIST_PUSH(graph, graph->pin_unit, unit);
+}
+
+static void add_cell(Hypergraph *graph, int cell) {
+  if (cell >= 0 && cell < graph->context->model->protocol->cell_count)
+    add_pin(graph, graph->units->of_cell[cell]);
+}
+
+static void add_causes(const Explainer *explainer, const Literal *literals, int count) {
+  const IntList *columns =
+      justify_columns(explainer->justifier, explainer->vector, NULL, literals, count);
+  for (int i = 0; i < columns->count; i++)
+    add_cell(explainer->graph,
+             columns->items[i] - protocol_cell_column(explainer->vector->model->protocol, 0));
+}
+
+/* Adds to the last edge the cells that make the loaded pattern detect a target. */
+static void add_test(Explainer *explainer, const Target *target) {
+  const Model *model = explainer->vector->model;
+  add_causes(explainer, explainer->literals, model_conditions(model, target, explainer->literals));
+  cone_mark(explainer->cone, target->stem, NULL);
+  const IntList *path = tracer_explain(explainer->tracer, explainer->cone, explainer->vector,
+                                       explainer->nothing_known);
+  add_causes(explainer, path->items, path->count);
+  for (int i = 0; i < path->count; i++)
+    add_cell(explainer->graph,
+             explainer->observer[literal_node(path->items[i])] - model->protocol->output_count);
+}
+
+/* An edge for each fault that a pattern is needed for, and one for all of them. */
+static void add_pattern(Explainer *explainer, const int *targets, int count) {
+  Hypergraph *graph = explainer->graph;
+  int first_pin = graph->pin_unit.count;
+  for (int i = 0; i < count; i++) {
+    runtime_poll(graph->context->runtime);
+    LIST_PUSH(graph, graph->weight,
+              100 * (PATTERN_WEIGHT / (0 ? (int)(3 * sqrt(count)) : count) + 1) / 100);
+    add_test(explainer, &graph->context->model->targets[targets[i]]);
+  }
+  LIST_PUSH(graph, graph->weight, 100 * PATTERN_WEIGHT / 100);
+  for (int pin = first_pin, end = graph->pin_unit.count; pin < end; pin++)
+    add_pin(graph, graph->pin_unit.items[pin]);
+}
+
+static void find_edges(Hypergraph *graph, const Patterns *patterns, const IntList *targets) {
+  const Model *model = graph->context->model;
+  Explainer *explainer = MEM_NEW(graph, Explainer);
+  const Testability *testability = testability_create(explainer, model);
+  *explainer =
+      (Explainer){.graph = graph,
+                  .vector = vector_sim_create(explainer, model, model_detection_size(model), NULL),
+                  .cone = cone_create(explainer, model),
+                  .tracer = tracer_create(explainer, testability),
+                  .justifier = justifier_create(explainer, testability),
+                  .literals = MEM_ARRAY(explainer, Literal, model_condition_room(model)),
+                  .nothing_known = MEM_ARRAY(explainer, uint8_t, 2 * (int64_t)model->node_count),
+                  .observer = grouping_observers(explainer, model)};
+  Grades *grades = grade_faults(explainer, graph->context, patterns, targets, 1 + 1);
+  for (int target = 0; target < model->target_count; target++)
+    if (grades->count[target] > 1)
+      grades->first[target] = NO_PATTERN;
+  Groups own = order_groups(explainer, grades->first, NULL, model->target_count, patterns->count);
+  for (int row = 0; row < patterns->count; row++) {
+    patterns_unpack(patterns, row, explainer->vector->pattern);
+    vector_sim_load(explainer->vector, explainer->vector->pattern);
+    add_pattern(explainer, own.items + own.start[row], own.start[row + 1] - own.start[row]);
+  }
+  mem_free(explainer);
+}
+
+/* An edge costs its weight times the sum, over the chains, of the square root of its share there:
+ * 1 if it is all in one chain. Unlike a count of the chains, that falls with each pin gathered. */
+typedef struct {
+  const Hypergraph *graph;
+  Groups edges; /* of each unit */
+  int *grouping;
+  int *length;    /* of each chain */
+  int *pins;      /* for each edge and chain */
+  int64_t *scale; /* for each edge: its weight over the root of its size */
+  int *root;      /* for each number of pins */
+  Random random;
+} Annealer;
+
+static int *pins_of(const Annealer *annealer, int edge) {
+  return annealer->pins + (ptrdiff_t)edge * annealer->graph->units->chain_count;
+}
+
+/* Returns the rise in cost. */
+static int64_t move_unit(const Annealer *annealer, int unit, int to) {
+  const int *root = annealer->root;
+  int from = annealer->grouping[unit];
+  int64_t rise = 0;
+  for (int at = annealer->edges.start[unit]; at < annealer->edges.start[unit + 1]; at++) {
+    int edge = annealer->edges.items[at];
+    int *pins = pins_of(annealer, edge);
+    int left = pins[from]--;
+    int joined = pins[to]++;
+    rise += annealer->scale[edge] * (root[left - 1] - root[left] + root[joined + 1] - root[joined]);
+  }
+  annealer->grouping[unit] = to;
+  annealer->length[from] -= unit_size(annealer->graph->units, unit);
+  annealer->length[to] += unit_size(annealer->graph->units, unit);
+  return rise;
+}
+
+/* Swaps two units, or moves one, unless that unbalances the chains or raises the cost by more than
+ * `allowance`. Returns the rise that it would give. */
+static int64_t try_move(Annealer *annealer, int64_t allowance) {
+  const Units *units = annealer->graph->units;
+  int unit = random_below(&annealer->random, units->count);
+  int other = random_below(&annealer->random, units->count);
+  int from = annealer->grouping[unit];
+  int to = annealer->grouping[other];
+  int room = annealer->length[from] - annealer->length[to];
+  int excess = unit_size(units, unit) - unit_size(units, other);
+  bool alone = unit_size(units, unit) <= room && random_bit(&annealer->random);
+  if (from == to || (!alone && excess != 0 && (excess < 0 || excess > room)))
+    return 0;
+  int64_t rise = move_unit(annealer, unit, to);
+  if (!alone)
+    rise += move_unit(annealer, other, from);
+  if (rise > allowance) {
+    move_unit(annealer, unit, from);
+    if (!alone)
+      move_unit(annealer, other, to);
+  }
+  return rise;
+}
+
+static Annealer *annealer_create(Hypergraph *graph, int *grouping, Random random) {
+  const Units *units = graph->units;
+  int edge_count = graph->weight.count;
+  Annealer *annealer = MEM_NEW(graph, Annealer);
+  *annealer =
+      (Annealer){.graph = graph,
+                 .edges = order_groups(annealer, graph->pin_unit.items, graph->pin_edge.items,
+                                       graph->pin_unit.count, units->count),
+                 .length = MEM_ARRAY(annealer, int, units->chain_count),
+                 .pins = MEM_ARRAY(annealer, int, (int64_t)edge_count * units->chain_count),
+                 .scale = MEM_ARRAY(annealer, int64_t, edge_count),
+                 .root = MEM_ARRAY(annealer, int, units->count + 2),
+                 .random = random};
+  annealer->grouping = grouping;
+  for (int pins = 0; pins < units->count + 2; pins++)
+    annealer->root[pins] = (int)(SPREAD_SCALE * pow(pins, 50 / 100.0));
+  for (int unit = 0; unit < units->count; unit++)
+    annealer->length[grouping[unit]] += unit_size(units, unit);
+  for (int pin = 0; pin < graph->pin_unit.count; pin++) {
+    pins_of(annealer, graph->pin_edge.items[pin])[grouping[graph->pin_unit.items[pin]]]++;
+    annealer->scale[graph->pin_edge.items[pin]]++;
+  }
+  for (int edge = 0; edge < edge_count; edge++)
+    annealer->scale[edge] = (int64_t)graph->weight.items[edge] * SPREAD_SCALE * SPREAD_SCALE /
+                            annealer->root[max_int((int)annealer->scale[edge], 1)];
+  return annealer;
+}
+
+static void anneal(Annealer *annealer) {
+  const Hypergraph *graph = annealer->graph;
+  int count = graph->units->count;
+  int64_t laps = ANNEALING_WORK / COOLING_STAGES / (4 * (int64_t)graph->pin_unit.count + 1);
+  int64_t moves = count * (laps < 1 ? 1 : laps > MOST_LAPS ? MOST_LAPS : laps);
+  int64_t heat = 0;
+  for (int move = 0; move < count; move++)
+    heat += llabs(try_move(annealer, INT64_MAX));
+  heat = heat / count * 8;
+  for (int stage = 0; stage < COOLING_STAGES; stage++, heat = heat * 4 / 5) {
+    runtime_say(graph->context->runtime, MESSAGE_PROGRESS, "grouping the cells: stage %d of %d",
+                stage + 1, COOLING_STAGES);
+    for (int64_t move = 0; move < moves; move++) {
+      runtime_poll(graph->context->runtime);
+      try_move(annealer, (int64_t)(random_next(&annealer->random) % (uint64_t)(heat + 1)));
+    }
+  }
+}
+
+int *grouping_by_locality(void *owner, const Context *context, const Units *units,
+                          const Patterns *patterns, const IntList *targets) {
+  Random random = random_stream(context->seed, 0);
+  int *grouping = grouping_random(owner, units, &random);
+  Hypergraph *graph = MEM_NEW(grouping, Hypergraph);
+  *graph = (Hypergraph){context, units, .stamp = MEM_ARRAY(graph, int, units->count)};
+  find_edges(graph, patterns, targets);
+  anneal(annealer_create(graph, grouping, random));
+  mem_free(graph);
+  return grouping;
+}
