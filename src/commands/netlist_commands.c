@@ -14,7 +14,7 @@
 void design_adopt(Call *call, Design *design) {
   State *state = &call->state;
   const Netlist *netlist = design->netlist;
-  bool had_limit = state->limit.metric != NULL;
+  bool had_limit = state_limited(state);
   bool had_patterns = design->derived && state->tests;
   state_set_design(state, design);
   call_print(call, "%s: %s has %d input%s, %d output%s, %d scan cell%s and %d gate%s",

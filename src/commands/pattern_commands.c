@@ -31,8 +31,11 @@ static void show_file(Call *call, const char *path, int count) {
 static void adopt_file_setup(State *state, const PatternFile *file) {
   state->tests = NULL;
   state_set_protocol(state, file->protocol);
-  if (file->chains && !state_netlist(state)->scan)
+  const ScanPaths *scan = state_netlist(state)->scan;
+  if (file->chains && (!scan || file->chains->one_at_a_time))
     state->chains = chains_copy(state->scratch, file->chains);
+  else if (scan && state->chains->one_at_a_time)
+    state->chains = chains_copy(state->scratch, scan->chains);
 }
 
 static void run_read_patterns(Call *call) {

@@ -45,10 +45,15 @@ static IntList settle_scan_enables(void *owner, const Job *job) {
 /* A protocol for a design that has the session's ports and more, under which any input may change
  * and all is observed. */
 static Protocol *open_protocol(void *owner, const Job *job, const Netlist *netlist) {
-  Protocol *protocol = protocol_create(owner, netlist);
-  protocol->fault_model = job->protocol->fault_model;
-  protocol->pi_changes = protocol->observe_po = true;
-  memset(protocol->input_mode, INPUT_FREE, (size_t)netlist->input_count);
+  Protocol *protocol = MEM_NEW(owner, Protocol);
+  *protocol = (Protocol){.fault_model = job->protocol->fault_model,
+                         .pi_changes = true,
+                         .observe_po = true,
+                         .input_count = netlist->input_count,
+                         .output_count = netlist->output_count,
+                         .cell_count = netlist->cell_count,
+                         .input_mode = MEM_ARRAY(protocol, uint8_t, netlist->input_count)};
+  protocol->masked = MEM_ARRAY(protocol, bool, protocol_response_width(protocol));
   return protocol;
 }
 
@@ -91,6 +96,7 @@ static Restitched restitch_patterns(void *owner, const Job *job) {
   Protocol *protocol = open_protocol(owner, job, netlist);
   protocol->clock_group_count = job->protocol->clock_group_count;
   protocol->clock_group = job->protocol->clock_group;
+  protocol->domains = domains_create(protocol, netlist);
   for (int column = 0; column < protocol_response_width(protocol); column++) {
     int cell = column - netlist->output_count;
     protocol->masked[column] =

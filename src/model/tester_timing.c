@@ -14,9 +14,14 @@ static const double least_gap = 0.001;
 static const TesterTiming defaults = {.slow = {100, 0.80, 0.85, 0.95},
                                       .fast = {10, 0.80, 0.85, 0.95}};
 
+/* A cell that acts at the end of the pulse is timed for half a period after those at its start. */
+static const TesterTiming half_period_defaults = {.slow = {100, 0.40, 0.45, 0.95},
+                                                  .fast = {10, 0.40, 0.45, 0.95}};
+
 const TesterTiming *tester_timing_or_default(const TesterTiming *timing, const Netlist *netlist) {
-  (void)netlist;
-  return timing ? timing : &defaults;
+  if (timing)
+    return timing;
+  return netlist_has_trailing_cells(netlist) ? &half_period_defaults : &defaults;
 }
 
 static void push_step(TesterTiming *timing, int repeats, const SetupDrive *drives, int count) {
