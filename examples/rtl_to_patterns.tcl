@@ -17,14 +17,8 @@ file mkdir $directory
 cd $directory
 
 puts "# Synthesis"
-exec yosys -q -p "
-    synth -top $top
-    dfflibmap -liberty $cells.lib
-    techmap -map \"[file join $here rtl osu018_latch.v]\"
-    techmap
-    abc -liberty $cells.lib
-    opt_clean -purge
-    write_verilog -noattr synthesised.v" $rtl 2>@1
+source [file join $here synthesise.tcl]
+synthesise $rtl $top $cells.lib synthesised.v
 
 puts "\n# Scan insertion"
 read_liberty $cells.lib

@@ -20,4 +20,16 @@ typedef struct {
 ModulePowers *module_power(void *owner, const Context *context, const Patterns *patterns,
                            int depth);
 
+/* The same a block at a time. `sim` has `lanes` patterns loaded, and `totals`, unless it is NULL,
+ * receives the whole design's figure for each. */
+typedef struct ModuleTally ModuleTally;
+ModuleTally *module_tally_create(void *owner, const PowerMeter *meter, int depth);
+void module_tally_add(ModuleTally *tally, BlockSim *sim, int lanes, int64_t *totals);
+
+/* Frees the tally. The result belongs to the tally's owner. */
+ModulePowers *module_tally_finish(ModuleTally *tally);
+
+/* NULL if the module is not listed. */
+const ModulePower *module_power_find(const ModulePowers *powers, const char *path);
+
 #endif

@@ -1,6 +1,9 @@
-/* Commands for the limit on launch power. */
+/* Commands for the limits on power. */
 #include "power_figures.h"
+#include "power_regions.h"
 #include "tally.h"
+
+#include <string.h>
 
 const Choice metric_choices[] = {
     {"wsa", 0, NULL}, {"toggles", 0, NULL}, {"glitch", 0, NULL}, {"energy", 0, NULL}, {0}};
@@ -10,21 +13,38 @@ static const PowerMetric *metric_of_option(const char *option) {
   return option ? power_metric_named(option + 1) : NULL;
 }
 
+static void put_limit(Tcl_Obj *dict, Limit limit) {
+  dict_put_text(dict, "metric", limit.metric->name);
+  dict_put_real(dict, "limit", limit.value);
+}
+
 static void run_get_power_limit(Call *call) {
-  Limit limit = call->state.limit;
-  if (!limit.metric)
+  const FurtherLimits *further = call->state.further;
+  if (call->state.limit.metric)
+    put_limit(call->result, call->state.limit);
+  if (further && further->limits_shift)
+    dict_put_real(call->result, "shift", further->shift_percent);
+  if (!further || further->count == 0)
     return;
-  dict_put_text(call->result, "metric", limit.metric->name);
-  dict_put_real(call->result, "limit", limit.value);
+  Tcl_Obj *parts = Tcl_NewObj();
+  for (const PartLimit *part = further->parts; part < further->parts + further->count; part++) {
+    Tcl_Obj *dict = Tcl_NewObj();
+    put_limit(dict, part->limit);
+    dict_put_text(dict, part->region->is_module ? "module" : "instances", part->region->name);
+    list_add(parts, dict);
+  }
+  dict_put(call->result, "parts", parts);
 }
 
 static const Command get_power_limit = {
     "get_power_limit",
     COMMAND_QUERY,
     run_get_power_limit,
-    .summary = "Get the power limit",
-    .returns = "A dict of `metric` and `limit`, an energy being in attojoules; an empty one if "
-               "there is no limit.",
+    .summary = "Get the power limits",
+    .returns =
+        "A dict with the keys of the limits that are set: `metric` and `limit` for the whole "
+        "design's launch power, an energy being in attojoules; `shift`, a percentage; and "
+        "`parts`, a list of dicts of `metric`, `limit`, and `module` or `instances`.",
     .options = no_options,
     .example = "get_power_limit",
 };
@@ -46,64 +66,142 @@ static Limit parse_energy(Call *call, const PowerMetric *metric, Tcl_Obj *word) 
   return limit;
 }
 
-static void run_set_power_limit(Call *call) {
-  State *state = &call->state;
-  const PowerMetric *metric = metric_of_option(arg_exclusive(call));
-  if (!metric) {
-    state->limit = (Limit){0};
-    call_print(call, "set_power_limit: no limit");
-    return;
-  }
-  state_need_design(state);
-  const Argument *amount = arg(call, arg_exclusive(call));
-  int cells = state_netlist(state)->cell_count;
+static Limit multiple_of_functional(const State *state, const Region *region, double factor) {
+  const FunctionalPower *functional = state->functional;
+  if (!functional)
+    fail(ERROR_STATE, "the power in real use is not known: run functional_power first");
+  if (region && !region->is_module)
+    fail(ERROR_USAGE, "-functional goes with -module, but not with -instances");
+  const ModulePower *module = module_power_find(functional->modules, region ? region->name : "");
+  if (!module)
+    fail(ERROR_STATE,
+         "the power of %.200s in real use is not known: run functional_power with a "
+         "larger -depth",
+         region->name);
+  Limit limit = limit_of(functional->metric, factor, (double)module->peak);
+  if (limit.value > LIMIT_MAX)
+    fail(ERROR_USAGE, "-functional %.15g makes a limit above %.15g", factor, LIMIT_MAX);
+  return limit;
+}
+
+/* What the exclusive option says. -none has no metric. */
+static Limit parse_launch_limit(Call *call, const char *option, const Region *region) {
+  const Argument *amount = arg(call, option);
+  if (strcmp(option, "-functional") == 0)
+    return multiple_of_functional(&call->state, region, amount->real);
+  const PowerMetric *metric = metric_of_option(option);
+  if (!metric)
+    return (Limit){0};
+  Limit limit = {metric, amount->real};
   if (metric->in_attojoules)
-    state->limit = parse_energy(call, metric, amount->word);
+    limit = parse_energy(call, metric, amount->word);
   else if (amount->percent)
-    state->limit = limit_of(metric, amount->real / 100, cells);
+    limit = limit_of(metric, amount->real / 100, region_cell_count(&call->state, region));
+  power_need_support(metric, state_netlist(&call->state));
+  return limit;
+}
+
+/* The region of a limit that is to last. */
+static const Region *lasting_region(Call *call) {
+  return mem_move(arg_region(call), call->state.design);
+}
+
+static void set_launch_limit(State *state, const Region *region, Limit limit) {
+  if (region)
+    state_limit_part(state, region, limit);
   else
-    state->limit = (Limit){metric, amount->real};
-  power_need_support(metric, state_netlist(state));
+    state->limit = limit;
+}
+
+static void show_limits(Call *call) {
+  const State *state = &call->state;
   int unsafe = state_unsafe_count(state);
-  call_print(call, "set_power_limit: %s at most %s", metric->name,
-             power_text(metric, state->limit.value).text);
+  if (state->further)
+    call_print(call, "set_power_limit: at most %s", state_limits_text(state));
+  else if (state->limit.metric)
+    call_print(call, "set_power_limit: %s at most %s", state->limit.metric->name,
+               power_text(state->limit.metric, state->limit.value).text);
+  else
+    call_print(call, "set_power_limit: no limit");
   if (unsafe > 0)
-    call_print(call, "  %d of the %d patterns %s above it", unsafe, state_pattern_count(state),
-               unsafe == 1 ? "is" : "are");
+    call_print(call, "  %d of the %d patterns %s above %s", unsafe, state_pattern_count(state),
+               unsafe == 1 ? "is" : "are", state->further ? "a limit" : "it");
   run_get_power_limit(call);
 }
 
+static void run_set_power_limit(Call *call) {
+  State *state = &call->state;
+  const char *option = arg_exclusive(call);
+  const Argument *shift = arg(call, "-shift");
+  bool none = arg(call, "-none")->given;
+  if (!option && !shift->given)
+    fail(ERROR_USAGE, "give one of -wsa, -toggles, -glitch, -energy, -functional, -shift or -none");
+  if (shift->given && !shift->percent)
+    fail(ERROR_USAGE, "-shift must be a percentage, such as 25%%, not \"%.200s\"",
+         text_from_tcl(call, shift->word));
+  if (!none || shift->given)
+    state_need_design(state);
+  const Region *region = lasting_region(call);
+  if (region && shift->given)
+    fail(ERROR_USAGE,
+         "-shift limits all the chains together: set it without -module or -instances");
+  if (none && !region)
+    state->further = NULL;
+  if (option)
+    set_launch_limit(state, region, parse_launch_limit(call, option, region));
+  if (shift->given)
+    state_limit_shift(state, shift->real);
+  show_limits(call);
+}
+
 static const Option set_power_limit_options[] = {
-    {"-wsa", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true, .required = true,
+    {"-wsa", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true,
      .help = "The most weighted switching activity."},
     {"-toggles", OPTION_AMOUNT, .value = "N|N%", .max = LIMIT_MAX, .exclusive = true,
-     .required = true, .help = "The most scan cells that toggle, as a number or a percentage."},
-    {"-glitch", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true, .required = true,
+     .help = "The most scan cells that toggle, as a number or a percentage."},
+    {"-glitch", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true,
      .help = "The most transitions in a unit-delay simulation."},
-    {"-energy", OPTION_TEXT, .value = "E", .exclusive = true, .required = true,
+    {"-energy", OPTION_TEXT, .value = "E", .exclusive = true,
      .help = "The most switching energy: attojoules, or a number and fJ, pJ or nJ, as in `2.5pJ`."},
-    {"-none", OPTION_FLAG, .exclusive = true, .required = true, .help = "Remove the limit."},
+    {"-functional", OPTION_REAL, .value = "FACTOR", .max = 1000, .exclusive = true,
+     .help = "This multiple of the peak that `functional_power` last found, in its metric."},
+    {"-none", OPTION_FLAG, .exclusive = true,
+     .help = "Remove all limits; with `-module` or `-instances`, only that part's."},
+    {"-shift", OPTION_AMOUNT, .value = "N%", .max = 100,
+     .help = "The most weighted transitions at scan-in, as a share of those of an alternating "
+             "pattern. Random bits have 50%, and 100% removes this limit."},
+    REGION_OPTIONS,
     {0}};
 
 static const Command set_power_limit = {
     "set_power_limit",
     COMMAND_WORK,
     run_set_power_limit,
-    .summary = "Set an absolute limit on launch power",
-    .details = "A pattern is unsafe if its power is strictly above the limit. The limit replaces "
-               "the last one, and stays the same number when the patterns change.",
+    .summary = "Set an absolute limit on launch or shift power",
+    .details = "The design has one limit on launch power, one on shift power, and one for each "
+               "part that is named. All hold at once, and a new one replaces only its own kind. A "
+               "pattern is unsafe if its power is strictly above any. A limit stays the same "
+               "number when the patterns change.",
     .returns = "The dict of `get_power_limit`.",
     .options = set_power_limit_options,
-    .example = "set_power_limit -toggles 30%",
+    .example = "set_power_limit -toggles 30% -shift 25%\n"
+               "functional_power -reset {reset 1}; set_power_limit -functional 1.2\n"
+               "set_power_limit -glitch 20; set_power_limit -wsa 12 -instances "
+               "{count[*]}\n" HIERARCHY_EXAMPLE "set_power_limit -energy 20fJ -module u0\n"
+               "set_power_limit -none",
 };
 
 static void run_mark_unsafe(Call *call) {
   State *state = &call->state;
   state_need_filled(state);
   const PowerMetric *metric = metric_of_option(arg_exclusive(call));
+  const Region *region = lasting_region(call);
+  if (region && !metric)
+    fail(ERROR_USAGE, "a part needs a ratio, as in -wsa 0.7");
   if (metric)
-    state->limit =
-        limit_of(metric, arg(call, arg_exclusive(call))->real, (double)state_peak(state, metric));
+    set_launch_limit(state, region,
+                     limit_of(metric, arg(call, arg_exclusive(call))->real,
+                              (double)state_part_peak(state, metric, region)));
   state_need_limit(state);
   tally_summarise(call);
 }
@@ -117,6 +215,7 @@ static const Option mark_unsafe_options[] = {
      .help = "The same for the transitions in a unit-delay simulation."},
     {"-energy", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
      .help = "The same for the switching energy."},
+    REGION_OPTIONS,
     {0}};
 
 static const Command mark_unsafe = {
@@ -124,13 +223,15 @@ static const Command mark_unsafe = {
     COMMAND_WORK,
     run_mark_unsafe,
     .summary = "Count the unsafe patterns and faults",
-    .details = "Without an option it uses the limit in force. It needs patterns without X bits.",
+    .details = "Without an option it uses the limits in force. It needs patterns without X bits.",
     .returns = "The dict of `get_stats`.",
     .options = mark_unsafe_options,
-    .example = "mark_unsafe -wsa 0.7",
+    .example = "mark_unsafe -wsa 0.7\n"
+               "mark_unsafe -glitch 0.8; mark_unsafe -toggles 0.5 -instances "
+               "{count[*]}\n" HIERARCHY_EXAMPLE "atpg -loc; mark_unsafe -energy 0.7 -module u1",
 };
 
 const CommandGroup power_commands = {
-    "Power", (const Command *const[]){&set_power_limit, &mark_unsafe, &get_power_command,
-                                      &get_module_power_command, &get_power_limit,
-                                      &report_power_command, NULL}};
+    "Power", (const Command *const[]){&functional_power_command, &set_power_limit, &mark_unsafe,
+                                      &get_power_command, &get_module_power_command,
+                                      &get_power_limit, &report_power_command, NULL}};

@@ -117,7 +117,7 @@ const PowerMetric *state_metric(const State *state) {
   return state->limit.metric ? state->limit.metric : power_metric_named("wsa");
 }
 
-static Context measuring_context(const State *state, const PowerMetric *metric) {
+Context state_measuring_context(const State *state, const PowerMetric *metric) {
   return (Context){.runtime = state->runtime,
                    .model = state_model(state),
                    .chains = state->chains,
@@ -127,7 +127,7 @@ static Context measuring_context(const State *state, const PowerMetric *metric) 
 }
 
 Context state_context(const State *state) {
-  Context context = measuring_context(state, state_metric(state));
+  Context context = state_measuring_context(state, state_metric(state));
   if (state->limit.metric)
     context.limit = (int64_t)floor(state->limit.value);
   const FurtherLimits *further = state->further;
@@ -152,7 +152,7 @@ const int64_t *state_part_power(const State *state, const PowerMetric *metric,
   for (int i = 0; i < tests->measurements.count; i++)
     if (tests->measurements.items[i].metric == metric && tests->measurements.items[i].part == part)
       return tests->measurements.items[i].power;
-  Context context = measuring_context(state, metric);
+  Context context = state_measuring_context(state, metric);
   if (part)
     context.meter = limit_part_meter(state->scratch, context.meter, part);
   void *scope = mem_scope(state->scratch);
@@ -166,13 +166,17 @@ const int64_t *state_power(const State *state, const PowerMetric *metric) {
   return state_part_power(state, metric, NULL);
 }
 
-int64_t state_peak(const State *state, const PowerMetric *metric) {
-  const int64_t *power = state_power(state, metric);
+int64_t state_part_peak(const State *state, const PowerMetric *metric, const Region *region) {
+  const int64_t *power = state_part_power(state, metric, region);
   int64_t peak = 0;
   for (int row = 0; row < state_pattern_count(state); row++)
     if (power[row] > peak)
       peak = power[row];
   return peak;
+}
+
+int64_t state_peak(const State *state, const PowerMetric *metric) {
+  return state_part_peak(state, metric, NULL);
 }
 
 static bool breaks(const State *state, int row, Limit limit, const Region *region) {

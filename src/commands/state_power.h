@@ -38,8 +38,12 @@ void state_limit_part(State *state, const Region *region, Limit limit);
 /* 100 removes the limit. */
 void state_limit_shift(State *state, double percent);
 
-/* As state_power(), for a region. */
+/* A context without limits, whose meter gives plain figures. */
+Context state_measuring_context(const State *state, const PowerMetric *metric);
+
+/* As state_power() and state_peak(), for a region that the design owns, or NULL. */
 const int64_t *state_part_power(const State *state, const PowerMetric *metric,
                                 const Region *region);
+int64_t state_part_peak(const State *state, const PowerMetric *metric, const Region *region);
 
 #endif

@@ -22,6 +22,8 @@ static inline void add_usage(Usage *usage, const Term *term, int64_t power) {
   }
 }
 
+/* The tightest limit leads a safe figure, and the excess an unsafe one. A little of every term is
+ * blended in, so that a descent keeps room under the limits that do not yet bind. */
 static inline int64_t figure_of(const Usage *usage, int terms) {
   double blend = __builtin_sqrt(usage->squares / terms);
   if (!usage->broken) {

@@ -127,12 +127,12 @@ static void add_launch_terms(Combination *self, const Model *model) {
     const PowerMeter *whole = wholes.items[known];
     LimitSum sum = launch_sum(self, whole, limit->part);
     sum.limit = limit->most;
-    /* The tracker's `toggles` must stay a lower bound on the combined figure. */
-    if (!limit->part && sum.exact && limit->most < COMBINED_LIMIT / FINEST_SCALE)
-      self->summed = index;
     const PowerMeter *own = limit->part ? limit_part_meter(self, whole, limit->part) : whole;
     sum.meter = sum.exact ? NULL : own;
-    self->terms[self->count++] = make_term(sum, own);
+    Term term = self->terms[self->count++] = make_term(sum, own);
+    /* The tracker's `toggles` must stay a lower bound on the combined figure. */
+    if (sum.whole && sum.exact && term.unit * COMBINED_LIMIT >= 2)
+      self->summed = index;
   }
 }
 

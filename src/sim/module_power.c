@@ -12,6 +12,15 @@ typedef struct {
   int depth;
 } Tree;
 
+struct ModuleTally {
+  const PowerMeter *meter;
+  Tree *tree;
+  const int *part;
+  int64_t *power; /* a block's figures for each module alone */
+  int64_t patterns;
+  ModulePowers *result; /* its means are sums so far */
+};
+
 /* The deepest listed module that the first `length` characters of `path` lead through. */
 static int enter_path(Tree *tree, const char *path, size_t length) {
   char *prefix = mem_string(tree, path);
@@ -49,12 +58,33 @@ static int *place_gates(Tree *tree, const Netlist *netlist) {
   return part;
 }
 
-/* Takes in a block's figures for each module alone, and clears them. `mean` is a sum so far. */
-static void add_block(const Tree *tree, int64_t *power, int lanes, ModulePower *modules) {
-  for (int index = tree->parents.count - 1; index >= 0; index--) {
-    int64_t *own = power + (ptrdiff_t)index * BLOCK_SIZE;
-    int64_t *parent = power + (ptrdiff_t)tree->parents.items[index] * BLOCK_SIZE;
-    ModulePower *module = &modules[index];
+ModuleTally *module_tally_create(void *owner, const PowerMeter *meter, int depth) {
+  ModulePowers *result = MEM_NEW(owner, ModulePowers);
+  ModuleTally *tally = MEM_NEW(result, ModuleTally);
+  Tree *tree = MEM_NEW(tally, Tree);
+  tree->paths = names_create(result);
+  tree->depth = depth;
+  LIST_PUSH(tree, tree->parents, names_add(tree->paths, ""));
+  const int *part = place_gates(tree, meter->model->netlist);
+  result->count = tree->parents.count;
+  result->modules = MEM_ARRAY(result, ModulePower, result->count);
+  int64_t *power = MEM_ARRAY(tally, int64_t, (int64_t)result->count * BLOCK_SIZE);
+  *tally = (ModuleTally){meter, tree, part, power, 0, result};
+  return tally;
+}
+
+void module_tally_add(ModuleTally *tally, BlockSim *sim, int lanes, int64_t *totals) {
+  const IntList *parents = &tally->tree->parents;
+  if (parents->count == 1)
+    power_of_block(tally->meter, sim, tally->power);
+  else
+    tally->meter->metric->split_block(tally->meter, sim, tally->part, tally->power);
+  for (int index = parents->count - 1; index >= 0; index--) {
+    int64_t *own = tally->power + (ptrdiff_t)index * BLOCK_SIZE;
+    int64_t *parent = tally->power + (ptrdiff_t)parents->items[index] * BLOCK_SIZE;
+    ModulePower *module = &tally->result->modules[index];
+    if (index == 0 && totals)
+      memcpy(totals, own, (size_t)lanes * sizeof *totals);
     for (int lane = 0; lane < lanes; lane++) {
       module->mean += (double)own[lane];
       module->peak = own[lane] > module->peak ? own[lane] : module->peak;
@@ -62,6 +92,7 @@ static void add_block(const Tree *tree, int64_t *power, int lanes, ModulePower *
       own[lane] = 0;
     }
   }
+  tally->patterns += lanes;
 }
 
 /* The separator sorts before every other character, which keeps a subtree together. */
@@ -77,30 +108,29 @@ static int compare_paths(const void *first, const void *second) {
   return path_rank(*a) - path_rank(*b);
 }
 
-ModulePowers *module_power(void *owner, const Context *context, const Patterns *patterns,
-                           int depth) {
-  ModulePowers *result = MEM_NEW(owner, ModulePowers);
-  Tree *tree = MEM_NEW(result, Tree);
-  tree->paths = names_create(result);
-  tree->depth = depth;
-  LIST_PUSH(tree, tree->parents, names_add(tree->paths, ""));
-  const int *part = place_gates(tree, context->model->netlist);
-  result->count = tree->parents.count;
-  result->modules = MEM_ARRAY(result, ModulePower, result->count);
-
-  BlockSim *sim = block_sim_create(tree, context->model);
-  int64_t *power = MEM_ARRAY(tree, int64_t, (int64_t)result->count * BLOCK_SIZE);
-  for (int first = 0; first < patterns->count; first += BLOCK_SIZE) {
-    runtime_poll(context->runtime);
-    int lanes = block_sim_load(sim, patterns, first);
-    context->meter->metric->split_block(context->meter, sim, part, power);
-    add_block(tree, power, lanes, result->modules);
-  }
+ModulePowers *module_tally_finish(ModuleTally *tally) {
+  ModulePowers *result = tally->result;
   for (int index = 0; index < result->count; index++) {
-    result->modules[index].path = names_text(tree->paths, index);
-    result->modules[index].mean /= max_int(patterns->count, 1);
+    result->modules[index].path = names_text(tally->tree->paths, index);
+    result->modules[index].mean /= tally->patterns > 0 ? (double)tally->patterns : 1;
   }
   qsort(result->modules, (size_t)result->count, sizeof(ModulePower), compare_paths);
-  mem_free(tree);
+  mem_free(tally);
   return result;
+}
+
+ModulePowers *module_power(void *owner, const Context *context, const Patterns *patterns,
+                           int depth) {
+  ModuleTally *tally = module_tally_create(owner, context->meter, depth);
+  BlockSim *sim = block_sim_create(tally, context->model);
+  for (int first = 0; first < patterns->count; first += BLOCK_SIZE) {
+    runtime_poll(context->runtime);
+    module_tally_add(tally, sim, block_sim_load(sim, patterns, first), NULL);
+  }
+  return module_tally_finish(tally);
+}
+
+const ModulePower *module_power_find(const ModulePowers *powers, const char *path) {
+  return bsearch(&(ModulePower){.path = path}, powers->modules, (size_t)powers->count,
+                 sizeof(ModulePower), compare_paths);
 }
