@@ -7,8 +7,8 @@ const metricTitles = {wsa: "WSA", toggles: "toggles", glitch: "transitions"};
 const metricTitle = metric => metricTitles[metric] ?? metric;
 const several = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const percentOf = (part, whole) => whole > 0 ? 100 * part / whole : 100;
-// Rounded down, so that only a complete set shows 100%.
-const percent = share => `${(Math.floor(100 * share + 1e-9) / 100).toFixed(2)}%`;
+// Only a complete set shows 100%.
+const percent = share => `${(share < 100 ? Math.min(share, 99.99) : share).toFixed(2)}%`;
 
 // Energy comes in attojoules.
 function powerText(metric, power) {
@@ -59,8 +59,8 @@ function showSummary() {
   tile(`Peak ${metricTitle(data.metric)}`, power(current.peak),
        current.limits ? `limit: ${current.limits}` : `mean ${power(current.mean)}`,
        unsafeRows.size > 0);
-  tile("Testable faults left", count(undetected),
-       `${count(current.aborted)} aborted; ${count(current.unsafe_faults)} unsafe in all`,
+  tile("Not detected (ND)", count(undetected),
+       `${count(current.aborted)} aborted, ${count(current.unsafe_faults)} unsafe`,
        undetected > 0);
 }
 

@@ -116,7 +116,7 @@ static IntList show_progress(Call *call, int fault) {
   int safe = 0;
   for (int i = 0; i < progress.detecting.count; i++)
     safe += !state_is_unsafe(state, progress.detecting.items[i]);
-  if (context.limit != NO_LIMIT)
+  if (state_limited(state))
     report_figure(call, "safe", "  within the limit", value_count(safe));
   return progress.detecting;
 }
@@ -173,6 +173,7 @@ static bool constraints_matter(Call *call, int fault) {
   Protocol *freer = protocol_copy(call->scratch, state_protocol(&call->state));
   memset(freer->input_mode, INPUT_FREE, (size_t)freer->input_count);
   memset(freer->masked, 0, (size_t)protocol_response_width(freer) * sizeof(bool));
+  freer->exceptions = NULL;
   return testable_under(call, freer, fault);
 }
 
@@ -217,7 +218,7 @@ static void show_untestable(Call *call, int fault) {
   else if (remedy)
     call_print(call, "  It has a test after: %s", remedy);
   else if (constraints_matter(call, fault))
-    call_print(call, "  It has a test without the constraints and masks that get_protocol shows.");
+    call_print(call, "  It has a test without the input constraints, masks and timing exceptions.");
 }
 
 /* For a fault that no safe pattern of the set detects. */
@@ -225,7 +226,7 @@ static void show_why_not(Call *call, int fault, int status) {
   Search outcome = {.verdict = VERDICT_UNTESTABLE};
   if (!(status & STATUS_UNTESTABLE))
     outcome = search(&call->state, fault);
-  bool limited = state_context(&call->state).limit != NO_LIMIT;
+  bool limited = state_limited(&call->state);
   if (outcome.found)
     give_reason(call, "not_targeted",
                 limited ? "It has a test within the limit, which the set lacks: "

@@ -152,7 +152,7 @@ static void run_explain_pattern(Call *call) {
     fail(ERROR_USAGE, "there is no pattern %d: the set has %d, numbered from 0", subject.row,
          count);
   subject.alone = patterns_select(call->scratch, state->tests->patterns, &subject.row, 1);
-  subject.context.meter = power_meter_create(call->scratch, subject.context.model, subject.metric);
+  subject.context.meter = state_meter(state, subject.metric);
   subject.power = state_power(state, subject.metric)[subject.row];
 
   report_title(call, "Pattern %d of %s%s", subject.row, state_netlist(state)->name,

@@ -115,8 +115,8 @@ static Tally put_run(Page *page, const char *key, State *state) {
   put_number(page, "aborted", tally.aborted);
   put_number(page, "unsafe_faults", tally.unsafe_faults);
   put_number(page, "cubes", tally.cubes);
-  if (state->limit.metric)
-    put_text(page, "limits", power_text(state->limit.metric, state->limit.value).text);
+  if (state_limited(state))
+    put_text(page, "limits", state_limits_text(state));
   if (state->limit.metric == page->metric)
     put_number(page, "limit", state->limit.value);
   put_patterns(page, state);
@@ -163,7 +163,7 @@ static void put_sweep(Page *page, const SweepRecord *sweep) {
 static void put_modules(Page *page) {
   Call *call = page->call;
   Context context = state_context(&call->state);
-  context.meter = power_meter_create(call->scratch, context.model, page->metric);
+  context.meter = state_meter(&call->state, page->metric);
   const ModulePowers *powers =
       module_power(call->scratch, &context, call->state.tests->patterns, ALL_LEVELS);
   enter(page, "modules", "[");
