@@ -1,3 +1,5 @@
+namespace eval suite {}
+
 # What the HTML report and the explanations cost on 10,000 random patterns, beside one fault
 # simulation of them. A snapshot of as many patterns is in the report too.
 proc suite::report {name path} {
