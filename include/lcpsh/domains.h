@@ -34,6 +34,13 @@ static inline int domains_of_input(const Domains *domains, int input) {
   return clock == NO_CLOCK ? NO_CLOCK : domains->domain[clock];
 }
 
+/* For sets of domains that may be too large: those 64 apart share a bit, and an input that is no
+ * clock has them all. `domains` may be NULL. */
+static inline uint64_t domains_bit(const Domains *domains, int input) {
+  int domain = domains ? domains_of_input(domains, input) : NO_CLOCK;
+  return domain == NO_CLOCK ? UINT64_MAX : UINT64_C(1) << (domain % 64);
+}
+
 /* Must a pattern leave one of two clocks still? A slow capture need only avoid races. */
 static inline bool domains_clash(const Domains *domains, int a, int b, bool at_speed) {
   return domains->domain[a] != domains->domain[b] &&

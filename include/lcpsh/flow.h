@@ -3,6 +3,7 @@
 #define LCPSH_FLOW_H
 
 #include "lcpsh/atpg.h"
+#include "lcpsh/exclusions.h"
 #include "lcpsh/fill.h"
 
 typedef enum { COMPACT_NONE, COMPACT_STATIC, COMPACT_DYNAMIC } Compaction;
@@ -11,7 +12,8 @@ typedef enum {
   FINISH_AS_GENERATED, /* random fill, or under a limit a fill that keeps to it */
   FINISH_CUBES,
   FINISH_FILL, /* with FlowOptions.fill, whatever the limit */
-  FINISH_BEST
+  FINISH_BEST,
+  FINISH_DEFECT_AWARE
 } Finish;
 
 typedef struct {
@@ -19,9 +21,10 @@ typedef struct {
   Compaction compaction;
   Finish finish;
   FillMethod fill;
-  int max_patterns;     /* a cap on the new patterns; 0 for none */
-  double coverage_goal; /* enough, as a share (0 to 1) of the targeted faults that are not
-                           untestable; 0 for no goal */
+  const Exclusions *exclusions; /* for FINISH_DEFECT_AWARE; may be NULL */
+  int max_patterns;             /* a cap on the new patterns; 0 for none */
+  double coverage_goal;         /* enough, as a share (0 to 1) of the targeted faults that are not
+                                   untestable; 0 for no goal */
 } FlowOptions;
 
 typedef struct {

@@ -70,6 +70,8 @@ typedef struct {
   /* For each response column: timing may disturb its capture, which is then not compared and
    * detects nothing. It is ALWAYS_SURE if that cannot be. */
   Literal *unsure;
+  int *observer; /* for each response column: the observed node that stands for it, or NO_NODE */
+  Literal *line_literal; /* each line's value in the first frame, where its faults act */
 
   int target_count; /* the targets of one stem are adjacent */
   Target *targets;

@@ -127,6 +127,9 @@ static inline int protocol_response_width(const Protocol *protocol) {
   return protocol->output_count + protocol->cell_count;
 }
 
+/* For each gate: the value that the constrained inputs give it, or LOGIC_X. */
+uint8_t *protocol_constants(void *owner, const Protocol *protocol, const Netlist *netlist);
+
 /* Does the tester compare this response column? A cell's also needs its capture pulse. */
 bool protocol_observes(const Protocol *protocol, int response_column);
 

@@ -1,5 +1,6 @@
 /* Commands that generate patterns. */
 #include "fault_names.h"
+#include "fill_command.h"
 #include "sweep_record.h"
 #include "tally.h"
 
@@ -45,7 +46,7 @@ static FlowResult generate(State *state, FlowOptions options) {
 /* Cubes pass if some completion of each is known to be safe. */
 static void need_safe_start(const State *state) {
   state_need_safe(state);
-  if (!state->limit.metric || state->tests->cubes == 0)
+  if (!state_limited(state) || state->tests->cubes == 0)
     return;
   const Patterns *rows = state->tests->completions;
   Context context = state_context(state);
@@ -78,6 +79,9 @@ static FlowOptions flow_options(Call *call) {
     options.finish = FINISH_CUBES;
   } else if (fill == FILL_CHOICE_BEST) {
     options.finish = FINISH_BEST;
+  } else if (fill == FILL_CHOICE_MFA) {
+    options.finish = FINISH_DEFECT_AWARE;
+    options.exclusions = call->state.setup->exclusions;
   } else {
     options.finish = FINISH_FILL;
     options.fill = (FillMethod)fill;
@@ -112,7 +116,8 @@ static const Option atpg_options[] = {
              "pattern at many faults, and gives the smallest sets."},
     {"-fill", OPTION_CHOICE, .value = "METHOD", .choices = fill_choices,
      .help = "A method of `fill`, or `none` to keep the X bits. Without it the fill is random, or "
-             "under a limit one that keeps to it. `best` also keeps to the limit, and the cubes "
+             "under a limit one that keeps to it. `best` and `mfa` also keep to the limit, and the "
+             "cubes "
              "of `none` can; the others report the unsafe patterns that they make."},
     {"-append", OPTION_FLAG,
      .help = "Keep the current patterns, which must be safe, and add to them."},

@@ -1,6 +1,7 @@
 /* Commands for the test signals and the checks of the scan structure. */
 #include "scan_commands.h"
 
+#include "clock_commands.h"
 #include "tally.h"
 
 #include <string.h>
@@ -57,7 +58,10 @@ void design_compile(Call *call, Design *design) {
   State *state = &call->state;
   design->plan = scan_plan_create(design, state->runtime, design->circuit, &design->signals);
   design->netlist = design->plan->netlist;
+  State old = *state;
   design_adopt(call, design);
+  if (design->derived)
+    timing_carry_over(state, &old);
   warn_of_violations(state);
 }
 
@@ -84,14 +88,14 @@ int circuit_find_bit(const Circuit *circuit, const char *name) {
   return -1;
 }
 
-static void need_cells(const State *state) {
+void design_need_cells(const State *state) {
   state_need_design(state);
   if (!state->design->circuit)
     fail(ERROR_STATE, "a .bench design has no clocks or scan signals: run insert_scan first");
 }
 
 static void run_set_dft_signal(Call *call) {
-  need_cells(&call->state);
+  design_need_cells(&call->state);
   Design *design = design_derive(call);
   PortRole role = (PortRole)arg_int(call, "-type");
   const Argument *ports = arg(call, "PORTS");

@@ -19,4 +19,7 @@ void design_declare(Design *design, DftSignal signal);
 /* -1 if there is none. */
 int circuit_find_bit(const Circuit *circuit, const char *name);
 
+/* Fails, with advice, unless the design is made of cells. */
+void design_need_cells(const State *state);
+
 #endif

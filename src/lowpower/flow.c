@@ -1,6 +1,8 @@
 #include "lcpsh/flow.h"
 
+#include "lcpsh/clock_gates.h"
 #include "lcpsh/compact.h"
+#include "lcpsh/defect_fill.h"
 #include "lcpsh/descent.h"
 #include "lcpsh/grade.h"
 #include "lcpsh/xid.h"
@@ -135,6 +137,8 @@ static void finish(void *argument) {
   if (options->coverage_goal > 0 ||
       (options->max_patterns > 0 && options->max_patterns < patterns->count))
     patterns = truncate_set(flow, patterns);
+  if (flow->context->limit != NO_LIMIT && options->atpg.detections == 1)
+    patterns = clock_gates_close(flow->scratch, flow->context, patterns, flow->targets);
   if (options->finish == FINISH_AS_GENERATED) {
     flow->result.patterns = patterns;
     return;
@@ -144,6 +148,11 @@ static void finish(void *argument) {
     flow->result = (FlowResult){cubes, patterns, false};
   else if (options->finish == FINISH_BEST)
     flow->result.patterns = fill_best(flow->scratch, flow->context, cubes, patterns);
+  else if (options->finish == FINISH_DEFECT_AWARE)
+    flow->result.patterns =
+        defect_fill(flow->scratch, flow->context, cubes,
+                    &(DefectFillOptions){DEFECT_FILL_DEFAULT_PERCENT, options->atpg.effort,
+                                         options->exclusions, patterns});
   else
     flow->result.patterns = fill_run(flow->scratch, flow->context, cubes, options->fill);
 }

@@ -132,11 +132,8 @@ static void extend_rail(Pass *pass, int rail, int first, bool has_goals, bool fi
 }
 
 static uint64_t domain_bit(const Pass *pass, int cell) {
-  const Domains *domains = pass->timed->protocol->domains;
-  int domain = domains && cell != NO_CELL
-                   ? domains_of_input(domains, pass->design->clocking[cell].input)
-                   : NO_CLOCK;
-  return domain == NO_CLOCK ? UINT64_MAX : UINT64_C(1) << (domain % 64);
+  return domains_bit(pass->timed->protocol->domains,
+                     cell == NO_CELL ? NO_CLOCK : pass->design->clocking[cell].input);
 }
 
 /* Starts a rail at the sources that can change in a pattern that one of its ends captures. */
@@ -145,7 +142,9 @@ static void start_at_sources(Pass *pass, const Exception *exception, int rail, b
   const IntList *to = &exception->sets[exception->set_count - 1];
   uint64_t domains = to->count > 0 ? 0 : UINT64_MAX;
   for (int i = 0; i < to->count; i++)
-    domains |= domain_bit(pass, point_is_cell(to->items[i]) ? point_index(to->items[i]) : NO_CELL);
+    if (pass->useful[gate_of_point(pass->design, to->items[i], false)])
+      domains |=
+          domain_bit(pass, point_is_cell(to->items[i]) ? point_index(to->items[i]) : NO_CELL);
   int count = from->count > 0 ? from->count
               : has_goals     ? pass->walk.count
                               : pass->design->gate_count;

@@ -51,6 +51,16 @@ static int *link_nodes(void *scratch, Model *model, const Sites *sites) {
   return stem;
 }
 
+static void index_lines(Model *model, const Netlist *logic) {
+  model->line_literal = MEM_ARRAY(model, Literal, logic->line_count);
+  for (int index = 0; index < logic->line_count; index++) {
+    const Line *line = &logic->lines[index];
+    int gate = line->pin == LINE_STEM ? line->gate
+                                      : logic->fanin[logic->fanin_start[line->gate] + line->pin];
+    model->line_literal[index] = model->gate_literal[gate];
+  }
+}
+
 static Target make_target(const Model *model, const Sites *sites, const int *stem, int fault,
                           bool by_chain_test) {
   const Netlist *netlist = sites->logic;
@@ -62,8 +72,7 @@ static Target make_target(const Model *model, const Sites *sites, const int *ste
   int pin = netlist->fanin_start[line->gate] + line->pin;
   bool on_output = line->pin == LINE_STEM;
   Site site = on_output ? sites->of_output[line->gate] : sites->of_pin[pin];
-  Literal opposite =
-      model->gate_literal[on_output ? line->gate : netlist->fanin[pin]] ^ (fault & 1);
+  Literal opposite = model->line_literal[fault / 2] ^ (fault & 1);
   bool loc = model->protocol->fault_model == FAULTS_LOC;
   return (Target){
       .launch = loc ? opposite ^ 1 : opposite,
@@ -115,6 +124,7 @@ Model *model_build(void *owner, const Netlist *netlist, const Protocol *protocol
   void *scratch = mem_scope(model);
   Sites sites = unroll(scratch, model);
   index_columns(model);
+  index_lines(model, sites.logic);
   list_targets(scratch, model, &sites, link_nodes(scratch, model, &sites));
   mem_free(scratch);
   return model;

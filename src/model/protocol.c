@@ -85,6 +85,22 @@ bool protocol_is_clock_column(const Protocol *protocol, const Netlist *netlist, 
   return input < netlist->input_count && netlist->inputs[input].role == ROLE_CLOCK;
 }
 
+uint8_t *protocol_constants(void *owner, const Protocol *protocol, const Netlist *netlist) {
+  uint8_t *value = MEM_ARRAY(owner, uint8_t, netlist->gate_count);
+  memset(value, LOGIC_X, (size_t)netlist->gate_count);
+  for (int input = 0; input < netlist->input_count; input++) {
+    InputMode mode = protocol_input_mode(protocol, input);
+    bool may_yield = netlist->inputs[input].role == ROLE_CLOCK && protocol->domains;
+    if (mode == INPUT_ZERO || (mode == INPUT_ONE && !may_yield))
+      value[netlist->inputs[input].gate] = mode == INPUT_ONE;
+  }
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    if (netlist->kind[gate] > GATE_STATE)
+      value[gate] = gate_value(netlist->kind[gate], netlist->fanin + netlist->fanin_start[gate],
+                               netlist_fanin_count(netlist, gate), value);
+  return value;
+}
+
 bool protocol_observes(const Protocol *protocol, int response_column) {
   if (protocol->masked[response_column])
     return false;

@@ -2,8 +2,6 @@
 
 #include "lcpsh/order.h"
 
-#include <string.h>
-
 static int add_gate(TimedLogic *timed, int kind, int subject, const int *inputs, int count) {
   for (int pin = 0; pin < count; pin++)
     LIST_PUSH(timed, timed->fanin, inputs[pin]);
@@ -49,22 +47,6 @@ int timed_next(TimedLogic *timed, int cell) {
     next = timed_pair(timed, GATE_OR, timed_pair(timed, GATE_AND, pulsed, next), kept);
   }
   return timed->next[cell] = next;
-}
-
-static uint8_t *find_constants(void *owner, const Netlist *netlist, const Protocol *protocol) {
-  uint8_t *value = MEM_ARRAY(owner, uint8_t, netlist->gate_count);
-  memset(value, LOGIC_X, (size_t)netlist->gate_count);
-  for (int input = 0; input < netlist->input_count; input++) {
-    InputMode mode = protocol_input_mode(protocol, input);
-    bool may_yield = netlist->inputs[input].role == ROLE_CLOCK && protocol->domains;
-    if (mode == INPUT_ZERO || (mode == INPUT_ONE && !may_yield))
-      value[netlist->inputs[input].gate] = mode == INPUT_ONE;
-  }
-  for (int gate = 0; gate < netlist->gate_count; gate++)
-    if (netlist->kind[gate] > GATE_STATE)
-      value[gate] = gate_value(netlist->kind[gate], netlist->fanin + netlist->fanin_start[gate],
-                               netlist_fanin_count(netlist, gate), value);
-  return value;
 }
 
 bool *timed_useful_gates(void *owner, const TimedLogic *timed, bool late) {
@@ -145,7 +127,7 @@ static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Protoc
                         .logic = *netlist,
                         .unsure = filled_with_never(timed, protocol_response_width(protocol)),
                         .seen = filled_with_never(timed, protocol_response_width(protocol)),
-                        .constant = find_constants(timed, netlist, protocol),
+                        .constant = protocol_constants(timed, protocol, netlist),
                         .late = order_identity(timed, netlist->gate_count),
                         .next = filled_with_never(timed, netlist->cell_count)};
   timed->logic.cells = mem_copy(timed, netlist->cells, netlist->cell_count, sizeof(ScanCell));

@@ -240,6 +240,9 @@ static void add_captures(Unroller *unroller, bool fault_frame) {
       unroller->model->unsure[column] =
           always_sure ? ALWAYS_SURE : unroller->literal[timed->unsure[column]];
     }
+    if (fault_frame)
+      unroller->model->observer[column] =
+          protocol_observes(protocol, column) ? literal_node(seen) : NO_NODE;
     if (fault_frame && protocol_observes(protocol, column))
       LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
   }
@@ -326,6 +329,7 @@ Sites unroll(void *scratch, Model *model) {
   int gate_count = unroller.netlist->gate_count;
   model->gate_literal = MEM_ARRAY(model, Literal, gate_count);
   model->response = MEM_ARRAY(model, Literal, protocol_response_width(model->protocol));
+  model->observer = MEM_ARRAY(model, int, protocol_response_width(model->protocol));
   model->unsure = MEM_ARRAY(model, Literal, protocol_response_width(model->protocol));
   model->column_node = MEM_ARRAY(model, int, model->width);
   for (int column = 0; column < model->width; column++)

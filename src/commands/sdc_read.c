@@ -1,0 +1,298 @@
+/* The interpreter for SDC: its commands, their words, and the place of an error. */
+#include "sdc.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { WARNINGS_SHOWN = 20 };
+
+/* Nothing that is left can wait, or reach a file, a channel or another interpreter. */
+static const char prelude[] =
+    "interp alias {} foreach_in_collection {} foreach\n"
+    "interp alias {} sizeof_collection {} llength\n"
+    "interp alias {} index_collection {} lindex\n"
+    "proc add_to_collection args {concat {*}[lsearch -all -inline -not $args -unique]}\n"
+    "foreach command {after chan interp puts update vwait} {rename $command {}}\n"
+    "unset command\n";
+
+/* The commands of SDC 2.1 that have no bearing on a test, and their usual company. */
+static const char harmless[] =
+    " create_voltage_area current_design echo group_path puts set_clock_gating_check "
+    "set_clock_latency set_clock_sense set_clock_transition set_clock_uncertainty set_data_check "
+    "set_drive set_driving_cell set_fanout_load set_ideal_latency set_ideal_network "
+    "set_ideal_transition set_input_transition set_level_shifter_strategy "
+    "set_level_shifter_threshold set_load set_logic_dc set_logic_one set_logic_zero set_max_area "
+    "set_max_capacitance set_max_dynamic_power set_max_fanout set_max_leakage_power "
+    "set_max_time_borrow set_max_transition set_min_capacitance set_min_delay set_min_pulse_width "
+    "set_operating_conditions set_port_fanout_number set_propagated_clock set_resistance set_sense "
+    "set_timing_derate set_voltage set_wire_load_min_block_size set_wire_load_mode "
+    "set_wire_load_model set_wire_load_selection_group ";
+
+static const SdcCommand *const tables[] = {sdc_queries, sdc_clock_commands, sdc_path_commands};
+
+typedef struct {
+  Sdc *sdc;
+  const SdcCommand *command; /* NULL for `unknown` */
+  int count;
+  Tcl_Obj *const *words;
+  Tcl_Obj *result;
+} Invocation;
+
+void sdc_warn(Sdc *sdc, const char *format, ...) {
+  char text[ERROR_MESSAGE_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  if (++sdc->warnings <= WARNINGS_SHOWN)
+    runtime_say(sdc->call->state.runtime, MESSAGE_WARNING, "%s:%ld: %s", sdc->path, sdc->line,
+                text);
+}
+
+static const SdcWord *last_word(const SdcWords *words, const char *option) {
+  for (int i = words->all.count - 1; i >= 0; i--) {
+    const char *name = words->all.items[i].option;
+    if (name && option ? strcmp(name, option) == 0 : name == option)
+      return &words->all.items[i];
+  }
+  return NULL;
+}
+
+bool sdc_has(const SdcWords *words, const char *option) {
+  return last_word(words, option) != NULL;
+}
+
+Tcl_Obj *sdc_value(const SdcWords *words, const char *option) {
+  const SdcWord *word = last_word(words, option);
+  return word ? word->value : NULL;
+}
+
+/* The place in `options` of the one that a word spells, or is the only one to start; or NULL. */
+static const char *find_option(const char *options, const char *word) {
+  size_t length = strlen(word);
+  const char *found = NULL;
+  int count = 0;
+  for (const char *at = strstr(options, " -"); at; at = strstr(at + 1, " -")) {
+    size_t whole = strcspn(at + 1, " =");
+    if (length > whole || strncmp(at + 1, word, length) != 0)
+      continue;
+    if (length == whole)
+      return at + 1;
+    found = at + 1;
+    count++;
+  }
+  return count == 1 ? found : NULL;
+}
+
+static SdcWords sort_words(const Invocation *invocation) {
+  Sdc *sdc = invocation->sdc;
+  const SdcCommand *command = invocation->command;
+  SdcWords words = {.command = command->name, .result = invocation->result};
+  for (int i = 1; i < invocation->count; i++) {
+    const char *text = Tcl_GetString(invocation->words[i]);
+    if (text[0] != '-' || !isalpha((unsigned char)text[1])) {
+      LIST_PUSH(sdc->scratch, words.all, (SdcWord){NULL, invocation->words[i]});
+      continue;
+    }
+    const char *option = find_option(command->options, text);
+    if (!option && !command->lenient)
+      fail(ERROR_FORMAT, "%s has no option %.100s", command->name, text);
+    if (!option) {
+      words.unsupported = text;
+      break;
+    }
+    size_t length = strcspn(option, " =");
+    char *name = MEM_ARRAY(sdc->scratch, char, (int64_t)length + 1);
+    memcpy(name, option, length);
+    bool valued = option[length] == '=';
+    if (valued && ++i == invocation->count)
+      fail(ERROR_FORMAT, "%s %s needs a value", command->name, name);
+    LIST_PUSH(sdc->scratch, words.all, (SdcWord){name, valued ? invocation->words[i] : NULL});
+  }
+  return words;
+}
+
+static bool is_listed(void *scratch, const char *list, const char *word, const char *after) {
+  return strstr(list, mem_join(scratch, mem_join(scratch, " ", word), after)) != NULL;
+}
+
+/* A misspelt exception must not pass for another tool's command. */
+static void refuse_near_miss(const char *name) {
+  Suggestion suggestion = {.word = name};
+  for (size_t table = 1; table < sizeof tables / sizeof(SdcCommand *); table++)
+    for (const SdcCommand *command = tables[table]; command->name; command++)
+      suggestion_consider(&suggestion, command->name);
+  if (suggestion.best && suggestion.distance <= 2)
+    fail(ERROR_FORMAT, "there is no command %.100s; did you mean %s?", name, suggestion.best);
+}
+
+static void run_unknown(Sdc *sdc, const Invocation *invocation) {
+  static const char other_verbs[] =
+      " check_ create_ define_ derive_ group_ remove_ report_ reset_ set_ suppress_ update_ ";
+  const char *name = invocation->count > 1 ? Tcl_GetString(invocation->words[1]) : "";
+  if (invocation->count == 2 && name[strspn(name, "0123456789*?:")] == '\0') {
+    Tcl_AppendStringsToObj(invocation->result, "[", name, "]", NULL); /* a bare a[3] */
+    return;
+  }
+  if (strncmp(name, "get_", 4) == 0 || strncmp(name, "all_", 4) == 0 ||
+      strcmp(name, "filter_collection") == 0) {
+    sdc_return_unknown(&(SdcWords){.result = invocation->result}, name);
+    return;
+  }
+  if (strcmp(name, "source") == 0 || strcmp(name, "read_sdc") == 0)
+    fail(ERROR_FORMAT, "an SDC file cannot read another here: give them all to read_sdc");
+  if (strchr(name, ' ') || !is_listed(sdc->scratch, harmless, name, " ")) {
+    refuse_near_miss(name);
+    char *verb = mem_string(sdc->scratch, name);
+    verb[strcspn(verb, "_ ")] = '\0';
+    if (name[strlen(verb)] != '_' || !is_listed(sdc->scratch, other_verbs, verb, "_ "))
+      fail(ERROR_FORMAT, "\"%.100s\" is no command of SDC, or of the safe Tcl that reads it", name);
+  }
+  names_add(sdc->ignored, name);
+}
+
+static void invoke(void *argument) {
+  const Invocation *invocation = argument;
+  Sdc *sdc = invocation->sdc;
+  runtime_poll(sdc->call->state.runtime);
+  mem_free(sdc->scratch);
+  sdc->scratch = NULL;
+  sdc->scratch = mem_scope(sdc);
+  if (!invocation->command) {
+    run_unknown(sdc, invocation);
+    return;
+  }
+  SdcWords words = sort_words(invocation);
+  if (words.unsupported)
+    sdc_return_unknown(&words, mem_join(sdc->scratch, mem_join(sdc->scratch, words.command, " "),
+                                        words.unsupported));
+  else
+    invocation->command->run(sdc, &words);
+}
+
+static int dispatch(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *const *words) {
+  Invocation invocation = *(const Invocation *)data;
+  invocation.count = count;
+  invocation.words = words;
+  invocation.result = Tcl_NewObj();
+  Tcl_IncrRefCount(invocation.result);
+  Error error;
+  bool done = error_guard(&error, invoke, &invocation);
+  Tcl_SetObjResult(interp, done ? invocation.result : text_to_tcl(error.message));
+  Tcl_DecrRefCount(invocation.result);
+  return done ? TCL_OK : TCL_ERROR;
+}
+
+static void add_command(Sdc *sdc, Tcl_Interp *interp, const SdcCommand *command) {
+  Invocation *invocation = MEM_NEW(sdc, Invocation);
+  *invocation = (Invocation){.sdc = sdc, .command = command};
+  Tcl_CreateObjCommand(interp, command ? command->name : "unknown", dispatch, invocation, NULL);
+}
+
+static void delete_interp(void *block) {
+  Tcl_DeleteInterp(*(Tcl_Interp **)block);
+}
+
+/* It is a child of the session's interpreter, so that a cancel reaches it. */
+static Tcl_Interp **create_interp(Sdc *sdc) {
+  Tcl_Interp **interp = MEM_NEW(sdc->call->scratch, Tcl_Interp *);
+  *interp = Tcl_CreateSlave(sdc->call->interp, "lcpsh_sdc", 1);
+  if (*interp)
+    mem_on_free(interp, delete_interp);
+  if (!*interp || Tcl_EvalEx(*interp, prelude, -1, 0) != TCL_OK) {
+    runtime_poll(sdc->call->state.runtime);
+    fail(ERROR_STATE, "cannot make the interpreter lcpsh_sdc: %s",
+         Tcl_GetStringResult(*interp ? *interp : sdc->call->interp));
+  }
+  add_command(sdc, *interp, NULL);
+  for (size_t table = 0; table < sizeof tables / sizeof(SdcCommand *); table++)
+    for (const SdcCommand *command = tables[table]; command->name; command++)
+      add_command(sdc, *interp, command);
+  return interp;
+}
+
+static Tcl_Obj *read_script(Sdc *sdc) {
+  enum { LARGEST_SCRIPT = 1 << 29 };
+  FileReader *file = file_open(sdc, sdc->path);
+  LIST(char) text = {0};
+  for (const char *line = NULL; (line = file_read_line(file));) {
+    runtime_poll(sdc->call->state.runtime);
+    if (text.count == 0 && file_failed_download(line))
+      file_fail(file, "this is not SDC, but %s", file_failed_download(line));
+    if (text.count > LARGEST_SCRIPT)
+      file_fail(file, "the file is longer than 512 MB");
+    for (; *line; line++)
+      LIST_PUSH(file, text, *line);
+    LIST_PUSH(file, text, '\n');
+  }
+  LIST_PUSH(file, text, '\0');
+  Tcl_Obj *script = call_hold(sdc->call, text_to_tcl(text.items));
+  mem_free(file);
+  return script;
+}
+
+static void count_lines(Sdc *sdc, const char *from, const char *to) {
+  for (; from < to; from++)
+    sdc->line += *from == '\n';
+}
+
+static noreturn void fail_in_script(Sdc *sdc, Tcl_Interp *interp, long line) {
+  runtime_poll(sdc->call->state.runtime);
+  fail_at(sdc->path, line, "%.1000s", text_from_tcl(sdc->call, Tcl_GetObjResult(interp)));
+}
+
+/* A command at a time, so that a warning knows its line. */
+static void evaluate_file(Sdc *sdc, Tcl_Interp *interp) {
+  int length = 0;
+  const char *at = Tcl_GetStringFromObj(read_script(sdc), &length);
+  const char *end = at + length;
+  for (sdc->line = 1; at < end;) {
+    Tcl_Parse parse;
+    int status = Tcl_ParseCommand(interp, at, (int)(end - at), 0, &parse);
+    count_lines(sdc, at, parse.commandStart ? parse.commandStart : at);
+    if (status != TCL_OK)
+      fail_in_script(sdc, interp, sdc->line);
+    const char *start = parse.commandStart;
+    at = start + parse.commandSize;
+    Tcl_FreeParse(&parse);
+    Tcl_Obj *command = Tcl_NewStringObj(start, (int)(at - start));
+    Tcl_IncrRefCount(command);
+    Tcl_SetErrorLine(interp, 1);
+    Tcl_AllowExceptions(interp);
+    status = Tcl_EvalObjEx(interp, command, TCL_EVAL_GLOBAL);
+    Tcl_DecrRefCount(command);
+    runtime_poll(sdc->call->state.runtime);
+    if (status == TCL_RETURN)
+      return;
+    if (status == TCL_ERROR)
+      fail_in_script(sdc, interp, sdc->line + max_int(Tcl_GetErrorLine(interp), 1) - 1);
+    if (status != TCL_OK)
+      fail_at(sdc->path, sdc->line, "break or continue outside a loop");
+    count_lines(sdc, start, at);
+  }
+}
+
+Sdc *sdc_read(Call *call, const Argument *files, bool hold_too) {
+  Sdc *sdc = MEM_NEW(call->scratch, Sdc);
+  *sdc = (Sdc){.call = call,
+               .circuit = call->state.design->circuit,
+               .netlist = state_netlist(&call->state),
+               .hold_too = hold_too,
+               .time_unit = 1,
+               .clock_names = names_create(sdc),
+               .exceptions = exceptions_create(sdc),
+               .ignored = names_create(sdc)};
+  sdc_index_design(sdc);
+  Tcl_Interp **interp = create_interp(sdc);
+  for (int i = 0; i < files->count; i++) {
+    sdc->path = word_as_path(call, files->items[i]);
+    evaluate_file(sdc, *interp);
+  }
+  mem_free(interp);
+  sdc->scratch = mem_scope(sdc);
+  if (sdc->warnings > WARNINGS_SHOWN)
+    runtime_say(call->state.runtime, MESSAGE_WARNING, "%d warnings in all", sdc->warnings);
+  return sdc;
+}

@@ -1,0 +1,45 @@
+#include "lcpsh/domain_faults.h"
+
+int domain_of_cell(const Netlist *netlist, const Protocol *protocol, int cell) {
+  if (protocol_domain_count(protocol) == 1)
+    return 0;
+  int domain = domains_of_input(protocol->domains, netlist->clocking[cell].input);
+  return domain == NO_CLOCK ? DOMAIN_SEVERAL : domain;
+}
+
+int *domains_of_lines(void *owner, const Netlist *netlist, const Protocol *protocol) {
+  int *of_line = MEM_ARRAY(owner, int, netlist->line_count);
+  int *of_gate = MEM_ARRAY(of_line, int, netlist->gate_count);
+  const uint8_t *constant = protocol_constants(of_gate, protocol, netlist);
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    of_gate[gate] = DOMAIN_NONE;
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    of_gate[netlist->cells[cell].data] = domain_of_cell(netlist, protocol, cell);
+  for (int gate = netlist->gate_count - 1; gate >= 0; gate--)
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++) {
+      int input = netlist->fanin[pin];
+      bool blocked = constant[gate] != LOGIC_X && constant[input] == LOGIC_X;
+      if (!blocked && of_gate[gate] != DOMAIN_NONE && of_gate[gate] != of_gate[input])
+        of_gate[input] = of_gate[input] == DOMAIN_NONE ? of_gate[gate] : DOMAIN_SEVERAL;
+    }
+  for (int line = 0; line < netlist->line_count; line++)
+    of_line[line] = of_gate[netlist->lines[line].gate];
+  mem_free(of_gate);
+  return of_line;
+}
+
+bool domain_is_pulsed(const Netlist *netlist, const Protocol *protocol, const Patterns *patterns,
+                      int row, int domain) {
+  bool has_clock = false;
+  for (int input = 0; input < netlist->input_count; input++) {
+    if (netlist->inputs[input].role != ROLE_CLOCK ||
+        (protocol->domains && domains_of_input(protocol->domains, input) != domain))
+      continue;
+    has_clock = true;
+    if (patterns_get(patterns, row, input) != LOGIC_0 ||
+        (protocol_has_second_vector(protocol) &&
+         patterns_get(patterns, row, protocol_second_column(protocol, input)) != LOGIC_0))
+      return true;
+  }
+  return !has_clock;
+}
