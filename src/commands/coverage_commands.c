@@ -115,7 +115,7 @@ static void run_report_coverage(Call *call) {
   const State *state = &call->state;
   Coverage coverage = measure_coverage(call);
   const Tally *tally = &coverage.tally;
-  bool limited = state->limit.metric;
+  bool limited = state_limited(state);
   report_title(call, "Coverage of the %s%s faults of %s",
                arg(call, "-collapsed")->given ? "collapsed " : "",
                fault_model_title(state_protocol(state)->fault_model), state_netlist(state)->name);

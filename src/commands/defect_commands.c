@@ -59,7 +59,7 @@ static void sum_up(const int64_t *power, int count, const PowerMetric *metric, V
     total += (double)power[row];
     peak = power[row] > peak ? power[row] : peak;
   }
-  values[0] = value_real(total / count, 1);
+  values[0] = value_real(total / max_int(count, 1), 1);
   values[1] = value_count(peak);
   for (int i = 0; i < 2 && metric && metric->in_attojoules; i++)
     values[i] = value_shown(values[i].number, power_text(metric, values[i].number).text);

@@ -165,7 +165,7 @@ static void run_compact_clique(Call *call) {
     fail(ERROR_USAGE, "-budget applies only with -published");
   state_need_filled(state);
   state_need_safe(state);
-  if (!state->limit.metric)
+  if (!state_limited(state))
     runtime_say(state->runtime, MESSAGE_NOTE, "there is no power limit, so every merge is safe");
   State before = tally_baseline(call);
   Context context = state_context(state);

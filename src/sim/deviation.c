@@ -49,12 +49,9 @@ DeviationSim *deviation_sim_create(void *owner, const DeviationModel *model) {
   return sim;
 }
 
-/* A gate's fault-free values, in the frame that the response observes. */
-static void read_values(const DeviationSim *sim, int response, int gate, uint8_t *values) {
-  const Model *model = sim->shared->models[response];
-  Literal literal = model->gate_literal[gate] + 2 * model->fault_frame;
-  Lanes ones = block_sim_true(sim->logic[response], literal);
-  Lanes zeros = block_sim_true(sim->logic[response], literal ^ 1);
+static void read_values(BlockSim *logic, Literal literal, uint8_t *values) {
+  Lanes ones = block_sim_true(logic, literal);
+  Lanes zeros = block_sim_true(logic, literal ^ 1);
   for (int lane = 0; lane < DEVIATION_LANES; lane++)
     values[lane] = bits_get(ones.word, lane)    ? LOGIC_1
                    : bits_get(zeros.word, lane) ? LOGIC_0
@@ -63,8 +60,9 @@ static void read_values(const DeviationSim *sim, int response, int gate, uint8_t
 
 static Chance of_source(const DeviationSim *sim, int response, int gate) {
   static const double of_value[] = {[LOGIC_0] = 0, [LOGIC_1] = 1, [LOGIC_X] = 0.5};
+  const Model *model = sim->shared->models[response];
   uint8_t values[DEVIATION_LANES];
-  read_values(sim, response, gate, values);
+  read_values(sim->logic[response], model->gate_literal[gate] + 2 * model->fault_frame, values);
   Chance result;
   for (int lane = 0; lane < DEVIATION_LANES; lane++)
     result.one[lane] = of_value[values[lane]];
@@ -138,11 +136,14 @@ static void run_response(DeviationSim *sim, int response, const Patterns *patter
     OutputDeviation *output = &sim->outputs[response * width + column];
     int gate = response_gate(model->netlist, column);
     bool observed = protocol_observes(model->protocol, column);
-    read_values(sim, response, gate, output->value);
+    uint8_t unsure[DEVIATION_LANES] = {LOGIC_0};
+    if (model->unsure[column] != ALWAYS_SURE)
+      read_values(sim->logic[response], model->unsure[column], unsure);
+    read_values(sim->logic[response], model->response[column], output->value);
     for (int lane = 0; lane < DEVIATION_LANES; lane++) {
       double one = sim->chance[gate].one[lane];
       output->deviation[lane] = output->value[lane] == LOGIC_1 ? 1 - one : one;
-      if (!observed)
+      if (!observed || unsure[lane] != LOGIC_0)
         output->value[lane] = LOGIC_X;
     }
   }
