@@ -47,7 +47,8 @@ proc read_bytes {path} {
     try {read $channel} finally {close $channel}
 }
 
-# Runs a script in the caller's scope, and returns what it printed, warnings included.
+# Runs a script in the caller's scope, and returns what it printed, warnings included. The ids that
+# end messages are left out.
 proc printed {script} {
     set ::captured {}
     foreach channel {stdout stderr} {chan push $channel capture_channel}
@@ -56,7 +57,7 @@ proc printed {script} {
     } finally {
         foreach channel {stdout stderr} {chan pop $channel}
     }
-    encoding convertfrom [chan configure stdout -encoding] $::captured
+    regsub -all -line { \[[WN]\d+\]$} [encoding convertfrom [chan configure stdout -encoding] $::captured] {}
 }
 
 proc capture_channel {operation handle {bytes {}}} {
