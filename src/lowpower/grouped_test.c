@@ -131,7 +131,7 @@ static void renew_responses(void *scratch, const Job *job, const Restitched *res
                    patterns_get(renewed, i, column < outputs ? column : column + added));
 }
 
-/* For each gate: does a scan enable reach it? Shifting tests those, or they are gone. */
+/* For each gate: does a scan enable reach it? */
 static bool *find_scan_logic(void *owner, const Netlist *netlist) {
   bool *reached = MEM_ARRAY(owner, bool, netlist->gate_count);
   for (int input = 0; input < netlist->input_count; input++)
@@ -142,14 +142,17 @@ static bool *find_scan_logic(void *owner, const Netlist *netlist) {
   return reached;
 }
 
-static IntList find_missed(void *owner, void *scratch, const Job *job,
-                           const Restitched *restitched) {
+static IntList find_missed(void *owner, void *scratch, const Job *job, const Restitched *restitched,
+                           const IntList *shifting) {
   const Model *old = job->context->model;
   const Model *new = restitched->context.model;
   const int *before = grade_faults(scratch, job->context, job->schedule->applied, NULL, 1)->first;
   const int *after =
       grade_faults(scratch, &restitched->context, restitched->patterns, NULL, 1)->first;
   const bool *scan_logic = find_scan_logic(scratch, job->netlist);
+  bool *shifts = MEM_ARRAY(scratch, bool, job->schedule->pattern_count);
+  for (int i = 0; i < shifting->count; i++)
+    shifts[shifting->items[i]] = true;
   Names *lines = names_create(scratch);
   for (int line = 0; line < new->netlist->line_count; line++)
     names_add(lines, new->netlist->lines[line].name);
@@ -159,7 +162,7 @@ static IntList find_missed(void *owner, void *scratch, const Job *job,
     int target = old->fault_target[fault];
     int same = names_find(lines, line->name);
     if (target < old->target_count && before[target] != NO_PATTERN && same != NO_NAME &&
-        !line->chain_test && !scan_logic[line->gate] &&
+        !line->chain_test && !(scan_logic[line->gate] && shifts[before[target]]) &&
         after[new->fault_target[2 * same + fault % 2]] == NO_PATTERN)
       LIST_PUSH(owner, missed, fault);
   }
@@ -251,10 +254,10 @@ GroupedTest grouped_test_create(void *owner, const Context *context, const Patte
   IntList shifting = settle_scan_enables(scratch, &job);
   Patterns *responses = grade_responses(scratch, context, job.schedule->applied);
   GroupedTest test = {0};
-  if (shifting.count > 0) {
+  if (shifting.count > 0 || (job.netlist->scan && job.protocol->fault_model == FAULTS_STUCK)) {
     Restitched restitched = restitch_patterns(scratch, &job);
     renew_responses(scratch, &job, &restitched, &shifting, responses);
-    test.missed = find_missed(owner, scratch, &job, &restitched);
+    test.missed = find_missed(owner, scratch, &job, &restitched, &shifting);
   }
   test.file = file_for_ports(owner, &job, responses);
   mem_free(scratch);
