@@ -37,10 +37,22 @@ HardwareTest hardware_test(const State *state) {
   SelectingDesign hardware = build_selection(state);
   GroupedTest test = grouped_test_create(state->scratch, &context, patterns, &hardware);
   if (test.missed.count > 0)
-    runtime_say(state->runtime, MESSAGE_WARNING,
-                "faults that are detected only with scan enable on, and not on the restitched "
-                "chains: %d, the first at %s. Group the design before its scan is inserted",
-                test.missed.count, netlist->lines[test.missed.items[0] / 2].name);
+    runtime_say(
+        state->runtime, MESSAGE_WARNING,
+        "faults that the patterns detect with the design's own chains, but not with the new: "
+        "%d, the first at %s",
+        test.missed.count, hardware.restitched->lines[test.missed.items[0] / 2].name);
   test.file.timing = tester_timing_or_default(state->timing, netlist);
   return (HardwareTest){hardware.circuit, hardware.ports, test.file};
+}
+
+void hardware_top_up(State *state, Effort effort) {
+  if (!state_netlist(state)->scan || state_protocol(state)->fault_model != FAULTS_STUCK)
+    return;
+  Context context = state_context(state);
+  SelectingDesign hardware = build_selection(state);
+  state_append_patterns(
+      state,
+      grouped_test_top_up(state->scratch, &context, state->tests->patterns, &hardware, effort),
+      NULL, NULL);
 }

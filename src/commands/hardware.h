@@ -4,6 +4,7 @@
 
 #include "command.h"
 
+#include "lcpsh/atpg.h"
 #include "lcpsh/pattern_file.h"
 
 /* The state's circuit, or its .bench design as one. */
@@ -20,5 +21,8 @@ typedef struct {
 
 /* The state's patterns with their responses and timing. Needs patterns. */
 HardwareTest hardware_test(const State *state);
+
+/* Adds to freshly grouped patterns those that keep their faults on the restitched chains. */
+void hardware_top_up(State *state, Effort effort);
 
 #endif

@@ -3,6 +3,7 @@
 #include "lcpsh/faults.h"
 #include "lcpsh/names.h"
 #include "lcpsh/schedule.h"
+#include "lcpsh/sequence.h"
 
 #include <string.h>
 
@@ -91,7 +92,7 @@ typedef struct {
   Patterns *patterns;
 } Restitched;
 
-static Restitched restitch_patterns(void *owner, const Job *job) {
+static Protocol *restitched_protocol(void *owner, const Job *job) {
   const Netlist *netlist = job->hardware->restitched;
   Protocol *protocol = open_protocol(owner, job, netlist);
   protocol->clock_group_count = job->protocol->clock_group_count;
@@ -103,12 +104,23 @@ static Restitched restitch_patterns(void *owner, const Job *job) {
         (cell < 0 && column >= job->netlist->output_count) ||
         !protocol_observes(job->protocol, cell < 0 ? column : job->netlist->output_count + cell);
   }
-  const Model *model = model_build(owner, netlist, protocol);
-  Restitched restitched = {{.runtime = job->context->runtime,
-                            .model = model,
-                            .chains = netlist->scan->chains,
-                            .meter = power_meter_create(owner, model, power_metric_named("wsa")),
-                            .limit = NO_LIMIT},
+  return protocol;
+}
+
+static Context restitched_context(void *owner, const Job *job, const Protocol *protocol) {
+  const Model *model = model_build(owner, job->hardware->restitched, protocol);
+  return (Context){.runtime = job->context->runtime,
+                   .model = model,
+                   .chains = job->context->chains,
+                   .meter = power_meter_create(owner, model, power_metric_named("wsa")),
+                   .limit = NO_LIMIT,
+                   .seed = job->context->seed};
+}
+
+static Restitched restitch_patterns(void *owner, const Job *job) {
+  const Netlist *netlist = job->hardware->restitched;
+  const Protocol *protocol = restitched_protocol(owner, job);
+  Restitched restitched = {restitched_context(owner, job, protocol),
                            patterns_create(owner, protocol_width(protocol))};
   uint8_t *wide = MEM_ARRAY(owner, uint8_t, protocol_width(protocol));
   for (int row = 0; row < job->schedule->pattern_count; row++) {
@@ -142,6 +154,7 @@ static bool *find_scan_logic(void *owner, const Netlist *netlist) {
   return reached;
 }
 
+/* Lists them as faults of the restitched logic. */
 static IntList find_missed(void *owner, void *scratch, const Job *job, const Restitched *restitched,
                            const IntList *shifting) {
   const Model *old = job->context->model;
@@ -164,7 +177,7 @@ static IntList find_missed(void *owner, void *scratch, const Job *job, const Res
     if (target < old->target_count && before[target] != NO_PATTERN && same != NO_NAME &&
         !line->chain_test && !(scan_logic[line->gate] && shifts[before[target]]) &&
         after[new->fault_target[2 * same + fault % 2]] == NO_PATTERN)
-      LIST_PUSH(owner, missed, fault);
+      LIST_PUSH(owner, missed, 2 * same + fault % 2);
   }
   return missed;
 }
@@ -244,12 +257,17 @@ static void check_groups(const Protocol *protocol, const Chains *chains) {
              chain);
 }
 
-GroupedTest grouped_test_create(void *owner, const Context *context, const Patterns *patterns,
-                                const SelectingDesign *hardware) {
+static Job start_job(void *owner, const Context *context, const Patterns *patterns,
+                     const SelectingDesign *hardware) {
   const Model *model = context->model;
   check_groups(model->protocol, context->chains);
-  Job job = {context, model->netlist, model->protocol, hardware,
-             schedule_create(owner, model->netlist, model->protocol, context->chains, patterns)};
+  return (Job){context, model->netlist, model->protocol, hardware,
+               schedule_create(owner, model->netlist, model->protocol, context->chains, patterns)};
+}
+
+GroupedTest grouped_test_create(void *owner, const Context *context, const Patterns *patterns,
+                                const SelectingDesign *hardware) {
+  Job job = start_job(owner, context, patterns, hardware);
   void *scratch = mem_scope(owner);
   IntList shifting = settle_scan_enables(scratch, &job);
   Patterns *responses = grade_responses(scratch, context, job.schedule->applied);
@@ -262,4 +280,71 @@ GroupedTest grouped_test_create(void *owner, const Context *context, const Patte
   test.file = file_for_ports(owner, &job, responses);
   mem_free(scratch);
   return test;
+}
+
+/* Topping up. */
+
+/* Under the session's constraints, and with scan enable off, so that both designs respond alike. */
+static Patterns *generate_for(void *scratch, const Job *job, const IntList *faults, Effort effort) {
+  Protocol *protocol = restitched_protocol(scratch, job);
+  for (int input = 0; input < job->netlist->input_count; input++) {
+    const Port *port = &job->netlist->inputs[input];
+    protocol->input_mode[input] = job->protocol->input_mode[input];
+    if (port->role == ROLE_SCAN_ENABLE)
+      protocol->input_mode[input] = port->shift_value ? INPUT_ZERO : INPUT_ONE;
+  }
+  Context context = restitched_context(scratch, job, protocol);
+  const Model *model = context.model;
+  Grades wanted = {.count = MEM_ARRAY(scratch, int, model->target_count)};
+  for (int i = 0; i < faults->count; i++)
+    wanted.count[model->fault_target[faults->items[i]]] = 1;
+  AtpgOptions options = {effort, true, 1, grade_select(scratch, model, &wanted, NULL, true), NULL};
+  AtpgResult found =
+      atpg_generate(scratch, &context, &options, MEM_ARRAY(scratch, uint8_t, model->target_count));
+  if (found.interrupted)
+    fail(ERROR_INTERRUPTED, "interrupted");
+  for (int row = 0; row < found.patterns->count; row++)
+    for (int column = protocol_data_width(protocol); column < found.patterns->width; column++)
+      patterns_set(found.patterns, row, column, LOGIC_1);
+  const Grades *grades = grade_faults(scratch, &context, found.patterns, options.targets, 1);
+  const IntList *targets = grade_select(scratch, model, grades, options.targets, true);
+  Patterns *tests = targets->count > 0
+                        ? sequence_generate(scratch, &context, found.patterns, targets, effort)
+                        : patterns_create(scratch, found.patterns->width);
+  protocol_enforce(protocol, tests);
+  return tests;
+}
+
+/* A stuck-at pattern of the restitched logic loses the chains' own scan inputs. The shared one
+ * takes the value of the clocked chain's. */
+static void narrow_pattern(const Job *job, uint8_t *pattern, int width) {
+  const Netlist *wide = job->hardware->restitched;
+  const uint8_t *clocks = pattern + wide->input_count + wide->cell_count;
+  for (int chain = 0; chain < job->protocol->clock_group_count; chain++)
+    if (clocks[2 * chain + PULSE_CAPTURE] == LOGIC_1)
+      pattern[job->hardware->ports->scan->ports[chain].scan_in] =
+          pattern[wide->scan->ports[chain].scan_in];
+  memmove(pattern + job->netlist->input_count, pattern + wide->input_count,
+          (size_t)(width - wide->input_count));
+}
+
+Patterns *grouped_test_top_up(void *owner, const Context *context, const Patterns *patterns,
+                              const SelectingDesign *hardware, Effort effort) {
+  void *scratch = mem_scope(owner);
+  Job job = start_job(scratch, context, patterns, hardware);
+  IntList shifting = settle_scan_enables(scratch, &job);
+  Restitched restitched = restitch_patterns(scratch, &job);
+  IntList missed = find_missed(scratch, scratch, &job, &restitched, &shifting);
+  Patterns *added = patterns_create(scratch, patterns->width);
+  const Patterns *tests = missed.count > 0 ? generate_for(scratch, &job, &missed, effort) : added;
+  uint8_t *pattern = MEM_ARRAY(scratch, uint8_t, tests->width);
+  for (int row = 0; row < tests->count; row++) {
+    patterns_unpack(tests, row, pattern);
+    narrow_pattern(&job, pattern, tests->width);
+    patterns_append(added, pattern);
+  }
+  protocol_enforce(job.protocol, added);
+  Patterns *safe = grade_by_safety(owner, context, added, true);
+  mem_free(scratch);
+  return safe;
 }
