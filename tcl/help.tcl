@@ -144,14 +144,68 @@ proc ::lcpsh::help_page {name} {
     join [lappend blocks [join [list Examples: {*}$lines] \n]] \n\n
 }
 
-proc ::lcpsh::help_index {} {
+proc ::lcpsh::index_row {name command} {
+    paragraph [format "  %-19s " $name] [dict get $command summary]
+}
+
+proc ::lcpsh::help_index {{pattern *}} {
     set lines {}
     set title ""
-    dict for {name command} [table] {
+    dict for {name command} [dict filter [table] key $pattern] {
         if {[dict get $command group] ne $title} {
             lappend lines [set title [dict get $command group]]
         }
-        lappend lines [paragraph [format "  %-20s" $name] [dict get $command summary]]
+        lappend lines [index_row $name $command]
     }
-    join [lappend lines "" "\"help COMMAND\" explains a command. All of Tcl works here too."] \n
+    if {![llength $lines]} {return "No command matches \"$pattern\"."}
+    join [lappend lines "" "\"help COMMAND\" explains a command, and \"apropos WORD\" finds one." \
+        "All of Tcl works here too."] \n
+}
+
+proc ::lcpsh::mentions {text words} {
+    foreach word $words {
+        if {[string first [string tolower $word] [string tolower $text]] < 0} {return 0}
+    }
+    return 1
+}
+
+proc ::lcpsh::apropos {words} {
+    set first {}
+    set others {}
+    dict for {name command} [table] {
+        dict with command {}
+        if {[mentions "$name $summary" $words]} {
+            lappend first [index_row $name $command]
+        } elseif {[mentions "$name $summary $details $returns [join [explanations $command]]" $words]} {
+            lappend others [index_row $name $command]
+        }
+    }
+    if {![llength $first] && ![llength $others]} {return "No command's help mentions \"[join $words]\"."}
+    join [concat $first $others] \n
+}
+
+# For each kind of message: what it is called, and what holds for all of the kind.
+set ::lcpsh::message_kinds {
+    USAGE {{Usage error} {A command was given a wrong option or value, and changed nothing.\
+        `help COMMAND` shows what it takes.}}
+    STATE {{State error} {The session is not as the command needs it, and nothing was changed.}}
+    FILE {{File error} {A file could not be read or written, or is not the one expected. Names are\
+        relative to the working directory, which `pwd` shows.}}
+    FORMAT {{Format error} {A file holds something that is wrong or not supported. The message\
+        starts with the file and the line, where there is one.}}
+    MEMORY {{Memory error} {Memory ran out, and nothing was changed. Fewer threads need less.}}
+    INTERRUPTED {Interruption {Ctrl-C stopped the command. It changed nothing, unless it said that\
+        it kept its patterns.}}
+    WARNING {Warning {The command went on, but its result may not be what you want.}}
+    NOTE {Note {The command did something that you may not expect.}}
+}
+
+proc ::lcpsh::message_page {id} {
+    variable message_kinds
+    set message [dict get [messages] $id]
+    dict with message {}
+    lassign [dict get $message_kinds $kind] title general
+    set blocks [list [wrap "$title $id: " [split $text]] [paragraph "" [string trim "$general $advice"]]]
+    if {$kind in {WARNING NOTE}} {lappend blocks "\"suppress_message $id\" silences it."}
+    join $blocks \n\n
 }

@@ -26,12 +26,15 @@ puts {<!-- Generated from the command table by `make reference`. -->
 # Commands
 
 A command that does work prints a summary and returns a dict, which the prompt does not echo. `get_*`
-commands print nothing. `report_*` commands print, and take `> FILE` and `>> FILE`. Options must be
-spelt in full, and `--` ends them. Fault counts are uncollapsed unless you ask otherwise.
+commands print nothing. `report_*` commands print, and take `> FILE` and `>> FILE`. A script must spell
+options in full, and `--` ends them. Fault counts are uncollapsed unless you ask otherwise.
 [The guide](guide.md) defines the terms.
 
-A command that fails changes nothing. Its `errorCode` is `LCPSH` and one of `USAGE`, `STATE`, `FILE`,
-`FORMAT`, `MEMORY` and `INTERRUPTED`.
+A command that fails changes nothing. Its `errorCode` is `LCPSH`, a kind and [an id](messages.md).
+
+Each line of an example runs by itself after `read_bench design.bench; atpg -loc`. Its files are from
+`examples/designs`: `design.bench`, `design.v` and `run.vcd` are the counter's, `top.v` is
+`counter_pair.v`, and `cells.lib` is itself.
 
 | Command | Purpose |
 |---|---|}

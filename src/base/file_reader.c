@@ -1,5 +1,6 @@
 #include "lcpsh/file.h"
 
+#include "lcpsh/file_watch.h"
 #include "lcpsh/memory.h"
 
 #include <errno.h>
@@ -43,6 +44,7 @@ FileReader *file_open(void *owner, const char *path) {
   reader->stream = gzopen(path, "rbe");
   if (!reader->stream)
     fail(ERROR_FILE, "cannot read %s: %s", path, strerror(errno));
+  file_watch_notify(path, FILE_USE_READ);
   return reader;
 }
 

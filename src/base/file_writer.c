@@ -1,5 +1,6 @@
 #include "lcpsh/file.h"
 
+#include "lcpsh/file_watch.h"
 #include "lcpsh/memory.h"
 
 #include <assert.h>
@@ -22,6 +23,7 @@ struct FileWriter {
   const char *target; /* `path`, with symbolic links followed */
   char *temporary;    /* exists on disk, and replaces `target` on commit; or NULL */
   off_t old_size;     /* to go back to if an append is abandoned */
+  FileMode mode;
   int descriptor;
   gzFile stream; /* on a duplicate of `descriptor` */
   LIST(char) formatted;
@@ -114,6 +116,7 @@ FileWriter *file_create(void *owner, const char *path, FileMode mode) {
   writer->old_size = NOT_APPENDING;
   mem_on_free(writer, abandon);
   writer->path = writer->target = mem_string(writer, path);
+  writer->mode = mode;
   open_descriptor(writer, mode);
 
   int duplicate = fcntl(writer->descriptor, F_DUPFD_CLOEXEC, 0);
@@ -169,4 +172,5 @@ void file_commit(FileWriter *writer) {
     cannot_write(writer);
   writer->temporary = NULL;
   writer->old_size = NOT_APPENDING;
+  file_watch_notify(writer->path, writer->mode == FILE_APPEND ? FILE_USE_APPEND : FILE_USE_REPLACE);
 }

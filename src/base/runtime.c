@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <time.h>
 
-enum { PROGRESS_SECONDS = 3 };
+#define PROGRESS_SECONDS 0.5
 
 /* Waking a sleeping thread takes longer than many a job, so a thread first waits awake. */
 enum { WAKEFUL_YIELDS = 2000 };

@@ -1,5 +1,6 @@
 /* Text, output and results, between the engine and Tcl. */
 #include "report.h"
+#include "session.h"
 #include "wildcard.h"
 
 #include <stdarg.h>
@@ -34,17 +35,13 @@ Tcl_Obj *call_hold(Call *call, Tcl_Obj *value) {
   return value;
 }
 
-bool channel_print(int standard_channel, const char *prefix, const char *line) {
-  Tcl_Channel channel = Tcl_GetStdChannel(standard_channel);
-  if (!channel)
-    return true;
-  Tcl_DString text;
-  Tcl_ExternalToUtfDString(NULL, line, -1, &text);
-  Tcl_DStringAppend(&text, "\n", 1);
-  bool written = Tcl_WriteChars(channel, prefix, -1) >= 0 &&
-                 Tcl_WriteChars(channel, Tcl_DStringValue(&text), Tcl_DStringLength(&text)) >= 0;
-  Tcl_DStringFree(&text);
-  return written;
+Tcl_Obj *call_tcl(Call *call, Tcl_Obj *words) {
+  int status = Tcl_EvalObjEx(call->interp, call_hold(call, words), TCL_EVAL_GLOBAL);
+  Tcl_Obj *result = call_hold(call, Tcl_GetObjResult(call->interp));
+  runtime_poll(call->state.runtime);
+  if (status != TCL_OK)
+    fail(ERROR_STATE, "%s", text_from_tcl(call, result));
+  return result;
 }
 
 void channel_flush(int standard_channel) {
@@ -58,9 +55,11 @@ void call_write_line(Call *call, const char *line) {
   bool report = call->command->kind == COMMAND_REPORT;
   if (report)
     runtime_poll(call->state.runtime);
+  else if (console_is_quiet(call->session->console))
+    return;
   if (call->redirection)
     file_printf(call->redirection, "%s\n", line);
-  else if (!channel_print(TCL_STDOUT, "", line) && report)
+  else if (!console_print(call->session->console, line) && report)
     fail(ERROR_FILE, "cannot write to standard output: %s", Tcl_ErrnoMsg(Tcl_GetErrno()));
 }
 

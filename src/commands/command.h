@@ -29,7 +29,8 @@ typedef struct {
   const char *help;
 } Choice;
 
-/* An array of these ends with a NULL name. */
+/* An array of these ends with a NULL name. An option that names a file has FILE in its `name` or
+ * its `value`: completion and recipes go by that. */
 typedef struct {
   const char *name; /* "-effort"; or "FILE", for an argument known by its position */
   OptionType type;
@@ -45,9 +46,10 @@ typedef struct {
 } Option;
 
 typedef enum {
-  COMMAND_WORK,  /* prints a summary and returns a dict */
-  COMMAND_QUERY, /* prints nothing, and returns a list or a dict */
-  COMMAND_REPORT /* prints, through report.h; takes -format, `> file` and `>> file` */
+  COMMAND_WORK,   /* prints a summary and returns a dict */
+  COMMAND_QUERY,  /* prints nothing, and returns a list or a dict */
+  COMMAND_REPORT, /* prints, through report.h; takes -format, `> file` and `>> file` */
+  COMMAND_SCRIPT  /* runs other commands, and must not touch `state`; see `status` */
 } CommandKind;
 
 typedef struct Call Call;
@@ -59,9 +61,13 @@ typedef struct {
   void (*run)(Call *call);
   const char *summary; /* one line */
   const char *details; /* may be NULL */
-  const char *returns; /* NULL for a report */
+  const char *returns; /* NULL for a report that returns nothing */
   const Option *options;
-  const char *example; /* the tests run it, once a design has been read and `atpg` run */
+  /* One example a line. Together they use every option. The tests run each afresh, once a design
+   * has been read and `atpg` run. */
+  const char *example;
+  bool not_in_recipes;
+  bool extends_tcl; /* it has the name of one of Tcl's commands: see session_extend_tcl() */
 } Command;
 
 typedef struct {
@@ -110,6 +116,7 @@ typedef struct {
 
 struct Call {
   Tcl_Interp *interp;
+  Session *session;
   const Command *command;
   void *scratch;            /* freed when the command ends */
   State state;              /* becomes the session's if the command succeeds */
@@ -119,12 +126,16 @@ struct Call {
   Tcl_Obj *held;            /* see call_hold() */
   FileWriter *redirection;  /* or NULL */
   Report *report;           /* NULL unless a report is running */
+  Tcl_Obj *spelling;        /* a list of the command's name and its words, spelt in full */
+  IntList file_words;       /* the places in that list of the names of files */
+  int status; /* of a COMMAND_SCRIPT's script; unless it is TCL_OK, `result` is not used */
 };
 
 /* options.c */
 
-/* Fills in `arguments` and `redirection` from the words after the command's name. Returns false,
- * with the job unfinished, if they ask for help. */
+/* Fills in `arguments`, `redirection`, `spelling` and `file_words` from the words after the
+ * command's name. Returns false, with the job unfinished, if they ask for help. Words that were
+ * typed at a prompt may be unique prefixes. */
 bool options_parse(Call *call, int count, Tcl_Obj *const *words);
 
 /* Parses one more value, such as an item of a list, as `option` describes it. */
@@ -178,9 +189,11 @@ void call_write_line(Call *call, const char *line);
 /* report_figure() of a count, with a key that is made from the label. */
 void report_count(Call *call, const char *label, int64_t count);
 
-/* Writes a line on TCL_STDOUT or TCL_STDERR, if it is open. Returns false if that fails. */
-bool channel_print(int standard_channel, const char *prefix, const char *line);
+/* Flushes TCL_STDOUT or TCL_STDERR, if it is open. */
 void channel_flush(int standard_channel);
+
+/* Runs a command of our own Tcl, given as a list, and returns its result, which the call holds. */
+Tcl_Obj *call_tcl(Call *call, Tcl_Obj *words);
 
 /* Does a name match the optional argument PATTERN? Only * and ? are special, so that a bus name
  * such as a[3] stands for itself. */
@@ -198,5 +211,10 @@ void list_add(Tcl_Obj *list, Tcl_Obj *item);
 int help_init(Tcl_Interp *interp);
 
 void help_print(Call *call, const Command *command);
+
+/* completion.c */
+
+/* Defines lcpsh::names, for tcl/complete.tcl. */
+void completion_init(Tcl_Interp *interp, Session *session);
 
 #endif

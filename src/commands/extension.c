@@ -1,26 +1,27 @@
 /* The session, and the one way from Tcl into a command and back. */
 #include "extension.h"
 
+#include "journal.h"
+#include "messages.h"
 #include "report.h"
+#include "resume.h"
+#include "session.h"
+
+#include <string.h>
 
 #define SESSION_KEY "lcpsh"
-
-struct Session {
-  Runtime *runtime; /* the state's; unlike the state, other threads may read it */
-  State state;
-  bool busy;           /* a command is running */
-  Tcl_Obj *summarised; /* the result of the latest command that printed a summary, or NULL */
-};
 
 typedef struct {
   Session *session;
   const Command *command;
+  Tcl_CmdInfo original; /* of a command that extends Tcl's */
 } Binding;
 
 typedef struct {
   Call call;
   int count;
   Tcl_Obj *const *words;
+  Step *step; /* NULL if the journal has no use for the call */
 } Invocation;
 
 static void set_summarised(Session *session, Tcl_Obj *result) {
@@ -35,9 +36,11 @@ static int report_error(Tcl_Interp *interp, const char *source, const Error *err
   static const char *const codes[] = {
       [ERROR_USAGE] = "USAGE",   [ERROR_STATE] = "STATE",   [ERROR_FILE] = "FILE",
       [ERROR_FORMAT] = "FORMAT", [ERROR_MEMORY] = "MEMORY", [ERROR_INTERRUPTED] = "INTERRUPTED"};
+  const char *code = codes[error->kind];
+  Tcl_ResetResult(interp);
   Tcl_SetObjResult(interp, text_to_tcl(error->message));
   Tcl_SetObjResult(interp, Tcl_ObjPrintf("%s: %s", source, Tcl_GetStringResult(interp)));
-  Tcl_SetErrorCode(interp, "LCPSH", codes[error->kind], NULL);
+  Tcl_SetErrorCode(interp, "LCPSH", code, message_identify(code, error->message)->id, NULL);
   return TCL_ERROR;
 }
 
@@ -45,10 +48,13 @@ static void parse_and_run(void *argument) {
   Invocation *invocation = argument;
   Call *call = &invocation->call;
   call->scratch = call->state.scratch = mem_scope(NULL);
-  if (options_parse(call, invocation->count, invocation->words))
+  if (options_parse(call, invocation->count, invocation->words)) {
+    if (!call->command->not_in_recipes && call->command->kind != COMMAND_SCRIPT)
+      invocation->step = journal_begin(call);
     report_run(call);
-  else
+  } else {
     help_print(call, call->command);
+  }
   if (call->redirection)
     file_commit(call->redirection);
 }
@@ -63,37 +69,58 @@ static int invoke(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *const
                         &(Error){ERROR_STATE, "another lcpsh command is still running"});
 
   Invocation invocation = {
-      {.interp = interp, .command = command, .state = session->state}, count - 1, words + 1};
+      {.interp = interp, .session = session, .command = command, .state = session->state},
+      .count = count - 1,
+      .words = words + 1};
   Call *call = &invocation.call;
   call->result = Tcl_NewObj();
   call->held = Tcl_NewListObj(1, &call->result);
   Tcl_IncrRefCount(call->held);
   runtime_begin(session->runtime);
-  session->busy = true;
+  console_begin(session->console);
+  session->busy = command->kind != COMMAND_SCRIPT;
   Error error;
   bool succeeded = error_guard(&error, parse_and_run, &invocation);
-  channel_flush(TCL_STDOUT);
+  console_end(session->console);
   session->busy = false;
 
-  if (succeeded || (error.kind == ERROR_INTERRUPTED && call->keep_if_interrupted))
+  bool kept = succeeded || (error.kind == ERROR_INTERRUPTED && call->keep_if_interrupted);
+  if (kept && invocation.step)
+    journal_record(invocation.step, succeeded);
+  if (kept && command->kind != COMMAND_SCRIPT)
     state_commit(session, &session->state, &call->state);
-  if (succeeded)
+  if (succeeded && call->status == TCL_OK)
     Tcl_SetObjResult(interp, call->result);
-  if (succeeded && command->kind == COMMAND_WORK)
+  if (succeeded && (command->kind == COMMAND_WORK || command->kind == COMMAND_REPORT))
     set_summarised(session, call->result);
   mem_free(call->scratch);
   Tcl_DecrRefCount(call->held);
-  return succeeded ? TCL_OK : report_error(interp, command->name, &error);
+  return succeeded ? call->status : report_error(interp, command->name, &error);
 }
 
-/* Standard output is flushed first, so that a log of both channels keeps its order. */
-static void show_message(void *host, MessageKind kind, const char *line) {
-  (void)host;
-  if (kind != MESSAGE_WARNING)
-    channel_print(TCL_STDOUT, kind == MESSAGE_NOTE ? "Note: " : "", line);
-  channel_flush(TCL_STDOUT);
-  if (kind == MESSAGE_WARNING)
-    channel_print(TCL_STDERR, "Warning: ", line);
+/* Without an option of ours, Tcl's own command does the job. */
+static int invoke_extended(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *const *words) {
+  const Tcl_CmdInfo *original = &((const Binding *)data)->original;
+  for (int i = 1; i < count; i++)
+    if (*Tcl_GetString(words[i]) == '-' && strcmp(Tcl_GetString(words[i]), "-encoding") != 0)
+      return invoke(data, interp, count, words);
+  return original->objProc(original->objClientData, interp, count, words);
+}
+
+static void bind(Tcl_Interp *interp, const Command *command) {
+  Session *session = session_of(interp);
+  Binding *binding = MEM_NEW(session, Binding);
+  *binding = (Binding){session, .command = report_extend(session, command)};
+  bool extends =
+      command->extends_tcl && Tcl_GetCommandInfo(interp, command->name, &binding->original);
+  Tcl_CreateObjCommand(interp, command->name, extends ? invoke_extended : invoke, binding, NULL);
+}
+
+static void bind_commands(Tcl_Interp *interp, bool extending) {
+  for (const CommandGroup *const *group = command_groups; *group; group++)
+    for (const Command *const *command = (*group)->commands; *command; command++)
+      if ((*command)->extends_tcl == extending)
+        bind(interp, *command);
 }
 
 static void delete_session(ClientData data, Tcl_Interp *interp) {
@@ -107,14 +134,12 @@ static void create_session(void *argument) {
   Session *session = MEM_NEW(NULL, Session);
   Tcl_SetAssocData(interp, SESSION_KEY, delete_session, session);
   session->runtime = runtime_create(session);
-  session->runtime->show = show_message;
+  session->console = console_create(session, session->runtime);
+  session->journal = journal_create(session);
   session->state = (State){.runtime = session->runtime, .seed = 1};
-  for (const CommandGroup *const *group = command_groups; *group; group++)
-    for (const Command *const *command = (*group)->commands; *command; command++) {
-      Binding *binding = MEM_NEW(session, Binding);
-      *binding = (Binding){session, report_extend(session, *command)};
-      Tcl_CreateObjCommand(interp, (*command)->name, invoke, binding, NULL);
-    }
+  bind_commands(interp, false);
+  bind(interp, &resume_command);
+  completion_init(interp, session);
 }
 
 int Lcpsh_Init(Tcl_Interp *interp) {
@@ -128,8 +153,23 @@ int Lcpsh_Init(Tcl_Interp *interp) {
   return Tcl_PkgProvide(interp, "lcpsh", LCPSH_VERSION);
 }
 
+static void bind_extensions(void *interp) {
+  bind_commands(interp, true);
+}
+
+int session_extend_tcl(Tcl_Interp *interp) {
+  Error error;
+  if (!error_guard(&error, bind_extensions, interp))
+    return report_error(interp, "lcpsh", &error);
+  return Tcl_EvalEx(interp, "namespace unknown ::lcpsh::unknown", -1, TCL_EVAL_GLOBAL);
+}
+
 Session *session_of(Tcl_Interp *interp) {
   return Tcl_GetAssocData(interp, SESSION_KEY, NULL);
+}
+
+Console *session_console(Session *session) {
+  return session->console;
 }
 
 void session_cancel(Session *session) {

@@ -5,13 +5,22 @@
 #include <stdbool.h>
 #include <tcl.h>
 
-/* All that the extension knows. Each interpreter has its own, which is deleted with it. */
+/* Each interpreter has its own, which is deleted with it. */
 typedef struct Session Session;
+
+typedef struct Console Console;
 
 __attribute__((visibility("default"))) int Lcpsh_Init(Tcl_Interp *interp);
 
 /* The interpreter must have been through Lcpsh_Init(). */
 Session *session_of(Tcl_Interp *interp);
+
+/* Changes Tcl itself, as a package must not: `source` gains options, a[3] is a name, and a
+ * mistyped command gets a suggestion. Returns a Tcl status. */
+int session_extend_tcl(Tcl_Interp *interp);
+
+/* See console.h. */
+Console *session_console(Session *session);
 
 /* Stops the command that is running, if any. Any thread may call it, but no signal handler. */
 void session_cancel(Session *session);

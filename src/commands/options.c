@@ -142,22 +142,62 @@ static bool looks_like_option(const char *word) {
   return word[0] == '-' && (isalpha((unsigned char)word[1]) || word[1] == '-');
 }
 
+/* What a word may stand for, without any dash. */
+typedef LIST(const char *) Candidates;
+
+static void add_choices(Call *call, Candidates *candidates, const Option *option) {
+  for (const Choice *choice = option->choices; choice->name; choice++)
+    LIST_PUSH(call->scratch, *candidates, choice->name);
+}
+
+static Candidates option_names(Call *call) {
+  Candidates names = {0};
+  for (const Option *option = call->command->options; option->name; option++)
+    if (option->type == OPTION_SWITCH)
+      add_choices(call, &names, option);
+    else if (!is_positional(option))
+      LIST_PUSH(call->scratch, names, option->name + 1);
+  LIST_PUSH(call->scratch, names, "help");
+  return names;
+}
+
+/* Procedures and sourced files match exactly, so that a new option never breaks them. */
+static bool typed_at_prompt(Call *call) {
+  static const char test[] = "expr {[info exists ::tcl_interactive] && $::tcl_interactive && "
+                             "[info level] == 0 && [info script] eq {}}";
+  return Tcl_EvalEx(call->interp, test, -1, 0) == TCL_OK &&
+         strcmp(Tcl_GetStringResult(call->interp), "1") == 0;
+}
+
+/* The word in full, if it is a unique prefix that was typed at the prompt; otherwise as it is. */
+static Tcl_Obj *expand_prefix(Call *call, Tcl_Obj *word, const char *dash, Candidates candidates) {
+  const char *text = Tcl_GetString(word) + strlen(dash);
+  Tcl_Obj *matches = call_hold(call, Tcl_NewObj());
+  int count = 0;
+  for (int i = 0; i < candidates.count; i++) {
+    if (strcmp(candidates.items[i], text) == 0)
+      return word;
+    if (*text && strncmp(candidates.items[i], text, strlen(text)) == 0)
+      Tcl_AppendStringsToObj(matches, count++ > 0 ? " or " : "", dash, candidates.items[i], NULL);
+  }
+  if (count == 0 || !typed_at_prompt(call))
+    return word;
+  if (count > 1)
+    fail(ERROR_USAGE, "\"%.200s\" is ambiguous: did you mean %s?", text_from_tcl(call, word),
+         Tcl_GetString(matches));
+  return matches;
+}
+
 static const Option *find_named(Call *call, Tcl_Obj *word) {
   const char *text = Tcl_GetString(word);
+  for (const Option *option = call->command->options; option->name; option++)
+    if (option->type == OPTION_SWITCH ? find_choice(option->choices, text + 1) != NULL
+                                      : strcmp(option->name, text) == 0)
+      return option;
   Suggestion suggestion = {.word = text + strspn(text, "-")};
-  for (const Option *option = call->command->options; option->name; option++) {
-    if (option->type == OPTION_SWITCH) {
-      if (find_choice(option->choices, text + 1))
-        return option;
-      for (const Choice *choice = option->choices; choice->name; choice++)
-        suggestion_consider(&suggestion, choice->name);
-    } else if (!is_positional(option)) {
-      if (strcmp(option->name, text) == 0)
-        return option;
-      suggestion_consider(&suggestion, option->name + 1);
-    }
-  }
-  suggestion_consider(&suggestion, "help");
+  Candidates names = option_names(call);
+  for (int i = 0; i < names.count; i++)
+    suggestion_consider(&suggestion, names.items[i]);
   if (suggestion.best)
     fail(ERROR_USAGE, "unknown option \"%.200s\": did you mean -%s?", text_from_tcl(call, word),
          suggestion.best);
@@ -200,17 +240,38 @@ static void give(Call *call, const Option *option, Tcl_Obj *word) {
   argument->given = true;
 }
 
-/* Takes an option and its value from `words`; returns how many words that was. */
-static int take_named(Call *call, int count, Tcl_Obj *const *words) {
-  const Option *option = find_named(call, words[0]);
-  if (option->type == OPTION_FLAG || option->type == OPTION_SWITCH) {
-    give(call, option, call_hold(call, Tcl_NewStringObj(Tcl_GetString(words[0]) + 1, -1)));
-    return 1;
+static void spell_file(Call *call, Tcl_Obj *word) {
+  int place = 0;
+  Tcl_ListObjLength(NULL, call->spelling, &place);
+  LIST_PUSH(call->scratch, call->file_words, place);
+  list_add(call->spelling, word);
+}
+
+static void take_value(Call *call, const Option *option, Tcl_Obj *word) {
+  if (option->type == OPTION_CHOICE) {
+    Candidates choices = {0};
+    add_choices(call, &choices, option);
+    word = expand_prefix(call, word, "", choices);
   }
-  if (count < 2)
+  give(call, option, word);
+  if (strstr(option->value ? option->value : option->name, "FILE"))
+    spell_file(call, word);
+  else
+    list_add(call->spelling, word);
+}
+
+/* Takes an option, and any value from `rest`. Returns how many words it took from there. */
+static int take_named(Call *call, Tcl_Obj *name, int count, Tcl_Obj *const *rest) {
+  const Option *option = find_named(call, name);
+  list_add(call->spelling, name);
+  if (option->type == OPTION_FLAG || option->type == OPTION_SWITCH) {
+    give(call, option, call_hold(call, Tcl_NewStringObj(Tcl_GetString(name) + 1, -1)));
+    return 0;
+  }
+  if (count == 0)
     fail(ERROR_USAGE, "%s needs a value: see \"help %s\"", option->name, call->command->name);
-  give(call, option, words[1]);
-  return 2;
+  take_value(call, option, rest[0]);
+  return 1;
 }
 
 static noreturn void refuse_missing(Call *call, const Option *option) {
@@ -264,6 +325,8 @@ static int take_redirection(Call *call, int count, Tcl_Obj *const *words) {
   Tcl_Obj *path = *attached ? call_hold(call, Tcl_NewStringObj(attached, -1)) : words[1];
   call->redirection =
       file_create(call->scratch, word_as_path(call, path), append ? FILE_APPEND : FILE_REPLACE);
+  list_add(call->spelling, Tcl_NewStringObj(append ? ">>" : ">", -1));
+  spell_file(call, path);
   return *attached ? 1 : 2;
 }
 
@@ -272,20 +335,23 @@ bool options_parse(Call *call, int count, Tcl_Obj *const *words) {
   while (call->command->options[option_count].name)
     option_count++;
   call->arguments = MEM_ARRAY(call->scratch, Argument, option_count);
+  call->spelling = call_hold(call, Tcl_NewObj());
+  list_add(call->spelling, Tcl_NewStringObj(call->command->name, -1));
   bool literal = false; /* after "--" */
   for (int next = 0; next < count;) {
     const char *text = Tcl_GetString(words[next]);
-    if (!literal && strcmp(text, "-help") == 0)
-      return false;
     if (!literal && strcmp(text, "--") == 0) {
       literal = true;
-      next++;
+      list_add(call->spelling, words[next++]);
     } else if (!literal && looks_like_option(text)) {
-      next += take_named(call, count - next, words + next);
+      Tcl_Obj *name = expand_prefix(call, words[next++], "-", option_names(call));
+      if (strcmp(Tcl_GetString(name), "-help") == 0)
+        return false;
+      next += take_named(call, name, count - next, words + next);
     } else if (!literal && text[0] == '>' && call->command->kind == COMMAND_REPORT) {
       next += take_redirection(call, count - next, words + next);
     } else {
-      give(call, next_positional(call, words[next]), words[next]);
+      take_value(call, next_positional(call, words[next]), words[next]);
       next++;
     }
   }

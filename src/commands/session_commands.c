@@ -25,6 +25,7 @@ static const Command set_seed = {
     .returns = "A dict of `seed`.",
     .options = set_seed_options,
     .example = "set_seed 42",
+    .not_in_recipes = true, /* each step has its seed */
 };
 
 static void run_set_threads(Call *call) {
@@ -48,6 +49,7 @@ static const Command set_threads = {
     .returns = "A dict of `threads`.",
     .options = set_threads_options,
     .example = "set_threads 2",
+    .not_in_recipes = true,
 };
 
 /* The link to the snapshot of that name, or else the NULL one at the end. */

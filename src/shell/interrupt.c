@@ -89,6 +89,13 @@ void interrupt_arm(void) {
   pthread_mutex_unlock(&watch.lock);
 }
 
+bool interrupt_fired(void) {
+  pthread_mutex_lock(&watch.lock);
+  bool fired = watch.fired;
+  pthread_mutex_unlock(&watch.lock);
+  return fired;
+}
+
 bool interrupt_disarm(void) {
   pthread_mutex_lock(&watch.lock);
   watch.armed = false;
@@ -96,9 +103,13 @@ bool interrupt_disarm(void) {
   bool fired = atomic_exchange(&watch.pending, false) || watch.fired;
   pthread_mutex_unlock(&watch.lock);
   if (fired) {
-    /* A cancel that came too late for its script would kill the next: give it one to kill. */
+    /* A cancel that came too late for its script would kill the next: give it one to kill. Of the
+     * ways to evaluate, only this one clears a cancel that is there before it starts. */
     Tcl_AsyncInvoke(watch.interp, TCL_OK);
-    Tcl_EvalObjEx(watch.interp, Tcl_NewStringObj("::info patchlevel", -1), TCL_EVAL_GLOBAL);
+    Tcl_Obj *victim = Tcl_NewStringObj("::list", -1);
+    Tcl_IncrRefCount(victim);
+    Tcl_EvalObjv(watch.interp, 1, &victim, TCL_EVAL_GLOBAL);
+    Tcl_DecrRefCount(victim);
   }
   return fired;
 }

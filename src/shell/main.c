@@ -1,91 +1,170 @@
 /* The lcpsh program: Tcl, the extension and a prompt. */
 #include "shell.h"
 
+#include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static const char usage[] =
-    "usage: lcpsh                      the prompt; or a script from standard input\n"
-    "       lcpsh FILE [ARG...]        run a script, with the arguments in $argv\n"
-    "       lcpsh -c SCRIPT [ARG...]   run a string\n"
+    "usage: lcpsh [OPTION...]                      the prompt; or a script from standard input\n"
+    "       lcpsh [OPTION...] FILE [ARG...]        run a script, with the arguments in $argv\n"
+    "       lcpsh [OPTION...] -c SCRIPT [ARG...]   run a string\n"
     "       lcpsh --version | --help\n"
+    "\n"
+    "  -log FILE   copy each command, and all output, to FILE\n"
+    "  -quiet      print no banner, summaries, notes or progress\n"
+    "  -i          open the prompt after the script, even if that fails\n"
+    "  -no_init    do not read ~/.lcpshrc before the prompt\n"
     "\n"
     "A Tcl shell for scan test under a power limit. \"lcpsh -c help\" lists its commands.\n"
     "Exit status: 0, or 1 for a script's error, 2 for a wrong command line, 130 for Ctrl-C.\n";
 
-typedef enum { MODE_PROMPT, MODE_INPUT, MODE_FILE, MODE_STRING } Mode;
+static const char banner[] =
+    "lcpsh " LCPSH_VERSION ". \"help\" lists the commands, Tab completes, and Ctrl-D leaves.";
 
 typedef struct {
-  Mode mode;
-  const char *name;   /* for $argv0 */
-  const char *script; /* a file's name, or the string */
-  char **arguments;   /* ends with NULL */
+  const char *file; /* at most one of these two is given */
+  const char *string;
+  const char *log;
+  bool quiet;
+  bool prompts;
+  bool skips_init;
+  char **arguments; /* ends with NULL */
 } CommandLine;
 
-/* Returns false if the words make no sense. */
-static bool parse_command_line(int argc, char **argv, CommandLine *line) {
-  if (argc < 2)
-    *line = (CommandLine){isatty(STDIN_FILENO) ? MODE_PROMPT : MODE_INPUT, argv[0], "", argv + 1};
-  else if (argv[1][0] != '-')
-    *line = (CommandLine){MODE_FILE, argv[1], argv[1], argv + 2};
-  else if (strcmp(argv[1], "-c") == 0 && argc > 2)
-    *line = (CommandLine){MODE_STRING, argv[0], argv[2], argv + 3};
-  else
-    return false;
-  return true;
+static ExitStatus refuse(const char *word, const char *cause) {
+  (void)fprintf(stderr, "lcpsh: %s %s\n%s", word, cause, usage);
+  return STATUS_USAGE;
 }
 
-static void set_variables(Tcl_Interp *interp, const CommandLine *line) {
+/* With one dash or two. */
+static bool is_option(const char *word, const char *option) {
+  return strcmp(word + (word[1] == '-'), option) == 0;
+}
+
+/* In "lcpsh -log flow.tcl" the log's own name was forgotten, and the script must not be lost. */
+static bool log_is_script(const CommandLine *line) {
+  const char *extension = strrchr(line->log, '.');
+  struct stat log;
+  struct stat script;
+  return stat(line->log, &log) == 0 && S_ISREG(log.st_mode) &&
+         ((extension && strcmp(extension, ".tcl") == 0) ||
+          (line->file && stat(line->file, &script) == 0 && script.st_dev == log.st_dev &&
+           script.st_ino == log.st_ino));
+}
+
+/* Returns false, with the exit status, if there is nothing to run. */
+static bool parse_command_line(char **words, CommandLine *line, ExitStatus *status) {
+  while (*words && !line->file && !line->string) {
+    const char *word = *words++;
+    if (word[0] != '-') {
+      line->file = word;
+    } else if (is_option(word, "-version")) {
+      *status = puts("lcpsh " LCPSH_VERSION) == EOF ? STATUS_FAILURE : STATUS_SUCCESS;
+      return false;
+    } else if (is_option(word, "-help") || is_option(word, "-h")) {
+      *status = fputs(usage, stdout) == EOF ? STATUS_FAILURE : STATUS_SUCCESS;
+      return false;
+    } else if (is_option(word, "-quiet")) {
+      line->quiet = true;
+    } else if (is_option(word, "-i")) {
+      line->prompts = true;
+    } else if (is_option(word, "-no_init")) {
+      line->skips_init = true;
+    } else if (is_option(word, "-log") && *words) {
+      line->log = *words++;
+    } else if (is_option(word, "-c") && *words) {
+      line->string = *words++;
+    } else {
+      *status = refuse(word, is_option(word, "-c")     ? "needs a script"
+                             : is_option(word, "-log") ? "needs a file name"
+                                                       : "is not an option");
+      return false;
+    }
+  }
+  line->arguments = words;
+  line->prompts = line->prompts || (!line->file && !line->string && isatty(STDIN_FILENO));
+  bool endangered = line->log && log_is_script(line);
+  if (endangered)
+    *status = refuse(line->log, "is a script: give the log another name");
+  return !endangered;
+}
+
+static void set_variables(Tcl_Interp *interp, const char *program, const CommandLine *line) {
   Tcl_Obj *arguments = Tcl_NewObj();
   int count = 0;
   for (; line->arguments[count]; count++)
     Tcl_ListObjAppendElement(NULL, arguments, text_to_tcl(line->arguments[count]));
-  Tcl_SetVar2Ex(interp, "argv0", NULL, text_to_tcl(line->name), TCL_GLOBAL_ONLY);
+  Tcl_SetVar2Ex(interp, "argv0", NULL, text_to_tcl(line->file ? line->file : program),
+                TCL_GLOBAL_ONLY);
   Tcl_SetVar2Ex(interp, "argv", NULL, arguments, TCL_GLOBAL_ONLY);
   Tcl_SetVar2Ex(interp, "argc", NULL, Tcl_NewIntObj(count), TCL_GLOBAL_ONLY);
-  Tcl_SetVar2Ex(interp, "tcl_interactive", NULL, Tcl_NewIntObj(line->mode == MODE_PROMPT),
-                TCL_GLOBAL_ONLY);
+  Tcl_SetVar2Ex(interp, "tcl_interactive", NULL, Tcl_NewIntObj(0), TCL_GLOBAL_ONLY);
 }
 
-static ExitStatus run(Tcl_Interp *interp, const CommandLine *line) {
-  if (Tcl_Init(interp) != TCL_OK || Lcpsh_Init(interp) != TCL_OK) {
+/* Scripts never read it, so that they run alike for everyone. An error in it is only shown. */
+static void run_start_up_file(Tcl_Interp *interp) {
+  const char *home = getenv("HOME");
+  if (!home)
+    return;
+  Tcl_Obj *path = text_to_tcl(home);
+  Tcl_AppendToObj(path, "/.lcpshrc", -1);
+  Tcl_IncrRefCount(path);
+  if (Tcl_FSAccess(path, F_OK) == 0)
+    (void)script_run_file(interp, path);
+  Tcl_DecrRefCount(path);
+}
+
+static ExitStatus run_script(Tcl_Interp *interp, const CommandLine *line) {
+  if (line->file)
+    return script_run_file(interp, text_to_tcl(line->file));
+  if (line->string)
+    return script_run_string(interp, text_to_tcl(line->string));
+  return line->prompts ? STATUS_SUCCESS : script_run_input(interp);
+}
+
+static ExitStatus cannot_log(const CommandLine *line) {
+  (void)fprintf(stderr, "lcpsh: cannot write %s: %s\n", line->log, strerror(errno));
+  return STATUS_FAILURE;
+}
+
+static ExitStatus run(Tcl_Interp *interp, const char *program, const CommandLine *line) {
+  if (Tcl_Init(interp) != TCL_OK || Lcpsh_Init(interp) != TCL_OK ||
+      session_extend_tcl(interp) != TCL_OK) {
     shell_print(TCL_STDERR, Tcl_ObjPrintf("lcpsh: %s", Tcl_GetStringResult(interp)));
     return STATUS_FAILURE;
   }
   Tcl_StaticPackage(interp, "Lcpsh", Lcpsh_Init, NULL);
-  set_variables(interp, line);
-  if (!interrupt_start(interp, line->mode == MODE_PROMPT)) {
+  set_variables(interp, program, line);
+  if (!interrupt_start(interp, line->prompts)) {
     perror("lcpsh: cannot watch for Ctrl-C");
     return STATUS_FAILURE;
   }
-  if (line->mode == MODE_PROMPT)
-    return prompt_run(interp);
-  if (line->mode == MODE_INPUT)
-    return script_run_input(interp);
-  Tcl_Obj *script = text_to_tcl(line->script);
-  Tcl_IncrRefCount(script);
-  ExitStatus status =
-      line->mode == MODE_FILE ? script_run_file(interp, script) : script_run_string(interp, script);
-  Tcl_DecrRefCount(script);
-  return status;
+  Console *console = session_console(session_of(interp));
+  console_set_quiet(console, line->quiet);
+  if (line->log && !console_open_log(console, line->log))
+    return cannot_log(line);
+  if (line->prompts && !line->quiet)
+    shell_print(TCL_STDOUT, Tcl_NewStringObj(banner, -1));
+  ExitStatus status = run_script(interp, line);
+  if (line->prompts && !line->skips_init)
+    run_start_up_file(interp);
+  if (line->prompts)
+    status = prompt_run(interp);
+  return console_close_log(console) ? status : cannot_log(line);
 }
 
 int main(int argc, char **argv) {
-  const char *first = argc > 1 ? argv[1] : "";
-  if (strcmp(first, "--version") == 0)
-    return puts("lcpsh " LCPSH_VERSION) == EOF;
-  if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0)
-    return fputs(usage, stdout) == EOF;
-  CommandLine line;
-  if (!parse_command_line(argc, argv, &line)) {
-    (void)fprintf(stderr, "lcpsh: %s %s\n%s", first,
-                  strcmp(first, "-c") == 0 ? "needs a script" : "is not an option", usage);
-    return STATUS_USAGE;
-  }
+  CommandLine line = {0};
+  ExitStatus status = STATUS_SUCCESS;
+  if (argc < 1 || !parse_command_line(argv + 1, &line, &status))
+    return (int)status;
   Tcl_FindExecutable(argv[0]);
   Tcl_Interp *interp = Tcl_CreateInterp();
-  ExitStatus status = run(interp, &line);
+  status = run(interp, argv[0], &line);
   Tcl_DeleteInterp(interp);
   Tcl_Exit((int)status);
 }

@@ -4,10 +4,12 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
-#include <readline/history.h>
 #include <readline/readline.h>
+
+enum { CHARACTERS_AT_ONCE = 4096 };
 
 /* Readline's callback takes no argument of ours. */
 static struct {
@@ -69,35 +71,53 @@ static bool read_command(Tcl_DString *command) {
   }
 }
 
+/* In pieces, so that Ctrl-C can stop a list of a million names. */
+static void print_result(const char *text) {
+  Tcl_Channel output = Tcl_GetStdChannel(TCL_STDOUT);
+  while (output && *text && !interrupt_fired()) {
+    const char *end = text;
+    for (int i = 0; i < CHARACTERS_AT_ONCE && *end; i++)
+      end = Tcl_UtfNext(end);
+    Tcl_WriteChars(output, text, (int)(end - text));
+    text = end;
+  }
+  shell_print(TCL_STDOUT, Tcl_NewObj());
+}
+
 static void evaluate(Tcl_Interp *interp, const char *command) {
+  Session *session = session_of(interp);
+  Tcl_Obj *script = text_to_tcl(command);
+  console_echo(session_console(session), Tcl_GetString(script), -1, false);
   interrupt_arm();
-  int code = Tcl_EvalObjEx(interp, text_to_tcl(command), TCL_EVAL_GLOBAL);
-  bool interrupted = interrupt_disarm();
+  int code = Tcl_EvalObjEx(interp, script, TCL_EVAL_GLOBAL);
   Tcl_Obj *result = Tcl_GetObjResult(interp);
-  bool summarised = session_has_summarised(session_of(interp), result);
-  if (interrupted)
+  if (!session_has_summarised(session, result) && code == TCL_OK && *Tcl_GetString(result))
+    print_result(Tcl_GetString(result));
+  if (interrupt_disarm()) {
     shell_print(TCL_STDERR, Tcl_NewStringObj("Interrupted.", -1));
-  else if (code != TCL_OK)
-    shell_print(TCL_STDERR, Tcl_ObjPrintf("Error: %s", Tcl_GetString(result)));
-  else if (!summarised && *Tcl_GetString(result))
-    shell_print(TCL_STDOUT, result);
+  } else if (code != TCL_OK &&
+             !console_is_silent(session_console(session), shell_error_id(interp))) {
+    Tcl_SetObjResult(interp, shell_error_text(interp));
+    shell_print(TCL_STDERR, Tcl_ObjPrintf("Error: %s", Tcl_GetStringResult(interp)));
+  }
 }
 
 ExitStatus prompt_run(Tcl_Interp *interp) {
   rl_readline_name = "lcpsh";
   rl_catch_signals = 0;
-  shell_print(TCL_STDOUT, Tcl_NewStringObj("lcpsh " LCPSH_VERSION
-                                           ". \"help\" lists the commands, and Ctrl-D leaves.",
-                                           -1));
+  Tcl_SetVar2Ex(interp, "tcl_interactive", NULL, Tcl_NewIntObj(1), TCL_GLOBAL_ONLY);
   Tcl_DString command;
   Tcl_DStringInit(&command);
+  editing_start(interp, &command);
   while (read_command(&command)) {
     Tcl_DStringSetLength(&command, Tcl_DStringLength(&command) - 1);
-    if (Tcl_DStringLength(&command) == 0)
+    const char *text = Tcl_DStringValue(&command);
+    if (!text[strspn(text, " \t")])
       continue;
-    add_history(Tcl_DStringValue(&command));
-    evaluate(interp, Tcl_DStringValue(&command));
+    editing_remember(text);
+    evaluate(interp, text);
   }
   Tcl_DStringFree(&command);
+  rl_crlf();
   return STATUS_SUCCESS;
 }

@@ -1,0 +1,62 @@
+/* The design's names, for tcl/complete.tcl. Unlike the get_ commands, this simulates nothing. */
+#include "session.h"
+#include "snapshot.h"
+
+#include <string.h>
+
+typedef enum { INPUTS, OUTPUTS, CELLS, NETS, LINES, MODULES, SNAPSHOTS } NameKind;
+
+static const char *const kind_names[] = {
+    [INPUTS] = "inputs", [OUTPUTS] = "outputs", [CELLS] = "cells",         [NETS] = "nets",
+    [LINES] = "lines",   [MODULES] = "modules", [SNAPSHOTS] = "snapshots", NULL};
+
+/* NULL after the last. */
+static const char *name_at(const Design *design, NameKind kind, int index) {
+  const Netlist *netlist = design->netlist;
+  const Snapshot *snapshot = design->snapshots;
+  switch (kind) {
+  case INPUTS:
+    return index < netlist->input_count ? netlist->inputs[index].name : NULL;
+  case OUTPUTS:
+    return index < netlist->output_count ? netlist->outputs[index].name : NULL;
+  case CELLS:
+    return index < netlist->cell_count ? netlist->cells[index].name : NULL;
+  case NETS:
+    return index < netlist->net_count ? netlist->nets[index].name : NULL;
+  case LINES:
+    return index < netlist->line_count ? netlist->lines[index].name : NULL;
+  case MODULES:
+    return index + 1 < netlist->module_count ? netlist->modules[index + 1] : NULL;
+  case SNAPSHOTS:
+    break;
+  }
+  for (; snapshot && index > 0; index--)
+    snapshot = snapshot->next;
+  return snapshot ? snapshot->name : NULL;
+}
+
+/* lcpsh::names KIND PREFIX */
+static int get_names(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *const *words) {
+  const Design *design = ((const Session *)data)->state.design;
+  if (count != 3) {
+    Tcl_WrongNumArgs(interp, 1, words, "kind prefix");
+    return TCL_ERROR;
+  }
+  int kind = 0;
+  if (Tcl_GetIndexFromObj(interp, words[1], kind_names, "kind", TCL_EXACT, &kind) != TCL_OK)
+    return TCL_ERROR;
+  Tcl_DString prefix;
+  Tcl_UtfToExternalDString(NULL, Tcl_GetString(words[2]), -1, &prefix);
+  Tcl_Obj *names = Tcl_NewObj();
+  const char *name = NULL;
+  for (int i = 0; design && (name = name_at(design, (NameKind)kind, i)); i++)
+    if (strncmp(name, Tcl_DStringValue(&prefix), (size_t)Tcl_DStringLength(&prefix)) == 0)
+      list_add(names, text_to_tcl(name));
+  Tcl_DStringFree(&prefix);
+  Tcl_SetObjResult(interp, names);
+  return TCL_OK;
+}
+
+void completion_init(Tcl_Interp *interp, Session *session) {
+  Tcl_CreateObjCommand(interp, "::lcpsh::names", get_names, session, NULL);
+}

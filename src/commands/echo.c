@@ -1,0 +1,139 @@
+#include "echo.h"
+
+#include "console.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
+static int count_lines(const char *start, const char *end) {
+  int count = 0;
+  for (; start < end; start++)
+    count += *start == '\n';
+  return count;
+}
+
+static void print_result(Tcl_Interp *interp) {
+  Tcl_Obj *result = Tcl_GetObjResult(interp);
+  Tcl_Channel output = Tcl_GetStdChannel(TCL_STDOUT);
+  if (session_has_summarised(session_of(interp), result) || !*Tcl_GetString(result) || !output)
+    return;
+  Tcl_WriteObj(output, result);
+  Tcl_WriteChars(output, "\n", 1);
+}
+
+static int run_command(Tcl_Interp *interp, const char *start, const char *end, Echo echo) {
+  int shown = (int)(end - start);
+  while (shown > 0 && (isspace((unsigned char)start[shown - 1]) || start[shown - 1] == ';'))
+    shown--;
+  if (shown == 0)
+    return TCL_OK;
+  console_echo(session_console(session_of(interp)), start, shown, echo.commands);
+  int status = Tcl_EvalEx(interp, start, (int)(end - start), 0);
+  if (status == TCL_OK && echo.results)
+    print_result(interp);
+  return status;
+}
+
+int echo_script(Tcl_Interp *interp, Tcl_Obj *script, Echo echo) {
+  int length = 0;
+  const char *text = Tcl_GetStringFromObj(script, &length);
+  const char *end = text + length;
+  int status = TCL_OK;
+  Tcl_ResetResult(interp);
+  for (const char *next = text; next < end && status == TCL_OK;) {
+    /* What cannot be parsed is evaluated all the same, for Tcl's own account of it. */
+    const char *start = next;
+    Tcl_Parse parse;
+    if (Tcl_ParseCommand(NULL, start, (int)(end - start), 0, &parse) == TCL_OK) {
+      start = parse.commandStart;
+      next = start + parse.commandSize;
+      Tcl_FreeParse(&parse);
+    } else {
+      next = end;
+    }
+    status = run_command(interp, start, next, echo);
+    if (status != TCL_OK)
+      Tcl_SetErrorLine(interp, (status == TCL_ERROR ? Tcl_GetErrorLine(interp) : 1) + count_lines(text, start));
+  }
+  return status;
+}
+
+static bool read_script(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding, Tcl_Obj *script) {
+  Tcl_Channel channel = Tcl_FSOpenFileChannel(NULL, path, "r", 0);
+  if (channel && encoding && Tcl_SetChannelOption(interp, channel, "-encoding", encoding)) {
+    Tcl_Close(NULL, channel);
+    return false;
+  }
+  bool whole = channel && Tcl_SetChannelOption(NULL, channel, "-eofchar", "\32 {}") == TCL_OK &&
+               Tcl_ReadChars(channel, script, -1, 0) >= 0;
+  if (!whole)
+    Tcl_SetObjResult(interp, Tcl_ObjPrintf("couldn't read file \"%s\": %s", Tcl_GetString(path),
+                                           Tcl_PosixError(interp)));
+  if (channel)
+    Tcl_Close(NULL, channel);
+  const char *text = Tcl_GetString(script);
+  if (strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0) {
+    Tcl_Obj *rest = Tcl_NewStringObj(text + strlen(BYTE_ORDER_MARK), -1);
+    Tcl_IncrRefCount(rest);
+    Tcl_SetStringObj(script, Tcl_GetString(rest), -1);
+    Tcl_DecrRefCount(rest);
+  }
+  return whole;
+}
+
+/* Sets `info script` unless `path` is NULL, and returns its value, which the caller must release.
+ * It calls the command's function itself, which works while Ctrl-C unwinds the script. */
+static Tcl_Obj *info_script(Tcl_Interp *interp, Tcl_Obj *path) {
+  Tcl_InterpState saved = Tcl_SaveInterpState(interp, TCL_OK);
+  Tcl_ResetResult(interp);
+  Tcl_Obj *words[] = {Tcl_NewStringObj("::tcl::info::script", -1), path};
+  Tcl_IncrRefCount(words[0]);
+  Tcl_CmdInfo command;
+  if (Tcl_GetCommandInfo(interp, Tcl_GetString(words[0]), &command))
+    command.objProc(command.objClientData, interp, path ? 2 : 1, words);
+  Tcl_DecrRefCount(words[0]);
+  Tcl_Obj *value = Tcl_GetObjResult(interp);
+  Tcl_IncrRefCount(value);
+  Tcl_RestoreInterpState(interp, saved);
+  return value;
+}
+
+/* A `return` ends the file, and gives what its options say one level further out. */
+static int finish_return(Tcl_Interp *interp) {
+  Tcl_Obj *options = Tcl_GetReturnOptions(interp, TCL_RETURN);
+  Tcl_Obj *key = Tcl_NewStringObj("-level", -1);
+  Tcl_IncrRefCount(key);
+  Tcl_Obj *value = NULL;
+  int level = 1;
+  if (Tcl_DictObjGet(NULL, options, key, &value) == TCL_OK && value)
+    Tcl_GetIntFromObj(NULL, value, &level);
+  Tcl_DictObjPut(NULL, options, key, Tcl_NewIntObj(level - 1));
+  Tcl_DecrRefCount(key);
+  return Tcl_SetReturnOptions(interp, options);
+}
+
+int echo_file(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding, Echo echo) {
+  Tcl_Obj *script = Tcl_NewObj();
+  Tcl_IncrRefCount(script);
+  int status = TCL_ERROR;
+  Tcl_SetErrorLine(interp, 0);
+  if (read_script(interp, path, encoding, script)) {
+    Tcl_Obj *outer = info_script(interp, NULL);
+    Tcl_Obj *inner = info_script(interp, path);
+    status = echo_script(interp, script, echo);
+    if (status == TCL_RETURN)
+      status = finish_return(interp);
+    else if (status == TCL_ERROR)
+      Tcl_AppendObjToErrorInfo(interp,
+                               Tcl_ObjPrintf("\n    (file \"%s\" line %d)", Tcl_GetString(path),
+                                             Tcl_GetErrorLine(interp)));
+    Tcl_Obj *restored = info_script(interp, outer);
+    Tcl_DecrRefCount(restored);
+    Tcl_DecrRefCount(inner);
+    Tcl_DecrRefCount(outer);
+  }
+  Tcl_DecrRefCount(script);
+  return status;
+}

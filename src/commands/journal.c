@@ -1,0 +1,231 @@
+#include "journal.h"
+
+#include "checksums.h"
+#include "lcpsh/file_watch.h"
+#include "resume.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+struct Journal {
+  Tcl_Obj *steps;
+  bool incomplete;      /* memory ran out */
+  int replaceable_rows; /* see supersedes_last(); or 0 */
+};
+
+struct Step {
+  Call *call;
+  FileWatch watch;
+  const FileWatch *outer;
+  Tcl_Obj *reads;
+  Tcl_Obj *writes;
+  bool finished;
+};
+
+static void release_journal(void *block) {
+  Tcl_DecrRefCount(((Journal *)block)->steps);
+}
+
+Journal *journal_create(void *owner) {
+  Journal *journal = MEM_NEW(owner, Journal);
+  journal->steps = Tcl_NewObj();
+  Tcl_IncrRefCount(journal->steps);
+  mem_on_free(journal, release_journal);
+  return journal;
+}
+
+Tcl_Obj *journal_steps(const Journal *journal) {
+  if (journal->incomplete)
+    fail(ERROR_MEMORY, "memory ran out earlier, so the record of this session has a gap");
+  return Tcl_DuplicateObj(journal->steps);
+}
+
+Tcl_Obj *absolute_path(Call *call, const char *path) {
+  /* With "./" in front, Tcl does not take a tilde for a home directory. */
+  Tcl_Obj *name = call_hold(call, Tcl_NewStringObj(*path == '/' ? "" : "./", -1));
+  Tcl_AppendObjToObj(name, call_hold(call, text_to_tcl(path)));
+  Tcl_Obj *normal = Tcl_FSGetNormalizedPath(NULL, name);
+  return call_hold(call, Tcl_NewStringObj(Tcl_GetString(normal ? normal : name), -1));
+}
+
+static void see_file(void *argument, const char *path, FileUse use) {
+  Step *step = argument;
+  Call *call = step->call;
+  struct stat status = {0};
+  bool regular = stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+                 strncmp(path, "/dev/std", strlen("/dev/std")) != 0;
+  if (!regular && use != FILE_USE_READ)
+    return;
+  FileChecksum checksum;
+  bool summed = use == FILE_USE_READ && regular &&
+                file_checksum(call->scratch, call->state.runtime, path, &checksum);
+  Tcl_Obj *file = Tcl_NewObj();
+  dict_put(file, "stamp",
+           Tcl_ObjPrintf("%ld %ld %ld.%ld", (long)status.st_ino, (long)status.st_size,
+                         (long)status.st_mtim.tv_sec, (long)status.st_mtim.tv_nsec));
+  if (summed) {
+    dict_put_int(file, "size", checksum.size);
+    dict_put(file, "checksum", checksum_to_tcl(checksum.crc));
+  }
+  if (use != FILE_USE_READ)
+    dict_put_int(file, "append", use == FILE_USE_APPEND);
+  Tcl_DictObjPut(NULL, use == FILE_USE_READ ? step->reads : step->writes, absolute_path(call, path),
+                 file);
+}
+
+static void stop_watching(void *block) {
+  file_watch(((Step *)block)->outer);
+}
+
+Step *journal_begin(Call *call) {
+  Step *step = MEM_NEW(call->scratch, Step);
+  *step = (Step){call, .watch = {see_file, step}, .reads = call_hold(call, Tcl_NewObj()),
+                 .writes = call_hold(call, Tcl_NewObj())};
+  step->outer = file_watch(&step->watch);
+  mem_on_free(step, stop_watching);
+  return step;
+}
+
+static bool has_entries(Tcl_Obj *dict) {
+  int size = 0;
+  Tcl_DictObjSize(NULL, dict, &size);
+  return size > 0;
+}
+
+static bool same_verdicts(const Verdicts *a, const Verdicts *b) {
+  if (a && b)
+    return a == b || (a->count == b->count && memcmp(a->of, b->of, (size_t)a->count) == 0);
+  const Verdicts *only = a ? a : b;
+  for (int target = 0; only && target < only->count; target++)
+    if (only->of[target] != VERDICT_UNKNOWN)
+      return false;
+  return true;
+}
+
+/* Compares bytes, so that a field which State gains counts without being named here. Padding can
+ * only make two states seem different, which at worst keeps a step that is not needed. */
+static bool same_but_for_work(const State *before, const State *after) {
+  State masked = *after;
+  masked.scratch = before->scratch;
+  masked.setup = before->setup;
+  masked.chains = before->chains;
+  masked.tests = before->tests;
+  masked.verdicts = before->verdicts;
+  masked.limit = before->limit;
+  return memcmp((const char *)&masked, (const char *)before, sizeof masked) == 0;
+}
+
+static bool same_limit(const State *before, const State *after) {
+  return before->limit.metric == after->limit.metric && before->limit.value == after->limit.value;
+}
+
+/* A query can change the work too: what it learns of the faults steers later searches. */
+static const char *changes_of(const Step *step, const State *before, const State *after) {
+  if (after->design != before->design && !after->design->derived && has_entries(step->reads))
+    return "design";
+  if (!same_but_for_work(before, after))
+    return "more";
+  bool same = after->setup == before->setup && after->chains == before->chains &&
+              after->tests == before->tests && same_limit(before, after) &&
+              same_verdicts(before->verdicts, after->verdicts);
+  return same ? "none" : "work";
+}
+
+static Tcl_Obj *new_entry(const Step *step, Tcl_Obj *words, const char *changes) {
+  Call *call = step->call;
+  const State *before = &call->session->state;
+  Tcl_Obj *entry = call_hold(call, Tcl_NewObj());
+  dict_put(entry, "words", words);
+  dict_put(entry, "paths", Tcl_NewObj());
+  dict_put(entry, "reads", step->reads);
+  dict_put(entry, "writes", step->writes);
+  dict_put_text(entry, "changes", changes);
+  dict_put_int(entry, "library", call->state.library != before->library);
+  Tcl_Obj *seeds[] = {Tcl_NewWideIntObj((Tcl_WideInt)before->seed),
+                      Tcl_NewWideIntObj((Tcl_WideInt)call->state.seed)};
+  dict_put(entry, "seeds", Tcl_NewListObj(2, seeds));
+  return entry;
+}
+
+static void add_files(const Step *step, Tcl_Obj *entry) {
+  Call *call = step->call;
+  Tcl_Obj *places = call_hold(call, Tcl_NewObj());
+  for (int i = 0; i < call->file_words.count; i++)
+    list_add(places, Tcl_NewIntObj(call->file_words.items[i]));
+  dict_put(entry, "paths", places);
+  dict_put(entry, "directory", absolute_path(call, "."));
+  if (has_entries(step->writes))
+    dict_put(entry, "result", checksums_of_state(&call->session->state));
+}
+
+static Tcl_Obj *with_absolute_paths(Call *call) {
+  Tcl_Obj *words = call->spelling;
+  for (int i = 0; i < call->file_words.count; i++) {
+    int place = call->file_words.items[i];
+    Tcl_Obj *word = NULL;
+    Tcl_ListObjIndex(NULL, words, place, &word);
+    word = absolute_path(call, word_as_path(call, call_hold(call, word)));
+    Tcl_ListObjReplace(NULL, words, place, 1, 1, &word);
+  }
+  return words;
+}
+
+/* A user's own search may call set_patterns a million times. One that taught nothing about the
+ * faults is forgotten when the next sets as many patterns. */
+static bool supersedes_last(Journal *journal, const Call *call, const State *before) {
+  int count = 0;
+  Tcl_ListObjLength(NULL, call->spelling, &count);
+  bool plain = strcmp(call->command->name, "set_patterns") == 0 && count == 2;
+  int rows = plain ? state_pattern_count(&call->state) : 0;
+  bool supersedes = rows > 0 && rows == journal->replaceable_rows;
+  bool taught = !same_verdicts(before->verdicts, call->state.verdicts);
+  journal->replaceable_rows = taught || rows != state_pattern_count(before) ? 0 : rows;
+  return supersedes;
+}
+
+static void record_finished(const Step *step, Journal *journal, const State *before) {
+  Call *call = step->call;
+  const char *changes = changes_of(step, before, &call->state);
+  if (call->command->kind != COMMAND_WORK && strcmp(changes, "none") == 0 &&
+      !has_entries(step->writes))
+    return;
+  Tcl_Obj *entry = new_entry(step, with_absolute_paths(call), changes);
+  if (call->file_words.count > 0)
+    add_files(step, entry);
+  int count = 0;
+  Tcl_ListObjLength(NULL, journal->steps, &count);
+  int replaced = supersedes_last(journal, call, before);
+  Tcl_ListObjReplace(NULL, journal->steps, count - replaced, replaced, 1, &entry);
+}
+
+/* Running the command again would not stop at the same place, so the steps hold what it left. */
+static void record_interrupted(const Step *step, Journal *journal, const State *before) {
+  Call *call = step->call;
+  const State *after = &call->state;
+  journal->replaceable_rows = 0;
+  if (!same_limit(before, after) && after->limit.metric) {
+    Tcl_Obj *words[] = {Tcl_NewStringObj("set_power_limit", -1),
+                        Tcl_ObjPrintf("-%s", after->limit.metric->name),
+                        Tcl_NewDoubleObj(after->limit.value)};
+    list_add(journal->steps, new_entry(step, Tcl_NewListObj(3, words), "work"));
+  }
+  bool exact = true;
+  Tcl_Obj *entry = new_entry(step, resume_words(call, before, &exact), "work");
+  if (!exact || !same_but_for_work(before, after))
+    dict_put_text(entry, "inexact", call->command->name);
+  list_add(journal->steps, entry);
+}
+
+static void record(void *argument) {
+  const Step *step = argument;
+  Session *session = step->call->session;
+  (step->finished ? record_finished : record_interrupted)(step, session->journal, &session->state);
+}
+
+/* The command's work must not be lost for want of a record. */
+void journal_record(Step *step, bool finished) {
+  step->finished = finished;
+  Error error;
+  if (!error_guard(&error, record, step))
+    step->call->session->journal->incomplete = true;
+}
