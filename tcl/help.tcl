@@ -26,11 +26,13 @@ proc ::lcpsh::synopsis {command} {
     set previous_exclusive 0
     foreach option [dict get $command options] {
         set text [join [forms $option] |]
+        set mark [expr {[dict get $option required] ? "" : "?"}]
         if {[dict get $option exclusive] && $previous_exclusive} {
-            set text "[string trim [lindex $parts end] ?] | $text"
-            set parts [lrange $parts 0 end-1]
+            lset parts end [string trimright [lindex $parts end] ?]
+            lappend parts "| $text$mark"
+        } else {
+            lappend parts $mark$text$mark
         }
-        lappend parts [expr {[dict get $option required] ? $text : "?$text?"}]
         set previous_exclusive [dict get $option exclusive]
     }
     if {[dict get $command kind] eq "report"} {
