@@ -55,7 +55,8 @@ int echo_script(Tcl_Interp *interp, Tcl_Obj *script, Echo echo) {
     }
     status = run_command(interp, start, next, echo);
     if (status != TCL_OK)
-      Tcl_SetErrorLine(interp, (status == TCL_ERROR ? Tcl_GetErrorLine(interp) : 1) + count_lines(text, start));
+      Tcl_SetErrorLine(interp, (status == TCL_ERROR ? Tcl_GetErrorLine(interp) : 1) +
+                                   count_lines(text, start));
   }
   return status;
 }
