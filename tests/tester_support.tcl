@@ -145,6 +145,7 @@ proc stil_as_verilog {text testbench} {
           initial begin
             $p(code)
             \$display(\"%0s: %0d values compared\", wrong ? \"FAIL\" : \"PASS\", compared);
+            \$finish(0);
           end
         endmodule\n"
 }

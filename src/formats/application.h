@@ -7,7 +7,8 @@
  * load, and end with a rest cycle.
  *
  * Chains that are selected one at a time follow their schedule, and have only shift, launch and
- * capture cycles. Launch then lasts long enough to settle, and resets go off as capture ends. */
+ * capture cycles. Each lasts a slow period, so that inputs settle before launch, and the clocks
+ * come to rest after capture. Resets go off before it ends. */
 #ifndef LCPSH_APPLICATION_H
 #define LCPSH_APPLICATION_H
 
@@ -81,8 +82,8 @@ typedef struct {
 void application_follow_schedule(Application *application, Runtime *runtime,
                                  const PatternFile *contents, ScheduleWriter writer);
 
-/* How much longer than `period` a launch cycle is, when it must also settle. */
-static inline double application_launch_lead(const Application *application, double period) {
+/* For selected chains: the wait that starts a launch cycle, and that ends a capture at speed. */
+static inline double application_wait(const Application *application, double period) {
   return application->timing->slow.period > period ? application->timing->slow.period - period : 0;
 }
 

@@ -92,6 +92,11 @@ static void add_signal(StilProgram *program, const Directory *ports, const char 
   StilSignal signal = {name, NO_PORT, NO_PORT};
   int port = directory_find(ports, name);
   if (strcmp(direction, "Supply") != 0 && strcmp(direction, "Pseudo") != 0) {
+    if (port == NO_NAME && strncmp(name, "test_cs_n", strlen("test_cs_n")) == 0)
+      fail_at(
+          program->path, line,
+          "\"%s\" selects a chain, and STIL for grouped chains cannot be read: use the lcp format",
+          name);
     if (port == NO_NAME)
       fail_at(program->path, line, "%s has no port \"%s\": is the file for another design?",
               netlist->name, name);

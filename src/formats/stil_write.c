@@ -139,6 +139,7 @@ typedef struct {
   Label name;
   CycleShape shape;
   double lead;     /* it starts with this wait, after the inputs change */
+  double tail;     /* and ends with this one */
   bool at_speed;   /* clocks that are too slow for it have no pulse */
   bool ends_reset; /* resets go off before it ends */
 } Table;
@@ -151,8 +152,10 @@ static void write_reset(FileWriter *file, const Table *table, const Port *port) 
   file_printf(file, "      \"%s\" { 01N { '%.12gns' D/U/N;", port->name,
               time_in(table, shape_reset(&table->shape)));
   if (table->ends_reset)
-    file_printf(file, " '%.12gns' %c;", time_in(table, shape_reset_end(&table->shape)),
-                "DU"[port->shift_value]);
+    file_printf(
+        file, " '%.12gns' %c;",
+        time_in(table, shape_reset_end(&table->shape) + table->tail / table->shape.period / 2),
+        "DU"[port->shift_value]);
   file_puts(file, " } }\n");
 }
 
@@ -171,7 +174,7 @@ static void write_clock(const Writer *writer, const Table *table, int input) {
 static void write_table(const Writer *writer, const Table *table) {
   FileWriter *file = writer->file;
   file_printf(file, "  WaveformTable \"%s\" {\n    Period '%.12gns';\n    Waveforms {\n",
-              table->name.text, time_in(table, 1));
+              table->name.text, time_in(table, 1 + table->tail / table->shape.period));
   file_puts(file, "      \"_data\" { 01N { '0ns' D/U/N; } }\n");
   for (int input = 0; input < writer->netlist->input_count; input++) {
     if (writer->netlist->inputs[input].role == ROLE_RESET)
@@ -195,11 +198,12 @@ static void write_timing(const Writer *writer) {
   for (int speed = 0; writer->at_speed && speed < application->speeds.count; speed++) {
     CycleShape shape = timing->fast;
     shape.period = application->speeds.items[speed];
+    double wait = selects ? application_wait(application, shape.period) : 0;
     if (selects)
       write_table(writer,
-                  &(Table){table_for(writer, CYCLE_LAUNCH, speed), shape,
-                           application_launch_lead(application, shape.period), true, false});
-    write_table(writer, &(Table){table_for(writer, CYCLE_CAPTURE, speed), shape, 0, true, selects});
+                  &(Table){table_for(writer, CYCLE_LAUNCH, speed), shape, wait, .at_speed = true});
+    write_table(writer,
+                &(Table){table_for(writer, CYCLE_CAPTURE, speed), shape, 0, wait, true, selects});
   }
   file_puts(writer->file, "}\n\n");
 }

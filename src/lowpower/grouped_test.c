@@ -184,42 +184,34 @@ static IntList find_missed(void *owner, void *scratch, const Job *job, const Res
 
 /* The hardware's ports. */
 
-static bool pulses_a_clock(const Netlist *netlist, const uint8_t *inputs) {
-  for (int input = 0; input < netlist->input_count; input++)
-    if (netlist->inputs[input].role == ROLE_CLOCK && inputs[input] != LOGIC_0)
-      return true;
-  return false;
-}
-
-/* The clock that an idle cycle pulses: one that the pattern's other cycle does, or else any that
- * may; -1 if there is none. */
-static int spare_clock(const Netlist *netlist, const Protocol *protocol, const uint8_t *other) {
+/* For inputs that pulse no clock, one that they may; otherwise -1. */
+static int spare_clock(const Netlist *netlist, const Protocol *protocol, const uint8_t *inputs) {
   int found = -1;
-  for (int input = 0; input < netlist->input_count; input++)
-    if (netlist->inputs[input].role == ROLE_CLOCK && protocol->input_mode[input] != INPUT_ZERO &&
-        (found < 0 || other[input] != LOGIC_0))
+  for (int input = 0; input < netlist->input_count; input++) {
+    if (netlist->inputs[input].role != ROLE_CLOCK)
+      continue;
+    if (inputs[input] != LOGIC_0)
+      return -1;
+    if (found < 0 && protocol->input_mode[input] != INPUT_ZERO)
       found = input;
+  }
   return found;
 }
 
-/* A cycle that is to clock nothing selects no chain, so that each cycle has its pulse. */
+/* A stuck-at pattern that is to clock nothing pulses with no chain selected, so that each cycle has
+ * its pulse. At speed a select could not change that soon after one. */
 static void select_chains(const Job *job, int row, const Protocol *protocol, uint8_t *wide) {
-  const Netlist *ports = job->hardware->ports;
-  for (Pulse pulse = protocol->fault_model == FAULTS_LOC ? PULSE_LAUNCH : PULSE_CAPTURE;
-       pulse <= PULSE_CAPTURE; pulse++) {
-    uint8_t *inputs = wide + input_column(protocol, 0, pulse);
-    uint8_t *selects = inputs + job->hardware->first_select;
-    memset(selects, LOGIC_1, (size_t)job->context->chains->count);
+  bool at_speed = protocol->fault_model == FAULTS_LOC;
+  int spare = at_speed ? -1 : spare_clock(job->hardware->ports, protocol, wide);
+  for (Pulse pulse = at_speed ? PULSE_LAUNCH : PULSE_CAPTURE; pulse <= PULSE_CAPTURE; pulse++) {
+    uint8_t *selects = wide + input_column(protocol, job->hardware->first_select, pulse);
     const Groups *pulsed = &job->schedule->pulsed[pulse];
-    if (pulses_a_clock(ports, inputs)) {
-      for (int i = pulsed->start[row]; i < pulsed->start[row + 1]; i++)
-        selects[pulsed->items[i]] = LOGIC_0;
-      continue;
-    }
-    int clock = spare_clock(ports, protocol, wide + input_column(protocol, 0, (Pulse)!pulse));
-    if (clock >= 0)
-      inputs[clock] = LOGIC_1;
+    memset(selects, LOGIC_1, (size_t)job->context->chains->count);
+    for (int i = pulsed->start[row]; spare < 0 && i < pulsed->start[row + 1]; i++)
+      selects[pulsed->items[i]] = LOGIC_0;
   }
+  if (spare >= 0)
+    wide[spare] = LOGIC_1;
 }
 
 static PatternFile file_for_ports(void *owner, const Job *job, const Patterns *responses) {
