@@ -17,11 +17,7 @@ typedef struct {
 } Needs;
 
 static Needs needs_of(const Model *model, int fault) {
-  const Netlist *netlist = model->netlist;
-  const Line *line = &netlist->lines[fault / 2];
-  int gate = line->pin == LINE_STEM ? line->gate
-                                    : netlist->fanin[netlist->fanin_start[line->gate] + line->pin];
-  Literal denied = model->gate_literal[gate] ^ (fault & 1);
+  Literal denied = model->line_literal[fault / 2] ^ (fault & 1);
   bool transition = model->protocol->fault_model == FAULTS_LOC;
   return (Needs){transition, denied ^ 1, transition ? model_later(model, denied) : denied};
 }
@@ -51,18 +47,6 @@ FaultProgress explain_progress(void *owner, const Context *context, const Patter
   return progress;
 }
 
-/* With clock groups, what is observed of a cell is a gate that passes its data on a pulse. */
-static bool column_is_seen(const Model *model, int column, const bool *seen) {
-  const Protocol *protocol = model->protocol;
-  int node = literal_node(model->response[column]);
-  if (column < protocol->output_count || protocol->clock_group_count == 0)
-    return seen[node];
-  for (int i = model->onward.start[node]; i < model->onward.start[node + 1]; i++)
-    if (seen[model->onward.items[i]])
-      return true;
-  return false;
-}
-
 void explain_sightings(void *scratch, const Context *context, const Patterns *patterns, int target,
                        void (*visit)(void *argument, int row, const IntList *columns),
                        void *argument) {
@@ -81,7 +65,7 @@ void explain_sightings(void *scratch, const Context *context, const Patterns *pa
       seen[nodes.items[i]] = true;
     columns.count = 0;
     for (int column = 0; column < protocol_response_width(model->protocol); column++)
-      if (protocol_observes(model->protocol, column) && column_is_seen(model, column, seen))
+      if (model->observer[column] != NO_NODE && seen[model->observer[column]])
         LIST_PUSH(sim, columns, column);
     while (nodes.count > 0)
       seen[nodes.items[--nodes.count]] = false;

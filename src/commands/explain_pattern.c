@@ -33,7 +33,7 @@ static void show_totals(Call *call, const Subject *subject) {
                 value_power(subject->metric, (double)subject->power));
   report_figure(call, "rank", "  rank, 1 the highest", value_count(rank));
   if (state->limit.metric == subject->metric)
-    report_figure(call, "limit", "  limit", value_power(subject->metric, state->limit.value));
+    report_figure(call, "limit", NULL, value_power(subject->metric, state->limit.value));
   report_figure(call, "unsafe", NULL, value_truth(state_is_unsafe(state, subject->row), ""));
   if (state_netlist(state)->cell_count == 0)
     return;
@@ -160,6 +160,8 @@ static void run_explain_pattern(Call *call) {
   report_prefer_table(call, "nets");
   show_totals(call, &subject);
   IntList essential = count_faults(call, subject.row);
+  if (state_limited(state))
+    call_print(call, "  The limits in force: %s.", state_limits_text(state));
   if (state_is_cube(state, subject.row))
     call_print(call, "  It has X bits, so its power is a bound that no fill exceeds.");
   const int64_t *gate_power = explain_gate_power(call->scratch, &subject.context, subject.alone);
