@@ -188,7 +188,7 @@ static const Command set_power_limit = {
                "functional_power -reset {reset 1}; set_power_limit -functional 1.2\n"
                "set_power_limit -glitch 20; set_power_limit -wsa 12 -instances "
                "{count[*]}\n" HIERARCHY_EXAMPLE "set_power_limit -energy 20fJ -module u0\n"
-               "set_power_limit -none",
+               "set_power_limit -none -shift 30%",
 };
 
 static void run_mark_unsafe(Call *call) {
