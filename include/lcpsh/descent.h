@@ -1,12 +1,14 @@
-/* Local search for lower power, by flipping the free data bits of a pattern. */
+/* Local search for lower power, by flipping the free data bits of a pattern. Under a shift limit it
+ * also flips short runs of equal bits in a chain, as one move. */
 #ifndef LCPSH_DESCENT_H
 #define LCPSH_DESCENT_H
 
-#include "lcpsh/context.h"
+#include "lcpsh/limits.h"
 #include "lcpsh/random.h"
 
 typedef struct {
   const PowerMeter *meter;
+  const ChainLinks *links; /* NULL without a shift limit */
   const Runtime *runtime;
   VectorSim *vector;   /* a power tracker with a fully specified pattern */
   const uint8_t *keep; /* marks the literals that must go on holding */
@@ -33,8 +35,9 @@ void descent_notice(Descent *descent, int from);
 /* The searches below stop at `goal`, and return the power. Once the user cancels they flip
  * nothing more, and the caller must poll. */
 
-/* Flips the disturbed columns that toggle, where that does not raise the power. They are few, and
- * gain ten times as much for the work as the others do. Earlier marks of the vector stay valid. */
+/* Flips the disturbed columns that cost power, where that does not raise the power. They are few,
+ * and gain ten times as much for the work as the others do. Earlier marks of the vector stay valid.
+ */
 int64_t descent_repair(Descent *descent, int64_t goal);
 
 /* Repairs, and takes all columns in turn, until a whole lap gains nothing or `*trials` has been

@@ -36,6 +36,17 @@ Context context_for(void *owner, const Context *context, const Model *model, con
 /* The most scan-in power that a percentage allows. */
 int64_t limit_on_shift(const Chains *chains, double percent);
 
+/* A scan cell's neighbours in its chain, as the literals that it would equal at no cost. */
+typedef struct {
+  Literal nearer; /* to scan-in; each is NO_LINK at an end, and for a column that is no cell */
+  Literal further;
+} ChainLinks;
+
+enum { NO_LINK = -1 };
+
+/* For each pattern column; NULL unless the meter has a shift limit. */
+const ChainLinks *limit_chain_links(const PowerMeter *meter);
+
 /* A meter for a part of the design alone. It measures blocks only. */
 const PowerMeter *limit_part_meter(void *owner, const PowerMeter *whole, const GateSet *part);
 

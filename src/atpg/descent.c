@@ -2,13 +2,14 @@
 
 #include <string.h>
 
-enum { FORBIDDEN = -1, PROBE = -1 };
+enum { FORBIDDEN = -1, PROBE = -1, LONGEST_RUN = 16 };
 
 Descent *descent_create(void *owner, const Context *context, VectorSim *vector,
                         const uint8_t *keep) {
   const Model *model = vector->model;
   Descent *descent = MEM_NEW(owner, Descent);
   descent->meter = context->meter;
+  descent->links = limit_chain_links(context->meter);
   descent->runtime = context->runtime;
   descent->vector = vector;
   descent->cube = keep ? NULL : MEM_ARRAY(descent, uint8_t, 2 * (int64_t)model->node_count);
@@ -41,6 +42,23 @@ void descent_load(Descent *descent, const Patterns *full, int row, const Pattern
   descent_restart(descent);
 }
 
+static inline void disturb(Descent *descent, int column) {
+  if (!descent->is_disturbed[column])
+    descent->disturbed.items[descent->disturbed.count++] = column;
+  descent->is_disturbed[column] = true;
+}
+
+static int linked_column(const Descent *descent, Literal link) {
+  return descent->vector->model->node_column[literal_node(link)];
+}
+
+static void disturb_neighbours(Descent *descent, ChainLinks links) {
+  if (links.nearer != NO_LINK)
+    disturb(descent, linked_column(descent, links.nearer));
+  if (links.further != NO_LINK)
+    disturb(descent, linked_column(descent, links.further));
+}
+
 void descent_notice(Descent *descent, int from) {
   const VectorSim *vector = descent->vector;
   const Model *model = vector->model;
@@ -49,25 +67,26 @@ void descent_notice(Descent *descent, int from) {
     if (node >= model->frame_size)
       node -= model->frame_size;
     int column = node < 0 ? -1 : model->node_column[node];
-    if (column >= 0 && column < descent->columns && !descent->is_disturbed[column]) {
-      descent->is_disturbed[column] = true;
-      descent->disturbed.items[descent->disturbed.count++] = column;
-    }
+    if (column < 0 || column >= descent->columns)
+      continue;
+    if (descent->links && vector->journal.items[i].node == node)
+      disturb_neighbours(descent, descent->links[column]);
+    disturb(descent, column);
   }
 }
 
-/* Flips a column, unless that loses a kept literal or takes the power above `ceiling`. Returns the
- * power that the flip gives, a figure above the ceiling, or FORBIDDEN. With a ceiling of PROBE it
- * returns the power that the flip would give. */
-static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
-  VectorSim *vector = descent->vector;
+static inline bool may_flip(const Descent *descent, int column) {
+  const VectorSim *vector = descent->vector;
   int node = vector->model->column_node[column];
-  if (node == NO_NODE || vector->model->is_clock[column] ||
-      descent->keep[literal_of(node, !vector->pattern[column])] ||
-      runtime_cancelled(descent->runtime))
-    return FORBIDDEN;
-  VectorMark mark = vector_sim_mark(vector);
-  vector_sim_set(vector, column, !vector->pattern[column]);
+  return node != NO_NODE && !vector->model->is_clock[column] &&
+         !descent->keep[literal_of(node, !vector->pattern[column])];
+}
+
+/* Keeps the flips made since `mark`, unless that loses a kept literal or takes the power above
+ * `ceiling`. Returns the power that they give, a figure above the ceiling, or FORBIDDEN. With a
+ * ceiling of PROBE it returns the power that they would give. */
+static inline int64_t judge_flips(Descent *descent, VectorMark mark, int64_t ceiling) {
+  VectorSim *vector = descent->vector;
   int64_t power = FORBIDDEN;
   if (vector_sim_settle_keeping(vector, descent->keep)) {
     power = vector->toggles; /* a lower bound, which costs nothing */
@@ -79,14 +98,67 @@ static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
   return power;
 }
 
+static int64_t try_flip(Descent *descent, int column, int64_t ceiling) {
+  VectorSim *vector = descent->vector;
+  if (!may_flip(descent, column) || runtime_cancelled(descent->runtime))
+    return FORBIDDEN;
+  VectorMark mark = vector_sim_mark(vector);
+  vector_sim_set(vector, column, !vector->pattern[column]);
+  return judge_flips(descent, mark, ceiling);
+}
+
+/* Is there a neighbour, to which the column's bit costs no shift power? */
+static bool continues(const VectorSim *vector, int column, Literal link) {
+  return link != NO_LINK && vector->holds[link] == vector->pattern[column];
+}
+
+/* Tries a whole run of equal bits in a chain, if `column` starts one. That saves two
+ * transitions, where each flip alone might cost launch power and save nothing. */
+static int64_t try_run(Descent *descent, int column, int64_t ceiling) {
+  VectorSim *vector = descent->vector;
+  const ChainLinks *links = descent->links;
+  if (continues(vector, column, links[column].nearer))
+    return FORBIDDEN;
+  int run[LONGEST_RUN];
+  int length = 0;
+  for (bool more = true; more;) {
+    if (length == LONGEST_RUN || !may_flip(descent, column))
+      return FORBIDDEN;
+    run[length++] = column;
+    more = continues(vector, column, links[column].further);
+    if (more)
+      column = linked_column(descent, links[column].further);
+  }
+  if (length == 1 || runtime_cancelled(descent->runtime))
+    return FORBIDDEN;
+  VectorMark mark = vector_sim_mark(vector);
+  for (int i = 0; i < length; i++)
+    vector_sim_set(vector, run[i], !vector->pattern[run[i]]);
+  return judge_flips(descent, mark, ceiling);
+}
+
+static inline int64_t try_move(Descent *descent, int column, int64_t ceiling) {
+  int64_t flipped = descent->links ? try_run(descent, column, ceiling) : FORBIDDEN;
+  return flipped == FORBIDDEN || flipped > ceiling ? try_flip(descent, column, ceiling) : flipped;
+}
+
 /* A flip that changes nothing is kept too, which lets the search drift along plateaus. */
 static int64_t step_down(Descent *descent, int column, int64_t power) {
   int from = descent->vector->journal.count;
-  int64_t flipped = try_flip(descent, column, power);
+  int64_t flipped = try_move(descent, column, power);
   if (flipped == FORBIDDEN || flipped >= power)
     return power;
   descent_notice(descent, from);
   return flipped;
+}
+
+/* Does the column toggle at launch, or under a shift limit start or end a run? */
+static bool costs_power(const Descent *descent, int column) {
+  const VectorSim *vector = descent->vector;
+  Literal first = literal_of(vector->model->column_node[column], 0);
+  return vector->holds[first] != vector->holds[model_later(vector->model, first)] ||
+         (descent->links && !(continues(vector, column, descent->links[column].nearer) &&
+                              continues(vector, column, descent->links[column].further)));
 }
 
 int64_t descent_repair(Descent *descent, int64_t goal) {
@@ -94,8 +166,7 @@ int64_t descent_repair(Descent *descent, int64_t goal) {
   int64_t power = power_of_vector(descent->meter, vector);
   while (descent->disturbed.count > 0 && power > goal) {
     int column = descent->disturbed.items[--descent->disturbed.count];
-    Literal first = literal_of(vector->model->column_node[column], 0);
-    if (vector->holds[first] != vector->holds[model_later(vector->model, first)])
+    if (costs_power(descent, column))
       power = step_down(descent, column, power);
     descent->is_disturbed[column] = false;
   }
@@ -141,7 +212,7 @@ int64_t descent_anneal(Descent *descent, int64_t goal, int laps, Random *random)
     uint64_t allowance = (uint64_t)(scale * (laps - lap) / laps + 1);
     for (int column = 0; column < descent->columns; column++) {
       int64_t ceiling = power + (int64_t)(random_next(random) % allowance);
-      int64_t flipped = try_flip(descent, column, ceiling);
+      int64_t flipped = try_move(descent, column, ceiling);
       if (flipped != FORBIDDEN && flipped <= ceiling)
         power = flipped;
       vector_sim_forget(vector);

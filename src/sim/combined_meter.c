@@ -22,15 +22,15 @@ static inline void add_usage(Usage *usage, const Term *term, int64_t power) {
   }
 }
 
-/* The tightest limit leads a safe figure, and the excess an unsafe one. A little of every term is
+/* The tightest limit leads a safe figure, and the excess an unsafe one. Every term is
  * blended in, so that a descent keeps room under the limits that do not yet bind. */
 static inline int64_t figure_of(const Usage *usage, int terms) {
   double blend = __builtin_sqrt(usage->squares / terms);
   if (!usage->broken) {
-    int64_t figure = (int64_t)(COMBINED_LIMIT * (0.9 * usage->highest + 0.1 * blend));
+    int64_t figure = (int64_t)(COMBINED_LIMIT * (usage->highest + blend) / 2);
     return figure < COMBINED_LIMIT ? figure : COMBINED_LIMIT;
   }
-  double figure = COMBINED_LIMIT * (1 + usage->excess + 0.01 * blend) + 1;
+  double figure = COMBINED_LIMIT * (1 + usage->excess + blend / 2) + 1;
   return figure < (double)POWER_MAX ? (int64_t)figure : POWER_MAX;
 }
 

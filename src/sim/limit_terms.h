@@ -20,7 +20,8 @@ struct Combination {
   LimitSet limits;
   int count;
   Term *terms;
-  int summed; /* the term that is the tracker's own `toggles`, or -1 */
+  int summed;        /* the term that is the tracker's own `toggles`, or -1 */
+  ChainLinks *links; /* or NULL */
   int watch_count;
   Watch *watches;
   Groups node_watches; /* for each node, the watches that read it */

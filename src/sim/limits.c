@@ -60,6 +60,21 @@ static LimitSum shift_sum(void *owner, const Context *context, double percent) {
   return (LimitSum){count, pairs, limit_on_shift(chains, percent), .exact = true};
 }
 
+static ChainLinks *link_cells(void *owner, const Model *model, const LimitSum *shift) {
+  ChainLinks *links = MEM_ARRAY(owner, ChainLinks, model->width);
+  for (int column = 0; column < model->width; column++)
+    links[column] = (ChainLinks){NO_LINK, NO_LINK};
+  for (const LimitPair *pair = shift->pairs; pair < shift->pairs + shift->count; pair++) {
+    links[model->node_column[literal_node(pair->a)]].further = pair->b;
+    links[model->node_column[literal_node(pair->b)]].nearer = pair->a ^ (pair->b & 1);
+  }
+  return links;
+}
+
+const ChainLinks *limit_chain_links(const PowerMeter *meter) {
+  return meter->combination ? meter->combination->links : NULL;
+}
+
 /* Only the digits, which are all that a block needs: a weight for every node of the model would
  * cost each part as much as the whole design. */
 static const ToggleWeights *sparse_weights(void *owner, LimitSum sum) {
@@ -131,7 +146,7 @@ static void add_launch_terms(Combination *self, const Model *model) {
     sum.meter = sum.exact ? NULL : own;
     Term term = self->terms[self->count++] = make_term(sum, own);
     /* The tracker's `toggles` must stay a lower bound on the combined figure. */
-    if (sum.whole && sum.exact && term.unit * COMBINED_LIMIT >= 2)
+    if (sum.whole && sum.exact && term.unit * COMBINED_LIMIT >= 4)
       self->summed = index;
   }
 }
@@ -167,8 +182,11 @@ void context_combine_limits(void *owner, Context *context, const LimitSet *limit
   self->terms = MEM_ARRAY(self, Term, limits->launch_count + 1);
   self->summed = -1;
   add_launch_terms(self, model);
-  if (limits->limits_shift)
-    self->terms[self->count++] = make_term(shift_sum(self, context, limits->shift_percent), NULL);
+  if (limits->limits_shift) {
+    LimitSum shift = shift_sum(self, context, limits->shift_percent);
+    self->terms[self->count++] = make_term(shift, NULL);
+    self->links = link_cells(self, model, &shift);
+  }
   place_watches(self, model);
 
   *meter = (PowerMeter){.metric = &combined_metric, .model = model, .combination = self};
