@@ -72,10 +72,9 @@ function addChart(parent, describeChart) {
 }
 
 // The baseline's series, if there is one, and then the current one.
-function compared(kind, pointsOf, more) {
+function compared(kind, pointsOf) {
   return [baseline(), current].filter(Boolean).map(run => ({
-    name: run.name, colour: run === current ? "current" : "before", kind, points: pointsOf(run),
-    ...more}));
+    name: run.name, colour: run === current ? "current" : "before", kind, points: pointsOf(run)}));
 }
 
 function powerChart() {
@@ -109,20 +108,20 @@ function coverageChart() {
 function histogramChart() {
   const all = current.power.concat(baseline()?.power ?? []);
   const width = roundStep(Math.max((highest(all) - lowest(all)) / 45, 1));
-  // A bar ends at the limit, so that none is partly above it.
-  const edge = current.limit ?? 0;
-  const binOf = value => edge + (Math.ceil((value - edge) / width) - 1) * width;
+  // A bar ends at the limit, so that none is partly above it. The first also holds 0.
+  const edge = Math.floor(current.limit ?? 0);
+  const binOf = value => edge + (Math.ceil((Math.max(value, 1) - edge) / width) - 1) * width;
   const series = compared("bars", run => {
     const bins = new Map();
     for (const bin of run.power.map(binOf))
       bins.set(bin, (bins.get(bin) ?? 0) + 1);
-    return [...bins];
-  }, {width});
+    return [...bins].map(([bin, patterns]) => [Math.max(bin, 0), patterns, bin + width]);
+  });
   return {series,
           x: {title: metricTitle(data.metric), show: power, limit: current.limit,
               to: binOf(highest(all)) + width},
           y: {title: "patterns", show: count, from: 0},
-          describe: ([bin, patterns]) => `up to ${power(bin + width)}: ${several(patterns, "pattern")}`};
+          describe: ([, patterns, end]) => `up to ${power(end)}: ${several(patterns, "pattern")}`};
 }
 
 function showSnapshots() {

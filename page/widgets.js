@@ -36,7 +36,7 @@ function seriesPath(series, px, py) {
   const at = ([x, y]) => `${px(x).toFixed(1)} ${py(y).toFixed(1)}`;
   const {points, kind, colour} = series;
   if (kind === "bars") {
-    const bar = ([x, y]) => `M${at([x, 0])}V${py(y)}H${px(x + series.width) - 1}V${py(0)}z`;
+    const bar = ([x, y, end]) => `M${at([x, 0])}V${py(y)}H${px(end) - 1}V${py(0)}z`;
     return [element("path", {class: `bars ${colour}`, d: points.map(bar).join("")})];
   }
   const path = (d, width) => element("path", {class: colour, d, "stroke-width": width});
@@ -47,7 +47,8 @@ function seriesPath(series, px, py) {
 }
 
 // series: [{name, colour, kind, points: [[x, y]]}], the main one last; kind is dots, line, both or
-// bars. x and y: {title, show, from, finest, limit}. describe(point) is the text under the pointer.
+// bars, whose points are [start, y, end]. x and y: {title, show, from, to, finest, limit}.
+// describe(point) is the text for the point that is nearest to the pointer.
 function chart(host, {series, x, y, height = 220, describe}) {
   series = series.filter(one => one.points.length > 0);
   const width = Math.max(host.clientWidth, 280);

@@ -68,15 +68,30 @@ static void show_ranking(Call *call, const Subject *subject, const char *const *
   note_rows_left(call, parts.count);
 }
 
+/* Marks the gates inside flip-flops, up to the nets that they drive. */
+static const bool *mark_flip_flops(void *owner, const Netlist *netlist) {
+  bool *is_net = MEM_ARRAY(owner, bool, netlist->gate_count);
+  for (int net = 0; net < netlist->net_count; net++)
+    is_net[netlist->nets[net].gate] = true;
+  bool *inside = MEM_ARRAY(owner, bool, netlist->gate_count);
+  for (int gate = 0; gate < netlist->gate_count; gate++) {
+    inside[gate] = netlist->kind[gate] == GATE_STATE;
+    for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
+      inside[gate] |= inside[netlist->fanin[pin]] && !is_net[netlist->fanin[pin]];
+  }
+  return inside;
+}
+
 static void show_drivers(Call *call, const Subject *subject, const int64_t *gate_power) {
   static const Column columns[] = {
       {"power", "Power", 10}, {"share", "Share", 7}, {"driver", "Driven by", 0}, {0}};
   const Netlist *netlist = state_netlist(&call->state);
+  const bool *in_flip_flop = mark_flip_flops(call->scratch, netlist);
   int64_t inputs = 0;
   int64_t cells = 0;
   for (int gate = 0; gate < netlist->gate_count; gate++) {
     inputs += netlist->kind[gate] == GATE_INPUT ? gate_power[gate] : 0;
-    cells += netlist->kind[gate] == GATE_STATE ? gate_power[gate] : 0;
+    cells += in_flip_flop[gate] ? gate_power[gate] : 0;
   }
   start_table(call, "drivers", columns);
   add_share(call, subject, inputs, "inputs");
