@@ -143,7 +143,7 @@ static const Command compare_fills = {
     .example = "set_power_limit -toggles 50%; atpg -stuck -fill none; compare_fills\n"
                "xid; compare_fills -fills {random {mfa -p 5}} -pairs 1000 -seed 2 -branches\n"
                "xid; compare_fills -fills mfa -bridges [list [lrange [get_cells] 0 1]]\n"
-               "set f [open pairs.txt w]; puts $f [lrange [get_cells] 0 1]; close $f; "
+               "set f [open pairs.txt w]; puts $f [join [lrange [get_cells] 0 1]]; close $f; "
                "xid; compare_fills -fills mfa -file pairs.txt",
 };
 

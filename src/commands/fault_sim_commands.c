@@ -83,7 +83,7 @@ const Command fault_sim_command = {
     .example = "fault_sim -stuck; fault_sim -loc\n"
                "fault_sim -bridging -pairs 1000 -seed 2 -branches\n"
                "fault_sim -bridging -bridges [list [lrange [get_cells] 0 1]]\n"
-               "set f [open pairs.txt w]; puts $f [lrange [get_cells] 0 1]; close $f; "
+               "set f [open pairs.txt w]; puts $f [join [lrange [get_cells] 0 1]]; close $f; "
                "fault_sim -bridging -file pairs.txt",
 };
 
@@ -122,6 +122,6 @@ const Command get_bridging_faults_command = {
     .options = get_bridging_faults_options,
     .example = "get_bridging_faults -status undetected -pairs 10 -seed 2 -branches\n"
                "get_bridging_faults -bridges [list [lrange [get_cells] 0 1]]\n"
-               "set f [open pairs.txt w]; puts $f [lrange [get_cells] 0 1]; close $f; "
+               "set f [open pairs.txt w]; puts $f [join [lrange [get_cells] 0 1]]; close $f; "
                "get_bridging_faults -file pairs.txt",
 };

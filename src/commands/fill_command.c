@@ -105,7 +105,7 @@ static const Option fill_options[] = {
      .help = "Try C times N fills against the limit, before each tenth of preferred fill."},
     {"-divisor", OPTION_REAL, .value = "F", .min = 1, .max = 1000, .fallback = "8",
      .help = "Divide an output's weight by this for each chosen pattern that maximises it."},
-    {"-tolerance", OPTION_REAL, .value = "SHARE", .max = 1, .fallback = "0.005",
+    {"-tolerance", OPTION_REAL, .value = "SHARE", .max = 1, .fallback = "0.05",
      .help = "A deviation is maximal if it is within this share of the highest."},
     CONFIDENCE_OPTIONS,
     {0}};

@@ -62,7 +62,7 @@ static void set_prices(Ledger *ledger, Account *account, double total) {
       faults++;
     }
   for (int target = 0; target < model->target_count; target++) {
-    account->price[target] *= total / faults;
+    account->price[target] *= total / max_int(faults, 1);
     if (account->price[target] > 0 && model->targets[target].stem != NO_NODE)
       LIST_PUSH(ledger, account->priced, target);
   }
