@@ -45,7 +45,7 @@ static void fill_chains(const ColumnChains *chains, uint8_t *values, double perc
                         Random *random) {
   for (int chain = 0; chain < chains->columns.count; chain++) {
     const int *column = chains->columns.cells + chains->columns.start[chain];
-    int length = chains->columns.start[chain + 1] - chains->columns.start[chain];
+    int length = chains_length(&chains->columns, chain);
     for (int place = 0; random && place < (int)(length * percent / 100); place++)
       if (values[column[place]] == LOGIC_X)
         values[column[place]] = random_bit(random);

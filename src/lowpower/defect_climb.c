@@ -4,15 +4,13 @@
  * safe lane becomes the pattern. */
 #include "defect_climb.h"
 
-#include <string.h>
-
 enum { BLEND_LANES = 64, MOST_IDLE_ROUNDS = 3 };
 
 typedef struct {
   Move move;
   double gain;
   int64_t power_rise;
-  double merit;
+  double merit; /* a winner's gain, or a relief's gain for each unit of power saved */
 } Probe;
 
 /* Probes of a round, by falling merit. */
@@ -27,8 +25,8 @@ typedef struct {
   Random *random;
   Patterns *block;
   uint8_t *pattern; /* the first row, unpacked */
-  int64_t power;
-  int *order; /* in which the free bits are probed */
+  int64_t power;    /* of the first row */
+  int *order;       /* in which the free bits are probed */
   int cursor;
   Move moves[BLOCK_SIZE]; /* of the lanes that probe */
   Ranking winners;        /* the last round's moves that gained */
@@ -45,7 +43,8 @@ static bool passes_over(const Climb *climb, int eighths_taken) {
   return random_below(climb->random, 8) >= eighths_taken;
 }
 
-/* Takes a random share of the best few winners, as far as their power is expected to fit. */
+/* Takes a random share of the best few winners, as far as their power is expected to fit. A relief
+ * makes room for one if it is worth its cost. */
 static void blend(const Climb *climb, int lane) {
   const Ranking *reliefs = &climb->reliefs;
   int span = climb->winners.count >> random_below(climb->random, 3);

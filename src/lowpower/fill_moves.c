@@ -1,13 +1,22 @@
 #include "fill_moves.h"
 
 #include "lcpsh/shift_power.h"
+#include "next_state.h"
 
 /* A move's reach is 2 to a random power below this. */
 enum { REACH_BITS = 8 };
 
-static void add_pairs(ShiftCost *cost, const Model *model, const int *cell, int length) {
+/* For each scan cell, what it shifts out. */
+static const Literal *captured_values(void *owner, const Model *model) {
+  const Protocol *protocol = model->protocol;
+  if (protocol->fault_model == FAULTS_STUCK && protocol->clock_group_count > 0)
+    return next_states_create(owner, model)->next;
+  return model->response + protocol->output_count;
+}
+
+static void add_pairs(ShiftCost *cost, const Model *model, const Literal *captured, const int *cell,
+                      int length) {
   const Netlist *netlist = model->netlist;
-  const Literal *captured = model->response + netlist->output_count;
   const uint8_t *inverted = cost->chains->inverted + protocol_cell_column(model->protocol, 0);
   for (int k = 1; k < length; k++) {
     int near = cell[k - 1];
@@ -25,9 +34,10 @@ ShiftCost *shift_cost_create(void *owner, const Context *context) {
   ShiftCost *cost = MEM_NEW(owner, ShiftCost);
   cost->chains = column_chains_create(cost, context);
   cost->typical = shift_power_full_scale(chains, SHIFT_BOTH) / 2 + 1;
+  const Literal *captured = captured_values(cost, context->model);
   for (int chain = 0; chain < chains->count; chain++)
-    add_pairs(cost, context->model, chains->cells + chains->start[chain],
-              chains->start[chain + 1] - chains->start[chain]);
+    add_pairs(cost, context->model, captured, chains->cells + chains->start[chain],
+              chains_length(chains, chain));
   int ends = 2 * cost->pairs.count;
   int *node = MEM_ARRAY(cost, int, ends);
   int *pair = MEM_ARRAY(node, int, ends);

@@ -6,7 +6,8 @@
 #include "lcpsh/limits.h"
 
 /* Shift power as a sum over neighbouring cells, as loaded and as captured. It is shift_power(),
- * except that a cell which takes no capture pulse counts as if it did. Threads may share it. */
+ * except that in a transition test a cell without a capture pulse counts as if it had one. Threads
+ * may share it. */
 typedef struct {
   const ColumnChains *chains;
   LIST(LimitPair) pairs;
