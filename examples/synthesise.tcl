@@ -2,9 +2,12 @@
 
 set latch_map [file join [file dirname [file normalize [info script]]] rtl osu018_latch.v]
 
+# Flip-flops are named after their registers, as in count[3]_reg, so that an SDC file can find them.
 proc synthesise {rtl top liberty netlist} {
     exec yosys -q -p "
+        read_liberty -lib $liberty
         synth -top $top
+        rename -wire -suffix _reg t:*DFF*
         dfflibmap -liberty $liberty
         techmap -map \"$::latch_map\"
         techmap
