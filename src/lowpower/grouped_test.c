@@ -290,7 +290,10 @@ static Patterns *generate_for(void *scratch, const Job *job, const IntList *faul
   Grades wanted = {.count = MEM_ARRAY(scratch, int, model->target_count)};
   for (int i = 0; i < faults->count; i++)
     wanted.count[model->fault_target[faults->items[i]]] = 1;
-  AtpgOptions options = {effort, true, 1, grade_select(scratch, model, &wanted, NULL, true), NULL};
+  AtpgOptions options = {.effort = effort,
+                         .compact = true,
+                         .detections = 1,
+                         .targets = grade_select(scratch, model, &wanted, NULL, true)};
   AtpgResult found =
       atpg_generate(scratch, &context, &options, MEM_ARRAY(scratch, uint8_t, model->target_count));
   if (found.interrupted)
