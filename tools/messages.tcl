@@ -8,6 +8,10 @@
 set root [file dirname [file dirname [file normalize [info script]]]]
 set string_literal {"(?:[^"\\]|\\.)*"}
 
+# The functions that take a message's words and do return: the place of those among the arguments,
+# and the kind. wrappers_in finds the others.
+set speakers {runtime_say {2 {}} sdc_warn {1 WARNING} flaw {1 USAGE} tracing_report {3 WARNING}}
+
 proc read_text {path} {
     set channel [open $path]
     try {read $channel} finally {close $channel}
@@ -41,7 +45,8 @@ proc arguments_at {tokens index} {
     return $arguments
 }
 
-# A dict from the functions of a file that fail with their caller's words to the place of those.
+# A dict from the functions of a file that fail with their caller's words to the place of those,
+# and the kind unless a call gives one.
 proc wrappers_in {tokens} {
     set wrappers {}
     foreach index [lsearch -all -exact $tokens noreturn] {
@@ -49,7 +54,7 @@ proc wrappers_in {tokens} {
         set place [lsearch -regexp $parameters {\m(format|cause)$}]
         set body [join [lrange $tokens $index [lsearch -exact -start $index $tokens \}]]]
         if {$place >= 0 && ([lindex $parameters end] eq "..." || [string first {"%s" , cause} $body] >= 0)} {
-            dict set wrappers [lindex $tokens $index+2] $place
+            dict set wrappers [lindex $tokens $index+2] [list $place FORMAT]
         }
     }
     return $wrappers
@@ -83,10 +88,10 @@ proc texts_of {argument} {
 proc messages_in_sources {} {
     set found [lmap kind [dict keys $::lcpsh::message_kinds] {list $kind *}]
     set files [lmap path [sources $::root/src] {tokens_of $path}]
-    set shared {runtime_say 2 tracing_report 3}
+    set shared $::speakers
     foreach tokens $files {
-        dict for {name place} [wrappers_in $tokens] {
-            if {[string first "static noreturn void $name " [join $tokens]] < 0} {dict set shared $name $place}
+        dict for {name raiser} [wrappers_in $tokens] {
+            if {[string first "static noreturn void $name " [join $tokens]] < 0} {dict set shared $name $raiser}
         }
     }
     foreach tokens $files {
@@ -94,11 +99,13 @@ proc messages_in_sources {} {
         foreach index [lsearch -all -regexp $tokens "^([join [dict keys $raisers] |])\$"] {
             set name [lindex $tokens $index]
             set arguments [arguments_at $tokens [expr {$index + 1}]]
-            set kinds [regexp -all -inline {\m(?:ERROR|MESSAGE)_[A-Z]+\M} [lrange $arguments 0 1]]
-            if {![llength $kinds]} {set kinds [expr {$name eq "tracing_report" ? "_WARNING" : "_FORMAT"}]}
-            foreach kind [lsearch -all -inline -not $kinds MESSAGE_PROGRESS] {
-                foreach text [texts_of [lindex $arguments [dict get $raisers $name]]] {
-                    set message [list [lindex [split $kind _] 1] $text]
+            # Of the scan rules' violations, only this one is a warning. check_scan lists the others.
+            if {$name eq "tracing_report" && "VIOLATION_COMPRESSION" ni $arguments} continue
+            lassign [dict get $raisers $name] place usual_kind
+            set kinds [lmap {- kind} [regexp -all -inline {\m(?:ERROR|MESSAGE)_([A-Z]+)\M} [lrange $arguments 0 1]] {set kind}]
+            foreach kind [lsearch -all -inline -not [expr {[llength $kinds] ? $kinds : $usual_kind}] PROGRESS] {
+                foreach text [texts_of [lindex $arguments $place]] {
+                    set message [list $kind $text]
                     if {$message ni $found} {lappend found $message}
                 }
             }

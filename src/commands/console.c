@@ -11,7 +11,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-enum { SECONDS_BETWEEN_ROWS = 3, USUAL_COLUMNS = 80 };
+enum { SECONDS_BETWEEN_ROWS = 3, USUAL_COLUMNS = 80, ECHOED_INTERRUPT = 2 };
 
 struct Console {
   const Runtime *runtime;
@@ -36,7 +36,7 @@ static void write_log(void *argument, const char *bytes, size_t count) {
 
 static void clear_progress(Console *console) {
   if (console->progress_width > 0)
-    (void)dprintf(STDOUT_FILENO, "\r%*s\r", console->progress_width, "");
+    (void)dprintf(STDOUT_FILENO, "\r%*s\r", console->progress_width + ECHOED_INTERRUPT, "");
   console->progress_width = 0;
 }
 
@@ -57,12 +57,12 @@ bool console_print(Console *console, const char *line) {
   return print_on(console, TCL_STDOUT, line);
 }
 
-/* It is cut to fit, because a line that wraps cannot be written over. */
+/* It is cut to fit, with a ^C after it, because a line that wraps cannot be written over. */
 static void draw_progress(Console *console, const char *line) {
   struct winsize size = {0};
   bool known = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
-  int room = (known ? size.ws_col : USUAL_COLUMNS) - 1;
-  int width = min_int(max_int((int)strlen(line), console->progress_width), room);
+  int room = (known ? size.ws_col : USUAL_COLUMNS) - 1 - ECHOED_INTERRUPT;
+  int width = min_int(max_int((int)strlen(line), console->progress_width), max_int(room, 1));
   channel_flush(TCL_STDOUT);
   (void)dprintf(STDOUT_FILENO, "\r%-*.*s", width, width, line);
   console->progress_width = width;

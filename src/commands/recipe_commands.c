@@ -222,7 +222,7 @@ const Command check_result_command = {
     .returns = "A dict of `patterns`.",
     .options = check_result_options,
     .example = "check_result -patterns [llength [get_patterns]] -checksum [get_checksum]\n"
-               "check_result -chains [get_checksum -chains] -version 0.1\n"
+               "check_result -chains [get_checksum -chains] -version [package present lcpsh]\n"
                "check_result -detected [dict get [get_stats] detected]",
     .not_in_recipes = true,
 };

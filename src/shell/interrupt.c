@@ -114,10 +114,11 @@ bool interrupt_disarm(void) {
   return fired;
 }
 
-bool interrupt_await(int descriptor) {
+Awaited interrupt_await(int descriptor) {
   struct pollfd sources[] = {{watch.idle_pipe[0], POLLIN, 0}, {descriptor, POLLIN, 0}};
-  while (poll(sources, 2, -1) < 0 && errno == EINTR)
-    continue;
+  if (poll(sources, 2, -1) < 0 && errno == EINTR)
+    return AWAITED_OTHER_SIGNAL; /* Ctrl-C too, until its byte comes */
   char byte = 0;
-  return !sources[0].revents || read(watch.idle_pipe[0], &byte, 1) != 1;
+  bool interrupted = sources[0].revents && read(watch.idle_pipe[0], &byte, 1) == 1;
+  return interrupted ? AWAITED_INTERRUPT : AWAITED_INPUT;
 }

@@ -23,6 +23,21 @@ static void on_line(char *text) {
   rl_callback_handler_remove();
 }
 
+static volatile sig_atomic_t continued;
+
+static void on_continue(int number) {
+  (void)number;
+  continued = true;
+}
+
+/* After Ctrl-Z and fg, the terminal is as the user's shell left it. */
+static void retake_terminal(void) {
+  continued = false;
+  rl_deprep_terminal();
+  rl_prep_terminal(1);
+  rl_forced_update_display();
+}
+
 static void abandon_line(void) {
   rl_callback_sigcleanup();
   rl_free_line_state();
@@ -39,13 +54,19 @@ static bool read_line(const char *prompt, char **line) {
   if (output)
     Tcl_Flush(output);
   typed.ready = false;
+  continued = false;
   rl_callback_handler_install(prompt, on_line);
+  rl_reset_screen_size(); /* the window may have changed while a command ran */
   while (!typed.ready) {
-    if (!interrupt_await(STDIN_FILENO)) {
+    Awaited awaited = interrupt_await(STDIN_FILENO);
+    if (awaited == AWAITED_INTERRUPT) {
       abandon_line();
       return false;
     }
-    rl_callback_read_char();
+    if (continued)
+      retake_terminal();
+    if (awaited == AWAITED_INPUT)
+      rl_callback_read_char();
   }
   *line = typed.text;
   return true;
@@ -105,6 +126,8 @@ static void evaluate(Tcl_Interp *interp, const char *command) {
 ExitStatus prompt_run(Tcl_Interp *interp) {
   rl_readline_name = "lcpsh";
   rl_catch_signals = 0;
+  rl_change_environment = 0;
+  sigaction(SIGCONT, &(struct sigaction){.sa_handler = on_continue, .sa_flags = SA_RESTART}, NULL);
   Tcl_SetVar2Ex(interp, "tcl_interactive", NULL, Tcl_NewIntObj(1), TCL_GLOBAL_ONLY);
   Tcl_DString command;
   Tcl_DStringInit(&command);

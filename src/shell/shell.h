@@ -26,8 +26,10 @@ bool interrupt_fired(void);
 /* Returns whether Ctrl-C came while armed. Either way, the interpreter is ready for a script. */
 bool interrupt_disarm(void);
 
-/* In an interactive shell, waits until `descriptor` is readable, or returns false at Ctrl-C. */
-bool interrupt_await(int descriptor);
+typedef enum { AWAITED_INPUT, AWAITED_INTERRUPT, AWAITED_OTHER_SIGNAL } Awaited;
+
+/* In an interactive shell, waits until `descriptor` is readable or a signal comes. */
+Awaited interrupt_await(int descriptor);
 
 /* script.c: scripts, which stop at their first error and say where it was. Each function frees its
  * Tcl value if nothing holds it. */
