@@ -72,12 +72,13 @@ static Limit multiple_of_functional(const State *state, const Region *region, do
     fail(ERROR_STATE, "the power in real use is not known: run functional_power first");
   if (region && !region->is_module)
     fail(ERROR_USAGE, "-functional goes with -module, but not with -instances");
-  const ModulePower *module = module_power_find(functional->modules, region ? region->name : "");
+  const char *path = region ? region->name : "";
+  const ModulePower *module = module_power_find(functional->modules, path);
   if (!module)
     fail(ERROR_STATE,
          "the power of %.200s in real use is not known: run functional_power with a "
          "larger -depth",
-         region->name);
+         path);
   Limit limit = limit_of(functional->metric, factor, (double)module->peak);
   if (limit.value > LIMIT_MAX)
     fail(ERROR_USAGE, "-functional %.15g makes a limit above %.15g", factor, LIMIT_MAX);
