@@ -4,7 +4,7 @@
 #ifndef LCPSH_GROUPING_H
 #define LCPSH_GROUPING_H
 
-#include "lcpsh/context.h"
+#include "lcpsh/atpg.h"
 #include "lcpsh/random.h"
 
 /* What is shared out. A unit is a scan cell, or a sub-chain of cells that stay together. A grouping
@@ -40,10 +40,32 @@ Protocol *grouping_protocol(void *owner, const Protocol *protocol, const Chains 
 /* For each node of a model without clock groups, the response column that it is, or -1. */
 int *grouping_observers(void *owner, const Model *model);
 
-/* A balanced grouping in which the tests of `targets` span few chains. `patterns` is a compact,
- * fully specified set for them. The context has no clock groups. */
-int *grouping_by_locality(void *owner, const Context *context, const Units *units,
-                          const Patterns *patterns, const IntList *targets);
+/* Which cells each hard test uses. */
+typedef struct Locality Locality;
+
+/* `patterns` is a compact, fully specified set. The context has no clock groups. */
+Locality *locality_create(void *owner, const Context *context, const Units *units,
+                          const Patterns *patterns);
+
+/* A balanced grouping in which those tests span few chains. Each attempt weighs them differently.
+ */
+int *locality_grouping(void *owner, const Locality *locality, int attempt);
+
+typedef struct {
+  Chains *chains;
+  Patterns *patterns; /* fully specified, under grouping_protocol() */
+} Grouped;
+
+typedef struct {
+  const Patterns *patterns; /* the test to be replaced, whose faults are kept */
+  const Patterns *complete; /* a safe completion of each */
+  const Locality *locality; /* NULL to group the cells at random */
+  Effort effort;
+} GroupingStart;
+
+/* Our method: the shortest test found, over several groupings. */
+Grouped grouping_generate(void *owner, const Context *context, const Units *units,
+                          const GroupingStart *start);
 
 typedef struct {
   int cube;
@@ -60,8 +82,7 @@ typedef struct {
 } TabuOptions;
 
 typedef struct {
-  Chains *chains;
-  Patterns *patterns; /* fully specified, under grouping_protocol() */
+  Grouped grouped;
   CapturePairs mandatory;
   CapturePairs temporary;
   int iterations;

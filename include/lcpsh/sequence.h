@@ -4,12 +4,18 @@
 
 #include "lcpsh/atpg.h"
 
-/* Fully specified patterns within the limit that detect the ascending `targets`, in the order that
- * gives the shortest schedule found. Clock group c of the context's protocol is its chain c.
- *
- * `witnesses` are fully specified, clock the same chains at launch and at capture, and detect every
- * target. It fails if some target has no test that it can bring within the limit. */
-Patterns *sequence_generate(void *owner, const Context *context, const Patterns *witnesses,
-                            const IntList *targets, Effort effort);
+/* In both functions, clock group c of the context's protocol is its chain c, and `targets` is
+ * ascending. Both return fully specified patterns within the limit that detect them all, in the
+ * order of their schedule. */
+
+/* Makes a test quickly, and adds a deterministic measure of its time to *work. `witnesses` are
+ * fully specified, clock the same chains at launch and at capture, and detect every target. Returns
+ * NULL if some target has no test that it can bring within the limit. */
+Patterns *sequence_draft(void *owner, const Context *context, const Patterns *witnesses,
+                         const IntList *targets, Effort effort, int64_t *work);
+
+/* Shortens a draft, for about so much work, and lowers its shift power. */
+Patterns *sequence_refine(void *owner, const Context *context, const Patterns *draft,
+                          const IntList *targets, Effort effort, int64_t work);
 
 #endif

@@ -13,9 +13,6 @@ enum {
   GROWING_ROUNDS = 6
 };
 
-/* The work that shortening may take, in millions of nodes visited. */
-static const int64_t budgets[] = {[EFFORT_LOW] = 20, [EFFORT_MEDIUM] = 200, [EFFORT_HIGH] = 2000};
-
 static void study_targets(Steps *steps, const Patterns *witnesses) {
   Engine *engine = steps->engine;
   const IntList *targets = steps->targets;
@@ -37,14 +34,16 @@ static void study_targets(Steps *steps, const Patterns *witnesses) {
   mem_free(scratch);
 }
 
-static void cover_targets(Steps *steps) {
+static bool cover_targets(Steps *steps) {
   IntList *pending = steps_mend(steps, steps);
   for (int round = 0; pending->count > 0; round++) {
     order_by_key(pending, pending->items, pending->count, steps->engine->easiness);
-    steps_grow(steps, pending, round >= GROWING_ROUNDS);
+    if (!steps_grow(steps, pending, round >= GROWING_ROUNDS))
+      return false;
     mem_free(pending);
     pending = steps_mend(steps, steps);
   }
+  return true;
 }
 
 /* Leaving a pattern out never makes a schedule longer. */
@@ -75,13 +74,24 @@ static Patterns *calm_shifting(Steps *steps) {
   return grade_by_safety(steps, context, calm, false)->count == 0 ? calm : steps->vectors;
 }
 
-Patterns *sequence_generate(void *owner, const Context *context, const Patterns *witnesses,
-                            const IntList *targets, Effort effort) {
+Patterns *sequence_draft(void *owner, const Context *context, const Patterns *witnesses,
+                         const IntList *targets, Effort effort, int64_t *work) {
   Engine *engine = engine_create(owner, context, effort);
   Steps *steps = steps_create(engine, engine, targets);
   study_targets(steps, witnesses);
-  cover_targets(steps);
-  steps_shorten(steps, budgets[effort] * 1000000L);
+  Patterns *draft = cover_targets(steps) ? mem_move(steps->vectors, owner) : NULL;
+  *work += steps_work(steps);
+  mem_free(engine);
+  return draft;
+}
+
+Patterns *sequence_refine(void *owner, const Context *context, const Patterns *draft,
+                          const IntList *targets, Effort effort, int64_t work) {
+  Engine *engine = engine_create(owner, context, effort);
+  Steps *steps = steps_create(engine, engine, targets);
+  patterns_append_all(steps->vectors, draft);
+  patterns_resize(steps->needs, draft->count);
+  steps_shorten(steps, work);
   drop_idle_steps(steps);
   steps_spare_clocks(steps);
   Patterns *patterns = mem_move(calm_shifting(steps), owner);

@@ -14,7 +14,7 @@ typedef struct {
   const Chains *chains;
   const IntList *targets;
   Random random;
-  int64_t work; /* a deterministic measure of the time spent */
+  int64_t work; /* besides the search's */
 
   Patterns *vectors;
   Patterns *needs; /* for each step, a 1 in each column that it needs */
@@ -41,6 +41,11 @@ Steps *steps_create(void *owner, Engine *engine, const IntList *targets);
 
 static inline int steps_count(const Steps *steps) {
   return steps->vectors->count;
+}
+
+/* A deterministic measure of the time spent, roughly in nodes visited. */
+static inline int64_t steps_work(const Steps *steps) {
+  return steps->work + search_work(steps->worker->search);
 }
 
 static inline int steps_clock_column(const Steps *steps, int chain, Pulse pulse) {
@@ -86,14 +91,15 @@ void steps_close(Steps *steps);
 Grades *steps_grade(void *owner, Steps *steps);
 
 /* steps_grow.c. Appends steps for the pending targets, which are taken in order. A later step may
- * spoil a detection that an earlier one made by accident, unless `safely`, which spends more. */
-void steps_grow(Steps *steps, IntList *pending, bool safely);
+ * spoil a detection that an earlier one made by accident, unless `safely`, which spends more.
+ * Returns false if it finds no test within the limit for one of them. */
+bool steps_grow(Steps *steps, IntList *pending, bool safely);
 
 /* steps_shorten.c. Changes steps to take the undetected targets, and lists those that are left. */
 IntList *steps_mend(void *owner, Steps *steps);
 
 /* The steps must detect every target. Removes some, for as long as the others can be made to take
- * their faults and `work` is below `budget`. */
+ * their faults and the work is below `budget`. */
 void steps_shorten(Steps *steps, int64_t budget);
 
 /* Stops each clock of a step with several that no fault needs. */

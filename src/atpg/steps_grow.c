@@ -215,7 +215,7 @@ static bool bring_within_limit(const Growth *growth, uint8_t *row) {
 }
 
 /* The last resort: the witness as it is, whatever must be reloaded for it. */
-static void append_witness(Growth *growth) {
+static bool append_witness(Growth *growth) {
   Steps *steps = growth->steps;
   const Engine *engine = steps->engine;
   if (growth->home.count == 0 && steps->model->protocol->fault_model == FAULTS_STUCK)
@@ -223,12 +223,10 @@ static void append_witness(Growth *growth) {
   if (!bring_within_limit(growth, growth->witness)) {
     patterns_unpack(engine->witnesses, engine->witness[growth->lead], growth->witness);
     if (!bring_within_limit(growth, growth->witness))
-      fail(ERROR_STATE, "on the new chains, no test within the power limit was found for a fault "
-                        "that is now detected: raise the limit, or try another -n");
+      return false;
   }
-  worker_load_row(steps->worker, engine->witnesses, engine->witness[growth->lead]);
-  vector_sim_load(steps->worker->vector, growth->witness);
-  steps_append(steps, growth->witness);
+  worker_load_row(steps->worker, steps->vectors, steps_append(steps, growth->witness));
+  return true;
 }
 
 static void drop_detected(const Growth *growth) {
@@ -259,7 +257,24 @@ static void pack(const Growth *growth, int step) {
   drop_detected(growth);
 }
 
-void steps_grow(Steps *steps, IntList *pending, bool safely) {
+static bool follow_lead(Growth *growth, bool safely) {
+  Steps *steps = growth->steps;
+  const IntList *home = &growth->home;
+  int first = steps_count(steps);
+  find_home(growth);
+  bool led =
+      !safely && (lead_alone(growth) || (home->count > 1 && (lead_in_place(growth, home) ||
+                                                             lead_after_reloads(growth, home))));
+  if (!led && !append_witness(growth))
+    return false;
+  if (safely)
+    drop_detected(growth);
+  for (int step = first; !safely && step < steps_count(steps); step++)
+    pack(growth, step);
+  return true;
+}
+
+bool steps_grow(Steps *steps, IntList *pending, bool safely) {
   Growth *growth = MEM_NEW(steps, Growth);
   *growth = (Growth){.steps = steps,
                      .pending = pending,
@@ -267,22 +282,15 @@ void steps_grow(Steps *steps, IntList *pending, bool safely) {
                      .row = MEM_ARRAY(growth, uint8_t, steps->model->width),
                      .released = MEM_ARRAY(growth, bool, steps->chains->count)};
   Runtime *runtime = steps->engine->context->runtime;
-  while (pending->count > 0) {
+  bool possible = true;
+  while (possible && pending->count > 0) {
     runtime_poll(runtime);
     runtime_say(runtime, MESSAGE_PROGRESS, "scheduling: %d patterns, %d of %d fault classes left",
                 steps_count(steps), pending->count, steps->targets->count);
     growth->lead = pending->items[0];
     memmove(pending->items, pending->items + 1, (size_t)--pending->count * sizeof(int));
-    int first = steps_count(steps);
-    find_home(growth);
-    if (safely || !(lead_alone(growth) ||
-                    (growth->home.count > 1 && (lead_in_place(growth, &growth->home) ||
-                                                lead_after_reloads(growth, &growth->home)))))
-      append_witness(growth);
-    if (safely)
-      drop_detected(growth);
-    for (int step = first; !safely && step < steps_count(steps); step++)
-      pack(growth, step);
+    possible = follow_lead(growth, safely);
   }
   mem_free(growth);
+  return possible;
 }

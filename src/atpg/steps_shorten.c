@@ -6,10 +6,12 @@
 #include <string.h>
 
 enum {
-  FIRST_BATCH_SHARE = 16, /* at first, one step in so many is removed at a time */
+  BATCH_SHARE = 16,       /* at most one step in so many is removed at a time */
   QUICK_LAPS = 2,         /* a batch that takes more laps to mend is halved */
   MENDING_LAPS = 12,      /* and one that takes more than this is put back */
-  FAILURES = 6            /* of single steps in a row, that end the search */
+  FAILURES = 6,           /* of single steps in a row, that end the search */
+  RELEASING_PERCENT = 20, /* of the exchanges ignore what other steps need */
+  CONFLICT_WEIGHT = 2     /* of overwriting a bit that a step needs */
 };
 
 /* What the steps detect. */
@@ -23,6 +25,7 @@ typedef struct {
   int64_t *lightness; /* for each target: its weight is 1 minus this */
   Cover *cover;
   bool *all_chains;
+  uint64_t *reach; /* for each node, the chain_bit() of each chain that could capture it */
 } Mender;
 
 typedef struct {
@@ -117,7 +120,8 @@ static void keep_essentials(const Mender *mender, int step) {
 static void exchange(Mender *mender, int step) {
   Steps *steps = mender->steps;
   const IntList *orphans = &mender->cover->orphans;
-  steps_open(steps, step, random_below(&steps->random, 100) < 20 ? mender->all_chains : NULL);
+  steps_open(steps, step,
+             random_below(&steps->random, 100) < RELEASING_PERCENT ? mender->all_chains : NULL);
   int start = random_below(&steps->random, orphans->count);
   int64_t gain = 0;
   for (int i = 0; i < orphans->count && gain == 0; i++) {
@@ -139,19 +143,50 @@ static void exchange(Mender *mender, int step) {
   close_if_better(mender);
 }
 
+static uint64_t chain_bit(int chain) {
+  return UINT64_C(1) << (chain % 64);
+}
+
+/* An output counts as captured by every chain. */
+static uint64_t *find_reach(Mender *mender) {
+  const Model *model = mender->steps->model;
+  uint64_t *reach = MEM_ARRAY(mender, uint64_t, model->node_count);
+  int first_clock = steps_clock_column(mender->steps, 0, PULSE_LAUNCH);
+  for (int node = model_detection_size(model) - 1; node >= model->fault_frame; node--) {
+    for (int at = model->onward.start[node]; at < model->onward.start[node + 1]; at++)
+      reach[node] |= reach[model->onward.items[at]];
+    if (!model->observed[node])
+      continue;
+    reach[node] = UINT64_MAX;
+    for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++) {
+      int source = literal_node(model->fanin[edge]);
+      if (model->node_column[source % model->frame_size] >= first_clock)
+        reach[node] = chain_bit((model->node_column[source % model->frame_size] - first_clock) / 2);
+    }
+  }
+  return reach;
+}
+
+static bool could_take_orphan(const Mender *mender, int step) {
+  const Steps *steps = mender->steps;
+  const IntList *orphans = &mender->cover->orphans;
+  uint64_t clocked = 0;
+  for (int chain = 0; chain < steps->chains->count; chain++)
+    clocked |= steps_clocks(steps, step, chain) ? chain_bit(chain) : 0;
+  for (int i = 0; i < orphans->count; i++)
+    if (mender->reach[steps->model->targets[orphans->items[i]].stem] & clocked)
+      return true;
+  return false;
+}
+
 static void visit(Mender *mender, int step, bool exchanging) {
   keep_essentials(mender, step);
   if (add_orphans(mender) > 0) {
     close_if_better(mender);
     return;
   }
-  steps_close(mender->steps);
   if (exchanging)
     exchange(mender, step);
-}
-
-static int64_t work_done(const Steps *steps) {
-  return steps->work + search_work(steps->worker->search);
 }
 
 /* Returns the laps that it took, or more than `laps` if orphans are left. */
@@ -161,11 +196,11 @@ static int mend(Mender *mender, int laps, int64_t budget) {
   int lap = 0;
   for (; mender->cover->orphans.count > 0 && lap++ < laps;) {
     random_shuffle(&steps->random, order, steps_count(steps));
-    for (int i = 0; i < steps_count(steps) && work_done(steps) < budget; i++) {
+    for (int i = 0; i < steps_count(steps) && steps_work(steps) < budget; i++) {
       runtime_say(steps->engine->context->runtime, MESSAGE_PROGRESS,
                   "shortening: %d patterns, %d fault classes to place", steps_count(steps),
                   mender->cover->orphans.count);
-      if (mender->cover->orphans.count > 0)
+      if (could_take_orphan(mender, order[i]))
         visit(mender, order[i], lap > 1);
     }
     for (int i = 0; i < mender->cover->orphans.count; i++)
@@ -179,6 +214,7 @@ static Mender *mender_create(void *owner, Steps *steps) {
   Mender *mender = MEM_NEW(owner, Mender);
   mender->steps = steps;
   mender->lightness = MEM_ARRAY(mender, int64_t, steps->model->target_count);
+  mender->reach = find_reach(mender);
   mender->all_chains = MEM_ARRAY(mender, bool, steps->chains->count);
   memset(mender->all_chains, true, (size_t)steps->chains->count * sizeof(bool));
   renew_cover(mender);
@@ -212,7 +248,8 @@ static void remove_batch(Mender *mender, int batch) {
   int64_t *loss = MEM_ARRAY(scratch, int64_t, count);
   for (int step = 0; step < count; step++) {
     IntList own = essentials(mender, step);
-    loss[step] = weight_of(mender, own.items, own.count) + 2 * steps_remove(steps, step, true);
+    loss[step] =
+        weight_of(mender, own.items, own.count) + CONFLICT_WEIGHT * steps_remove(steps, step, true);
   }
   int *order = order_identity(scratch, count);
   random_shuffle(&steps->random, order, count);
@@ -232,10 +269,10 @@ static void remove_batch(Mender *mender, int batch) {
 
 void steps_shorten(Steps *steps, int64_t budget) {
   Mender *mender = mender_create(steps, steps);
-  budget += work_done(steps);
-  int batch = max_int(steps_count(steps) / FIRST_BATCH_SHARE, 1);
+  trim_needs(mender);
+  int batch = 1;
   for (int failures = 0;
-       failures < FAILURES && steps_count(steps) > 1 && work_done(steps) < budget;) {
+       failures < FAILURES && steps_count(steps) > 1 && steps_work(steps) < budget;) {
     Saved *saved = save(mender);
     remove_batch(mender, batch);
     int laps = mend(mender, MENDING_LAPS, budget);
@@ -248,6 +285,8 @@ void steps_shorten(Steps *steps, int64_t budget) {
     }
     if (laps > QUICK_LAPS)
       batch = max_int(batch / 2, 1);
+    else if (laps <= 1)
+      batch = min_int(2 * batch, steps_count(steps) / BATCH_SHARE + 1);
     mem_free(saved);
   }
   mem_free(mender);

@@ -4,7 +4,6 @@
 
 #include "lcpsh/fill.h"
 #include "lcpsh/grouping.h"
-#include "lcpsh/sequence.h"
 
 static void check_request(const Call *call) {
   const State *state = &call->state;
@@ -135,12 +134,13 @@ static PlainCosts measure_plain(const State *plain, const Patterns *compact, int
   return costs;
 }
 
-/* Gives the state new chains, a clock group for each, and no patterns. */
-static void set_chains(State *state, Chains *chains) {
+static void adopt(State *state, Grouped grouped) {
   const State old = *state;
-  state->chains = chains;
+  state->chains = grouped.chains;
   state->tests = NULL;
-  state_set_protocol(state, grouping_protocol(state->scratch, state_protocol(state), chains));
+  state_set_protocol(state,
+                     grouping_protocol(state->scratch, state_protocol(state), grouped.chains));
+  state_set_patterns(state, grouped.patterns, NULL, NULL);
 
   /* A transition fault may be testable only because some chain rests. */
   if (state_protocol(state)->fault_model != FAULTS_STUCK || !old.verdicts)
@@ -161,15 +161,13 @@ static Tcl_Obj *list_pairs(const State *state, const CapturePairs *pairs) {
   return list;
 }
 
-static void group_as_published(Call *call, const State *plain, const Units *units) {
-  State *state = &call->state;
+static Grouped group_as_published(Call *call, const State *plain, const Units *units) {
+  const State *state = &call->state;
   Context context = state_context(plain);
   TabuOptions options = {arg_int(call, "-iterations"), arg_int(call, "-patience"),
                          arg_int(call, "-swaps"), arg(call, "-random")->given};
   const Patterns *cubes = plain->tests->patterns;
   PublishedGrouping result = grouping_published(call->scratch, &context, units, cubes, options);
-  set_chains(state, result.chains);
-  state_set_patterns(state, result.patterns, NULL, NULL);
   dict_put(call->result, "mandatory_pairs", list_pairs(state, &result.mandatory));
   dict_put(call->result, "temporary_pairs", list_pairs(state, &result.temporary));
   dict_put_int(call->result, "iterations", result.iterations);
@@ -178,71 +176,18 @@ static void group_as_published(Call *call, const State *plain, const Units *unit
   dict_put_int(call->result, "formula_cycles",
                grouping_formula(state_netlist(state)->cell_count, units->chain_count,
                                 cubes->count + result.repeats, result.subsets));
+  return result.grouped;
 }
 
-/* The old patterns, each clocking the new chains in which it clocked any cell; then each again,
- * clocking all. */
-static const Patterns *find_witnesses(const State *state, const State *before) {
-  const Protocol *old = state_protocol(before);
-  const Protocol *protocol = state_protocol(state);
-  const Patterns *complete = complete_patterns(before);
-  const Patterns *all_clocked = protocol_convert(state->scratch, old, protocol, complete);
-  if (old->clock_group_count == 0)
-    return all_clocked;
-  Patterns *witnesses = patterns_copy(state->scratch, all_clocked);
-  patterns_append_all(witnesses, all_clocked);
-  for (int row = 0; row < witnesses->count; row++) {
-    bool all = row >= complete->count;
-    for (int column = protocol_data_width(protocol); column < witnesses->width; column++)
-      patterns_set(witnesses, row, column, all);
-    for (int cell = 0; !all && cell < old->cell_count; cell++)
-      if (patterns_get(complete, row,
-                       protocol_clock_column(old, old->clock_group[cell], PULSE_CAPTURE)))
-        for (Pulse pulse = PULSE_LAUNCH; pulse <= PULSE_CAPTURE; pulse++)
-          patterns_set(witnesses, row,
-                       protocol_clock_column(protocol, protocol->clock_group[cell], pulse),
-                       LOGIC_1);
-  }
-  return witnesses;
-}
-
-/* The targets, under the new protocol, of the faults that were detected before. */
-static const IntList *find_targets(const State *state, State *before, const Patterns *witnesses) {
-  Context context = state_context(state);
-  const Grades *old = state_grade(before, false);
-  const Grades *known = grade_faults(state->scratch, &context, witnesses, NULL, 1);
-  Grades wanted = {.count = MEM_ARRAY(state->scratch, int, context.model->target_count)};
-  for (int fault = 0; fault < faults_count(state_netlist(state)); fault++) {
-    if (state_excludes(state, fault) || old->count[state_model(before)->fault_target[fault]] == 0)
-      continue;
-    int target = context.model->fault_target[fault];
-    if (known->count[target] == 0)
-      fail(ERROR_STATE, "some faults are detected only because of which cells the patterns leave "
-                        "unclocked, and new chains would lose them: start from patterns that clock "
-                        "every cell, with atpg or snapshot restore");
-    wanted.count[target] = 1;
-  }
-  return grade_select(state->scratch, context.model, &wanted, NULL, true);
-}
-
-static void group_and_generate(Call *call, State *before, State *plain, const Units *units,
-                               const Patterns *compact) {
-  State *state = &call->state;
+static Grouped group_and_generate(Call *call, const State *plain, const Units *units,
+                                  const Patterns *compact, const Patterns *complete) {
+  GroupingStart start = {call->state.tests->patterns, complete, NULL,
+                         (Effort)arg_int(call, "-effort")};
   Context context = state_context(plain);
-  const int *grouping =
-      arg(call, "-random")->given
-          ? grouping_random(call->scratch, units, &(Random){state->seed})
-          : grouping_by_locality(
-                call->scratch, &context, units, compact,
-                grade_select(call->scratch, context.model, state_grade(plain, false), NULL, true));
-  set_chains(state, grouping_chains(call->scratch, units, grouping));
-  const Patterns *witnesses = find_witnesses(state, before);
-  context = state_context(state);
-  state_set_patterns(state,
-                     sequence_generate(call->scratch, &context, witnesses,
-                                       find_targets(state, before, witnesses),
-                                       (Effort)arg_int(call, "-effort")),
-                     NULL, NULL);
+  if (!arg(call, "-random")->given)
+    start.locality = locality_create(call->scratch, &context, units, compact);
+  context = state_context(&call->state);
+  return grouping_generate(call->scratch, &context, units, &start);
 }
 
 static void run_group_chains(Call *call) {
@@ -251,16 +196,16 @@ static void run_group_chains(Call *call) {
   const Units *units = find_units(call);
   State before = tally_baseline(call);
   Context context = state_context(state);
-  if (grade_by_safety(call->scratch, &context, complete_patterns(state), false)->count > 0)
+  const Patterns *complete = complete_patterns(state);
+  if (grade_by_safety(call->scratch, &context, complete, false)->count > 0)
     fail(ERROR_STATE, "some cubes may be above the limit: run fill, then synth_safe if need be");
 
   State plain = without_clock_groups(state);
   const Patterns *compact = compact_set(&plain, EFFORT_MEDIUM);
   state->ungrouped = measure_plain(&plain, compact, units->chain_count);
-  if (arg(call, "-published")->given)
-    group_as_published(call, &plain, units);
-  else
-    group_and_generate(call, &before, &plain, units, compact);
+  adopt(state, arg(call, "-published")->given
+                   ? group_as_published(call, &plain, units)
+                   : group_and_generate(call, &plain, units, compact, complete));
   tally_summarise_change(call, &before);
   schedule_summarise_savings(call);
 }

@@ -46,7 +46,7 @@ static const uint8_t *classify(State *state) {
                      : verdict == VERDICT_UNTESTABLE ? STATUS_UNTESTABLE
                      : verdict == VERDICT_ABORTED    ? STATUS_ABORTED
                                                      : STATUS_MISSED;
-    if (state->limit.metric && verdict == VERDICT_TESTABLE && !detects(safe, target))
+    if (state_limited(state) && verdict == VERDICT_TESTABLE && !detects(safe, target))
       status[target] |= STATUS_UNSAFE;
   }
   return status;
@@ -96,10 +96,9 @@ void tally_put(const Tally *tally, const State *state, Tcl_Obj *dict) {
 }
 
 static void print_safety(Call *call, const Tally *tally) {
-  Limit limit = call->state.limit;
   if (tally->cubes == 0 || tally->unsafe_patterns > 0 || tally->unsafe_faults > 0)
-    call_print(call, "  limit %s %s: %d unsafe pattern%s, %d unsafe fault%s", limit.metric->name,
-               power_text(limit.metric, limit.value).text, tally->unsafe_patterns,
+    call_print(call, "  limit %s: %d unsafe pattern%s, %d unsafe fault%s",
+               state_limits_text(&call->state), tally->unsafe_patterns,
                plural(tally->unsafe_patterns), tally->unsafe_faults, plural(tally->unsafe_faults));
   if (tally->unsafe_patterns > 0)
     call_print(call, "  synth_safe replaces the unsafe patterns");
@@ -123,7 +122,7 @@ void tally_summarise(Call *call) {
       tally.detected, tally.faults, fault_model_title(state_protocol(state)->fault_model),
       excluded_remark(state, tally.excluded), tally.untestable, tally.aborted,
       tally_testable_coverage(&tally));
-  if (state->limit.metric)
+  if (state_limited(state))
     print_safety(call, &tally);
   schedule_summarise(call);
 }

@@ -13,22 +13,31 @@
 enum {
   PATTERN_WEIGHT = 1 << 12, /* shared by the edges of one pattern's faults */
   SPREAD_SCALE = 1 << 10,
+  FIRST_HEAT = 4, /* times the mean change that a move makes */
   COOLING_STAGES = 32,
   ANNEALING_WORK = 100000000, /* in pins visited */
   MOST_LAPS = 100             /* of the units, in a stage */
 };
 
-typedef struct {
-  const Context *context;
-  const Units *units;
-  IntList pin_edge; /* the pins of an edge are adjacent */
-  IntList pin_unit;
-  IntList weight; /* of each edge */
-  int *stamp;     /* for each unit, 1 + the last edge that has it */
-} Hypergraph;
+/* The weight of the faults' edges, in percent of the patterns', in turn for each attempt. */
+static const int fault_percents[] = {20, 100, 5};
 
 typedef struct {
-  Hypergraph *graph;
+  int weight;
+  bool of_fault;
+} Edge;
+
+struct Locality {
+  Context context;
+  const Units *units;
+  LIST(Edge) edges;
+  IntList pin_edge; /* the pins of an edge are adjacent */
+  IntList pin_unit;
+  int *stamp; /* for each unit, 1 + the last edge that has it */
+};
+
+typedef struct {
+  Locality *graph;
   VectorSim *vector;
   Cone *cone;
   Tracer *tracer;
@@ -39,16 +48,16 @@ typedef struct {
   IntList seen;
 } Explainer;
 
-static void add_pin(Hypergraph *graph, int unit) {
-  if (graph->stamp[unit] == graph->weight.count)
+static void add_pin(Locality *graph, int unit) {
+  if (graph->stamp[unit] == graph->edges.count)
     return;
-  graph->stamp[unit] = graph->weight.count;
-  LIST_PUSH(graph, graph->pin_edge, graph->weight.count - 1);
+  graph->stamp[unit] = graph->edges.count;
+  LIST_PUSH(graph, graph->pin_edge, graph->edges.count - 1);
   LIST_PUSH(graph, graph->pin_unit, unit);
 }
 
-static void add_cell(Hypergraph *graph, int cell) {
-  if (cell >= 0 && cell < graph->context->model->protocol->cell_count)
+static void add_cell(Locality *graph, int cell) {
+  if (cell >= 0 && cell < graph->context.model->protocol->cell_count)
     add_pin(graph, graph->units->of_cell[cell]);
 }
 
@@ -75,21 +84,20 @@ static void add_test(Explainer *explainer, const Target *target) {
 
 /* An edge for each fault that a pattern is needed for, and one for all of them. */
 static void add_pattern(Explainer *explainer, const int *targets, int count) {
-  Hypergraph *graph = explainer->graph;
+  Locality *graph = explainer->graph;
   int first_pin = graph->pin_unit.count;
   for (int i = 0; i < count; i++) {
-    runtime_poll(graph->context->runtime);
-    LIST_PUSH(graph, graph->weight,
-              100 * (PATTERN_WEIGHT / (0 ? (int)(3 * sqrt(count)) : count) + 1) / 100);
-    add_test(explainer, &graph->context->model->targets[targets[i]]);
+    runtime_poll(graph->context.runtime);
+    LIST_PUSH(graph, graph->edges, (Edge){PATTERN_WEIGHT / count + 1, true});
+    add_test(explainer, &graph->context.model->targets[targets[i]]);
   }
-  LIST_PUSH(graph, graph->weight, 100 * PATTERN_WEIGHT / 100);
+  LIST_PUSH(graph, graph->edges, (Edge){PATTERN_WEIGHT, false});
   for (int pin = first_pin, end = graph->pin_unit.count; pin < end; pin++)
     add_pin(graph, graph->pin_unit.items[pin]);
 }
 
-static void find_edges(Hypergraph *graph, const Patterns *patterns, const IntList *targets) {
-  const Model *model = graph->context->model;
+static void find_edges(Locality *graph, const Patterns *patterns) {
+  const Model *model = graph->context.model;
   Explainer *explainer = MEM_NEW(graph, Explainer);
   const Testability *testability = testability_create(explainer, model);
   *explainer =
@@ -101,7 +109,7 @@ static void find_edges(Hypergraph *graph, const Patterns *patterns, const IntLis
                   .literals = MEM_ARRAY(explainer, Literal, model_condition_room(model)),
                   .nothing_known = MEM_ARRAY(explainer, uint8_t, 2 * (int64_t)model->node_count),
                   .observer = grouping_observers(explainer, model)};
-  Grades *grades = grade_faults(explainer, graph->context, patterns, targets, 1 + 1);
+  Grades *grades = grade_faults(explainer, &graph->context, patterns, NULL, 2);
   for (int target = 0; target < model->target_count; target++)
     if (grades->count[target] > 1)
       grades->first[target] = NO_PATTERN;
@@ -117,7 +125,7 @@ static void find_edges(Hypergraph *graph, const Patterns *patterns, const IntLis
 /* An edge costs its weight times the sum, over the chains, of the square root of its share there:
  * 1 if it is all in one chain. Unlike a count of the chains, that falls with each pin gathered. */
 typedef struct {
-  const Hypergraph *graph;
+  const Locality *graph;
   Groups edges; /* of each unit */
   int *grouping;
   int *length;    /* of each chain */
@@ -173,10 +181,11 @@ static int64_t try_move(Annealer *annealer, int64_t allowance) {
   return rise;
 }
 
-static Annealer *annealer_create(Hypergraph *graph, int *grouping, Random random) {
+static Annealer *annealer_create(const Locality *graph, int *grouping, int fault_percent,
+                                 Random random) {
   const Units *units = graph->units;
-  int edge_count = graph->weight.count;
-  Annealer *annealer = MEM_NEW(graph, Annealer);
+  int edge_count = graph->edges.count;
+  Annealer *annealer = MEM_NEW(grouping, Annealer);
   *annealer =
       (Annealer){.graph = graph,
                  .edges = order_groups(annealer, graph->pin_unit.items, graph->pin_edge.items,
@@ -188,46 +197,54 @@ static Annealer *annealer_create(Hypergraph *graph, int *grouping, Random random
                  .random = random};
   annealer->grouping = grouping;
   for (int pins = 0; pins < units->count + 2; pins++)
-    annealer->root[pins] = (int)(SPREAD_SCALE * pow(pins, 50 / 100.0));
+    annealer->root[pins] = (int)(SPREAD_SCALE * sqrt(pins));
   for (int unit = 0; unit < units->count; unit++)
     annealer->length[grouping[unit]] += unit_size(units, unit);
   for (int pin = 0; pin < graph->pin_unit.count; pin++) {
     pins_of(annealer, graph->pin_edge.items[pin])[grouping[graph->pin_unit.items[pin]]]++;
     annealer->scale[graph->pin_edge.items[pin]]++;
   }
-  for (int edge = 0; edge < edge_count; edge++)
-    annealer->scale[edge] = (int64_t)graph->weight.items[edge] * SPREAD_SCALE * SPREAD_SCALE /
-                            annealer->root[max_int((int)annealer->scale[edge], 1)];
+  for (int edge = 0; edge < edge_count; edge++) {
+    const Edge *own = &graph->edges.items[edge];
+    annealer->scale[edge] = (int64_t)own->weight * (own->of_fault ? fault_percent : 100) *
+                            SPREAD_SCALE / annealer->root[max_int((int)annealer->scale[edge], 1)];
+  }
   return annealer;
 }
 
 static void anneal(Annealer *annealer) {
-  const Hypergraph *graph = annealer->graph;
+  const Locality *graph = annealer->graph;
   int count = graph->units->count;
   int64_t laps = ANNEALING_WORK / COOLING_STAGES / (4 * (int64_t)graph->pin_unit.count + 1);
   int64_t moves = count * (laps < 1 ? 1 : laps > MOST_LAPS ? MOST_LAPS : laps);
   int64_t heat = 0;
   for (int move = 0; move < count; move++)
     heat += llabs(try_move(annealer, INT64_MAX));
-  heat = heat / count * 8;
+  heat = heat / count * FIRST_HEAT;
   for (int stage = 0; stage < COOLING_STAGES; stage++, heat = heat * 4 / 5) {
-    runtime_say(graph->context->runtime, MESSAGE_PROGRESS, "grouping the cells: stage %d of %d",
+    runtime_say(graph->context.runtime, MESSAGE_PROGRESS, "grouping the cells: stage %d of %d",
                 stage + 1, COOLING_STAGES);
     for (int64_t move = 0; move < moves; move++) {
-      runtime_poll(graph->context->runtime);
+      runtime_poll(graph->context.runtime);
       try_move(annealer, (int64_t)(random_next(&annealer->random) % (uint64_t)(heat + 1)));
     }
   }
 }
 
-int *grouping_by_locality(void *owner, const Context *context, const Units *units,
-                          const Patterns *patterns, const IntList *targets) {
-  Random random = random_stream(context->seed, 0);
-  int *grouping = grouping_random(owner, units, &random);
-  Hypergraph *graph = MEM_NEW(grouping, Hypergraph);
-  *graph = (Hypergraph){context, units, .stamp = MEM_ARRAY(graph, int, units->count)};
-  find_edges(graph, patterns, targets);
-  anneal(annealer_create(graph, grouping, random));
-  mem_free(graph);
+Locality *locality_create(void *owner, const Context *context, const Units *units,
+                          const Patterns *patterns) {
+  Locality *graph = MEM_NEW(owner, Locality);
+  *graph = (Locality){*context, units, .stamp = MEM_ARRAY(graph, int, units->count)};
+  find_edges(graph, patterns);
+  return graph;
+}
+
+int *locality_grouping(void *owner, const Locality *locality, int attempt) {
+  Random random = random_stream(locality->context.seed, attempt);
+  int *grouping = grouping_random(owner, locality->units, &random);
+  int percent = fault_percents[(size_t)attempt % (sizeof fault_percents / sizeof *fault_percents)];
+  Annealer *annealer = annealer_create(locality, grouping, percent, random);
+  anneal(annealer);
+  mem_free(annealer);
   return grouping;
 }

@@ -224,9 +224,10 @@ PublishedGrouping grouping_published(void *owner, const Context *context, const 
     tabu->current = grouping_random(tabu, units, &tabu->random);
     judge_current(tabu, NULL);
   }
-  result.chains = grouping_chains(owner, units, tabu->best);
-  const Protocol *grouped = grouping_protocol(tabu, context->model->protocol, result.chains);
-  result.patterns = drop_useless(owner, tabu, grouped, write_plays(tabu, grouped));
+  result.grouped.chains = grouping_chains(owner, units, tabu->best);
+  const Protocol *grouped =
+      grouping_protocol(tabu, context->model->protocol, result.grouped.chains);
+  result.grouped.patterns = drop_useless(owner, tabu, grouped, write_plays(tabu, grouped));
   result.mandatory = pairs_by_cell(owner, units, &tabu->captures->mandatory);
   result.temporary = pairs_by_cell(owner, units, &tabu->captures->temporary);
   result.subsets = tabu->best_subsets->count;
