@@ -33,8 +33,8 @@ typedef struct {
 Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *protocol,
                           const Chains *chains, const Patterns *patterns);
 
-/* `filled` is a fill of `applied`. Gives each chain, for as long as it stays in place, the bits of
- * the pattern that loads it, so that the fill adds no load. */
+/* `filled` is a fill of the scheduled cubes. Gives it the bits of `applied`, and each chain that
+ * stays in place those of the pattern that loads it, so that the fill adds no load. */
 void schedule_share(const Schedule *schedule, const Protocol *protocol, const Chains *chains,
                     Patterns *filled);
 

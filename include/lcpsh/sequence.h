@@ -4,8 +4,8 @@
 
 #include "lcpsh/atpg.h"
 
-/* In both functions, clock group c of the context's protocol is its chain c, and `targets` is
- * ascending. Both return fully specified patterns within the limit that detect them all, in the
+/* In each function, clock group c of the context's protocol is its chain c, and `targets` is
+ * ascending. Each returns fully specified patterns within the limit that detect them all, in the
  * order of their schedule. */
 
 /* Makes a test quickly, and adds a deterministic measure of its time to *work. `witnesses` are
@@ -17,5 +17,9 @@ Patterns *sequence_draft(void *owner, const Context *context, const Patterns *wi
 /* Shortens a draft, for about so much work, and lowers its shift power. */
 Patterns *sequence_refine(void *owner, const Context *context, const Patterns *draft,
                           const IntList *targets, Effort effort, int64_t work);
+
+/* One after the other, for a few faults; it fails where the first returns NULL. */
+Patterns *sequence_generate(void *owner, const Context *context, const Patterns *witnesses,
+                            const IntList *targets, Effort effort);
 
 #endif

@@ -98,3 +98,14 @@ Patterns *sequence_refine(void *owner, const Context *context, const Patterns *d
   mem_free(engine);
   return patterns;
 }
+
+Patterns *sequence_generate(void *owner, const Context *context, const Patterns *witnesses,
+                            const IntList *targets, Effort effort) {
+  int64_t work = 0;
+  Patterns *draft = sequence_draft(owner, context, witnesses, targets, effort, &work);
+  if (!draft)
+    fail(ERROR_STATE, "no schedule within the power limit was found for a fault: raise the limit");
+  Patterns *patterns = sequence_refine(owner, context, draft, targets, effort, work);
+  mem_free(draft);
+  return patterns;
+}

@@ -1,4 +1,5 @@
 /* The command that groups the scan cells into chains that are clocked one at a time. */
+#include "hardware.h"
 #include "schedule_report.h"
 #include "tally.h"
 
@@ -206,6 +207,8 @@ static void run_group_chains(Call *call) {
   adopt(state, arg(call, "-published")->given
                    ? group_as_published(call, &plain, units)
                    : group_and_generate(call, &plain, units, compact, complete));
+  if (!arg(call, "-published")->given)
+    hardware_top_up(state, (Effort)arg_int(call, "-effort"));
   tally_summarise_change(call, &before);
   schedule_summarise_savings(call);
 }

@@ -17,6 +17,18 @@ static bool is_scheduled(const State *state) {
   return state->tests && state->chains->one_at_a_time;
 }
 
+Patterns *schedule_keep(const State *state, Patterns *filled) {
+  if (!is_scheduled(state))
+    return filled;
+  Patterns *kept = patterns_copy(state->scratch, filled);
+  schedule_share(schedule_of(state), state_protocol(state), state->chains, kept);
+  Context context = state_context(state);
+  return grade_by_safety(state->scratch, &context, kept, false)->count <=
+                 grade_by_safety(state->scratch, &context, filled, false)->count
+             ? kept
+             : filled;
+}
+
 void schedule_summarise(Call *call) {
   const State *state = &call->state;
   if (!is_scheduled(state))
@@ -49,9 +61,8 @@ static TestCost cost_of(const State *state) {
   Context context = state_context(state);
   const Patterns *patterns = state->tests->patterns;
   if (state->tests->cubes > 0) {
-    const Schedule *schedule = schedule_of(state);
-    Patterns *filled = fill_run(state->scratch, &context, schedule->applied, FILL_RANDOM);
-    schedule_share(schedule, state_protocol(state), state->chains, filled);
+    Patterns *filled = fill_run(state->scratch, &context, patterns, FILL_RANDOM);
+    schedule_share(schedule_of(state), state_protocol(state), state->chains, filled);
     patterns = filled;
   }
   return test_cost(state->scratch, &context, patterns);

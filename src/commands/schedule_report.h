@@ -1,8 +1,12 @@
-/* What the commands say of a test's time and power. */
+/* What the commands say of a test's time and power, and how a fill keeps them. */
 #ifndef LCPSH_SCHEDULE_REPORT_H
 #define LCPSH_SCHEDULE_REPORT_H
 
 #include "command.h"
+
+/* `filled` is a fill of the state's cubes. If the chains are clocked one at a time, returns one in
+ * which resting chains stay as they are, unless that makes more patterns unsafe. */
+Patterns *schedule_keep(const State *state, Patterns *filled);
 
 /* For a summary, once the chains are clocked one at a time: prints the schedule's figures and adds
  * them to the result. */

@@ -46,7 +46,13 @@ static void refuse_clock_schedule(const Protocol *protocol, const Patterns *patt
 void bits_file_write(FileWriter *file, Runtime *runtime, const PatternFile *contents) {
   const Protocol *protocol = contents->protocol;
   const Patterns *patterns = contents->patterns;
-  refuse_clock_schedule(protocol, patterns);
+  bool scheduled = contents->chains && contents->chains->one_at_a_time;
+  if (scheduled)
+    runtime_say(runtime, MESSAGE_WARNING,
+                "the bits format leaves out the schedule: get_chains and get_clocked_chains list "
+                "it, and the lcp format keeps it");
+  else
+    refuse_clock_schedule(protocol, patterns);
   int groups[] = {protocol->input_count, protocol->cell_count,
                   protocol_has_second_vector(protocol) ? protocol->input_count : 0};
   RowPrinter *printer = row_printer_create(file, patterns->width, groups, 3);

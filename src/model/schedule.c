@@ -159,6 +159,8 @@ Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *p
 void schedule_share(const Schedule *schedule, const Protocol *protocol, const Chains *chains,
                     Patterns *filled) {
   const Groups *shifted = &schedule->shifted;
+  for (int row = 0; row < filled->count; row++)
+    patterns_overlay(filled, row, schedule->applied, row);
   for (int row = 1; row < filled->count; row++)
     for (int chain = 0, next = shifted->start[row]; chain < chains->count; chain++) {
       bool loaded = next < shifted->start[row + 1] && shifted->items[next] == chain;
