@@ -3,8 +3,15 @@
 #define LCPSH_ATPG_H
 
 #include "lcpsh/context.h"
+#include "lcpsh/power_bounds.h"
 
 typedef enum { EFFORT_LOW, EFFORT_MEDIUM, EFFORT_HIGH } Effort;
+
+/* What a run learns of the faults that the limit costs. */
+typedef struct {
+  PowerBound *bounds;  /* the caller's array, with one for each target */
+  int before_settling; /* with `settle`: how many a run without it loses */
+} LimitLosses;
 
 typedef struct {
   Effort effort;
@@ -12,6 +19,8 @@ typedef struct {
   int detections;         /* different patterns wanted for each fault; at least 1 */
   const IntList *targets; /* ascending; NULL for all */
   const Patterns *given;  /* patterns whose detections count already; may be NULL */
+  bool settle;            /* at the end, give the exact search each fault that the limit has cost */
+  LimitLosses *losses;    /* receives them; may be NULL */
 } AtpgOptions;
 
 typedef struct {

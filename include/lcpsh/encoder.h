@@ -1,4 +1,4 @@
-/* The CNF encoder: gates, sums, and the nodes of a model, each encoded when first asked for. */
+/* The CNF encoder: the nodes of a model, each encoded when first asked for. */
 #ifndef LCPSH_ENCODER_H
 #define LCPSH_ENCODER_H
 
@@ -28,10 +28,6 @@ SatLiteral encoder_good(Encoder *encoder, Literal literal);
 /* Encodes one AND or XOR node over the caller's own inputs: `rails` is indexed like `good`, has the
  * node's inputs, and receives the node. */
 void encoder_gate(Encoder *encoder, int node, SatLiteral *rails);
-
-/* Adds the constraint that the weights of the nodes that toggle, or are X, sum to at most `limit`.
- * `weight` has an entry for each node of the first frame. */
-void encoder_limit_toggles(Encoder *encoder, const int64_t *weight, int64_t limit);
 
 /* Writes the solution over the columns of `pattern` that were encoded. */
 void encoder_read_pattern(const Encoder *encoder, uint8_t *pattern);

@@ -23,12 +23,23 @@ static inline size_t linear_model_size(const LinearModel *model) {
   return sizeof *model + (size_t)model->count * sizeof *model->coefficient;
 }
 
+/* The gate that drives an input of the logic. */
+static inline int linear_model_gate(const Netlist *netlist, int index) {
+  return index < netlist->input_count ? netlist->inputs[index].gate
+                                      : netlist->cells[index - netlist->input_count].state;
+}
+
 /* Fits the power under the context's meter, by recursive least squares on random vector pairs.
  * With `samples` 0 their number suits the design. */
 LinearModel *linear_model_fit(void *owner, const Context *context, int samples);
 
-/* The most that the coefficients of the changing inputs may add up to, for an estimate within
- * `limit`. It may be negative. */
-int64_t linear_model_allowance(const LinearModel *model, double limit);
+/* The comparison of the estimate with a limit, in unsigned numbers. A negative coefficient counts
+ * by its size, when its input does not change. */
+typedef struct {
+  int64_t most;      /* that the coefficients can then add up to */
+  int64_t allowance; /* the highest sum that is within the limit; negative if none is */
+} Threshold;
+
+Threshold linear_model_threshold(const LinearModel *model, double limit);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef LCPSH_SAT_H
 #define LCPSH_SAT_H
 
+#include "lcpsh/memory.h"
 #include "lcpsh/runtime.h"
 
 #include <stdint.h>
@@ -28,7 +29,21 @@ void sat_clause(Sat *sat, const SatLiteral *literals, int count);
 Outcome sat_solve(Sat *sat, const Runtime *runtime, const SatLiteral *assumptions, int count,
                   int64_t conflicts);
 
+/* A short search, for a long series of them. The assumptions that begin both this list and the last
+ * are not made again, unless a clause has been added in between. */
+Outcome sat_resume(Sat *sat, const SatLiteral *assumptions, int count);
+
 /* In the solution just found. */
 bool sat_holds(const Sat *sat, SatLiteral literal);
+
+/* After OUTCOME_IMPOSSIBLE: replaces `core` by assumptions that cannot hold together. It is empty
+ * if the clauses alone have no solution. */
+void sat_core(const Sat *sat, void *owner, IntList *core);
+
+/* Is the literal known to hold in every solution? */
+bool sat_fixed(const Sat *sat, SatLiteral literal);
+
+/* A repeatable measure of the time spent so far: in propagations. */
+int64_t sat_work(const Sat *sat);
 
 #endif

@@ -67,6 +67,18 @@ static void add_witnesses(Run *run, const IntList *missed) {
   }
 }
 
+/* It comes after all that a plain run does, so it never loses more faults than one. */
+static void settle(Run *run, const IntList *testable) {
+  Engine *engine = run->engine;
+  const IntList *lost = select_targets(run, testable, false);
+  for (int i = 0; run->options->losses && i < lost->count; i++)
+    run->options->losses->before_settling += engine->model->targets[lost->items[i]].weight;
+  int count = run->patterns->count;
+  rescue_settle(engine, run->patterns, lost);
+  if (run->options->compact && run->patterns->count > count + count / 100)
+    shrink_run(engine, &run->patterns, select_targets(run, testable, true));
+}
+
 static void run_phases(void *argument) {
   Run *run = argument;
   Engine *engine = run->engine;
@@ -93,6 +105,8 @@ static void run_phases(void *argument) {
   else if (run->options->compact)
     shrink_run(engine, &run->patterns,
                missed->count > 0 ? select_targets(run, &testable, true) : &testable);
+  if (engine_limited(engine) && run->options->settle)
+    settle(run, &testable);
 }
 
 AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
@@ -105,6 +119,8 @@ AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions 
   run.verdicts = verdicts;
   bool finished = runtime_survive_cancel(context->runtime, run_phases, &run);
   AtpgResult result = {mem_move(run.patterns, owner), !finished};
+  for (int target = 0; options->losses && target < context->model->target_count; target++)
+    options->losses->bounds[target] = engine->bounds ? engine->bounds[target] : UNKNOWN_BOUND;
   mem_free(engine);
   protocol_enforce(context->model->protocol, result.patterns);
   return result;

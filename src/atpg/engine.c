@@ -11,7 +11,9 @@ static const Budget budgets[] = {
                     .overshoots = 1,
                     .shrink_percent = 25,
                     .rescue_tests = 2,
-                    .rescue_laps = 4},
+                    .rescue_laps = 4,
+                    .quick_work = 100000,
+                    .total_work = 10000000},
     [EFFORT_MEDIUM] = {.search_conflicts = 2000,
                        .sat_conflicts = 300000,
                        .extra_conflicts = 5,
@@ -20,7 +22,9 @@ static const Budget budgets[] = {
                        .overshoots = 5,
                        .shrink_percent = 8,
                        .rescue_tests = 8,
-                       .rescue_laps = 8},
+                       .rescue_laps = 8,
+                       .quick_work = 300000,
+                       .total_work = 100000000},
     [EFFORT_HIGH] = {.search_conflicts = 2000,
                      .sat_conflicts = 3000000,
                      .extra_conflicts = 20,
@@ -30,7 +34,9 @@ static const Budget budgets[] = {
                      .shrink_percent = 0,
                      .rescue_tests = 48,
                      .rescue_laps = 30,
-                     .exact_conflicts = 20000},
+                     .quick_work = 1000000,
+                     .deep_work = 3000000,
+                     .total_work = 1000000000},
 };
 
 void engine_teach(Engine *engine) {
@@ -92,7 +98,7 @@ uint64_t engine_next_seed(Engine *engine) {
   return random_stream(engine->context->seed, engine->phases++).state;
 }
 
-static void load(Worker *worker) {
+void worker_load(Worker *worker) {
   vector_sim_load(worker->vector, worker->row);
   search_widen(worker->search);
   descent_restart(worker->descent);
@@ -103,12 +109,12 @@ void worker_load_random(Worker *worker, Random *random) {
   const Model *model = worker->vector->model;
   for (int column = 0; column < model->width; column++)
     worker->row[column] = model->is_clock[column] ? LOGIC_1 : random_bit(random);
-  load(worker);
+  worker_load(worker);
 }
 
 void worker_load_row(Worker *worker, const Patterns *patterns, int row) {
   patterns_unpack(patterns, row, worker->row);
-  load(worker);
+  worker_load(worker);
 }
 
 static void quiet_job(void *argument, int row, int worker_number) {

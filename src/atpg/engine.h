@@ -7,6 +7,7 @@
 #include "lcpsh/descent.h"
 #include "lcpsh/grade.h"
 #include "lcpsh/justify.h"
+#include "lcpsh/limit_search.h"
 #include "lcpsh/miter.h"
 #include "search.h"
 
@@ -20,8 +21,10 @@ typedef struct {
   int overshoots;        /* of the limit, before a pattern takes only faults that it excites */
   int shrink_percent;    /* a pass of compaction that gains no more than this is the last */
   int rescue_tests;      /* different tests tried for a fault that will not fit the limit */
-  int rescue_laps; /* of annealing on each, and as many generations of breeding without a gain */
-  int64_t exact_conflicts; /* then with the limit inside the SAT problem; 0 to leave that out */
+  int rescue_laps;    /* of annealing on each, and as many generations of breeding without a gain */
+  int64_t quick_work; /* of the first exact search, for a fault that is far above the limit */
+  int64_t deep_work;  /* of the last; 0 leaves that out. If there is one, the first is for all. */
+  int64_t total_work; /* the faults that are left for the last exact search share this */
 } Budget;
 
 /* The tools of one job at a time. A job leaves nothing in them that could change the next job's
@@ -32,7 +35,8 @@ typedef struct {
   int teachings;    /* as in Engine, when the search was last taught */
   Descent *descent; /* on `vector`, keeping what `search` requires */
   Justifier *justifier;
-  Miter *miter; /* these two are made at first use */
+  Miter *miter; /* these three are made at first use */
+  LimitSearch *limit_search;
   Breeder *breeder;
   uint8_t *row; /* scratch for one unpacked pattern */
   int *checked; /* for each stem, 2 * pattern_number + whether the vector observes it */
@@ -54,8 +58,9 @@ typedef struct {
   int64_t phases; /* begun so far; each has random streams of its own */
 
   /* For each target. */
-  int *witness;      /* a row of `witnesses` that detects it, or NO_PATTERN */
-  int64_t *easiness; /* the lower, the earlier it is targeted */
+  int *witness;       /* a row of `witnesses` that detects it, or NO_PATTERN */
+  int64_t *easiness;  /* the lower, the earlier it is targeted */
+  PowerBound *bounds; /* NULL until there is a rescue */
   Patterns *witnesses;
 
   Patterns *quiet; /* under a limit, low-power vectors for new patterns to start from */
@@ -79,6 +84,7 @@ void engine_find_quiet_vectors(Engine *engine);
 uint64_t engine_next_seed(Engine *engine);
 
 /* Each loads the worker's vector and resets and widens its search. */
+void worker_load(Worker *worker); /* with its own row */
 void worker_load_random(Worker *worker, Random *random);
 void worker_load_row(Worker *worker, const Patterns *patterns, int row);
 
@@ -90,8 +96,12 @@ void worker_load_row(Worker *worker, const Patterns *patterns, int row);
 void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts);
 
 /* rescue.c. Appends patterns within the limit for as many as possible of the targets, which have
- * witnesses but did not fit in a sweep. */
+ * witnesses but did not fit in a sweep. Fills in the engine's bounds for the others. */
 void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets);
+
+/* The same for targets that a rescue has left, with the exact search at any effort. It also looks
+ * for the lowest power of those that have no safe test. */
+void rescue_settle(Engine *engine, Patterns *patterns, const IntList *targets);
 
 /* repeat.c. Replaces *patterns by a set in which, with `given`, each detected target has as many
  * different patterns as it can, up to `detections`. */

@@ -114,7 +114,7 @@ void repeat_run(Engine *engine, Patterns **patterns, const Patterns *given, cons
   Repeat *repeat = MEM_NEW(engine, Repeat);
   *repeat = (Repeat){.engine = engine,
                      .worker = engine_worker(engine, 0),
-                     .miter = miter_create(repeat, engine->context, false),
+                     .miter = miter_create(repeat, engine->context),
                      .seen = seen_create(repeat, model->width),
                      .candidate = patterns_create(repeat, model->width),
                      .missing = MEM_ARRAY(repeat, int, model->target_count),

@@ -1,6 +1,5 @@
 /* The real attempt at a test under the limit, for the faults that the quick one could not fit:
- * local search from several different tests, and at high effort the limit inside the SAT problem.
- */
+ * local search from several different tests, and the exact search before and after it. */
 #include "engine.h"
 
 #include <string.h>
@@ -11,22 +10,38 @@ enum {
   RETRY_CONFLICTS = 300,
   NEAR_MISS_PERCENT = 4, /* a target that has come this close to the limit gets more tests */
   NEAR_MISS_FACTOR = 5,
-  TESTS_BEFORE_SAT = 2 /* its proof that there is no safe test spares the later ones */
+  FAR_MISS_PERCENT = 25, /* one that is this far above it may be quick to prove hopeless */
+  FEWEST_SHARES = 8      /* of the budget's total work */
 };
+
+/* What has been tried for one target. */
+typedef struct {
+  int attempts;
+  int row;        /* in `best` */
+  int64_t lowest; /* that row's power, under the context's meter; 0 before any attempt */
+  bool solved;    /* in the exact pass under way */
+  bool hopeless;  /* proven to have no safe test */
+} Record;
 
 typedef struct {
   Engine *engine;
+  Patterns *patterns; /* the caller's */
   IntList pending;
-  int64_t *lowest; /* for each target, the lowest power that a test of it has reached; or 0 */
-  int *attempts;   /* for each target */
-  bool *hopeless;  /* for each target: proven to have no safe test */
-  int test;        /* which attempt this is, for each pending target */
-  bool exact;      /* it is the one by SAT */
+  Record *records; /* for each target */
+  Patterns *best;  /* the test with the lowest power of each; at first its witness */
   Patterns *rescued;
+
+  /* The pass under way. */
+  int test;                 /* which local attempt it is, for each pending target */
+  const LimitBudget *exact; /* NULL in a local pass */
+  bool far_only;            /* an exact pass takes only the far misses */
+
+  /* The round under way. */
   uint64_t seed;
   int chosen[ROUND_TARGETS];
   int64_t reached[ROUND_TARGETS]; /* the power of each attempt */
-  Patterns *batch;                /* a row for each chosen target; all X if the attempt failed */
+  Patterns *tried;                /* its test */
+  Patterns *batch;                /* the same if it is safe, and otherwise all X */
 } Rescue;
 
 /* Different starts lead to different tests. Faults that are hard to fit are often alike, so a
@@ -40,56 +55,105 @@ static void load_start(const Rescue *rescue, Worker *worker, Random *random) {
     worker_load_row(worker, starts, random_below(random, starts->count));
 }
 
-/* Each attempt leaves a test in the worker's row and returns its power, or else INT64_MAX. */
+/* One try at a target, on one worker. */
+typedef struct {
+  const Rescue *rescue;
+  Worker *worker;
+  int target;
+  Random random;
+} Attempt;
 
-static int64_t search_locally(const Rescue *rescue, Worker *worker, int target, Random *random) {
-  const Engine *engine = rescue->engine;
-  const Target *fault = &engine->model->targets[target];
-  load_start(rescue, worker, random);
-  if (search_try(worker->search, fault, RETRY_CONFLICTS) != OUTCOME_FOUND) {
-    worker_load_row(worker, engine->witnesses, engine->witness[target]);
-    if (!search_adopt(worker->search, fault))
-      return INT64_MAX;
-  }
-  search_accept(worker->search);
-  int laps = engine->budget.rescue_laps;
-  int64_t power = descent_anneal(worker->descent, engine->context->limit, laps, random);
-  memcpy(worker->row, worker->vector->pattern, (size_t)engine->model->width);
-  if (!worker->breeder)
-    worker->breeder = breeder_create(worker, engine->context);
-  return breeder_improve(worker->breeder, target, worker->row, power, laps, random);
+static const Target *fault_of(const Attempt *attempt) {
+  return &attempt->rescue->engine->model->targets[attempt->target];
 }
 
-static int64_t solve_exactly(const Rescue *rescue, Worker *worker, int target) {
+/* Anneals and breeds the test that the worker's search has just found. Writes it to `test` and
+ * returns its power; or else INT64_MAX, if it is no test after all. */
+static int64_t lower_power(Attempt *attempt, uint8_t *test) {
+  const Engine *engine = attempt->rescue->engine;
+  Worker *worker = attempt->worker;
+  search_accept(worker->search);
+  int laps = engine->budget.rescue_laps;
+  int64_t power = descent_anneal(worker->descent, engine->context->limit, laps, &attempt->random);
+  memcpy(test, worker->vector->pattern, (size_t)engine->model->width);
+  if (!worker->breeder)
+    worker->breeder = breeder_create(worker, engine->context);
+  power = breeder_improve(worker->breeder, attempt->target, test, power, laps, &attempt->random);
+  if (!engine->model->has_x)
+    return power;
+  /* With X sources, a value that the search derived may not be known in simulation. */
+  vector_sim_load(worker->vector, test);
+  bool detects = vector_sim_flips_stem(worker->vector, fault_of(attempt)) &&
+                 vector_sim_observable(worker->vector, fault_of(attempt)->stem);
+  return detects ? power : INT64_MAX;
+}
+
+/* It leaves a test in the worker's row and returns its power, or else INT64_MAX. */
+static int64_t search_locally(Attempt *attempt) {
+  const Engine *engine = attempt->rescue->engine;
+  Worker *worker = attempt->worker;
+  load_start(attempt->rescue, worker, &attempt->random);
+  if (search_try(worker->search, fault_of(attempt), RETRY_CONFLICTS) != OUTCOME_FOUND) {
+    worker_load_row(worker, engine->witnesses, engine->witness[attempt->target]);
+    if (!search_adopt(worker->search, fault_of(attempt)))
+      return INT64_MAX;
+  }
+  return lower_power(attempt, worker->row);
+}
+
+/* The exact search meets tests that are unlike any from which a local search starts. */
+static void improve_solution(void *argument, uint8_t *pattern) {
+  Attempt *attempt = argument;
+  Worker *worker = attempt->worker;
+  size_t width = (size_t)worker->vector->model->width;
+  memcpy(worker->row, pattern, width);
+  worker_load(worker);
+  if (search_adopt(worker->search, fault_of(attempt)) &&
+      lower_power(attempt, worker->row) < INT64_MAX)
+    memcpy(pattern, worker->row, width);
+}
+
+static LimitSearch *limit_search_of(const Engine *engine, Worker *worker) {
+  if (!worker->limit_search)
+    worker->limit_search = limit_search_create(worker, engine->context);
+  return worker->limit_search;
+}
+
+/* The same as search_locally(), but there is always a test. */
+static int64_t solve_exactly(Attempt *attempt) {
+  const Rescue *rescue = attempt->rescue;
   const Engine *engine = rescue->engine;
-  const Context *context = engine->context;
-  Miter *miter = miter_create(worker, context, true);
-  patterns_unpack(engine->witnesses, engine->witness[target], worker->row);
-  Outcome outcome = miter_solve(miter, &engine->model->targets[target],
-                                engine->budget.exact_conflicts, worker->row);
-  mem_free(miter);
-  rescue->hopeless[target] = outcome == OUTCOME_IMPOSSIBLE;
-  vector_sim_load(worker->vector, worker->row);
-  return outcome == OUTCOME_FOUND ? power_of_vector(context->meter, worker->vector) : INT64_MAX;
+  Worker *worker = attempt->worker;
+  Record *record = &rescue->records[attempt->target];
+  LimitBudget budget = *rescue->exact;
+  budget.argument = attempt;
+  uint8_t *test = MEM_ARRAY(worker, uint8_t, engine->model->width);
+  patterns_unpack(rescue->best, record->row, test);
+  record->hopeless = limit_search_run(limit_search_of(engine, worker), fault_of(attempt), budget,
+                                      test, &engine->bounds[attempt->target]) == OUTCOME_IMPOSSIBLE;
+  memcpy(worker->row, test, (size_t)engine->model->width);
+  mem_free(test);
+  worker_load(worker);
+  return power_of_vector(engine->context->meter, worker->vector);
 }
 
 static void rescue_job(void *argument, int job, int worker_number) {
   Rescue *rescue = argument;
   Engine *engine = rescue->engine;
   Worker *worker = engine_worker(engine, worker_number);
-  Random random = random_stream(rescue->seed, job);
-  int target = rescue->chosen[job];
+  Attempt attempt = {rescue, worker, rescue->chosen[job], random_stream(rescue->seed, job)};
   runtime_poll(engine->context->runtime);
-  int64_t power = rescue->exact ? solve_exactly(rescue, worker, target)
-                                : search_locally(rescue, worker, target, &random);
+  int64_t power = rescue->exact ? solve_exactly(&attempt) : search_locally(&attempt);
+  patterns_pack(rescue->tried, job, worker->row);
   if (power <= engine->context->limit)
     patterns_pack(rescue->batch, job, worker->row);
   rescue->reached[job] = power;
 }
 
 /* Keeps the round's patterns that are first to detect a pending target. */
-static void drop_rescued(Rescue *rescue, Patterns *patterns) {
+static void drop_rescued(Rescue *rescue) {
   Engine *engine = rescue->engine;
+  Patterns *patterns = rescue->patterns;
   Grades *grades = grader_run(rescue, engine->grader, rescue->batch, &rescue->pending, 1);
   bool kept[ROUND_TARGETS] = {false};
   int left = 0;
@@ -108,16 +172,41 @@ static void drop_rescued(Rescue *rescue, Patterns *patterns) {
 }
 
 static bool is_due(const Rescue *rescue, int target) {
+  const Record *record = &rescue->records[target];
   int64_t limit = rescue->engine->context->limit;
-  return rescue->attempts[target] <= rescue->test && !rescue->hopeless[target] &&
-         (rescue->test < rescue->engine->budget.rescue_tests ||
-          rescue->lowest[target] - limit <= limit * NEAR_MISS_PERCENT / 100);
+  int64_t excess = record->lowest - limit;
+  if (record->hopeless)
+    return false;
+  if (rescue->exact)
+    return !record->solved && (!rescue->far_only || excess > limit * FAR_MISS_PERCENT / 100);
+  return record->attempts <= rescue->test && (rescue->test < rescue->engine->budget.rescue_tests ||
+                                              excess <= limit * NEAR_MISS_PERCENT / 100);
 }
 
-/* Gives each pending target one attempt. A round takes targets from all over the list, since
- * neighbours are often rescued by one pattern. */
-static void attempt_each(Rescue *rescue, Patterns *patterns) {
+static void run_round(Rescue *rescue, int count) {
   Engine *engine = rescue->engine;
+  runtime_say(engine->context->runtime, MESSAGE_PROGRESS,
+              "power: %d fault classes have no safe test yet, %s attempt %d", rescue->pending.count,
+              rescue->exact ? "exact search before" : "local", rescue->test + 1);
+  if (!rescue->exact || rescue->exact->improve)
+    rescue->seed = engine_next_seed(engine);
+  patterns_resize(rescue->batch, 0);
+  patterns_resize(rescue->batch, count);
+  runtime_parallel(engine->context->runtime, count, rescue_job, rescue);
+  for (int job = 0; job < count; job++) {
+    Record *record = &rescue->records[rescue->chosen[job]];
+    if (record->lowest > 0 && record->lowest <= rescue->reached[job])
+      continue;
+    record->lowest = rescue->reached[job];
+    if (record->lowest < INT64_MAX)
+      patterns_overlay(rescue->best, record->row, rescue->tried, job);
+  }
+  drop_rescued(rescue);
+}
+
+/* Gives each target that is due one attempt. A round takes targets from all over the list, since
+ * neighbours are often rescued by one pattern. */
+static void attempt_each(Rescue *rescue) {
   IntList due = {0};
   for (;;) {
     due.count = 0;
@@ -126,45 +215,118 @@ static void attempt_each(Rescue *rescue, Patterns *patterns) {
         LIST_PUSH(rescue, due, rescue->pending.items[i]);
     int count = min_int(due.count, ROUND_TARGETS);
     if (count == 0)
-      return;
+      break;
     if (!rescue->exact)
       count = max_int(count, FEWEST_JOBS);
     for (int job = 0; job < count; job++) {
       rescue->chosen[job] = due.items[(int64_t)due.count * job / count];
-      rescue->attempts[rescue->chosen[job]] =
-          1 + max_int(rescue->attempts[rescue->chosen[job]], rescue->test);
+      Record *record = &rescue->records[rescue->chosen[job]];
+      record->solved = true;
+      if (!rescue->exact)
+        record->attempts = 1 + max_int(record->attempts, rescue->test);
     }
-    runtime_say(engine->context->runtime, MESSAGE_PROGRESS,
-                "power: %d fault classes have no safe test yet, attempt %d", rescue->pending.count,
-                rescue->test + 1);
-    rescue->seed = engine_next_seed(engine);
-    patterns_resize(rescue->batch, 0);
-    patterns_resize(rescue->batch, count);
-    runtime_parallel(engine->context->runtime, count, rescue_job, rescue);
-    for (int job = 0; job < count; job++) {
-      int64_t *lowest = &rescue->lowest[rescue->chosen[job]];
-      if (*lowest == 0 || rescue->reached[job] < *lowest)
-        *lowest = rescue->reached[job];
-    }
-    drop_rescued(rescue, patterns);
+    run_round(rescue, count);
   }
+  mem_free(due.items);
+}
+
+static void pass_locally(Rescue *rescue, int end) {
+  for (; rescue->test < end; rescue->test++)
+    attempt_each(rescue);
+}
+
+static void pass_exactly(Rescue *rescue, LimitBudget budget, bool far_only) {
+  for (int i = 0; i < rescue->pending.count; i++)
+    rescue->records[rescue->pending.items[i]].solved = false;
+  rescue->exact = &budget;
+  rescue->far_only = far_only;
+  attempt_each(rescue);
+  rescue->exact = NULL;
+}
+
+/* The pending targets that are not hopeless. */
+static int count_open(const Rescue *rescue) {
+  int count = 0;
+  for (int i = 0; i < rescue->pending.count; i++)
+    count += !rescue->records[rescue->pending.items[i]].hopeless;
+  return count;
+}
+
+/* The last exact search. Each target gets an equal share of the total work, or else `least`. */
+static void pass_deeply(Rescue *rescue, int64_t least, int64_t pricing) {
+  int64_t share = rescue->engine->budget.total_work / max_int(count_open(rescue), FEWEST_SHARES);
+  int64_t work = share > least ? share : least;
+  int64_t adding = work / 4;
+  pass_exactly(rescue, (LimitBudget){work - adding, adding, pricing, .improve = improve_solution},
+               false);
+}
+
+static Rescue *rescue_start(Engine *engine, Patterns *patterns, const IntList *targets) {
+  int target_count = engine->model->target_count;
+  if (!engine->bounds) {
+    engine->bounds = MEM_ARRAY(engine, PowerBound, target_count);
+    for (int target = 0; target < target_count; target++)
+      engine->bounds[target] = UNKNOWN_BOUND;
+  }
+  Rescue *rescue = MEM_NEW(engine, Rescue);
+  *rescue = (Rescue){
+      .engine = engine,
+      .patterns = patterns,
+      .pending = {mem_copy(rescue, targets->items, targets->count, sizeof(int)), targets->count, 0},
+      .records = MEM_ARRAY(rescue, Record, target_count),
+      .best = patterns_create(rescue, patterns->width),
+      .rescued = patterns_create(rescue, patterns->width),
+      .tried = patterns_create(rescue, patterns->width),
+      .batch = patterns_create(rescue, patterns->width)};
+  patterns_resize(rescue->tried, ROUND_TARGETS);
+  for (const int *target = targets->items; target < targets->items + targets->count; target++)
+    rescue->records[*target].row =
+        patterns_append_row(rescue->best, engine->witnesses, engine->witness[*target]);
+  return rescue;
+}
+
+/* A lost target's lowest power is that of the cheapest test to detect it, whomever that was for.
+ * The test becomes its witness. */
+static void rescue_finish(Rescue *rescue) {
+  Engine *engine = rescue->engine;
+  const IntList *lost = &rescue->pending;
+  Worker *worker = engine_worker(engine, 0);
+  int *rows = MEM_ARRAY(rescue, int, lost->count);
+  int64_t *price = MEM_ARRAY(rescue, int64_t, rescue->best->count);
+  for (int i = 0; i < lost->count; i++) {
+    runtime_poll(engine->context->runtime);
+    rows[i] = rescue->records[lost->items[i]].row;
+    patterns_unpack(rescue->best, rows[i], worker->row);
+    price[rows[i]] = limit_search_price(limit_search_of(engine, worker), worker->row);
+  }
+  order_by_key(rescue, rows, lost->count, price);
+  const Patterns *ranked = patterns_select(rescue, rescue->best, rows, lost->count);
+  const Grades *grades = grader_run(rescue, engine->grader, ranked, lost, 1);
+  for (const int *target = lost->items; target < lost->items + lost->count; target++) {
+    int row = grades->first[*target];
+    if (row != NO_PATTERN && price[rows[row]] <= engine->bounds[*target].lowest) {
+      engine->bounds[*target].lowest = price[rows[row]];
+      engine->witness[*target] = patterns_append_row(engine->witnesses, ranked, row);
+    }
+  }
+  mem_free(rescue);
 }
 
 void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets) {
-  Rescue *rescue = MEM_NEW(engine, Rescue);
-  rescue->engine = engine;
-  rescue->pending.items = mem_copy(rescue, targets->items, targets->count, sizeof(int));
-  rescue->pending.count = targets->count;
-  rescue->batch = patterns_create(rescue, patterns->width);
-  rescue->rescued = patterns_create(rescue, patterns->width);
-  rescue->attempts = MEM_ARRAY(rescue, int, engine->model->target_count);
-  rescue->lowest = MEM_ARRAY(rescue, int64_t, engine->model->target_count);
-  rescue->hopeless = MEM_ARRAY(rescue, bool, engine->model->target_count);
-  for (; rescue->test < NEAR_MISS_FACTOR * engine->budget.rescue_tests; rescue->test++) {
-    rescue->exact = engine->budget.exact_conflicts > 0 && rescue->test == TESTS_BEFORE_SAT;
-    for (int i = 0; rescue->exact && i < rescue->pending.count; i++)
-      rescue->attempts[rescue->pending.items[i]] = rescue->test;
-    attempt_each(rescue, patterns);
-  }
-  mem_free(rescue);
+  const Budget *budget = &engine->budget;
+  Rescue *rescue = rescue_start(engine, patterns, targets);
+  pass_locally(rescue, budget->deep_work > 0 ? 0 : 1);
+  pass_exactly(rescue, (LimitBudget){.bounding = budget->quick_work}, budget->deep_work == 0);
+  pass_locally(rescue, NEAR_MISS_FACTOR * budget->rescue_tests);
+  if (budget->deep_work > 0)
+    pass_deeply(rescue, budget->deep_work, 0);
+  rescue_finish(rescue);
+}
+
+void rescue_settle(Engine *engine, Patterns *patterns, const IntList *targets) {
+  int64_t quick = engine->budget.quick_work;
+  Rescue *rescue = rescue_start(engine, patterns, targets);
+  pass_exactly(rescue, (LimitBudget){.bounding = quick, .pricing = quick}, false);
+  pass_deeply(rescue, 2 * quick, quick);
+  rescue_finish(rescue);
 }

@@ -111,7 +111,7 @@ static Outcome find_test(const Survey *survey, Worker *worker, const Target *tar
     search_release(worker->search);
   } else if (outcome == OUTCOME_GAVE_UP) {
     if (!worker->miter)
-      worker->miter = miter_create(worker, engine->context, false);
+      worker->miter = miter_create(worker, engine->context);
     patterns_unpack(survey->batch, row, worker->row);
     outcome = miter_solve(worker->miter, target, engine->budget.sat_conflicts, worker->row);
     patterns_pack(survey->batch, row, worker->row);

@@ -1,7 +1,14 @@
 #include "fault_commands.h"
 
+#include "fault_bounds.h"
 #include "fault_classes.h"
 #include "fault_names.h"
+#include "report.h"
+
+#include <stdio.h>
+
+/* An unsafe fault is one of these. They lie beyond the bits of a tally's status. */
+enum { STATUS_PROVEN = 1 << 8, STATUS_UNRESOLVED = 1 << 9 };
 
 static const Choice statuses[] = {
     {"detected", STATUS_DETECTED, NULL},
@@ -9,6 +16,8 @@ static const Choice statuses[] = {
     {"aborted", STATUS_ABORTED, NULL},
     {"missed", STATUS_MISSED, NULL},
     {"unsafe", STATUS_UNSAFE, NULL},
+    {"proven_unsafe", STATUS_PROVEN, NULL},
+    {"unresolved", STATUS_UNRESOLVED, NULL},
     {"undetected", STATUS_UNTESTABLE | STATUS_ABORTED | STATUS_MISSED, NULL},
     {0}};
 
@@ -17,7 +26,8 @@ static const Choice statuses[] = {
     "-status", OPTION_CHOICE,                                                                      \
         .value = "STATUS", .choices = statuses,                                                    \
         .help = "Only these faults. Each is `detected`, `untestable`, `aborted` or `missed`, and " \
-                "may be `unsafe` besides. `undetected` is all but `detected`."                     \
+                "may be `unsafe` besides: `proven_unsafe` if it has no safe test, and otherwise "  \
+                "`unresolved`. `undetected` is all but `detected`."                                \
   }
 
 #define CLASS_OPTION                                                                               \
@@ -33,7 +43,23 @@ typedef struct {
   IntList faults;
   Tally tally;
   const uint8_t *classes; /* NULL unless they were needed */
+  const PowerBounds *bounds;
 } Selection;
+
+static int status_of(const State *state, const Selection *selection, int fault) {
+  int status = selection->tally.status[state_model(state)->fault_target[fault]];
+  if (!(status & STATUS_UNSAFE))
+    return status;
+  bool proven = bound_proves_unsafe(state, bounds_find(selection->bounds, fault));
+  return status | (proven ? STATUS_PROVEN : STATUS_UNRESOLVED);
+}
+
+/* Unknown unless the fault is unsafe, and there is a limit on the whole design's launch power. */
+static PowerBound launch_bound(const State *state, const Selection *selection, int fault) {
+  return state->limit.metric && status_of(state, selection, fault) & STATUS_UNSAFE
+             ? bounds_find(selection->bounds, fault)
+             : UNKNOWN_BOUND;
+}
 
 /* The faults that fault_list_options select. */
 static Selection select_faults(Call *call, bool with_classes) {
@@ -42,14 +68,14 @@ static Selection select_faults(Call *call, bool with_classes) {
   const Argument *status = arg(call, "-status");
   bool collapsed = arg(call, "-collapsed")->given;
   unsigned classes = arg_classes(call);
-  Selection selection = {.tally = tally_take(state, collapsed)};
+  Selection selection = {.tally = tally_take(state, collapsed), .bounds = bounds_in_force(state)};
   if (with_classes || arg(call, "-class")->given)
     selection.classes = fault_classes(call, &selection.tally);
   const Model *model = state_model(state);
   for (int fault = 0; fault < faults_count(model->netlist); fault++) {
     int target = model->fault_target[fault];
     if (!state_excludes(state, fault) &&
-        (!status->given || (selection.tally.status[target] & status->integer)) &&
+        (!status->given || (status_of(state, &selection, fault) & status->integer)) &&
         (!selection.classes || (classes >> selection.classes[fault] & 1U)) &&
         (!collapsed || model->targets[target].fault == fault) &&
         call_selects(call, fault_line_name(state, fault)))
@@ -71,10 +97,32 @@ static const char *describe(Call *call, const Selection *selection) {
 }
 
 static void run_get_faults(Call *call) {
-  IntList faults = select_faults(call, false).faults;
-  for (int i = 0; i < faults.count; i++)
-    list_add(call->result, fault_to_tcl(&call->state, faults.items[i]));
+  Selection selection = select_faults(call, false);
+  bool with_power = arg(call, "-power")->given;
+  for (int i = 0; i < selection.faults.count; i++) {
+    Tcl_Obj *fault = fault_to_tcl(&call->state, selection.faults.items[i]);
+    if (with_power) {
+      PowerBound bound = launch_bound(&call->state, &selection, selection.faults.items[i]);
+      Tcl_Obj *known = Tcl_NewObj();
+      if (bound.lowest < INT64_MAX)
+        dict_put_int(known, "lowest", bound.lowest);
+      if (bound.least > 0 && bound.least < INT64_MAX)
+        dict_put_int(known, "at_least", bound.least);
+      list_add(fault, known);
+    }
+    list_add(call->result, fault);
+  }
 }
+
+static const Option get_faults_options[] = {
+    STATUS_OPTION,
+    CLASS_OPTION,
+    COLLAPSED_OPTION,
+    {"-power", OPTION_FLAG,
+     .help = "Add a dict to each fault. For an unsafe one it has, where they are known, `lowest`: "
+             "the power of the best test found, and `at_least`: what any test is proven to need."},
+    PATTERN_OPTION,
+    {0}};
 
 const Command get_faults_command = {
     "get_faults",
@@ -83,22 +131,59 @@ const Command get_faults_command = {
     .summary = "List the faults of the session's model",
     .returns = "A list of faults. Each is a list of a type and a line. The types are `str` and "
                "`stf` (slow to rise and to fall), or `sa0` and `sa1`.",
-    .options = fault_list_options,
-    .example = "get_faults -status untestable -collapsed",
+    .options = get_faults_options,
+    .example = "get_faults -status untestable -class {UD AU} -collapsed *\n"
+               "power_guard -ratio 0.5; get_faults -status unsafe -power",
 };
 
-static void run_report_faults(Call *call) {
+/* Such as "  unsafe (proven), lowest wsa 35", or "" for a fault that is not unsafe. */
+static void describe_safety(const State *state, int status, PowerBound bound, char *text,
+                            size_t room) {
+  const PowerMetric *metric = state->limit.metric;
+  int used = snprintf(text, room, "%s%s", status & STATUS_UNSAFE ? "  unsafe" : "",
+                      status & STATUS_PROVEN ? " (proven)" : "");
+  if (bound.lowest == INT64_MAX)
+    return;
+  used += snprintf(text + used, room - (size_t)used, ", lowest %s %s", metric->name,
+                   power_text(metric, (double)bound.lowest).text);
+  if (bound.least < bound.lowest)
+    (void)snprintf(text + used, room - (size_t)used, " found, at least %s",
+                   power_text(metric, (double)bound.least).text);
+}
+
+static void report_fault(Call *call, const Selection *selection, int fault) {
   const State *state = &call->state;
-  Selection selection = select_faults(call, false);
-  call_print(call, "# %s", describe(call, &selection));
-  for (int i = 0; i < selection.faults.count; i++) {
-    int fault = selection.faults.items[i];
-    int status = selection.tally.status[state_model(state)->fault_target[fault]];
-    call_print(call, "%s %s%s%-10s %s%s", fault_type_name(state, fault),
-               selection.classes ? fault_class_word(selection.classes[fault]) : "",
-               selection.classes ? " " : "", choice_name(statuses, status & ~STATUS_UNSAFE),
-               fault_line_name(state, fault), status & STATUS_UNSAFE ? "  unsafe" : "");
+  int status = status_of(state, selection, fault);
+  PowerBound bound = launch_bound(state, selection, fault);
+  const char *class = selection->classes ? fault_class_word(selection->classes[fault]) : NULL;
+  const char *word =
+      choice_name(statuses, status & ~(STATUS_UNSAFE | STATUS_PROVEN | STATUS_UNRESOLVED));
+  if (report_is_text(call)) {
+    char safety[160];
+    describe_safety(state, status, bound, safety, sizeof safety);
+    call_print(call, "%s %s%s%-10s %s%s", fault_type_name(state, fault), class ? class : "",
+               class ? " " : "", word, fault_line_name(state, fault), safety);
+    return;
   }
+  report_row(call, (Value[]){value_text(fault_type_name(state, fault)),
+                             value_text(fault_line_name(state, fault)), value_text(word),
+                             class ? value_text(class) : value_none(),
+                             value_truth(status & STATUS_UNSAFE, ""),
+                             value_truth(status & STATUS_PROVEN, ""),
+                             bound.lowest < INT64_MAX ? value_count(bound.lowest) : value_none(),
+                             bound.least > 0 && bound.least < INT64_MAX ? value_count(bound.least)
+                                                                        : value_none()});
+}
+
+static void run_report_faults(Call *call) {
+  static const Column columns[] = {{.key = "type"},   {.key = "line"},     {.key = "status"},
+                                   {.key = "class"},  {.key = "unsafe"},   {.key = "proven_unsafe"},
+                                   {.key = "lowest"}, {.key = "at_least"}, {0}};
+  Selection selection = select_faults(call, false);
+  report_title(call, report_is_text(call) ? "# %s" : "%s", describe(call, &selection));
+  report_table(call, "faults", columns);
+  for (int i = 0; i < selection.faults.count; i++)
+    report_fault(call, &selection, selection.faults.items[i]);
 }
 
 const Command report_faults_command = {
@@ -106,9 +191,10 @@ const Command report_faults_command = {
     COMMAND_REPORT,
     run_report_faults,
     .summary = "Report faults, a line for each: type, status and name",
-    .details = "With `-class`, each fault's class follows its type.",
+    .details = "With `-class`, each fault's class follows its type. An unsafe fault has the lowest "
+               "power at which it can be tested, as far as `atpg` and `power_guard` have found it.",
     .options = fault_list_options,
-    .example = "report_faults -status unsafe",
+    .example = "report_faults -status unsafe\nreport_faults -class {AU ND} -collapsed *",
 };
 
 /* Equivalent faults go together, their representative first. */
@@ -163,7 +249,8 @@ const Command write_faults_command = {
     .details = "The class `--` marks a fault as equivalent to the one above it.",
     .returns = "A dict of `faults`: the number written.",
     .options = write_faults_options,
-    .example = "write_faults left.faults -class {AU ND}",
+    .example = "write_faults left.faults -class {AU ND}\nwrite_faults found.faults -status "
+               "detected -collapsed *",
 };
 
 /* A copy of the state's exclusions, to add to. */
@@ -219,7 +306,8 @@ const Command exclude_faults_command = {
                "goes with `str`, and `sa1` with `stf`.",
     .returns = "A dict of `faults` (those left) and `excluded`.",
     .options = exclude_faults_options,
-    .example = "exclude_faults *->OUTPUT",
+    .example = "exclude_faults *->OUTPUT\nexclude_faults -faults [get_faults -status "
+               "untestable]\nexclude_faults -none",
 };
 
 static void run_read_faults(Call *call) {
@@ -262,5 +350,6 @@ const Command read_faults_command = {
                "simulation or `atpg` has shown it.",
     .returns = "The dict of `exclude_faults`.",
     .options = read_faults_options,
-    .example = "write_faults all.faults; read_faults all.faults -class {AU ND}",
+    .example = "write_faults all.faults; read_faults all.faults -class {AU ND}\nwrite_faults "
+               "au.faults -class AU; read_faults au.faults -exclude",
 };

@@ -1,8 +1,10 @@
 #include "lcpsh/encoder.h"
 
+#include "gates.h"
+
 #include <string.h>
 
-enum { UNENCODED = -1, SUM_DIGITS = 63 };
+enum { UNENCODED = -1 };
 
 Encoder *encoder_create(void *owner, const Model *model) {
   Encoder *encoder = MEM_NEW(owner, Encoder);
@@ -20,33 +22,8 @@ void encoder_reset(Encoder *encoder) {
   encoder->sat = sat_create(encoder);
 }
 
-static SatLiteral and_of_two(Sat *sat, SatLiteral a, SatLiteral b) {
-  SatLiteral out = sat_variable(sat);
-  SAT_CLAUSE(sat, out ^ 1, a);
-  SAT_CLAUSE(sat, out ^ 1, b);
-  SAT_CLAUSE(sat, out, a ^ 1, b ^ 1);
-  return out;
-}
-
-static SatLiteral xor_of_two(Sat *sat, SatLiteral a, SatLiteral b) {
-  SatLiteral out = sat_variable(sat);
-  for (int i = 0; i < 2; i++)
-    for (int j = 0; j < 2; j++)
-      SAT_CLAUSE(sat, a ^ i, b ^ j, out ^ i ^ j ^ 1);
-  return out;
-}
-
-static bool two_valued(const SatLiteral *rails, Literal literal) {
-  return rails[literal] == (rails[literal ^ 1] ^ 1);
-}
-
-/* "The two literals are known and equal." */
-static SatLiteral agreement(Sat *sat, const SatLiteral *rails, Literal a, Literal b) {
-  if (two_valued(rails, a) && two_valued(rails, b))
-    return xor_of_two(sat, rails[a], rails[b ^ 1]);
-  SatLiteral ones = and_of_two(sat, rails[a], rails[b]);
-  SatLiteral zeros = and_of_two(sat, rails[a ^ 1], rails[b ^ 1]);
-  return and_of_two(sat, ones ^ 1, zeros ^ 1) ^ 1;
+static Rails rails_at(const SatLiteral *rails, Literal literal) {
+  return (Rails){rails[literal], rails[literal ^ 1]};
 }
 
 /* "All inputs of the node are 1", or with `rail` 1, "none is 0". */
@@ -71,17 +48,18 @@ static SatLiteral and_of_inputs(Encoder *encoder, int node, const SatLiteral *ra
 void encoder_gate(Encoder *encoder, int node, SatLiteral *rails) {
   const Model *model = encoder->model;
   const Literal *input = model->fanin + model->fanin_start[node];
-  bool plain = true;
-  for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
-    plain = plain && two_valued(rails, model->fanin[edge]);
   SatLiteral *out = &rails[literal_of(node, 0)];
   if (model->kind[node] == NODE_XOR) {
-    out[0] = agreement(encoder->sat, rails, input[0], input[1] ^ 1);
-    out[1] = plain ? out[0] ^ 1 : agreement(encoder->sat, rails, input[0], input[1]);
-  } else {
-    out[0] = and_of_inputs(encoder, node, rails, 0);
-    out[1] = (plain ? out[0] : and_of_inputs(encoder, node, rails, 1)) ^ 1;
+    Rails parity = rails_xor(encoder->sat, rails_at(rails, input[0]), rails_at(rails, input[1]));
+    out[0] = parity.one;
+    out[1] = parity.zero;
+    return;
   }
+  bool plain = true;
+  for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
+    plain = plain && rails_two_valued(rails_at(rails, model->fanin[edge]));
+  out[0] = and_of_inputs(encoder, node, rails, 0);
+  out[1] = (plain ? out[0] : and_of_inputs(encoder, node, rails, 1)) ^ 1;
 }
 
 static bool is_encoded(const Encoder *encoder, int node) {
@@ -120,57 +98,6 @@ SatLiteral encoder_good(Encoder *encoder, Literal literal) {
       encode_node(encoder, node);
   }
   return encoder->good[literal];
-}
-
-static SatLiteral majority(Sat *sat, SatLiteral a, SatLiteral b, SatLiteral c) {
-  SatLiteral out = sat_variable(sat);
-  for (int sign = 0; sign < 2; sign++) {
-    SAT_CLAUSE(sat, a ^ sign, b ^ sign, out ^ sign ^ 1);
-    SAT_CLAUSE(sat, a ^ sign, c ^ sign, out ^ sign ^ 1);
-    SAT_CLAUSE(sat, b ^ sign, c ^ sign, out ^ sign ^ 1);
-  }
-  return out;
-}
-
-/* Adds up the bits of one binary digit with full adders, oldest first so that the tree is shallow.
- * Returns the digit of the sum, and appends the carries to the next digit's bits. */
-static SatLiteral add_digit(Sat *sat, IntList *digits, int digit) {
-  IntList *bits = &digits[digit];
-  int used = 0;
-  for (; bits->count - used >= 2; used += 3) {
-    if (bits->count - used == 2)
-      LIST_PUSH(digits, *bits, SAT_FALSE);
-    SatLiteral a = bits->items[used];
-    SatLiteral b = bits->items[used + 1];
-    SatLiteral c = bits->items[used + 2];
-    LIST_PUSH(digits, digits[digit + 1], majority(sat, a, b, c));
-    LIST_PUSH(digits, *bits, xor_of_two(sat, xor_of_two(sat, a, b), c));
-  }
-  return used < bits->count ? bits->items[used] : SAT_FALSE;
-}
-
-void encoder_limit_toggles(Encoder *encoder, const int64_t *weight, int64_t limit) {
-  const Model *model = encoder->model;
-  IntList *digits = MEM_ARRAY(encoder, IntList, SUM_DIGITS + 1);
-  for (int node = 0; node < model->frame_size; node++) {
-    if (weight[node] == 0)
-      continue;
-    Literal first = literal_of(node, 0);
-    encoder_good(encoder, first);
-    encoder_good(encoder, model_later(model, first));
-    SatLiteral steady = agreement(encoder->sat, encoder->good, first, model_later(model, first));
-    for (uint64_t rest = (uint64_t)weight[node]; rest; rest &= rest - 1)
-      LIST_PUSH(digits, digits[__builtin_ctzll(rest)], steady ^ 1);
-  }
-
-  SatLiteral within = SAT_TRUE; /* the sum's lower digits are at most the limit's */
-  for (int digit = 0; digit < SUM_DIGITS; digit++) {
-    SatLiteral sum = add_digit(encoder->sat, digits, digit);
-    int room = (int)(limit >> digit) & 1;
-    within = and_of_two(encoder->sat, sum ^ !room, within ^ room) ^ room;
-  }
-  SAT_CLAUSE(encoder->sat, within);
-  mem_free(digits);
 }
 
 void encoder_read_pattern(const Encoder *encoder, uint8_t *pattern) {

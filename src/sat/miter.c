@@ -1,11 +1,9 @@
 #include "lcpsh/miter.h"
 
 #include "lcpsh/cone.h"
-#include "lcpsh/encoder.h"
 
 struct Miter {
   const Context *context;
-  bool limited;
   Encoder *encoder;
   Cone *cone;
   int stem;            /* the one encoded, or NO_NODE */
@@ -15,11 +13,10 @@ struct Miter {
   IntList clause;
 };
 
-Miter *miter_create(void *owner, const Context *context, bool limited) {
+Miter *miter_create(void *owner, const Context *context) {
   const Model *model = context->model;
   Miter *miter = MEM_NEW(owner, Miter);
   miter->context = context;
-  miter->limited = limited;
   miter->encoder = encoder_create(miter, model);
   miter->cone = cone_create(miter, model);
   miter->stem = NO_NODE;
@@ -80,19 +77,36 @@ static void encode_stem(Miter *miter, int stem) {
   for (int place = 0; place < cone->count; place++)
     encode_chain(miter, cone->nodes[place]);
   SAT_CLAUSE(encoder->sat, miter->carries[stem]);
-  if (miter->limited)
-    encoder_limit_toggles(encoder, miter->context->meter->weights->weight, miter->context->limit);
   miter->stem = stem;
 }
 
-Outcome miter_solve(Miter *miter, const Target *target, int64_t conflicts, uint8_t *pattern) {
-  if (target->stem == NO_NODE)
-    return OUTCOME_IMPOSSIBLE;
+/* Leaves the target's conditions in `assumptions`, and returns how many there are. */
+static int encode_target(Miter *miter, const Target *target) {
   if (miter->stem != target->stem)
     encode_stem(miter, target->stem);
   int count = model_conditions(miter->context->model, target, miter->assumptions);
   for (int i = 0; i < count; i++)
     miter->assumptions[i] = encoder_good(miter->encoder, miter->assumptions[i]);
+  return count;
+}
+
+Encoder *miter_lend(Miter *miter, const Target *target) {
+  miter_reset(miter);
+  if (!target) {
+    encoder_reset(miter->encoder);
+    return miter->encoder;
+  }
+  int count = encode_target(miter, target);
+  for (int i = 0; i < count; i++)
+    SAT_CLAUSE(miter->encoder->sat, miter->assumptions[i]);
+  miter_reset(miter);
+  return miter->encoder;
+}
+
+Outcome miter_solve(Miter *miter, const Target *target, int64_t conflicts, uint8_t *pattern) {
+  if (target->stem == NO_NODE)
+    return OUTCOME_IMPOSSIBLE;
+  int count = encode_target(miter, target);
   Outcome outcome =
       sat_solve(miter->encoder->sat, miter->context->runtime, miter->assumptions, count, conflicts);
   if (outcome == OUTCOME_FOUND)

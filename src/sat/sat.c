@@ -1,14 +1,20 @@
 #include "lcpsh/sat.h"
 
-#include "lcpsh/memory.h"
 #include "minisat.h"
 
 /* Conflicts between looks at the cancel flag. It is fixed, so results do not depend on timing. */
 enum { CONFLICTS_PER_POLL = 2000 };
 
+enum { RESUME_CONFLICTS = 200 };
+
+/* How the time to add a clause or to pass an assumption compares with that of a propagation. */
+enum { CLAUSE_WORK = 2, ASSUMPTIONS_PER_WORK = 8 };
+
 struct Sat {
   struct MinisatSolver *solver;
   int variables;
+  int64_t clauses;
+  int64_t assumed;
 };
 
 static noreturn void out_of_memory(void) {
@@ -35,6 +41,7 @@ SatLiteral sat_variable(Sat *sat) {
 }
 
 void sat_clause(Sat *sat, const SatLiteral *literals, int count) {
+  sat->clauses++;
   if (minisat_add_clause(sat->solver, literals, count) == MINISAT_NO_MEMORY)
     out_of_memory();
 }
@@ -52,6 +59,31 @@ Outcome sat_solve(Sat *sat, const Runtime *runtime, const SatLiteral *assumption
   return OUTCOME_GAVE_UP;
 }
 
+Outcome sat_resume(Sat *sat, const SatLiteral *assumptions, int count) {
+  sat->assumed += count;
+  enum MinisatStatus status = minisat_resume(sat->solver, assumptions, count, RESUME_CONFLICTS);
+  if (status == MINISAT_NO_MEMORY)
+    out_of_memory();
+  return status == MINISAT_DONE        ? OUTCOME_FOUND
+         : status == MINISAT_UNDECIDED ? OUTCOME_GAVE_UP
+                                       : OUTCOME_IMPOSSIBLE;
+}
+
 bool sat_holds(const Sat *sat, SatLiteral literal) {
   return minisat_holds(sat->solver, literal);
+}
+
+void sat_core(const Sat *sat, void *owner, IntList *core) {
+  core->count = 0;
+  for (int i = 0; i < minisat_core_size(sat->solver); i++)
+    LIST_PUSH(owner, *core, minisat_core_literal(sat->solver, i));
+}
+
+bool sat_fixed(const Sat *sat, SatLiteral literal) {
+  return minisat_fixed(sat->solver, literal);
+}
+
+int64_t sat_work(const Sat *sat) {
+  return minisat_propagations(sat->solver) + CLAUSE_WORK * sat->clauses +
+         sat->assumed / ASSUMPTIONS_PER_WORK;
 }

@@ -43,7 +43,7 @@ INLINE Vector *sample_of(const Run *run, int node, int step, bool ternary) {
 }
 
 INLINE void load_source(Run *run, int index, bool ternary) {
-  Literal literal = run->plan->nodes[index].source;
+  Literal literal = run->plan->nodes[index].value;
   for (int step = 0; step < 2; step++, literal = model_later(run->model, literal)) {
     Vector *sample = sample_of(run, index, step, ternary);
     store(&sample[PLANE_ONE], vector_of(block_sim_true(run->sim, literal)));

@@ -1,4 +1,4 @@
-/* Compiles a netlist into the graph of glitch.h. */
+/* Compiles a netlist into the graph of lcpsh/glitch_plan.h. */
 #include "glitch.h"
 
 /* How a gate's waveform follows from a node's. */
@@ -50,7 +50,7 @@ static Tap add_source(Planner *planner, int gate) {
   int *node = &plan->source_node[literal_node(value)];
   if (*node < 0) {
     *node = plan->node_count++;
-    plan->nodes[*node] = (GlitchNode){.steps = 1, .source = literal_of(literal_node(value), 0)};
+    plan->nodes[*node] = (GlitchNode){.steps = 1, .value = literal_of(literal_node(value), 0)};
   }
   return (Tap){.node = *node, .inverted = value & 1};
 }
@@ -77,6 +77,7 @@ static Tap add_logic(Planner *planner, int gate) {
     planner->driver[planner->edge_count] = input.node;
     plan->edges[planner->edge_count++] = edge;
   }
+  node.value = planner->model->gate_literal[gate] ^ tap.inverted;
   plan->nodes[plan->node_count++] = node;
   return tap;
 }

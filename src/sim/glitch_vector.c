@@ -140,7 +140,7 @@ static uint64_t source_plane(const VectorSim *tracker, Literal first) {
 }
 
 static Wave read_source(const Waveforms *self, const VectorSim *tracker, int node) {
-  Literal first = self->plan->nodes[node].source;
+  Literal first = self->plan->nodes[node].value;
   Wave wave = {source_plane(tracker, first), source_plane(tracker, first ^ 1), first_sample >> 1};
   return drop_steady(before_start(wave), wave);
 }
@@ -156,7 +156,7 @@ static void consider_undoing(Waveforms *self, VectorSim *tracker) {
     const WaveChange *change = &self->changes[i];
     self->waves[self->start[change->node] + change->word] = change->was;
     if (i < self->source_changes)
-      node_queue_add(&tracker->touched, literal_node(self->plan->nodes[change->node].source));
+      node_queue_add(&tracker->touched, literal_node(self->plan->nodes[change->node].value));
   }
   self->transitions = self->earlier_transitions;
 }
@@ -188,6 +188,14 @@ int64_t glitch_measure_vector(const PowerMeter *meter, VectorSim *tracker) {
   else
     propagate(self, false);
   return self->transitions;
+}
+
+int glitch_moves(const VectorSim *tracker, int node) {
+  const Waveforms *self = tracker->follower;
+  int moves = 0;
+  for (int64_t word = self->start[node]; word < self->start[node + 1]; word++)
+    moves += __builtin_popcountll(self->waves[word].moves);
+  return moves;
 }
 
 /* The waveforms start as those of sources that are X and never move. No real source is like that,
