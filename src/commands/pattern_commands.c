@@ -1,6 +1,7 @@
 /* Commands that read, write, check and list patterns. */
 #include "hardware.h"
 #include "report.h"
+#include "schedule_report.h"
 #include "tally.h"
 
 #include "lcpsh/pattern_file.h"
@@ -29,13 +30,13 @@ static void show_file(Call *call, const char *path, int count) {
 }
 
 static void adopt_file_setup(State *state, const PatternFile *file) {
+  if (state->chains->one_at_a_time)
+    state_clear_patterns(state);
   state->tests = NULL;
   state_set_protocol(state, file->protocol);
   const ScanPaths *scan = state_netlist(state)->scan;
   if (file->chains && (!scan || file->chains->one_at_a_time))
     state->chains = chains_copy(state->scratch, file->chains);
-  else if (scan && state->chains->one_at_a_time)
-    state->chains = chains_copy(state->scratch, scan->chains);
 }
 
 static void run_read_patterns(Call *call) {
@@ -63,6 +64,7 @@ static void run_read_patterns(Call *call) {
 
   show_file(call, path, file->patterns->count);
   dict_put_int(call->result, "added", file->patterns->count);
+  schedule_summarise(call);
   int unsafe = state_unsafe_count(state);
   if (unsafe > 0)
     call_print(call, "  %d above the power limit: synth_safe replaces them", unsafe);
