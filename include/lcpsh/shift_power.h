@@ -9,11 +9,11 @@
 
 typedef enum { SHIFT_IN = 1, SHIFT_OUT = 2, SHIFT_BOTH = SHIFT_IN | SHIFT_OUT } ShiftWays;
 
-/* For each pattern, over all of the context's chains. What is shifted out is what the cells hold
- * after capture, whether or not it is compared. SHIFT_IN alone simulates nothing. */
+/* For each pattern, over the chains that its schedule shifts. What is shifted out is what the cells
+ * hold after capture, whether or not it is compared. SHIFT_IN alone simulates nothing. */
 int64_t *shift_power(void *owner, const Context *context, const Patterns *patterns, ShiftWays ways);
 
-/* SHIFT_IN for one pattern. */
+/* SHIFT_IN for one pattern, if every chain is loaded for it. */
 int64_t shift_in_power(const Netlist *netlist, const Protocol *protocol, const Chains *chains,
                        const Patterns *patterns, int row);
 

@@ -85,8 +85,25 @@ static void report_launch_limit(Call *call, Limit limit, const Region *region) {
                              value_text(region ? region->name : "(all)")});
 }
 
-/* `shift_in` is NULL if there are no scan cells. */
-static void report_limits(Call *call, const Series *shift_in) {
+/* The limit counts every chain, whether or not a schedule loads it. */
+static void report_shift_limit(Call *call, double percent) {
+  const State *state = &call->state;
+  int64_t most = limit_on_shift(state->chains, percent);
+  int64_t peak = 0;
+  int above = 0;
+  for (int row = 0; row < state_pattern_count(state); row++) {
+    int64_t power = shift_in_power(state_netlist(state), state_protocol(state), state->chains,
+                                   state->tests->patterns, row);
+    peak = power > peak ? power : peak;
+    above += power > most;
+  }
+  double whole = (double)shift_power_full_scale(state->chains, SHIFT_IN);
+  report_row(call, (Value[]){value_text("shift_in %"), value_percent(percent, 2),
+                             value_percent(percentage((double)peak, whole), 2), value_count(above),
+                             value_text("(all)")});
+}
+
+static void report_limits(Call *call) {
   static const Column columns[] = {{"metric", "Limit on", -10}, {"limit", "Limit", 12},
                                    {"peak", "Peak", 11},        {"above", "Above", 7},
                                    {"part", "Part", 0},         {0}};
@@ -105,13 +122,8 @@ static void report_limits(Call *call, const Series *shift_in) {
     report_launch_limit(call, state->limit, NULL);
   for (int i = 0; further && i < further->count; i++)
     report_launch_limit(call, further->parts[i].limit, further->parts[i].region);
-  if (further && further->limits_shift && shift_in) {
-    double most = (double)limit_on_shift(state->chains, further->shift_percent);
-    report_row(call, (Value[]){value_text("shift_in %"), value_percent(further->shift_percent, 2),
-                               value_percent(series_percent(shift_in, (double)shift_in->peak), 2),
-                               value_count(count_above(state, shift_in->power, most)),
-                               value_text("(all)")});
-  }
+  if (further && further->limits_shift)
+    report_shift_limit(call, further->shift_percent);
   call_print(call, "  %d pattern%s above a limit.", unsafe, are);
 }
 
@@ -263,7 +275,7 @@ static void run_report_power(Call *call) {
   if (netlist->cell_count > 0)
     report_shift_toggles(call, find_series(all, count, "shift"));
   if (state_limited(state))
-    report_limits(call, find_series(all, count, "shift_in"));
+    report_limits(call);
   if (state->functional)
     report_functional(call, state->functional);
   if (arg_int(call, "-bins") > 0 && patterns > 0)
