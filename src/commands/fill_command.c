@@ -2,6 +2,7 @@
 
 #include "lcpsh/defect_fill.h"
 #include "lcpsh/fill.h"
+#include "schedule_report.h"
 #include "tally.h"
 
 const Choice fill_choices[] = {
@@ -60,7 +61,7 @@ static Patterns *fill_mfa(Call *call, const Context *context) {
   return defect_fill(state->scratch, context, state->tests->patterns, &options);
 }
 
-Patterns *fill_as_asked(Call *call) {
+static Patterns *fill_by_method(Call *call) {
   const State *state = &call->state;
   const TestSet *cubes = state->tests;
   Context context = state_context(state);
@@ -72,6 +73,10 @@ Patterns *fill_as_asked(Call *call) {
   if (arg(call, "-limited")->given)
     return mfa_adjacent_limited(state->scratch, &context, cubes->patterns);
   return fill_run(state->scratch, &context, cubes->patterns, (FillMethod)method);
+}
+
+Patterns *fill_as_asked(Call *call) {
+  return schedule_keep(&call->state, fill_by_method(call));
 }
 
 static void run_fill(Call *call) {
