@@ -243,19 +243,13 @@ static void show_why_not(Call *call, int fault, int status) {
 }
 
 static void show_equivalents(Call *call, int fault) {
-  static const Column columns[] = {{"type", "Equivalent", 10}, {"line", "", 0}, {0}};
   const State *state = &call->state;
   const Model *model = state_model(state);
   IntList others = {0};
   for (int other = 0; other < faults_count(model->netlist); other++)
     if (other != fault && model->fault_target[other] == model->fault_target[fault])
       LIST_PUSH(call->scratch, others, other);
-  if (others.count > 0 || !report_is_text(call))
-    start_table(call, "equivalents", columns);
-  for (int i = 0; i < rows_to_show(call, others.count); i++)
-    report_row(call, (Value[]){value_text(fault_type_name(state, others.items[i])),
-                               value_text(fault_line_name(state, others.items[i]))});
-  note_rows_left(call, others.count);
+  show_fault_table(call, "equivalents", "Equivalent fault", &others);
 }
 
 static void run_explain_fault(Call *call) {

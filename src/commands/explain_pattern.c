@@ -1,5 +1,4 @@
 /* explain_pattern: where a pattern's power goes, and which faults only it detects. */
-#include "fault_names.h"
 #include "insight_commands.h"
 
 #include "lcpsh/explain.h"
@@ -147,16 +146,6 @@ static IntList count_faults(Call *call, int row) {
   return faults;
 }
 
-static void show_essential(Call *call, const IntList *faults) {
-  static const Column columns[] = {{"type", "Fault", 10}, {"line", "Only it detects", 0}, {0}};
-  if (faults->count > 0 || !report_is_text(call))
-    start_table(call, "essential", columns);
-  for (int i = 0; i < rows_to_show(call, faults->count); i++)
-    report_row(call, (Value[]){value_text(fault_type_name(&call->state, faults->items[i])),
-                               value_text(fault_line_name(&call->state, faults->items[i]))});
-  note_rows_left(call, faults->count);
-}
-
 static void run_explain_pattern(Call *call) {
   const State *state = &call->state;
   state_need_patterns(state);
@@ -184,7 +173,7 @@ static void run_explain_pattern(Call *call) {
   if (state_netlist(state)->module_count > 1)
     show_modules(call, &subject);
   show_nets(call, &subject, gate_power);
-  show_essential(call, &essential);
+  show_fault_table(call, "essential", "Only it detects", &essential);
 }
 
 static const Option explain_pattern_options[] = {

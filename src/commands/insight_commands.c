@@ -1,22 +1,26 @@
 /* The commands that explain results, and what they share. */
 #include "insight_commands.h"
 
-enum { TEXT_ROWS = 10 };
+#include "fault_names.h"
 
 void start_table(Call *call, const char *key, const Column *columns) {
   call_print(call, "%s", "");
   report_table(call, key, columns);
 }
 
-int rows_to_show(const Call *call, int count) {
-  if (arg(call, "-max")->given)
-    return min_int(count, arg_int(call, "-max"));
-  return report_is_text(call) ? min_int(count, TEXT_ROWS) : count;
-}
-
 void note_rows_left(Call *call, int count) {
   if (count > rows_to_show(call, count))
     call_print(call, "  and %d more: -max %d shows all", count - rows_to_show(call, count), count);
+}
+
+void show_fault_table(Call *call, const char *key, const char *heading, const IntList *faults) {
+  const Column columns[] = {{"type", "Type", 10}, {"line", heading, 0}, {0}};
+  if (faults->count > 0 || !report_is_text(call))
+    start_table(call, key, columns);
+  for (int i = 0; i < rows_to_show(call, faults->count); i++)
+    report_row(call, (Value[]){value_text(fault_type_name(&call->state, faults->items[i])),
+                               value_text(fault_line_name(&call->state, faults->items[i]))});
+  note_rows_left(call, faults->count);
 }
 
 Value value_power(const PowerMetric *metric, double power) {

@@ -20,10 +20,18 @@ extern const Command write_report_command;
 void start_table(Call *call, const char *key, const Column *columns);
 
 /* How many of a table's `count` rows MAX_ROWS_OPTION lets through. */
-int rows_to_show(const Call *call, int count);
+static inline int rows_to_show(const Call *call, int count) {
+  enum { TEXT_ROWS = 10 };
+  if (arg(call, "-max")->given)
+    return min_int(count, arg_int(call, "-max"));
+  return report_is_text(call) ? min_int(count, TEXT_ROWS) : count;
+}
 
 /* After such a table, says how many rows were left out, if any. */
 void note_rows_left(Call *call, int count);
+
+/* Such a table of faults, which text leaves out if it is empty. */
+void show_fault_table(Call *call, const char *key, const char *heading, const IntList *faults);
 
 Value value_power(const PowerMetric *metric, double power);
 
