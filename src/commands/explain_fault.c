@@ -1,4 +1,5 @@
 /* explain_fault: which patterns detect a fault and where, or why none does. */
+#include "fault_bounds.h"
 #include "fault_names.h"
 #include "insight_commands.h"
 #include "quoting.h"
@@ -124,6 +125,7 @@ static IntList show_progress(Call *call, int fault) {
 typedef struct {
   Verdict verdict;
   bool found; /* a test within the limit */
+  PowerBound bound;
 } Search;
 
 /* Searches for one fault's test as `atpg -effort high` does, and keeps nothing. */
@@ -132,11 +134,13 @@ static Search search(const State *state, int fault) {
   int target = context.model->fault_target[fault];
   void *scope = mem_scope(state->scratch);
   uint8_t *verdicts = MEM_ARRAY(scope, uint8_t, state->setup->all_targets);
-  AtpgOptions options = {EFFORT_HIGH, .detections = 1, .targets = &(IntList){&target, 1, 1}};
+  LimitLosses losses = {.bounds = MEM_ARRAY(scope, PowerBound, context.model->target_count)};
+  AtpgOptions options = {EFFORT_HIGH, .detections = 1, .targets = &(IntList){&target, 1, 1},
+                         .settle = state_limited(state), .losses = &losses};
   AtpgResult result = atpg_generate(scope, &context, &options, verdicts);
   if (result.interrupted)
     fail(ERROR_INTERRUPTED, "interrupted");
-  Search outcome = {verdicts[target], result.patterns->count > 0};
+  Search outcome = {verdicts[target], result.patterns->count > 0, losses.bounds[target]};
   mem_free(scope);
   return outcome;
 }
@@ -147,6 +151,8 @@ static bool testable_under(Call *call, const Protocol *protocol, int fault) {
     return false;
   other.scratch = mem_scope(call->scratch);
   other.tests = NULL;
+  other.limit = (Limit){0};
+  other.further = NULL;
   state_set_protocol(&other, protocol);
   bool testable = search(&other, fault).verdict == VERDICT_TESTABLE;
   mem_free(other.scratch);
@@ -221,6 +227,28 @@ static void show_untestable(Call *call, int fault) {
     call_print(call, "  It has a test without the input constraints, masks and timing exceptions.");
 }
 
+/* `bound` is this command's own; an earlier run may have got further. */
+static void show_above_limit(Call *call, int fault, PowerBound bound) {
+  const State *state = &call->state;
+  PowerBound known = bounds_find(bounds_in_force(state), fault);
+  bound.least = known.least > bound.least ? known.least : bound.least;
+  bound.lowest = known.lowest < bound.lowest ? known.lowest : bound.lowest;
+  const PowerMetric *metric = state->limit.metric;
+  if (metric && bound.least > 0 && bound.least < INT64_MAX)
+    report_figure(call, "least_power", "Any test needs at least",
+                  value_power(metric, (double)bound.least));
+  if (metric && bound.lowest < INT64_MAX)
+    report_figure(call, "lowest_power", "The best test found has",
+                  value_power(metric, (double)bound.lowest));
+  bool proven = bound_proves_unsafe(state, bound);
+  report_figure(call, "proven", NULL, value_truth(proven, ""));
+  give_reason(call, "above_limit",
+              proven ? "It has tests, but it is proven that none is within the limit."
+                     : "It has tests. The search found none within the limit, but did not prove "
+                       "that there is none.");
+  call_print(call, "  The limits in force: %s.", state_limits_text(state));
+}
+
 /* For a fault that no safe pattern of the set detects. */
 static void show_why_not(Call *call, int fault, int status) {
   Search outcome = {.verdict = VERDICT_UNTESTABLE};
@@ -230,13 +258,12 @@ static void show_why_not(Call *call, int fault, int status) {
   if (outcome.found)
     give_reason(call, "not_targeted",
                 limited ? "It has a test within the limit, which the set lacks: "
-                          "atpg -append or synth_safe adds tests."
+                          "try atpg -append -effort high, or synth_safe."
                         : "It has a test, which the set lacks: atpg -append adds tests.");
   else if (outcome.verdict == VERDICT_UNTESTABLE)
     show_untestable(call, fault);
   else if (outcome.verdict == VERDICT_TESTABLE || status & STATUS_UNSAFE)
-    give_reason(call, "above_limit",
-                "It has tests, but a search at high effort found none within the limit.");
+    show_above_limit(call, fault, outcome.bound);
   else
     give_reason(call, "gave_up",
                 "A search at high effort found neither a test nor a proof that there is none.");
