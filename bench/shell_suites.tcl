@@ -41,36 +41,42 @@ set interrupted_commands {
     {insert_scan -n 4; atpg -stuck}
 }
 
-# The longest wait for the prompt, on a pseudo-terminal, when Ctrl-C comes 0.1, 0.4, 1.6 and 6.4
-# seconds into a command.
+# For tests/terminal.tcl. It gives each command that could be interrupted, with its longest wait.
+set interrupt_conversation {{commands} {
+    lmap command $commands {
+        set waits {}
+        foreach delay {20 100 400 1600 6400} {
+            type {source start.tcl}
+            send -- "$command\r"
+            set end [expr {[clock milliseconds] + $delay}]
+            set done 0
+            while {!$done && [clock milliseconds] < $end} {
+                expect -timeout 0 -re {Error: [^\r]*} {error $expect_out(0,string)} {lcpsh% } {set done 1} \
+                    full_buffer {} timeout {after 1}
+            }
+            if {$done} break
+            interrupt
+            lappend waits $::waited
+            type {string reverse ydaer} {ready\r+\nlcpsh% }
+        }
+        if {![llength $waits]} continue
+        set longest [format %.3f [tcl::mathfunc::max {*}$waits]]
+        puts stderr "  $longest s  $command"
+        list $command $longest
+    }
+}}
+
+# The longest wait for the prompt, on a pseudo-terminal, when Ctrl-C comes at several times.
 proc suite::interrupt {name path} {
     write_random_patterns $path 500
     write_text start.tcl [join [list [list read_bench $path] {read_patterns loc.bits; mark_unsafe -wsa 0.97} \
         {proc thin {} {set_patterns [string map {00 XX 11 XX} [get_patterns]]}}] \n]
-    write_text talk.tcl [list set commands $::interrupted_commands]\n[string cat {
-        foreach command $commands {
-            set waits 0
-            foreach delay {100 400 1600 6400} {
-                type {source start.tcl}
-                send -- "$command\r"
-                set end [expr {[clock milliseconds] + $delay}]
-                set done 0
-                while {!$done && [clock milliseconds] < $end} {
-                    expect -timeout 0 -re {Error: [^\r]*} {error $expect_out(0,string)} {lcpsh% } {set done 1} \
-                        full_buffer {} timeout {after 1}
-                }
-                if {$done} break
-                interrupt
-                lappend waits $waited
-                type {string cat [string reverse ydaer]} {ready\r+\nlcpsh% }
-            }
-            lappend longest [list $command [tcl::mathfunc::max {*}$waits]]
-            puts stderr [format "  %6.3f s  %s" {*}[lreverse [lindex $longest end]]]
-        }
-        set longest
-    }]
-    set waits [exec expect $::terminal_driver [info nameofexecutable] {source talk.tcl} 2>@ stderr]
-    set slowest [lindex [lsort -real -index 1 $waits] end]
-    list "`while 1 {}`, s" [format %.3f [lindex $waits 0 1]] "`atpg -loc`, s" [format %.3f [lindex $waits 1 1]] \
-        Commands [llength $waits] Slowest `[lindex $slowest 0]` "Its wait, s" [format %.3f [lindex $slowest 1]]
+    set waits [exec expect $::terminal_driver [info nameofexecutable] \
+        [list apply $::interrupt_conversation [list {*}$::interrupted_commands [list read_bench $path]]] 2>@ stderr]
+    set row {}
+    foreach command {{while 1 {}} {atpg -loc}} {
+        lappend row "`$command`, s" [lindex [lsearch -inline -exact -index 0 $waits $command] 1]
+    }
+    lassign [lindex [lsort -real -index 1 $waits] end] slowest longest
+    lappend row Commands [llength $waits] Slowest `$slowest` "Its wait, s" $longest
 }

@@ -78,3 +78,10 @@ proc run_program {args} {
     }
     list $status [string trimright [read_bytes $out]] [string trimright [read_bytes $err]]
 }
+
+# A sanitized extension needs its run-time library loaded first, which a plain tclsh does not do.
+proc tclsh {script} {
+    set preload [regexp -inline {/\S*libasan\S*} [exec ldd $::lcpsh]]
+    exec env LD_PRELOAD=[lindex $preload 0] TCLLIBPATH=[list [file dirname $::lcpsh]] \
+        tclsh8.6 [write_scratch script.tcl $script]
+}

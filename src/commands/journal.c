@@ -104,15 +104,23 @@ static bool same_verdicts(const Verdicts *a, const Verdicts *b) {
 
 /* Compares bytes, so that a field which State gains counts without being named here. Padding can
  * only make two states seem different, which at worst keeps a step that is not needed. */
-static bool same_but_for_work(const State *before, const State *after) {
-  State masked = *after;
-  masked.scratch = before->scratch;
-  masked.setup = before->setup;
-  masked.chains = before->chains;
-  masked.tests = before->tests;
-  masked.verdicts = before->verdicts;
-  masked.limit = before->limit;
-  return memcmp((const char *)&masked, (const char *)before, sizeof masked) == 0;
+static bool same_but_for_verdicts(const State *before, State after) {
+  after.scratch = before->scratch;
+  after.verdicts = before->verdicts;
+  return memcmp((const char *)&after, (const char *)before, sizeof after) == 0;
+}
+
+/* The work is what state_copy_work() replaces. */
+static bool same_but_for_work(const State *before, State after) {
+  after.setup = before->setup;
+  after.chains = before->chains;
+  after.tests = before->tests;
+  after.bounds = before->bounds;
+  after.guard = before->guard;
+  after.ungrouped = before->ungrouped;
+  after.limit = before->limit;
+  after.further = before->further;
+  return same_but_for_verdicts(before, after);
 }
 
 static bool same_limit(const State *before, const State *after) {
@@ -123,11 +131,10 @@ static bool same_limit(const State *before, const State *after) {
 static const char *changes_of(const Step *step, const State *before, const State *after) {
   if (after->design != before->design && !after->design->derived && has_entries(step->reads))
     return "design";
-  if (!same_but_for_work(before, after))
+  if (!same_but_for_work(before, *after))
     return "more";
-  bool same = after->setup == before->setup && after->chains == before->chains &&
-              after->tests == before->tests && same_limit(before, after) &&
-              same_verdicts(before->verdicts, after->verdicts);
+  bool same =
+      same_but_for_verdicts(before, *after) && same_verdicts(before->verdicts, after->verdicts);
   return same ? "none" : "work";
 }
 
@@ -211,7 +218,7 @@ static void record_interrupted(const Step *step, Journal *journal, const State *
   }
   bool exact = true;
   Tcl_Obj *entry = new_entry(step, resume_words(call, before, &exact), "work");
-  if (!exact || !same_but_for_work(before, after))
+  if (!exact || !same_but_for_work(before, *after))
     dict_put_text(entry, "inexact", call->command->name);
   list_add(journal->steps, entry);
 }

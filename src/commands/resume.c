@@ -34,20 +34,37 @@ static Tcl_Obj *pack_verdicts(Call *call) {
   return packed;
 }
 
+/* A list: the terms, and then each fault with its two bounds. */
+static Tcl_Obj *pack_bounds(Call *call) {
+  const PowerBounds *bounds = call->state.bounds;
+  Tcl_Obj *packed = call_hold(call, Tcl_NewObj());
+  if (bounds)
+    list_add(packed, Tcl_NewWideIntObj((Tcl_WideInt)bounds->terms));
+  for (int i = 0; bounds && i < bounds->count; i++) {
+    list_add(packed, Tcl_NewIntObj(bounds->of[i].fault));
+    list_add(packed, Tcl_NewWideIntObj(bounds->of[i].bound.least));
+    list_add(packed, Tcl_NewWideIntObj(bounds->of[i].bound.lowest));
+  }
+  return packed;
+}
+
 Tcl_Obj *resume_words(Call *call, const State *before, bool *exact) {
   const State *after = &call->state;
   const Protocol *protocol = state_protocol(after);
   Protocol *guess = protocol_copy(call->scratch, state_protocol(before));
   guess->fault_model = protocol->fault_model;
-  bool cleared = !protocol_equal(guess, protocol);
+  bool cleared = !protocol_equal(guess, protocol) ||
+                 memcmp((const char *)&after->ungrouped, (const char *)&before->ungrouped,
+                        sizeof after->ungrouped) != 0;
   if (cleared)
     protocol_restore_clocks(guess, state_netlist(after));
   *exact = protocol_equal(guess, protocol) && after->design == before->design &&
+           after->further == before->further && (!after->guard || after->guard == before->guard) &&
            checksum_of_chains(after) == checksum_of_chains(before) &&
            exclusions_equal(after->setup->exclusions, before->setup->exclusions);
   const TestSet *tests = after->tests ? after->tests : &(TestSet){0};
   Tcl_Obj *data[] = {pack_rows(call, tests->patterns), pack_rows(call, tests->responses),
-                     pack_rows(call, tests->completions), pack_verdicts(call)};
+                     pack_rows(call, tests->completions), pack_verdicts(call), pack_bounds(call)};
   Tcl_Obj *words[] = {Tcl_NewStringObj(resume_command.name, -1),
                       Tcl_NewStringObj("--", -1),
                       Tcl_NewIntObj((int)protocol->fault_model),
@@ -57,7 +74,8 @@ Tcl_Obj *resume_words(Call *call, const State *before, bool *exact) {
                       data[0],
                       data[1],
                       data[2],
-                      data[3]};
+                      data[3],
+                      data[4]};
   return Tcl_NewListObj(sizeof words / sizeof *words, words);
 }
 
@@ -95,6 +113,26 @@ static void unpack_verdicts(Call *call) {
     verdicts[state_model(state)->fault_target[fault]] = bytes[fault];
 }
 
+static int64_t number_at(const Argument *list, int index) {
+  Tcl_WideInt number = 0;
+  if (Tcl_GetWideIntFromObj(NULL, list->items[index], &number) != TCL_OK)
+    refuse_data();
+  return number;
+}
+
+static PowerBounds *unpack_bounds(Call *call) {
+  const Argument *list = arg(call, "BOUNDS");
+  if (list->count == 0)
+    return NULL;
+  PowerBounds head = {(uint64_t)number_at(list, 0), (list->count - 1) / 3};
+  PowerBounds *bounds = mem_alloc(call->scratch, 1, power_bounds_size(&head));
+  *bounds = head;
+  for (int i = 0; i < head.count; i++)
+    bounds->of[i] = (FaultBound){(int)number_at(list, 3 * i + 1),
+                                 {number_at(list, 3 * i + 2), number_at(list, 3 * i + 3)}};
+  return bounds;
+}
+
 static void run_resume(Call *call) {
   State *state = &call->state;
   state_need_design(state);
@@ -112,6 +150,7 @@ static void run_resume(Call *call) {
                        unpack_rows(call, "RESPONSES", protocol_response_width(protocol)),
                        unpack_rows(call, "COMPLETIONS", protocol_width(protocol)));
   unpack_verdicts(call);
+  state->bounds = unpack_bounds(call);
   int count = state_pattern_count(state);
   call_print(call, "resume: the %d pattern%s that an interrupted command kept", count,
              plural(count));
@@ -127,6 +166,7 @@ static const Option resume_options[] = {
     {"RESPONSES", OPTION_TEXT, .required = true},
     {"COMPLETIONS", OPTION_TEXT, .required = true},
     {"VERDICTS", OPTION_TEXT, .required = true},
+    {"BOUNDS", OPTION_LIST, .required = true},
     {0}};
 
 const Command resume_command = {"::lcpsh::set_work", COMMAND_WORK, run_resume,

@@ -7,8 +7,8 @@
 
 extern const Command resume_command;
 
-/* The words that take `before` to the patterns, fault model and verdicts of the call's state.
- * Clears *exact if the protocol, the exclusions or the chains have changed in another way. */
+/* The words that take `before` to the patterns, fault model, verdicts and bounds of the call's
+ * state. Clears *exact if the rest of the work, but for the launch limit, has changed too. */
 Tcl_Obj *resume_words(Call *call, const State *before, bool *exact);
 
 #endif
