@@ -103,20 +103,25 @@ static void run_compare_fills(Call *call) {
     fills[i] = parse_fill(call, items->items[i]);
   const Bridges *bridges = arg_bridges(call);
 
+  /* All are measured first, so that no progress line lands inside the table. */
+  Value(*rows)[COLUMN_COUNT] = mem_alloc(call->scratch, items->count, sizeof *rows);
+  for (int i = 0; i < items->count; i++) {
+    State *trial = &fills[i].state;
+    trial->scratch = mem_scope(call->scratch);
+    state_set_patterns(trial, fill_as_asked(&fills[i]), NULL, NULL);
+    rows[i][COLUMN_FILL] = value_text(text_from_tcl(call, items->items[i]));
+    measure_fill(trial, bridges, rows[i]);
+    mem_free(trial->scratch);
+  }
+
   int cubes = state_pattern_count(state);
   report_title(call, "Fills of %d cube%s of %s, with capture power as %s and %d bridge%s", cubes,
                plural(cubes), state_netlist(state)->name, state_metric(state)->name, bridges->count,
                plural(bridges->count));
   report_table(call, "fills", columns);
   for (int i = 0; i < items->count; i++) {
-    State *trial = &fills[i].state;
-    trial->scratch = mem_scope(call->scratch);
-    state_set_patterns(trial, fill_as_asked(&fills[i]), NULL, NULL);
-    Value row[COLUMN_COUNT] = {value_text(text_from_tcl(call, items->items[i]))};
-    measure_fill(trial, bridges, row);
-    mem_free(trial->scratch);
-    report_row(call, row);
-    dict_put(call->result, Tcl_GetString(items->items[i]), row_to_dict(row));
+    report_row(call, rows[i]);
+    dict_put(call->result, Tcl_GetString(items->items[i]), row_to_dict(rows[i]));
   }
 }
 
