@@ -50,7 +50,7 @@ Exceptions *exceptions_create(void *owner);
 /* Appends a copy. */
 void exceptions_add(Exceptions *exceptions, const Exception *exception);
 
-/* The same, but if the last exception differs from this in one set only, that set grows instead. */
+/* The same, but if a recent exception differs from this in one set only, that set grows instead. */
 void exceptions_merge(Exceptions *exceptions, const Exception *exception);
 
 /* These two take NULL, which stands for none. A copy of none is NULL. */

@@ -87,6 +87,14 @@ static inline bool protocol_has_second_vector(const Protocol *protocol) {
   return protocol->fault_model == FAULTS_LOC && protocol->pi_changes;
 }
 
+/* May an input other than a clock change at launch? */
+static inline bool protocol_input_changes(const Protocol *protocol, const Netlist *netlist,
+                                          int input) {
+  return protocol_has_second_vector(protocol) &&
+         protocol_input_mode(protocol, input) == INPUT_FREE &&
+         netlist->inputs[input].role != ROLE_CLOCK;
+}
+
 static inline int protocol_cell_column(const Protocol *protocol, int cell) {
   return protocol->input_count + cell;
 }

@@ -184,6 +184,15 @@ static bool advance_oldest(Sweep *sweep) {
   return false;
 }
 
+static void show_progress(Sweep *sweep) {
+  int all = sweep->plan->targets.count;
+  int left = atomic_load(&sweep->left);
+  runtime_say(sweep->engine->context->runtime, MESSAGE_PROGRESS,
+              "%s: %d patterns, %d of %d fault classes left, %.1f%% covered",
+              sweep->plan->old ? "compaction" : "generation", atomic_load(&sweep->finished), left,
+              all, all > 0 ? 100.0 * (all - left) / all : 100);
+}
+
 static void work(void *argument, int job, int thread) {
   (void)job;
   Sweep *sweep = argument;
@@ -191,10 +200,7 @@ static void work(void *argument, int job, int thread) {
     if (!advance_oldest(sweep))
       sched_yield();
     else if (thread == 0)
-      runtime_say(sweep->engine->context->runtime, MESSAGE_PROGRESS,
-                  "%s: %d patterns, %d of %d fault classes left",
-                  sweep->plan->old ? "compaction" : "generation", atomic_load(&sweep->finished),
-                  atomic_load(&sweep->left), sweep->plan->targets.count);
+      show_progress(sweep);
   }
 }
 

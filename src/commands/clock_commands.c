@@ -133,7 +133,7 @@ static const Command read_sdc = {
              .help = "Take a false path without `-setup` or `-hold` to be possibly too fast, as "
                      "well as too slow. That masks captures in stuck-at tests too."},
             {0}},
-    .example = "insert_scan -n 1; set f [open top.sdc w]; puts $f {set_false_path -from q0}; "
+    .example = "insert_scan -n 1; set f [open top.sdc w]; puts $f {set_false_path -from count*}; "
                "close $f; read_sdc top.sdc -hold",
 };
 

@@ -1,10 +1,9 @@
 /* Commands that generate patterns. */
 #include "fault_names.h"
 #include "fill_command.h"
+#include "generation.h"
 #include "sweep_record.h"
 #include "tally.h"
-
-#include "lcpsh/flow.h"
 
 const Choice effort_choices[] = {
     {"low", EFFORT_LOW, NULL}, {"medium", EFFORT_MEDIUM, NULL}, {"high", EFFORT_HIGH, NULL}, {0}};
@@ -17,30 +16,6 @@ static const Choice compactions[] = {{"none", COMPACT_NONE, NULL},
 static void apply_fault_model(Call *call, State *state) {
   if (arg(call, "model")->given)
     state_set_fault_model(state, (FaultModel)arg_int(call, "model"));
-}
-
-/* A proof or a detection is for good; a search that gave up says least. */
-static void recall_verdicts(uint8_t *verdicts, const Verdicts *known) {
-  for (int target = 0; known && target < known->count; target++)
-    if (verdicts[target] == VERDICT_UNKNOWN ||
-        (verdicts[target] == VERDICT_ABORTED && known->of[target] != VERDICT_UNKNOWN))
-      verdicts[target] = known->of[target];
-}
-
-/* Appends new patterns to the state's. A run that starts from none is told no verdicts, so that
- * its patterns depend on the inputs and the seed alone, and not on the commands before it. */
-static FlowResult generate(State *state, FlowOptions options) {
-  const Verdicts *known = state->verdicts;
-  if (state->tests)
-    options.atpg.given = state->tests->patterns;
-  else
-    state->verdicts = NULL;
-  Context context = state_context(state);
-  uint8_t *verdicts = state_edit_verdicts(state);
-  FlowResult result = flow_atpg(state->scratch, &context, &options, verdicts);
-  recall_verdicts(verdicts, known);
-  state_append_patterns(state, result.patterns, NULL, result.completions);
-  return result;
 }
 
 /* Cubes pass if some completion of each is known to be safe. */
@@ -98,7 +73,7 @@ static void run_atpg(Call *call) {
     state_clear_patterns(state);
     apply_fault_model(call, state);
   }
-  FlowResult result = generate(state, flow_options(call));
+  FlowResult result = generate_patterns(state, flow_options(call));
   int added = result.patterns->count;
   call->keep_if_interrupted = added > 0;
   if (result.interrupted) {
@@ -141,7 +116,9 @@ static const Command atpg = {
                "replace the current ones. Ctrl-C keeps those made so far.",
     .returns = "The dict of `get_stats`, and `added`: the number of new patterns.",
     .options = atpg_options,
-    .example = "set_power_limit -toggles 50%; atpg -loc",
+    .example = "set_power_limit -toggles 50%; atpg -loc\n"
+               "atpg -stuck -compact static -fill adjacent -effort high -coverage 95\n"
+               "atpg -append -ndetect 2 -max_patterns 10 -faults [lrange [get_faults] 0 9]",
 };
 
 /* The limits or ratios to try: the list itself, or with -steps the range between its two items. */
@@ -172,7 +149,7 @@ static State trial_run(Call *call, const State *start, void *scratch, Limit limi
   trial.limit = limit;
   FlowOptions options = {.atpg = {.effort = (Effort)arg_int(call, "-effort"), .detections = 1},
                          .compaction = COMPACT_DYNAMIC};
-  if (generate(&trial, options).interrupted)
+  if (generate_patterns(&trial, options).interrupted)
     fail(ERROR_INTERRUPTED, "interrupted");
   return trial;
 }
@@ -257,7 +234,8 @@ static const Command sweep_power = {
     .returns = "A dict of `metric`, `unlimited` (one row) and `rows` (one for each limit). A row "
                "is the dict of `get_stats`, and `ratio` and `peak`.",
     .options = sweep_power_options,
-    .example = "sweep_power -loc -ratios {0.5 0.9} -steps 3",
+    .example = "sweep_power -loc -ratios {0.5 0.9} -steps 3\n"
+               "sweep_power -stuck -metric toggles -limits {2 4} -effort low",
 };
 
 const CommandGroup generation_commands = {"Generation",

@@ -200,7 +200,9 @@ static const Command set_protocol = {
     .returns = "The dict of `get_protocol`; if patterns were converted, also that of `get_stats`, "
                "and `lost_faults`.",
     .options = set_protocol_options,
-    .example = "set_protocol -pi_changes on -observe_po on",
+    .example = "set_protocol -pi_changes on -observe_po on\n"
+               "set_protocol -hold enable -mask_cells {count[0]}\n"
+               "set_protocol -constrain {enable 1} -mask_outputs [get_ports -outputs]",
 };
 
 const CommandGroup protocol_commands = {

@@ -139,7 +139,7 @@ static const Command set_dft_signal = {
                "command before the protocol, the limit and the patterns.",
     .returns = "The dict of `read_verilog`.",
     .options = set_dft_signal_options,
-    .example = "insert_scan -n 2; set_dft_signal -type scan_enable test_se",
+    .example = "insert_scan -n 2; set_dft_signal -type scan_enable -active_state 1 test_se",
 };
 
 static void add_signals(Call *call, const Port *ports, int count) {
@@ -235,7 +235,7 @@ static const Command check_scan = {
                "`capture`, `latch`, `cell` and `compression`.",
     .options =
         (const Option[]){{"-all", OPTION_FLAG, .help = "Show more than ten of each kind."}, {0}},
-    .example = "dict get [check_scan] violations",
+    .example = "dict get [check_scan -all] violations",
 };
 
 const CommandGroup scan_commands = {

@@ -243,6 +243,26 @@ static noreturn void fail_in_script(Sdc *sdc, Tcl_Interp *interp, long line) {
   fail_at(sdc->path, line, "%.1000s", text_from_tcl(sdc->call, Tcl_GetObjResult(interp)));
 }
 
+static int evaluate_nested(ClientData status, Tcl_Interp *interp, int count,
+                           Tcl_Obj *const *words) {
+  Tcl_DeleteCommand(interp, Tcl_GetString(words[0]));
+  Tcl_SetErrorLine(interp, 1);
+  *(int *)status = Tcl_EvalObjEx(interp, words[count - 1], TCL_EVAL_GLOBAL);
+  return TCL_OK;
+}
+
+/* One level down, since at the top Tcl would hide a `return`. */
+static int evaluate_command(Tcl_Interp *interp, Tcl_Obj *command) {
+  int status = TCL_ERROR;
+  Tcl_Obj *words[] = {Tcl_NewStringObj("lcpsh_evaluate", -1), command};
+  Tcl_Obj *script = Tcl_NewListObj(2, words);
+  Tcl_IncrRefCount(script);
+  Tcl_CreateObjCommand(interp, Tcl_GetString(words[0]), evaluate_nested, &status, NULL);
+  Tcl_EvalObjv(interp, 2, words, TCL_EVAL_GLOBAL);
+  Tcl_DecrRefCount(script);
+  return status;
+}
+
 /* A command at a time, so that a warning knows its line. */
 static void evaluate_file(Sdc *sdc, Tcl_Interp *interp) {
   int length = 0;
@@ -257,12 +277,7 @@ static void evaluate_file(Sdc *sdc, Tcl_Interp *interp) {
     const char *start = parse.commandStart;
     at = start + parse.commandSize;
     Tcl_FreeParse(&parse);
-    Tcl_Obj *command = Tcl_NewStringObj(start, (int)(at - start));
-    Tcl_IncrRefCount(command);
-    Tcl_SetErrorLine(interp, 1);
-    Tcl_AllowExceptions(interp);
-    status = Tcl_EvalObjEx(interp, command, TCL_EVAL_GLOBAL);
-    Tcl_DecrRefCount(command);
+    status = evaluate_command(interp, Tcl_NewStringObj(start, (int)(at - start)));
     runtime_poll(sdc->call->state.runtime);
     if (status == TCL_RETURN)
       return;

@@ -1,209 +1,5 @@
-/* The logic that says when a capture is unsure.
- *
- * A rail runs beside the gates of an exception's paths, from one of its sets to the next. It is 1
- * where a change that the pattern really makes may be under way at the wrong time. A gate stops it
- * with a controlling value on an input that no rail marks. Past an exception's last set it joins
- * the final rail, which runs on to the captures, and which also starts at each unsure cell. */
-#include "timed_logic.h"
-
-#include "lcpsh/order.h"
-
-/* A rail at one gate of the design. */
-typedef struct {
-  int rail;
-  int joins; /* the rail that takes it up here, or NO_RAIL */
-  int value; /* a gate, or NEVER; at first, only what starts here */
-} Member;
-
-/* No new gate has the number 0, so that can stand for "not yet". */
-enum { NO_CELL = -1, NO_RAIL = -1, FINAL = -2 };
-
-/* The captures of one edge of one pulse. */
-typedef struct {
-  TimedLogic *timed;
-  const Netlist *design;
-  const Groups *fanout;
-  const bool *feeds_net; /* for each gate: it is not just inside a flip-flop */
-  bool late;
-  bool after_launch; /* it is the capture pulse of a transition test */
-  const bool *useful;
-  int *cell_of;   /* for each gate: its cell if it is a state, or NO_CELL */
-  int *change[2]; /* for each source, what starts a setup rail and a hold rail; 0 until asked */
-
-  /* Laying a rail. Each gate is marked with the last rail that it was found for. */
-  int rail_count;
-  int *wanted;
-  int *goal;
-  int *laid;
-  IntList walk;
-  IntList starts;
-  IntList finals; /* where the final rail starts */
-  IntList gates;  /* of each member */
-  LIST(Member) members;
-
-  /* Making the gates. */
-  Groups at_gate;
-  int *marked;   /* for each gate: some rail is 1 there; 0 until asked */
-  int *arriving; /* for each rail: from the gate's inputs */
-  int *joining;  /* for each rail: from the rail before it */
-} Pass;
-
-static bool input_changes(const TimedLogic *timed, int input) {
-  return protocol_has_second_vector(timed->protocol) &&
-         protocol_input_mode(timed->protocol, input) == INPUT_FREE &&
-         timed->design->inputs[input].role != ROLE_CLOCK;
-}
-
-static int has_changed(TimedLogic *timed, int source) {
-  return timed_pair(timed, GATE_XOR, source, timed_before(timed, source));
-}
-
-static int will_change(TimedLogic *timed, int cell) {
-  return timed_pair(timed, GATE_XOR, timed->design->cells[cell].state, timed_next(timed, cell));
-}
-
-/* A slow path matters if its source changed at an earlier edge, and a fast one at this edge. */
-static int change_at(Pass *pass, int source, bool hold) {
-  int *change = &pass->change[hold][source];
-  if (*change != 0)
-    return *change;
-  int cell = pass->cell_of[source];
-  bool leading = cell != NO_CELL && !pass->design->clocking[cell].trailing;
-  if (hold)
-    return *change =
-               cell == NO_CELL || (pass->late && leading) ? NEVER : will_change(pass->timed, cell);
-  int earlier = pass->after_launch ? has_changed(pass->timed, source) : NEVER;
-  return *change = timed_either(pass->timed, earlier,
-                                pass->late && leading ? will_change(pass->timed, cell) : NEVER);
-}
-
-static int gate_of_point(const Netlist *design, Point point, bool as_start) {
-  if (!point_is_cell(point))
-    return design->lines[point_index(point)].gate;
-  return as_start ? design->cells[point_index(point)].state
-                  : design->cells[point_index(point)].data;
-}
-
-/* Marks a set's gates as the rail's goals, and lists in `walk` all that lead to them. */
-static void want_goals(Pass *pass, const IntList *set, int rail) {
-  const Netlist *design = pass->design;
-  pass->walk.count = 0;
-  for (int i = 0; i < set->count; i++) {
-    int gate = gate_of_point(design, set->items[i], false);
-    if (pass->useful[gate] && pass->goal[gate] != rail) {
-      pass->goal[gate] = pass->wanted[gate] = rail;
-      LIST_PUSH(pass, pass->walk, gate);
-    }
-  }
-  for (int i = 0; i < pass->walk.count; i++) {
-    int gate = pass->walk.items[i];
-    for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++) {
-      int input = design->fanin[pin];
-      if (pass->useful[input] && pass->wanted[input] != rail) {
-        pass->wanted[input] = rail;
-        LIST_PUSH(pass, pass->walk, input);
-      }
-    }
-  }
-}
-
-static void add_member(Pass *pass, int gate, int rail, int start) {
-  if (!pass->useful[gate] || pass->laid[gate] == rail)
-    return;
-  pass->laid[gate] = rail;
-  LIST_PUSH(pass, pass->gates, gate);
-  LIST_PUSH(pass, pass->members, (Member){rail, NO_RAIL, start});
-}
-
-/* Extends the rail from its members, which start at `first`. What a cell holds on to is no timing
- * path, so only the final rail goes from a state to anything but its outputs. */
-static void extend_rail(Pass *pass, int rail, int first, bool has_goals, bool final) {
-  const Groups *fanout = pass->fanout;
-  for (int member = first; member < pass->members.count; member++) {
-    int gate = pass->gates.items[member];
-    bool only_outputs = !final && pass->cell_of[gate] != NO_CELL;
-    for (int i = fanout->start[gate]; i < fanout->start[gate + 1]; i++) {
-      int reader = fanout->items[i];
-      if ((!has_goals || pass->wanted[reader] == rail) &&
-          (!only_outputs || pass->feeds_net[reader]))
-        add_member(pass, reader, rail, NEVER);
-    }
-  }
-}
-
-static uint64_t domain_bit(const Pass *pass, int cell) {
-  return domains_bit(pass->timed->protocol->domains,
-                     cell == NO_CELL ? NO_CLOCK : pass->design->clocking[cell].input);
-}
-
-/* Starts a rail at the sources that can change in a pattern that one of its ends captures. */
-static void start_at_sources(Pass *pass, const Exception *exception, int rail, bool has_goals) {
-  const IntList *from = &exception->sets[0];
-  const IntList *to = &exception->sets[exception->set_count - 1];
-  uint64_t domains = to->count > 0 ? 0 : UINT64_MAX;
-  for (int i = 0; i < to->count; i++)
-    if (pass->useful[gate_of_point(pass->design, to->items[i], false)])
-      domains |=
-          domain_bit(pass, point_is_cell(to->items[i]) ? point_index(to->items[i]) : NO_CELL);
-  int count = from->count > 0 ? from->count
-              : has_goals     ? pass->walk.count
-                              : pass->design->gate_count;
-  for (int i = 0; i < count; i++) {
-    int gate = from->count > 0 ? gate_of_point(pass->design, from->items[i], true)
-               : has_goals     ? pass->walk.items[i]
-                               : i;
-    if (pass->design->kind[gate] > GATE_STATE || !pass->useful[gate] ||
-        (has_goals && pass->wanted[gate] != rail) ||
-        !(domain_bit(pass, pass->cell_of[gate]) & domains))
-      continue;
-    int change = change_at(pass, gate, exception->hold);
-    if (change != NEVER)
-      add_member(pass, gate, rail, change);
-  }
-}
-
-static void lay_exception(Pass *pass, const Exception *exception) {
-  int last = exception->set_count - 1;
-  if (last > 1 && exception->sets[last].count == 0)
-    last--;
-  for (int set = 1; set <= last; set++) {
-    int rail = ++pass->rail_count;
-    int first = pass->members.count;
-    bool has_goals = exception->sets[set].count > 0;
-    want_goals(pass, &exception->sets[set], rail);
-    if (set == 1)
-      start_at_sources(pass, exception, rail, has_goals);
-    for (int i = 0; set > 1 && i < pass->starts.count; i++)
-      if (pass->wanted[pass->starts.items[i]] == rail)
-        add_member(pass, pass->starts.items[i], rail, NEVER);
-    extend_rail(pass, rail, first, has_goals, false);
-
-    pass->starts.count = 0;
-    for (int member = first; member < pass->members.count; member++) {
-      int gate = pass->gates.items[member];
-      if (has_goals ? pass->goal[gate] != rail : pass->design->kind[gate] != GATE_SINK)
-        continue;
-      pass->members.items[member].joins = set < last ? rail + 1 : FINAL;
-      LIST_PUSH(pass, *(set < last ? &pass->starts : &pass->finals), gate);
-    }
-  }
-}
-
-/* `unsure_state` is for each cell. */
-static void lay_final_rail(Pass *pass, const int *unsure_state) {
-  int rail = ++pass->rail_count;
-  int first = pass->members.count;
-  for (int cell = 0; cell < pass->design->cell_count; cell++)
-    if (unsure_state[cell] != NEVER)
-      add_member(pass, pass->design->cells[cell].state, rail, unsure_state[cell]);
-  for (int i = 0; i < pass->finals.count; i++)
-    add_member(pass, pass->finals.items[i], rail, NEVER);
-  extend_rail(pass, rail, first, false, true);
-}
-
-static Member *member_at(const Pass *pass, int place) {
-  return &pass->members.items[pass->at_gate.items[place]];
-}
+/* The gates that say when a capture is unsure. */
+#include "rails.h"
 
 static int marked_at(Pass *pass, int gate) {
   if (pass->marked[gate] == 0) {
@@ -212,10 +8,6 @@ static int marked_at(Pass *pass, int gate) {
       pass->marked[gate] = timed_either(pass->timed, pass->marked[gate], member_at(pass, i)->value);
   }
   return pass->marked[gate];
-}
-
-static bool has_rail(const Pass *pass, int gate) {
-  return pass->at_gate.start[gate] < pass->at_gate.start[gate + 1];
 }
 
 /* Lists in `walk` what must all be 1 for a gate to let a change through. */
@@ -237,6 +29,13 @@ static void list_openings(Pass *pass, int gate) {
   }
 }
 
+/* This adds nothing to a complete rail, but tells a search that the gate is steady if it is 0. */
+static int or_transition(Pass *pass, int gate, int rail) {
+  TimedLogic *timed = pass->timed;
+  int value = timed_gate(timed, GATE_FAULT_FREE, pass->late ? &timed->late[gate] : &gate, 1);
+  return timed_either(timed, rail, timed_has_changed(timed, value));
+}
+
 static void make_rails_at(Pass *pass, int gate) {
   const Netlist *design = pass->design;
   const int *start = pass->at_gate.start;
@@ -256,6 +55,8 @@ static void make_rails_at(Pass *pass, int gate) {
       passed = timed_gate(timed, GATE_AND, pass->walk.items, pass->walk.count);
     member->value = timed_either(timed, timed_either(timed, passed, member->value),
                                  pass->joining[member->rail]);
+    if (design->kind[gate] != GATE_STATE && rails_end_complete(pass, gate, member))
+      member->value = or_transition(pass, gate, member->value);
     int joins = member->joins == FINAL ? pass->rail_count : member->joins;
     if (joins != NO_RAIL && pass->arriving[joins] != 0)
       pass->joining[joins] = timed_either(timed, pass->joining[joins], member->value);
@@ -265,7 +66,6 @@ static void make_rails_at(Pass *pass, int gate) {
 /* While a gate's rails are made, theirs are the only entries of `arriving` that are not 0. */
 static void make_rails(Pass *pass) {
   int gate_count = pass->design->gate_count;
-  pass->at_gate = order_groups(pass, pass->gates.items, NULL, pass->gates.count, gate_count);
   pass->marked = MEM_ARRAY(pass, int, gate_count);
   pass->arriving = MEM_ARRAY(pass, int, pass->rail_count + 1);
   pass->joining = MEM_ARRAY(pass, int, pass->rail_count + 1);
@@ -292,7 +92,7 @@ static Pass *start_pass(const Pass *shared, bool late, bool after_launch) {
   for (int hold = 0; hold < 2; hold++) {
     pass->change[hold] = MEM_ARRAY(pass, int, design->gate_count);
     for (int input = 0; input < design->input_count; input++)
-      if (!input_changes(pass->timed, input))
+      if (!protocol_input_changes(pass->timed->protocol, design, input))
         pass->change[hold][design->inputs[input].gate] = NEVER;
   }
   return pass;
@@ -302,11 +102,7 @@ static Pass *start_pass(const Pass *shared, bool late, bool after_launch) {
 static void run_pass(Pass *pass, const int *unsure_state, int *unsure) {
   const Netlist *design = pass->design;
   const Protocol *protocol = pass->timed->protocol;
-  bool at_speed = protocol->fault_model == FAULTS_LOC;
-  for (int i = 0; protocol->exceptions && i < protocol->exceptions->count; i++)
-    if (protocol->exceptions->items[i].hold || (at_speed && (pass->after_launch || pass->late)))
-      lay_exception(pass, &protocol->exceptions->items[i]);
-  lay_final_rail(pass, unsure_state);
+  rails_lay(pass, unsure_state);
   make_rails(pass);
   for (int column = 0; column < protocol_response_width(protocol); column++) {
     int cell = column - design->output_count;
@@ -351,8 +147,9 @@ static void add_input_races(TimedLogic *timed, int *unsure_state) {
       needed[design->fanin[pin]] |= needed[gate];
   }
   for (int input = 0; input < design->input_count; input++)
-    if (needed[design->inputs[input].gate] && input_changes(timed, input))
-      changed[design->inputs[input].gate] = has_changed(timed, design->inputs[input].gate);
+    if (needed[design->inputs[input].gate] &&
+        protocol_input_changes(timed->protocol, design, input))
+      changed[design->inputs[input].gate] = timed_has_changed(timed, design->inputs[input].gate);
   for (int gate = 0; gate < design->gate_count; gate++)
     for (int pin = design->fanin_start[gate]; needed[gate] && pin < design->fanin_start[gate + 1];
          pin++)
@@ -387,7 +184,12 @@ static Pass *describe_design(TimedLogic *timed) {
     cell_of[design->cells[cell].state] = cell;
   Groups *fanout = MEM_NEW(shared, Groups);
   *fanout = order_groups(shared, design->fanin, reader, pin_count, design->gate_count);
-  *shared = (Pass){timed, design, fanout, feeds_net, .cell_of = cell_of};
+  *shared = (Pass){timed,
+                   design,
+                   fanout,
+                   feeds_net,
+                   .reach = domain_reach(shared, design, timed->protocol),
+                   .cell_of = cell_of};
   return shared;
 }
 

@@ -38,13 +38,18 @@ static int differences(const Exception *a, const Exception *b, int *last) {
 }
 
 void exceptions_merge(Exceptions *exceptions, const Exception *exception) {
-  Exception *last = exceptions->count > 0 ? &exceptions->items[exceptions->count - 1] : NULL;
-  int set = 0;
-  int differing = last ? differences(last, exception, &set) : 2;
-  if (differing == 1 && last->sets[set].count > 0 && exception->sets[set].count > 0)
-    append_points(last->sets, &last->sets[set], &exception->sets[set]);
-  else if (differing > 0)
-    exceptions_add(exceptions, exception);
+  enum { LOOK_BACK = 64 };
+  for (int i = exceptions->count - 1; i >= 0 && i >= exceptions->count - LOOK_BACK; i--) {
+    IntList *sets = exceptions->items[i].sets;
+    int set = 0;
+    int differing = differences(&exceptions->items[i], exception, &set);
+    bool grows = differing == 1 && sets[set].count > 0 && exception->sets[set].count > 0;
+    if (grows)
+      append_points(sets, &sets[set], &exception->sets[set]);
+    if (grows || differing == 0)
+      return;
+  }
+  exceptions_add(exceptions, exception);
 }
 
 static int count_of(const Exceptions *exceptions) {

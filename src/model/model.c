@@ -74,12 +74,13 @@ static Target make_target(const Model *model, const Sites *sites, const int *ste
   Site site = on_output ? sites->of_output[line->gate] : sites->of_pin[pin];
   Literal opposite = model->line_literal[fault / 2] ^ (fault & 1);
   bool loc = model->protocol->fault_model == FAULTS_LOC;
+  bool unseen = line->on_clock || (sites->out_of_reach && sites->out_of_reach[fault / 2]);
   return (Target){
       .launch = loc ? opposite ^ 1 : opposite,
       .excite = loc ? model_later(model, opposite) : opposite,
       .node = site.node,
       .edge = site.edge,
-      .stem = site.node == NO_NODE || line->on_clock ? NO_NODE : stem[site.node],
+      .stem = site.node == NO_NODE || unseen ? NO_NODE : stem[site.node],
       .fault = fault,
   };
 }

@@ -29,6 +29,10 @@ int timed_before(TimedLogic *timed, int gate) {
   return gate == NEVER ? NEVER : add_gate(timed, GATE_BEFORE, gate, NULL, 0);
 }
 
+int timed_has_changed(TimedLogic *timed, int gate) {
+  return timed_pair(timed, GATE_XOR, gate, timed_before(timed, gate));
+}
+
 int timed_either(TimedLogic *timed, int a, int b) {
   if (a == NEVER || b == NEVER || a == b)
     return a == NEVER ? b : a;
@@ -127,6 +131,7 @@ static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Protoc
                         .logic = *netlist,
                         .unsure = filled_with_never(timed, protocol_response_width(protocol)),
                         .seen = filled_with_never(timed, protocol_response_width(protocol)),
+                        .visible = MEM_ARRAY(timed, bool, netlist->gate_count),
                         .constant = protocol_constants(timed, protocol, netlist),
                         .late = order_identity(timed, netlist->gate_count),
                         .next = filled_with_never(timed, netlist->cell_count)};

@@ -28,6 +28,7 @@ typedef struct {
   IntList subject; /* for each gate */
   int *unsure;     /* for each response column: the capture may be disturbed; or NEVER */
   int *seen;       /* for each response column that has `unsure`: what to observe in its place */
+  bool *visible;   /* for each gate of the design: a transition test might see it change */
 
   /* For building. */
   LIST(uint8_t) kind;
@@ -45,15 +46,16 @@ TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Protoc
 int timed_gate(TimedLogic *timed, int kind, const int *inputs, int count);
 int timed_pair(TimedLogic *timed, GateKind kind, int a, int b);
 int timed_not(TimedLogic *timed, int gate);
-int timed_before(TimedLogic *timed, int gate);     /* takes NEVER */
-int timed_either(TimedLogic *timed, int a, int b); /* takes NEVER */
-int timed_next(TimedLogic *timed, int cell);       /* what the cell holds after this cycle */
+int timed_before(TimedLogic *timed, int gate);      /* takes NEVER */
+int timed_has_changed(TimedLogic *timed, int gate); /* since the first frame */
+int timed_either(TimedLogic *timed, int a, int b);  /* takes NEVER */
+int timed_next(TimedLogic *timed, int cell);        /* what the cell holds after this cycle */
 
 /* For each gate of the design: does it vary, and reach a late cell; or if not `late`, any other
  * cell or an output that is compared? */
 bool *timed_useful_gates(void *owner, const TimedLogic *timed, bool late);
 
-/* disturbance.c. Fills in `unsure`. */
+/* disturbance.c. Fills in `unsure` and `visible`. */
 void disturbance_add(TimedLogic *timed);
 
 #endif

@@ -1,5 +1,6 @@
 #include "unroll.h"
 
+#include "lcpsh/domain_faults.h"
 #include "lcpsh/memory.h"
 #include "timed_logic.h"
 
@@ -324,6 +325,20 @@ static Unroller start_unroller(void *scratch, Model *model) {
   return unroller;
 }
 
+static const bool *find_out_of_reach(const Unroller *unroller) {
+  const Netlist *netlist = unroller->model->netlist;
+  if (!unroller->timed && protocol_domain_count(unroller->protocol) == 1)
+    return NULL;
+  bool *out_of_reach = MEM_ARRAY(unroller->scratch, bool, netlist->line_count);
+  DomainReach reach = domain_reach(unroller->scratch, netlist, unroller->protocol);
+  for (int line = 0; line < netlist->line_count; line++) {
+    int gate = netlist->lines[line].gate;
+    out_of_reach[line] = !(reach.launch[gate] & reach.capture[gate]) ||
+                         (unroller->timed && !unroller->timed->visible[gate]);
+  }
+  return out_of_reach;
+}
+
 Sites unroll(void *scratch, Model *model) {
   Unroller unroller = start_unroller(scratch, model);
   int gate_count = unroller.netlist->gate_count;
@@ -349,5 +364,6 @@ Sites unroll(void *scratch, Model *model) {
   for (int i = 0; i < unroller.observed.count; i++)
     model->observed[unroller.observed.items[i]] = true;
   first.fault_free = second.fault_free = unroller.fault_free;
+  second.out_of_reach = loc ? find_out_of_reach(&unroller) : NULL;
   return loc ? second : first;
 }

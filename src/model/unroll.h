@@ -15,8 +15,9 @@ typedef struct {
   Site *of_output;
   Site *of_pin;
   int chain_test; /* an observed constant 1, if the chain test detects any fault; or NO_NODE */
-  const Netlist *logic; /* whose gates and lines those are: the netlist, or its timed logic */
-  IntList fault_free;   /* the nodes that no fault's effect enters */
+  const Netlist *logic;     /* whose gates and lines those are: the netlist, or its timed logic */
+  IntList fault_free;       /* the nodes that no fault's effect enters */
+  const bool *out_of_reach; /* for each line: timing leaves it no transition test; or NULL */
 } Sites;
 
 /* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses. */
