@@ -267,3 +267,6 @@ include parts/limits.am
 include parts/clocks.am
 include parts/shell.am
 include parts/seeing.am
+include parts/scale.am
+include parts/cluster.am
+include parts/harden.am
