@@ -51,7 +51,7 @@ void runtime_poll(const Runtime *runtime);
  */
 bool runtime_survive_cancel(Runtime *runtime, void (*body)(void *argument), void *argument);
 
-/* For the host's thread (worker 0) only. A progress line is dropped unless a few seconds have
+/* For the host's thread (worker 0) only. A progress line is dropped unless half a second has
  * passed since the last, so that short runs show none. */
 void runtime_say(Runtime *runtime, MessageKind kind, const char *format, ...) PRINTF_LIKE(3, 4);
 
