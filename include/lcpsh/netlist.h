@@ -101,6 +101,7 @@ typedef struct {
   ChainPorts *ports; /* for each chain */
   bool *inverted; /* for each scan cell: the path to its state, from the state of the cell before it
                      or from the scan input, inverts */
+  bool *latched;  /* for each scan cell: that path passes a lock-up latch */
 } ScanPaths;
 
 typedef struct {

@@ -2,6 +2,7 @@
 #include "scan_commands.h"
 
 #include "clock_commands.h"
+#include "report.h"
 #include "tally.h"
 
 #include <string.h>
@@ -172,24 +173,54 @@ static const Command get_dft_signals = {
     .example = "insert_scan -n 2; dict get [get_dft_signals] test_se type",
 };
 
-static void print_structure(Call *call) {
-  const Netlist *netlist = state_netlist(&call->state);
-  for (const Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++)
-    if (has_level(port->role))
-      call_print(call, "  %-12s %s, active at %d", choice_name(roles, (int)port->role), port->name,
-                 active_state(port->role, port->shift_value));
-  const ScanPaths *scan = netlist->scan;
-  for (int chain = 0; scan && chain < scan->chains->count; chain++) {
-    int length = scan->chains->start[chain + 1] - scan->chains->start[chain];
-    call_print(call, "  chain %-6d %s to %s, %d cell%s", chain,
-               netlist->inputs[scan->ports[chain].scan_in].name,
-               netlist->outputs[scan->ports[chain].scan_out].name, length, plural(length));
+static void report_signals(Call *call, const Netlist *netlist) {
+  static const Column columns[] = {{.key = "type"}, {.key = "port"}, {.key = "active_state"}, {0}};
+  report_table(call, "signals", columns);
+  for (const Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++) {
+    if (!has_level(port->role))
+      continue;
+    const char *type = choice_name(roles, (int)port->role);
+    int active = active_state(port->role, port->shift_value);
+    report_row(call, (Value[]){value_text(type), value_text(port->name), value_count(active)});
+    if (report_is_text(call))
+      call_print(call, "  %-12s %s, active at %d", type, port->name, active);
   }
-  if (!scan && netlist->cell_count > 0)
-    call_print(call, "  no chains: the design is taken as full scan, and insert_scan adds them");
 }
 
-static void show_violations(Call *call, const ScanPlan *plan, const Choice *kind) {
+static void report_real_chains(Call *call, const Netlist *netlist) {
+  static const Column columns[] = {
+      {.key = "chain"}, {.key = "scan_in"}, {.key = "scan_out"}, {.key = "cells"}, {0}};
+  const ScanPaths *scan = netlist->scan;
+  report_table(call, "chain_ports", columns);
+  for (int chain = 0; scan && chain < scan->chains->count; chain++) {
+    int length = chains_length(scan->chains, chain);
+    const char *in = netlist->inputs[scan->ports[chain].scan_in].name;
+    const char *out = netlist->outputs[scan->ports[chain].scan_out].name;
+    report_row(call,
+               (Value[]){value_count(chain), value_text(in), value_text(out), value_count(length)});
+    if (report_is_text(call))
+      call_print(call, "  chain %-6d %s to %s, %d cell%s", chain, in, out, length, plural(length));
+  }
+}
+
+/* All clocks pulse together in shift, so skew between two domains can let a bit pass two cells. */
+static void note_shift_races(Call *call, const Netlist *netlist, const Domains *domains) {
+  const Chains *chains = netlist->scan->chains;
+  for (int chain = 0; chain < chains->count; chain++)
+    for (int at = chains->start[chain] + 1; at < chains->start[chain + 1]; at++) {
+      int cell = chains->cells[at];
+      const CellClock *from = &netlist->clocking[chains->cells[at - 1]];
+      const CellClock *to = &netlist->clocking[cell];
+      if (from->trailing == to->trailing && (to->trailing || !netlist->scan->latched[cell]) &&
+          domains_of_input(domains, from->input) != domains_of_input(domains, to->input))
+        call_print(call,
+                   "  %s shifts from another domain without a lock-up latch, so skew can "
+                   "break chain %d",
+                   netlist->cells[cell].name, chain);
+    }
+}
+
+static void report_violations(Call *call, const ScanPlan *plan, const Choice *kind) {
   Tcl_Obj *names = Tcl_NewObj();
   dict_put(call->result, kind->name, names);
   int count = 0;
@@ -199,33 +230,49 @@ static void show_violations(Call *call, const ScanPlan *plan, const Choice *kind
     if ((int)violation->kind != kind->code)
       continue;
     list_add(names, text_to_tcl(violation->name));
-    if (count++ < most)
+    report_row(call, (Value[]){value_text(kind->name), value_text(violation->name),
+                               value_text(violation->cause)});
+    if (report_is_text(call) && count++ < most)
       call_print(call, "  %s: %s: %s", kind->name, violation->name, violation->cause);
   }
   if (count > most)
     call_print(call, "  %s: %d more, which -all shows", kind->name, count - most);
 }
 
+static void give_count(Call *call, const char *key, int count) {
+  dict_put_int(call->result, key, count);
+  report_figure(call, key, NULL, value_count(count));
+}
+
 static void run_check_scan(Call *call) {
+  static const Column columns[] = {{.key = "kind"}, {.key = "name"}, {.key = "cause"}, {0}};
   state_need_design(&call->state);
   const ScanPlan *plan = call->state.design->plan;
   const Netlist *netlist = state_netlist(&call->state);
+  const Domains *domains = state_protocol(&call->state)->domains;
   int violations = plan ? plan->violations.count : 0;
   int flip_flops = plan ? plan->flip_flops : netlist->cell_count;
-  call_print(call, "check_scan: %d of %d flip-flops are scan cells; %d violation%s",
-             netlist->cell_count, flip_flops, violations, plural(violations));
-  print_structure(call);
-  dict_put_int(call->result, "violations", violations);
-  dict_put_int(call->result, "flip_flops", flip_flops);
-  dict_put_int(call->result, "cells", netlist->cell_count);
-  dict_put_int(call->result, "chains", netlist->scan ? netlist->scan->chains->count : 0);
+  report_title(call, "check_scan: %d of %d flip-flops are scan cells; %d violation%s",
+               netlist->cell_count, flip_flops, violations, plural(violations));
+  report_prefer_table(call, "broken_rules");
+  give_count(call, "violations", violations);
+  give_count(call, "flip_flops", flip_flops);
+  give_count(call, "cells", netlist->cell_count);
+  give_count(call, "chains", netlist->scan ? netlist->scan->chains->count : 0);
+  report_signals(call, netlist);
+  report_real_chains(call, netlist);
+  if (!netlist->scan && netlist->cell_count > 0)
+    call_print(call, "  no chains: the design is taken as full scan, and insert_scan adds them");
+  if (netlist->scan && domains)
+    note_shift_races(call, netlist, domains);
+  report_table(call, "broken_rules", columns);
   for (const Choice *kind = violation_kinds; kind->name; kind++)
-    show_violations(call, plan, kind);
+    report_violations(call, plan, kind);
 }
 
 static const Command check_scan = {
     "check_scan",
-    COMMAND_WORK,
+    COMMAND_REPORT,
     run_check_scan,
     .summary = "Show the test signals and chains, and what breaks the scan rules",
     .details = "What breaks a rule is X in every pattern, so it costs coverage, but the patterns "

@@ -193,6 +193,7 @@ static const ScanPaths *copy_chains(const Compilation *compilation) {
   scan->chains = chains;
   scan->ports = MEM_ARRAY(scan, ChainPorts, chains->count);
   scan->inverted = MEM_ARRAY(scan, bool, netlist->cell_count);
+  scan->latched = MEM_ARRAY(scan, bool, netlist->cell_count);
   for (int chain = 0; chain < chains->count; chain++) {
     const TracedChain *found = &traced->chains.items[chain];
     chains->start[chain + 1] = found->first + found->count;
@@ -204,6 +205,7 @@ static const ScanPaths *copy_chains(const Compilation *compilation) {
     int cell = traced->order.items[i];
     chains->cells[i] = compilation->expansion->cell[compilation->tracing->instance[cell]];
     scan->inverted[chains->cells[i]] = traced->links[cell].inverted;
+    scan->latched[chains->cells[i]] = traced->links[cell].latched;
   }
   return scan;
 }
