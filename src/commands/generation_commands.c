@@ -113,7 +113,8 @@ static const Command atpg = {
     run_atpg,
     .summary = "Generate patterns, within the power limit if one is set",
     .details = "The fault model becomes the session's, which is `-loc` at first. The new patterns "
-               "replace the current ones. Ctrl-C keeps those made so far.",
+               "replace the current ones. Under a limit, each turns off the clock gates that it "
+               "does not need. Ctrl-C keeps those made so far.",
     .returns = "The dict of `get_stats`, and `added`: the number of new patterns.",
     .options = atpg_options,
     .example = "set_power_limit -toggles 50%; atpg -loc\n"
