@@ -101,6 +101,9 @@ static void run_read_sdc(Call *call) {
     for (int i = 0; i < sdc->exceptions->count; i++)
       exceptions_add(timing->exceptions, &sdc->exceptions->items[i]);
   adopt_periods(call, sdc);
+  if (sdc->clocks.count == 0 && sdc->exception_commands == 0)
+    runtime_say(call->state.runtime, MESSAGE_WARNING, "%s has no clock and no timing exception",
+                sdc->path);
   int domains = protocol_domain_count(timing);
   call_print(call, "read_sdc: %d clock%s and %d timing exception%s; the design has %d domain%s",
              sdc->clocks.count, plural(sdc->clocks.count), sdc->exception_commands,

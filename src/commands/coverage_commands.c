@@ -1,4 +1,5 @@
 /* Commands for coverage. */
+#include "clock_commands.h"
 #include "fault_classes.h"
 #include "fault_commands.h"
 #include "fault_sim_commands.h"
@@ -119,6 +120,7 @@ static void run_report_coverage(Call *call) {
   report_title(call, "Coverage of the %s%s faults of %s",
                arg(call, "-collapsed")->given ? "collapsed " : "",
                fault_model_title(state_protocol(state)->fault_model), state_netlist(state)->name);
+  report_prefer_table(call, "figures");
   report_number(call, "faults", "Faults", tally->faults, true);
   report_classes(call, &coverage);
   report_number(call, "excluded", "Excluded faults", tally->excluded, tally->excluded > 0);
@@ -130,6 +132,8 @@ static void run_report_coverage(Call *call) {
   report_number(call, "patterns", "Patterns", tally->patterns, true);
   report_number(call, "unsafe_patterns", "Unsafe patterns", tally->unsafe_patterns, limited);
   report_number(call, "unsafe_faults", "Unsafe faults", tally->unsafe_faults, limited);
+  if (protocol_domain_count(state_protocol(state)) > 1 && !arg(call, "-collapsed")->given)
+    report_domain_coverage(call);
 }
 
 static const Command report_coverage = {
@@ -138,7 +142,8 @@ static const Command report_coverage = {
     run_report_coverage,
     .summary = "Report the fault classes and the three coverage figures",
     .details = "Test coverage is DT / (faults - UD), fault coverage is DT / faults, and ATPG "
-               "effectiveness is (DT + UD + AU) / faults.",
+               "effectiveness is (DT + UD + AU) / faults. A design with several clock domains also "
+               "gets a row for each, unless the faults are collapsed.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "report_coverage >> run.rpt\nreport_coverage -collapsed",
 };

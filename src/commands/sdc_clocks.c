@@ -49,11 +49,11 @@ static void define_clock(Sdc *sdc, const SdcWords *words, double period) {
   SdcClock clock = {.period = period, .sources = source_lines(sdc, words, NULL)};
   if (sdc_has(words, NULL) && clock.sources.count == 0)
     fail(ERROR_FORMAT, "the source of this clock is no port, pin or net of %s", sdc->circuit->name);
-  if (!sdc_has(words, "-name") && clock.sources.count == 0)
+  Tcl_Obj *name = sdc_value(words, "-name");
+  if (!name && clock.sources.count == 0)
     fail(ERROR_FORMAT, "%s needs a source or -name", words->command);
-  int index = names_add(sdc->clock_names, sdc_has(words, "-name")
-                                              ? text_from_tcl(sdc->call, sdc_value(words, "-name"))
-                                              : sdc->netlist->lines[clock.sources.items[0]].name);
+  int index = names_add(sdc->clock_names, name ? text_from_tcl(sdc->call, name)
+                                               : sdc->netlist->lines[clock.sources.items[0]].name);
   if (index == sdc->clocks.count)
     LIST_PUSH(sdc, sdc->clocks, clock);
   sdc->clocks.items[index] = clock;

@@ -171,6 +171,7 @@ static void add_word(Lookup *lookup, char *word) {
              lookup->first == lookup->last ? class_names[lookup->first] : "object", word);
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): to DEEPEST_LIST */
 static void add_list(Lookup *lookup, Tcl_Obj *list, int depth) {
   int count = 0;
   Tcl_Obj **items = NULL;

@@ -271,10 +271,10 @@ static void evaluate_file(Sdc *sdc, Tcl_Interp *interp) {
   for (sdc->line = 1; at < end;) {
     Tcl_Parse parse;
     int status = Tcl_ParseCommand(interp, at, (int)(end - at), 0, &parse);
-    count_lines(sdc, at, parse.commandStart ? parse.commandStart : at);
+    const char *start = parse.commandStart ? parse.commandStart : at;
+    count_lines(sdc, at, start);
     if (status != TCL_OK)
       fail_in_script(sdc, interp, sdc->line);
-    const char *start = parse.commandStart;
     at = start + parse.commandSize;
     Tcl_FreeParse(&parse);
     status = evaluate_command(interp, Tcl_NewStringObj(start, (int)(at - start)));

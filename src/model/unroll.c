@@ -194,7 +194,7 @@ static Literal add_timed_gate(Unroller *unroller, int gate) {
 
 static Literal add_gate(Unroller *unroller, int gate) {
   unroller->owns_node[gate] = true;
-  if (unroller->netlist->kind[gate] > GATE_SINK)
+  if (unroller->timed && unroller->netlist->kind[gate] > GATE_SINK)
     return add_timed_gate(unroller, gate);
   switch (unroller->netlist->kind[gate]) {
   case GATE_INPUT:
