@@ -2,6 +2,8 @@
  * local search from several different tests, and the exact search before and after it. */
 #include "engine.h"
 
+#include "lcpsh/limits.h"
+
 #include <string.h>
 
 enum {
@@ -11,6 +13,7 @@ enum {
   NEAR_MISS_PERCENT = 4, /* a target that has come this close to the limit gets more tests */
   NEAR_MISS_FACTOR = 5,
   FAR_MISS_PERCENT = 25, /* one that is this far above it may be quick to prove hopeless */
+  PRICING_FACTOR = 3,    /* times the total work, if each target took all of its own */
   FEWEST_SHARES = 8      /* of the budget's total work */
 };
 
@@ -323,10 +326,17 @@ void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets) {
   rescue_finish(rescue);
 }
 
+/* Pricing solves again the targets that are already proven, so it is left out where they are many.
+ */
 void rescue_settle(Engine *engine, Patterns *patterns, const IntList *targets) {
   int64_t quick = engine->budget.quick_work;
+  int64_t pricing =
+      targets->count * quick <= PRICING_FACTOR * engine->budget.total_work ? quick : 0;
   Rescue *rescue = rescue_start(engine, patterns, targets);
-  pass_exactly(rescue, (LimitBudget){.bounding = quick, .pricing = quick}, false);
-  pass_deeply(rescue, 2 * quick, quick);
+  int64_t limit = limit_sum(rescue, engine->context, 0).limit;
+  for (const int *target = targets->items; target < targets->items + targets->count; target++)
+    rescue->records[*target].hopeless = pricing == 0 && engine->bounds[*target].least > limit;
+  pass_exactly(rescue, (LimitBudget){.bounding = quick, .pricing = pricing}, false);
+  pass_deeply(rescue, 2 * quick, pricing);
   rescue_finish(rescue);
 }
