@@ -9,8 +9,8 @@
 #include "lcpsh/linear_model.h"
 
 /* Generates patterns for the context's design through the guard. The context's own limit plays no
- * part, and its protocol must have no clock groups or timing exceptions. `exclusions` may be NULL.
- */
+ * part. There must be no clock groups, timing exceptions or falling-edge cells. `exclusions` may be
+ * NULL. */
 AtpgResult guard_generate(void *owner, const Context *context, const Exclusions *exclusions,
                           const LinearModel *estimate, Threshold threshold, Effort effort);
 

@@ -273,7 +273,10 @@ static void run_write_guard(Call *call) {
   need_guardable(state);
   const State before = *state;
   choose_limit(call, EFFORT_MEDIUM, true);
-  state_clear_patterns(state);
+  Protocol *protocol = protocol_copy(call->scratch, state_protocol(state));
+  protocol_restore_clocks(protocol, state_netlist(state)); /* as for new patterns */
+  state->tests = NULL;
+  state_set_protocol(state, protocol);
   prepare_guard(call);
   const char *path = arg_path(call, "FILE");
   Limit limit = state->limit;

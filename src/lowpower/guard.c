@@ -142,6 +142,15 @@ static void mask_responses(Wrapper *wrapper, int valid) {
     netlist->cells[cell].data = mask_response(wrapper, mask, design->cells[cell].data);
 }
 
+/* The guard's flip-flops belong to no one clock, and take every pulse. */
+static void copy_clocking(const Netlist *design, Netlist *netlist) {
+  netlist->clocking = MEM_ARRAY(netlist, CellClock, netlist->cell_count);
+  for (int cell = 0; cell < netlist->cell_count; cell++)
+    netlist->clocking[cell] =
+        (CellClock){.input = cell < design->cell_count ? design->clocking[cell].input : NO_CLOCK,
+                    .pin = NO_CLOCK};
+}
+
 static Netlist *wrap(void *owner, const Netlist *design, const LinearModel *estimate,
                      Threshold threshold) {
   Netlist *netlist = MEM_NEW(owner, Netlist);
@@ -158,6 +167,8 @@ static Netlist *wrap(void *owner, const Netlist *design, const LinearModel *esti
   LIST_PUSH(netlist, wrapper.fanin_start, 0);
   copy_design(&wrapper);
   mask_responses(&wrapper, add_estimate(&wrapper, estimate, threshold));
+  if (design->clocking)
+    copy_clocking(design, netlist);
   netlist->gate_count = wrapper.kind.count;
   netlist->kind = wrapper.kind.items;
   netlist->fanin_start = wrapper.fanin_start.items;
