@@ -96,6 +96,10 @@ static Draft *make_draft(Drafter *drafter, int attempt) {
   draft->targets = find_targets(draft, drafter, witnesses);
   draft->patterns = sequence_draft(draft, &draft->context, witnesses, draft->targets, start->effort,
                                    &drafter->work);
+  /* On one chain, the starting set is a draft too. */
+  if (draft->chains->count == 1 && draft->patterns && witnesses->count < draft->patterns->count &&
+      grade_by_safety(draft, &draft->context, witnesses, false)->count == 0)
+    draft->patterns = patterns_copy(draft, witnesses);
   if (draft->patterns) {
     const Schedule *schedule =
         schedule_create(draft, netlist, protocol, draft->chains, draft->patterns);
