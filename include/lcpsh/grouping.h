@@ -37,7 +37,7 @@ Chains *grouping_chains(void *owner, const Units *units, const int *grouping);
 /* The protocol with a clock group for each chain. */
 Protocol *grouping_protocol(void *owner, const Protocol *protocol, const Chains *chains);
 
-/* For each node of a model without clock groups, the response column that it is, or -1. */
+/* For each node of a model, the response column that it is observed for, or -1. */
 int *grouping_observers(void *owner, const Model *model);
 
 /* Which cells each hard test uses. */

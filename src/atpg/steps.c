@@ -76,9 +76,9 @@ bool steps_disturbs(const Steps *steps, int step, int chain) {
   return steps_clocks(steps, step, chain) || resets(steps, step);
 }
 
-void steps_stop_clock(const Steps *steps, int chain) {
+void steps_switch_clock(const Steps *steps, int chain, uint8_t value) {
   for (Pulse pulse = PULSE_LAUNCH; pulse <= PULSE_CAPTURE; pulse++)
-    vector_sim_set(steps->worker->vector, steps_clock_column(steps, chain, pulse), LOGIC_0);
+    vector_sim_set(steps->worker->vector, steps_clock_column(steps, chain, pulse), value);
 }
 
 int steps_append(Steps *steps, const uint8_t *vector) {

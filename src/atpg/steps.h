@@ -61,8 +61,8 @@ static inline void steps_set_clock(const Steps *steps, uint8_t *row, int chain, 
   row[steps_clock_column(steps, chain, PULSE_CAPTURE)] = value;
 }
 
-/* Stops a chain's clock in the worker's vector, which then needs settling. */
-void steps_stop_clock(const Steps *steps, int chain);
+/* Sets a chain's clock in the worker's vector, which then needs settling. */
+void steps_switch_clock(const Steps *steps, int chain, uint8_t value);
 
 /* Must the chain be loaded again after the step? */
 bool steps_disturbs(const Steps *steps, int step, int chain);

@@ -55,7 +55,7 @@ static void find_home(Growth *growth) {
   int last = last_clocked(steps);
   for (int i = 1; i <= steps->chains->count; i++) {
     int chain = (last + i) % steps->chains->count;
-    steps_stop_clock(steps, chain);
+    steps_switch_clock(steps, chain, LOGIC_0);
     if (!keeps_lead(growth))
       LIST_PUSH(growth, growth->home, chain);
   }
@@ -218,8 +218,12 @@ static bool bring_within_limit(const Growth *growth, uint8_t *row) {
 static bool append_witness(Growth *growth) {
   Steps *steps = growth->steps;
   const Engine *engine = steps->engine;
-  if (growth->home.count == 0 && steps->model->protocol->fault_model == FAULTS_STUCK)
-    steps_set_clock(steps, growth->witness, last_clocked(steps), LOGIC_1);
+  if (growth->home.count == 0) {
+    vector_sim_load(steps->worker->vector, growth->witness);
+    steps_switch_clock(steps, last_clocked(steps), LOGIC_1);
+    keeps_lead(growth);
+    memcpy(growth->witness, steps->worker->vector->pattern, (size_t)steps->model->width);
+  }
   if (!bring_within_limit(growth, growth->witness)) {
     patterns_unpack(engine->witnesses, engine->witness[growth->lead], growth->witness);
     if (!bring_within_limit(growth, growth->witness))

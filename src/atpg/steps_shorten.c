@@ -318,7 +318,7 @@ void steps_spare_clocks(Steps *steps) {
         if (!steps_clocks(steps, step, chain) || clocked_count(steps, step) == 1)
           continue;
         steps_open(steps, step, NULL);
-        steps_stop_clock(steps, chain);
+        steps_switch_clock(steps, chain, LOGIC_0);
         vector_sim_settle(steps->worker->vector);
         spared |= keeps_essentials(mender, step) && close_if_better(mender);
       }

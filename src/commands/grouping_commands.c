@@ -6,6 +6,8 @@
 #include "lcpsh/fill.h"
 #include "lcpsh/grouping.h"
 
+#include <string.h>
+
 static void check_request(const Call *call) {
   const State *state = &call->state;
   state_need_design(state);
@@ -142,10 +144,18 @@ static void adopt(State *state, Grouped grouped) {
   state_set_protocol(state,
                      grouping_protocol(state->scratch, state_protocol(state), grouped.chains));
   state_set_patterns(state, grouped.patterns, NULL, NULL);
-
-  /* A transition fault may be testable only because some chain rests. */
-  if (state_protocol(state)->fault_model != FAULTS_STUCK || !old.verdicts)
+  if (!old.verdicts || state->verdicts)
     return;
+
+  /* Where one capture can affect another, a fault may be testable only because a chain rests. */
+  const Protocol *protocol = state_protocol(state);
+  if (protocol->fault_model != FAULTS_STUCK || protocol_has_timing(protocol) ||
+      netlist_has_trailing_cells(state_netlist(state))) {
+    if (memchr(old.verdicts->of, VERDICT_UNTESTABLE, (size_t)old.verdicts->count))
+      runtime_say(state->runtime, MESSAGE_NOTE,
+                  "no fault counts as untestable now: the proofs assumed that no chain rests");
+    return;
+  }
   uint8_t *verdicts = state_edit_verdicts(state);
   for (int fault = 0; fault < faults_count(state_netlist(state)); fault++)
     verdicts[state_model(state)->fault_target[fault]] =
@@ -209,6 +219,9 @@ static void run_group_chains(Call *call) {
                    : group_and_generate(call, &plain, units, compact, complete));
   if (!arg(call, "-published")->given)
     hardware_top_up(state, (Effort)arg_int(call, "-effort"));
+  else if (tally_count_lost(&before, state) > 0)
+    fail(ERROR_STATE, "-published would lose faults whose capture depends on which other cells are "
+                      "clocked, as with falling-edge cells or hold exceptions: leave it out");
   tally_summarise_change(call, &before);
   schedule_summarise_savings(call);
 }
@@ -237,7 +250,7 @@ static const Command group_chains = {
     run_group_chains,
     .summary = "Regroup the scan cells into chains that are clocked one at a time",
     .details = "It replaces the patterns by a schedule that detects the same faults, within the "
-               "limit. A transition test clocks several chains at once only where its faults need "
+               "limit. A pattern clocks several chains at once only where its faults need "
                "that. `report_chains` compares the result with one plain chain.",
     .returns =
         "The dict of `get_stats`, and `lost_faults`, which is 0. Also `cycles`, `loads` (of "

@@ -128,7 +128,7 @@ void tally_summarise(Call *call) {
 }
 
 /* Goes by faults, because two protocols need not number their targets alike. */
-static int count_lost(State *before, State *after) {
+int tally_count_lost(State *before, State *after) {
   const Grades *old_grades = state_grade(before, false);
   const Grades *new_grades = state_grade(after, false);
   const int *old_target = state_model(before)->fault_target;
@@ -141,7 +141,7 @@ static int count_lost(State *before, State *after) {
 }
 
 void tally_summarise_change(Call *call, State *before) {
-  int lost = count_lost(before, &call->state);
+  int lost = tally_count_lost(before, &call->state);
   tally_summarise(call);
   schedule_summarise_change(call, before);
   dict_put_int(call->result, "lost_faults", lost);

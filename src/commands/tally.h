@@ -62,6 +62,9 @@ void tally_summarise(Call *call);
  * detect. `before` comes from tally_baseline(), and has the same fault model. */
 void tally_summarise_change(Call *call, State *before);
 
+/* The faults that one state's patterns detect, and the other's do not. */
+int tally_count_lost(State *before, State *after);
+
 /* The state before a change. The call's state learns what its patterns detect, so that a fault
  * which the change loses is still known to be testable. */
 State tally_baseline(Call *call);

@@ -86,7 +86,7 @@ int *grouping_observers(void *owner, const Model *model) {
   for (int node = 0; node < model->node_count; node++)
     column_of[node] = -1;
   for (int column = 0; column < protocol_response_width(model->protocol); column++)
-    if (protocol_observes(model->protocol, column))
-      column_of[literal_node(model->response[column])] = column;
+    if (model->observer[column] != NO_NODE)
+      column_of[model->observer[column]] = column;
   return column_of;
 }
