@@ -128,6 +128,8 @@ static void list_faults(Captures *captures, Finder *finder) {
 
 void captures_cover(void *owner, const IntList *start, const IntList *sets, int set_count,
                     IntList *chosen) {
+  if (sets->count == 0)
+    return;
   int count = start->count - 1;
   int *gain = MEM_ARRAY(owner, int, set_count);
   int *element_at = MEM_ARRAY(gain, int, sets->count);
