@@ -282,7 +282,8 @@ static const Command check_scan = {
                "`capture`, `latch`, `cell` and `compression`.",
     .options =
         (const Option[]){{"-all", OPTION_FLAG, .help = "Show more than ten of each kind."}, {0}},
-    .example = "dict get [check_scan -all] violations",
+    .example = "dict get [check_scan -all] violations\n"
+               "check_scan -format csv -table signals",
 };
 
 const CommandGroup scan_commands = {

@@ -184,9 +184,7 @@ static void read_clock_groups(Reader *reader) {
 
 static void read_input(Reader *reader) {
   int input = take_item(reader, &reader->inputs);
-  if (!has_word(reader))
-    return;
-  const char *word = take_word(reader, "");
+  const char *word = has_word(reader) ? take_word(reader, "") : lcp_input_mode_word(INPUT_FREE);
   for (InputMode mode = INPUT_FREE; mode < INPUT_MODE_COUNT; mode++) {
     if (strcmp(word, lcp_input_mode_word(mode)) == 0) {
       reader->protocol->input_mode[input] = (uint8_t)mode;
