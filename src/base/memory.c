@@ -4,10 +4,13 @@
 
 #include <assert.h>
 #include <limits.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 typedef struct Header {
   _Alignas(CACHE_LINE) struct Header *owner;
@@ -45,14 +48,58 @@ static void detach(Header *header) {
     header->next->previous = header->previous;
 }
 
+/* A large block is mapped. Its pages then cost nothing until they are used, go back to the system
+ * when it is freed, and can be huge, which spares a large design most of its TLB misses. */
+static bool is_mapped(size_t bytes) {
+#ifdef __SANITIZE_ADDRESS__
+  (void)bytes;
+  return false; /* only the heap's bounds are checked */
+#else
+  return bytes >= HUGE_PAGE;
+#endif
+}
+
+static Header *map_zeros(size_t size) {
+  size_t page = (size_t)sysconf(_SC_PAGESIZE);
+  size = (size + page - 1) / page * page;
+  char *room =
+      mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED)
+    return NULL;
+  size_t skipped = -(uintptr_t)room % HUGE_PAGE;
+  if (skipped > 0)
+    munmap(room, skipped);
+  munmap(room + skipped + size, HUGE_PAGE - skipped);
+#ifdef MADV_HUGEPAGE
+  madvise(room + skipped, size, MADV_HUGEPAGE);
+#endif
+  return (Header *)(room + skipped);
+}
+
+/* A header and `bytes` after it, all zero; or NULL. */
+static Header *obtain(size_t bytes) {
+  size_t size = sizeof(Header) + bytes;
+  if (is_mapped(bytes))
+    return map_zeros(size);
+  void *memory = NULL;
+  return posix_memalign(&memory, CACHE_LINE, size) == 0 ? memset(memory, 0, size) : NULL;
+}
+
+static void give_back(Header *header) {
+  if (is_mapped(header->bytes))
+    munmap(header, sizeof(Header) + header->bytes);
+  else
+    free(header);
+}
+
 void *mem_alloc(void *owner, int64_t count, size_t size) {
   assert(count >= 0);
   size_t bytes = 0;
-  void *memory = NULL;
-  if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX - sizeof(Header) ||
-      posix_memalign(&memory, CACHE_LINE, sizeof(Header) + bytes) != 0)
+  if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX - sizeof(Header))
     out_of_memory();
-  Header *header = memset(memory, 0, sizeof(Header) + bytes);
+  Header *header = obtain(bytes);
+  if (!header)
+    out_of_memory();
   header->bytes = bytes;
   attach(header, header_of(owner));
   return header + 1;
@@ -79,17 +126,31 @@ char *mem_join(void *owner, const char *first, const char *second) {
   return text;
 }
 
+/* Copies the start of a block that is about to be freed. A mapped one loses its pages meanwhile,
+ * all but the header's, so that the two are never whole at once. */
+static void drain(Header *old, char *to, size_t bytes) {
+  char *from = (char *)(old + 1);
+  size_t done = 0;
+  for (size_t end = HUGE_PAGE - sizeof(Header); is_mapped(old->bytes) && end <= bytes;
+       done = end, end += HUGE_PAGE) {
+    memcpy(to + done, from + done, end - done);
+    if (done > 0)
+      madvise(from + done, HUGE_PAGE, MADV_DONTNEED);
+  }
+  memcpy(to + done, from + done, bytes - done);
+}
+
 void *mem_resize(void *block, int64_t count, size_t size) {
   Header *old = header_of(block);
   void *resized = mem_alloc(old->owner ? old->owner + 1 : NULL, count, size);
   Header *header = header_of(resized);
-  memcpy(resized, block, old->bytes < header->bytes ? old->bytes : header->bytes);
+  drain(old, resized, old->bytes < header->bytes ? old->bytes : header->bytes);
   header->release = old->release;
   header->first_child = old->first_child;
   for (Header *child = header->first_child; child; child = child->next)
     child->owner = header;
   detach(old);
-  free(old);
+  give_back(old);
   return resized;
 }
 
@@ -105,7 +166,7 @@ void mem_free(void *block) { /* NOLINT(misc-no-recursion) */
     mem_free(child + 1);
   }
   detach(header);
-  free(header);
+  give_back(header);
 }
 
 void *mem_move(void *block, void *owner) {
