@@ -203,13 +203,13 @@ static int64_t typical_rise(Descent *descent, int64_t power) {
 
 int64_t descent_anneal(Descent *descent, int64_t goal, int laps, Random *random) {
   VectorSim *vector = descent->vector;
-  size_t width = (size_t)vector->model->width;
   int64_t power = descent_greedy(descent, goal, NULL);
   int64_t lowest = power;
   int64_t scale = power > goal && laps > 0 ? typical_rise(descent, power) : 0;
   uint8_t *best = mem_copy(descent, vector->pattern, vector->model->width, 1);
   for (int lap = 0; lap < laps && scale > 0 && lowest > goal; lap++) {
     uint64_t allowance = (uint64_t)(scale * (laps - lap) / laps + 1);
+    int saved = -1; /* the column at which `best` was last brought up to date in this lap */
     for (int column = 0; column < descent->columns; column++) {
       int64_t ceiling = power + (int64_t)(random_next(random) % allowance);
       int64_t flipped = try_move(descent, column, ceiling);
@@ -218,7 +218,12 @@ int64_t descent_anneal(Descent *descent, int64_t goal, int laps, Random *random)
       vector_sim_forget(vector);
       if (power < lowest) {
         lowest = power;
-        memcpy(best, vector->pattern, width);
+        /* A move flips its own column alone, unless it is a run in a chain. */
+        bool local = saved >= 0 && !descent->links;
+        int from = local ? saved : 0;
+        int end = local ? column + 1 : vector->model->width;
+        memcpy(best + from, vector->pattern + from, (size_t)(end - from));
+        saved = column;
       }
     }
   }

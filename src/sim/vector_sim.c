@@ -98,7 +98,8 @@ static void reserve_journal(VectorSim *sim) {
         mem_reserve(sim, sim->journal.items, &sim->journal.capacity, needed, sizeof(ValueChange));
 }
 
-static inline void change(VectorSim *sim, const Model *model, int node, int was, int now) {
+static inline __attribute__((always_inline)) void change(VectorSim *sim, const Model *model,
+                                                         int node, int was, int now) {
   sim->journal.items[sim->journal.count++] = (ValueChange){node, (uint8_t)was};
   write_state(sim->holds, node, now);
   if (sim->weight) {
