@@ -2,6 +2,7 @@
 
 enum {
   LEAD_CONFLICTS = 100,
+  PART_LEADS = 4,
   LAST_OVERSHOOT = 7 /* times the budget's: the pattern is closed */
 };
 
@@ -36,6 +37,17 @@ bool packer_lead(Packer *packer, int target) {
   return !engine_limited(engine) ||
          power_of_vector(engine->context->meter, worker->vector) <= limit ||
          descent_greedy(worker->descent, goal_below(limit), NULL) <= limit;
+}
+
+static bool may_stay_open(const Packer *packer) {
+  return packer->failures < packer->patience &&
+         packer->overshoots < LAST_OVERSHOOT * packer->engine->budget.overshoots;
+}
+
+void packer_enter_part(Packer *packer) {
+  packer->failures = 0;
+  packer->leads = PART_LEADS;
+  packer->open = may_stay_open(packer);
 }
 
 void packer_keep(Packer *packer, int target) {
@@ -96,15 +108,17 @@ bool packer_add(Packer *packer, int target) {
   if (!affordable(packer, fault) || search_excludes(search, fault))
     return false;
   int from = packer->worker->vector->journal.count;
-  if (search_try(search, fault, budget->extra_conflicts) == OUTCOME_FOUND) {
+  int conflicts = packer->leads > 0 ? LEAD_CONFLICTS : budget->extra_conflicts;
+  packer->leads -= packer->leads > 0;
+  if (search_try(search, fault, conflicts) == OUTCOME_FOUND) {
     if (!engine_limited(packer->engine) || fit(packer, from)) {
       search_accept(search);
-      packer->failures = 0;
+      packer->failures = packer->leads = 0;
       return true;
     }
     recover_from_overshoot(packer);
   }
-  packer->open = ++packer->failures < packer->patience &&
-                 packer->overshoots < LAST_OVERSHOOT * budget->overshoots;
+  packer->failures++;
+  packer->open = may_stay_open(packer);
   return false;
 }

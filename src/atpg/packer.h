@@ -12,6 +12,7 @@ typedef struct {
   int failures;
   int trials;     /* flips left for lowering the power beyond what a repair does */
   int overshoots; /* tests that were found, but would not fit the limit */
+  int leads;      /* additions that may still search as long as a first fault does */
   bool open;
 } Packer;
 
@@ -21,6 +22,9 @@ Packer packer_start(const Engine *engine, Worker *worker, int patience);
 /* Makes `target` the first fault of an empty pattern. If that fails, which only the limit can
  * cause, the vector is arbitrary and must be loaded again. */
 bool packer_lead(Packer *packer, int target);
+
+/* Goes on to another part of the design (see parts.h), where the failures so far do not count. */
+void packer_enter_part(Packer *packer);
 
 /* Holds on to a target that the vector already detects. */
 void packer_keep(Packer *packer, int target);
