@@ -92,11 +92,16 @@ static void give_back(Header *header) {
     free(header);
 }
 
-void *mem_alloc(void *owner, int64_t count, size_t size) {
+static size_t bytes_of(int64_t count, size_t size) {
   assert(count >= 0);
   size_t bytes = 0;
   if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX - sizeof(Header))
     out_of_memory();
+  return bytes;
+}
+
+void *mem_alloc(void *owner, int64_t count, size_t size) {
+  size_t bytes = bytes_of(count, size);
   Header *header = obtain(bytes);
   if (!header)
     out_of_memory();
@@ -126,32 +131,33 @@ char *mem_join(void *owner, const char *first, const char *second) {
   return text;
 }
 
-/* Copies the start of a block that is about to be freed. A mapped one loses its pages meanwhile,
- * all but the header's, so that the two are never whole at once. */
-static void drain(Header *old, char *to, size_t bytes) {
-  char *from = (char *)(old + 1);
-  size_t done = 0;
-  for (size_t end = HUGE_PAGE - sizeof(Header); is_mapped(old->bytes) && end <= bytes;
-       done = end, end += HUGE_PAGE) {
-    memcpy(to + done, from + done, end - done);
-    if (done > 0)
-      madvise(from + done, HUGE_PAGE, MADV_DONTNEED);
+/* Moves a header and its bytes to a new place, or returns NULL. A mapped block that grows keeps its
+ * pages, so it is neither copied nor held twice. */
+static Header *relocate(Header *old, size_t bytes) {
+  Header *header = obtain(bytes);
+  if (!header)
+    return NULL;
+  if (!is_mapped(old->bytes) || bytes < old->bytes) {
+    memcpy(header, old, sizeof(Header) + (old->bytes < bytes ? old->bytes : bytes));
+    give_back(old);
+  } else if (mremap(old, sizeof(Header) + old->bytes, sizeof(Header) + bytes,
+                    MREMAP_MAYMOVE | MREMAP_FIXED, header) == MAP_FAILED) {
+    munmap(header, sizeof(Header) + bytes);
+    return NULL;
   }
-  memcpy(to + done, from + done, bytes - done);
+  header->bytes = bytes;
+  return header;
 }
 
 void *mem_resize(void *block, int64_t count, size_t size) {
-  Header *old = header_of(block);
-  void *resized = mem_alloc(old->owner ? old->owner + 1 : NULL, count, size);
-  Header *header = header_of(resized);
-  drain(old, resized, old->bytes < header->bytes ? old->bytes : header->bytes);
-  header->release = old->release;
-  header->first_child = old->first_child;
+  Header *header = relocate(header_of(block), bytes_of(count, size));
+  if (!header)
+    out_of_memory();
   for (Header *child = header->first_child; child; child = child->next)
     child->owner = header;
-  detach(old);
-  give_back(old);
-  return resized;
+  detach(header);
+  attach(header, header->owner);
+  return header + 1;
 }
 
 /* Recursion follows the nesting of objects in our code, never the size of an input. */
