@@ -1,12 +1,15 @@
 /* Which faults are testable: random patterns first, then a search for each fault that is left. */
 #include "engine.h"
+#include "parts.h"
 
 enum {
   RANDOM_BATCH = 2 * BLOCK_SIZE,
-  RANDOM_YIELD = 64, /* a batch that detects fewer new targets ends the random phase */
+  RANDOM_YIELD = 64, /* a batch that detects fewer new targets a layer ends the random phase */
+  PART_LAYERS = 4,   /* for each further part; see search_round() */
   JOB_TESTS = 4,     /* a job stops after this many tests, so that simulation can drop the rest */
   JOB_TARGETS = 256,
-  FEWEST_JOBS = 32, /* in a round, while there are targets enough */
+  SHORTEST_STRETCH = 16, /* of the pending list, that is worth a job */
+  FEWEST_JOBS = 32,      /* in a round, while there are targets enough */
   MOST_JOBS = 128,
   /* Each test is simulated with this many fills, all but one with a few of its own bits flipped.
    * They often detect the neighbouring faults, for far less than a search would cost. */
@@ -29,7 +32,9 @@ typedef struct {
 
   /* The round under way. */
   uint64_t seed;
-  int job_count;
+  int job_count; /* in each layer */
+  int layers;    /* each takes its own stretch of `pending`, and writes over the same rows */
+  int layer;
   JobResult *results[MOST_JOBS];
   Patterns *batch;
   int *loaded_at; /* for each worker, `simulated` when it last loaded the round's vector */
@@ -88,16 +93,19 @@ static void write_variants(const Survey *survey, Worker *worker, int row) {
   const IntList *columns =
       justify_columns(worker->justifier, worker->vector, NULL, needs->items, needs->count);
   Random random = random_stream(survey->seed, 1 + row);
-  for (int variant = 0; variant < VARIANTS; variant++)
+  /* With X sources, what the needs imply may be unknown under another fill. The first layer then
+   * keeps a whole vector, and the others leave that alone. */
+  bool has_x = survey->engine->model->has_x;
+  int exact = has_x && survey->layer > 0;
+  for (int variant = exact; variant < VARIANTS; variant++)
     for (int i = 0; i < columns->count; i++) {
       int column = columns->items[i];
-      bool flip = variant > 0 && !survey->engine->model->is_clock[column] &&
+      bool flip = variant > exact && !survey->engine->model->is_clock[column] &&
                   random_below(&random, columns->count) < MUTATIONS;
       patterns_set(survey->batch, row + variant * survey->job_count * JOB_TESTS, column,
                    test[column] ^ flip);
     }
-  /* With X sources, what the needs imply may be unknown under another fill. */
-  if (survey->engine->model->has_x)
+  if (has_x && survey->layer == 0)
     patterns_pack(survey->batch, row, test);
 }
 
@@ -139,8 +147,10 @@ static void search_job(void *argument, int job, int worker_number) {
   Worker *worker = start_job(survey, worker_number);
   VectorMark start = vector_sim_mark(worker->vector);
   int64_t work = search_work(worker->search);
-  int first = (int)((int64_t)survey->pending.count * job / survey->job_count);
-  int end = (int)((int64_t)survey->pending.count * (job + 1) / survey->job_count);
+  int stretch = survey->layer * survey->job_count + job;
+  int stretches = survey->layers * survey->job_count;
+  int first = (int)((int64_t)survey->pending.count * stretch / stretches);
+  int end = (int)((int64_t)survey->pending.count * (stretch + 1) / stretches);
   int tests = 0;
   for (int i = first; i < min_int(end, first + JOB_TARGETS) && tests < JOB_TESTS; i++) {
     int target = survey->pending.items[i];
@@ -183,14 +193,24 @@ static void start_batch(Survey *survey, int size) {
   randomise(survey->engine->model, survey->batch, &random);
 }
 
+static int most_layers(const Model *model) {
+  return 1 + PART_LAYERS * (parts_count(model) - 1);
+}
+
+/* Tests that are far apart in a large design seldom need the same bits, so they share rows. One
+ * that a later layer spoils is searched for again; the last to be written is always whole. */
 static void search_round(Survey *survey) {
-  int pending = survey->pending.count;
+  survey->layers = min_int(most_layers(survey->engine->model),
+                           1 + survey->pending.count / (FEWEST_JOBS * SHORTEST_STRETCH));
+  int pending = survey->pending.count / survey->layers;
   int jobs = min_int(max_int(pending / (4 * JOB_TARGETS), FEWEST_JOBS), MOST_JOBS);
-  survey->job_count = min_int(jobs, 1 + pending / 16);
+  survey->job_count = min_int(jobs, 1 + pending / SHORTEST_STRETCH);
   start_batch(survey, survey->job_count * JOB_TESTS * VARIANTS);
-  runtime_parallel(survey->engine->context->runtime, survey->job_count, search_job, survey);
+  for (survey->layer = 0; survey->layer < survey->layers; survey->layer++) {
+    runtime_parallel(survey->engine->context->runtime, survey->job_count, search_job, survey);
+    pool_facts(survey);
+  }
   drop_detected(survey);
-  pool_facts(survey);
 }
 
 /* The nodes that keep their value at launch whatever the pattern: those fed by held inputs only. */
@@ -234,7 +254,7 @@ void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts) {
 
   do
     start_batch(survey, RANDOM_BATCH);
-  while (drop_detected(survey) >= RANDOM_YIELD);
+  while (drop_detected(survey) >= RANDOM_YIELD * most_layers(engine->model));
 
   while (survey->pending.count > 0) {
     runtime_say(runtime, MESSAGE_PROGRESS, "testability: %d of %d fault classes left",
