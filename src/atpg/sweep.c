@@ -1,6 +1,7 @@
 #include "sweep.h"
 
 #include "packer.h"
+#include "parts.h"
 
 #include <limits.h>
 #include <sched.h>
@@ -22,6 +23,7 @@ typedef struct {
   Sweep *sweep;
   int number;
   int chunk;
+  int part; /* of the chunk that it last visited */
   Worker *worker;
   Packer packer;
   bool started;
@@ -118,8 +120,12 @@ static void visit_chunk(Turn *turn) {
   int *targets = sweep->chunks[turn->chunk].targets;
   int count = sweep->chunk_sizes[turn->chunk];
   int kept = 0;
+  int part = parts_find(sweep->engine->model, targets[0]);
   if (turn->chunk >= sweep->searched_chunks)
     turn->packer.open = false;
+  else if (turn->useful && part != turn->part)
+    packer_enter_part(&turn->packer);
+  turn->part = part;
   for (int i = 0; i < count; i++)
     if (offer(turn, targets[i]) && kept++ < i)
       targets[kept - 1] = targets[i];
@@ -136,7 +142,7 @@ static void finish(Turn *turn) {
   else if (!sweep->plan->old)
     atomic_store(&sweep->last_turn, turn->number);
   turn->number += sweep->turn_count;
-  turn->chunk = 0;
+  turn->chunk = turn->part = 0;
   turn->started = turn->useful = false;
   atomic_fetch_add(&sweep->finished, 1);
 }
@@ -204,15 +210,29 @@ static void work(void *argument, int job, int thread) {
   }
 }
 
+/* The targets that are searched for go part by part, and otherwise as in the plan. */
+static int *order_by_part(Sweep *sweep) {
+  const Model *model = sweep->engine->model;
+  const SweepPlan *plan = sweep->plan;
+  int last = parts_count(model);
+  int *part = MEM_ARRAY(sweep, int, plan->targets.count);
+  for (int i = 0; i < plan->targets.count; i++)
+    part[i] = i < plan->searched ? parts_find(model, plan->targets.items[i]) : last;
+  Groups parts = order_groups(sweep, part, plan->targets.items, plan->targets.count, last + 1);
+  mem_free(part);
+  return parts.items;
+}
+
 static void lay_out_list(Sweep *sweep) {
   const SweepPlan *plan = sweep->plan;
   sweep->chunk_count = (plan->targets.count + CHUNK_SIZE - 1) / CHUNK_SIZE;
   sweep->searched_chunks = (plan->searched + CHUNK_SIZE - 1) / CHUNK_SIZE;
   sweep->chunks = MEM_ARRAY(sweep, Chunk, sweep->chunk_count);
   sweep->chunk_sizes = MEM_ARRAY(sweep, uint8_t, sweep->chunk_count);
+  int *targets = order_by_part(sweep);
   for (int i = 0; i < plan->targets.count; i++)
-    sweep->chunks[i / CHUNK_SIZE].targets[sweep->chunk_sizes[i / CHUNK_SIZE]++] =
-        plan->targets.items[i];
+    sweep->chunks[i / CHUNK_SIZE].targets[sweep->chunk_sizes[i / CHUNK_SIZE]++] = targets[i];
+  mem_free(targets);
   atomic_init(&sweep->left, plan->targets.count);
   atomic_init(&sweep->last_turn, plan->old ? plan->old->count - 1 : INT_MAX);
   if (plan->old) {
