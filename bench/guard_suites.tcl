@@ -1,11 +1,16 @@
 # The power guards. docs/guards.md has the results.
 
+# The referee's options for our default protocol.
+proc protocol_flags {path} {
+    expr {[dict get [papers::quietly {read_bench $path}] cells] ? "" : "--pi-change --observe-po"}
+}
+
 # Runs power_guard, and fails unless the referee, if there is one, agrees: on the patterns, and with
 # `census`, that every testable fault is safely detected or else counted as unsafe.
 proc run_guard {path script census} {
     set run [run_lcpsh $path $script]
     if {$::option(-referee) eq ""} {return $run}
-    confirm $path $run
+    confirm $path $run {*}[protocol_flags $path]
     if {$census ne "" && [dict get $run detected] + [dict get $run unsafe_faults] != $census} {
         error "$path: the referee finds $census testable faults"
     }
@@ -14,7 +19,10 @@ proc run_guard {path script census} {
 
 # Under `wsa` and `glitch`, at 0.8 and 0.7 of the unguarded peak. The times are of the slowest run.
 proc suite::guard {name path} {
-    set census [expr {$::option(-referee) eq "" ? "" : [dict get [run_referee census $path] testable]}]
+    set census ""
+    if {$::option(-referee) ne ""} {
+        set census [dict get [run_referee census $path {*}[protocol_flags $path]] testable]
+    }
     set plain [dict get [run_lcpsh $path {atpg -loc}] patterns]
     set row [list "Unguarded patterns" $plain]
     set exact [set published {}]

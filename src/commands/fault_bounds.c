@@ -3,6 +3,8 @@
 #include "lcpsh/limits.h"
 #include "lcpsh/random.h"
 
+#include <string.h>
+
 static void digest_add(uint64_t *digest, int64_t number) {
   *digest = random_stream(*digest, number).state;
 }
@@ -65,7 +67,8 @@ void bounds_record(State *state, const PowerBound *of_target) {
   PowerBounds *bounds =
       mem_alloc(state->scratch, 1, sizeof *bounds + (size_t)known.count * sizeof(FaultBound));
   bounds->terms = digest_terms(state);
-  for (; bounds->count < known.count; bounds->count++)
-    bounds->of[bounds->count] = known.items[bounds->count];
+  bounds->count = known.count;
+  if (known.items)
+    memcpy(bounds->of, known.items, (size_t)known.count * sizeof(FaultBound));
   state->bounds = bounds;
 }
