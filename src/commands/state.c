@@ -283,7 +283,9 @@ const Grades *state_grade(State *state, bool afresh) {
   uint8_t *verdicts = state_edit_verdicts(state);
   for (int target = 0; target < state_model(state)->target_count; target++)
     if (grades->first[target] != NO_PATTERN) {
-      assert(verdicts[target] != VERDICT_UNTESTABLE);
+      if (verdicts[target] == VERDICT_UNTESTABLE)
+        fail(ERROR_STATE, "a pattern detects a fault that is recorded as untestable: if the record "
+                          "came from a file, that was altered; atpg makes it afresh");
       verdicts[target] = VERDICT_TESTABLE;
     }
   return grades;
