@@ -28,7 +28,7 @@ puts {<!-- Generated from the command table by `make reference`. -->
 A command that does work prints a summary and returns a dict, which the prompt does not echo. `get_*`
 commands print nothing. `report_*` commands print, and take `> FILE` and `>> FILE`. A script must spell
 options in full, and `--` ends them. Fault counts are uncollapsed unless you ask otherwise.
-[The guide](guide.md) defines the terms.
+[The tutorial](guide.md) introduces the terms.
 
 A command that fails changes nothing. Its `errorCode` is `LCPSH`, a kind and [an id](messages.md).
 
