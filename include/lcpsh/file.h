@@ -17,15 +17,20 @@ const char *file_failed_download(const char *text);
 
 typedef struct FileReader FileReader;
 
-enum { FILE_MAX_LINE = 1 << 28 };
-
 /* Gzip is recognised by content, and UTF-16 by its byte-order mark; lines come out as UTF-8. Pipes
  * can be read too. */
 FileReader *file_open(void *owner, const char *path);
 
+/* With a lower limit than MAX_FILE_MB on its size after decompression. */
+FileReader *file_open_at_most(void *owner, const char *path, int megabytes);
+
 /* The next line without its ending (LF, CRLF or CR), or NULL after the last. The caller may change
  * it, and it lasts until the next call. Fails on binary data and on damaged compression. */
 char *file_read_line(FileReader *reader);
+
+/* For binary files, instead of lines: the next *count bytes, of which there are none only at the
+ * end. They last until the next call. */
+const char *file_read_bytes(FileReader *reader, size_t *count);
 
 /* Makes the next file_read_line() repeat the last one's result. */
 void file_unread_line(FileReader *reader);

@@ -1,12 +1,14 @@
 #include "lcpsh/file.h"
 
 #include "lcpsh/file_watch.h"
+#include "lcpsh/input_limits.h"
 #include "lcpsh/memory.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <zlib.h>
 
 enum { CHUNK_SIZE = 1 << 16 };
@@ -16,6 +18,8 @@ typedef enum { ENCODING_UNSEEN, ENCODING_BYTES, ENCODING_UTF16_LE, ENCODING_UTF1
 struct FileReader {
   const char *path;
   gzFile stream;
+  int most_megabytes;
+  int64_t size_read;
   Encoding encoding;
   unsigned high_surrogate; /* of a UTF-16 pair whose other half is still to come */
   char *next;              /* the unread part of the current chunk, which a NUL follows */
@@ -35,24 +39,40 @@ static void close_reader(void *block) {
     (void)gzclose(reader->stream);
 }
 
-FileReader *file_open(void *owner, const char *path) {
+static void check_size(const FileReader *reader, int64_t size) {
+  if (size > (int64_t)reader->most_megabytes << 20)
+    file_fail(reader, "the file is too large: it has over %d MB of text", reader->most_megabytes);
+}
+
+FileReader *file_open_at_most(void *owner, const char *path, int megabytes) {
   FileReader *reader = MEM_NEW(owner, FileReader);
   mem_on_free(reader, close_reader);
   reader->path = mem_string(reader, path);
+  reader->most_megabytes = megabytes;
   reader->next = reader->end = reader->raw;
   errno = ENOMEM;
   reader->stream = gzopen(path, "rbe");
   if (!reader->stream)
     fail(ERROR_FILE, "cannot read %s: %s", path, strerror(errno));
+  struct stat status;
+  if (stat(path, &status) == 0 && S_ISREG(status.st_mode))
+    check_size(reader, status.st_size);
   file_watch_notify(path, FILE_USE_READ);
   return reader;
+}
+
+FileReader *file_open(void *owner, const char *path) {
+  return file_open_at_most(owner, path, MAX_FILE_MB);
 }
 
 /* Short only at the end of the file. */
 static size_t read_raw(FileReader *reader) {
   int count = gzread(reader->stream, reader->raw, CHUNK_SIZE);
-  if (count > 0)
+  if (count > 0) {
+    reader->size_read += count;
+    check_size(reader, reader->size_read);
     return (size_t)count;
+  }
   int status = Z_OK;
   (void)gzerror(reader->stream, &status);
   if (status == Z_ERRNO)
@@ -123,9 +143,8 @@ static bool next_chunk(FileReader *reader) {
 
 static void extend_line(FileReader *reader, size_t count) {
   int length = reader->line.count + (int)count;
-  if (length > FILE_MAX_LINE)
-    fail_at(reader->path, reader->line_number + 1, "the line is longer than %d MB",
-            FILE_MAX_LINE >> 20);
+  if (length > MAX_LINE_MB << 20)
+    fail_at(reader->path, reader->line_number + 1, "the line is longer than %d MB", MAX_LINE_MB);
   reader->line.items =
       mem_reserve(reader, reader->line.items, &reader->line.capacity, length + 1, 1);
   memcpy(reader->line.items + reader->line.count, reader->next, count);
@@ -196,6 +215,11 @@ char *file_read_line(FileReader *reader) {
   }
   reader->repeat = false;
   return reader->at_end ? NULL : reader->line.items;
+}
+
+const char *file_read_bytes(FileReader *reader, size_t *count) {
+  *count = read_raw(reader);
+  return reader->raw;
 }
 
 void file_unread_line(FileReader *reader) {

@@ -1,18 +1,21 @@
 #include "lcpsh/bench.h"
 
 #include "lcpsh/file.h"
+#include "lcpsh/input_limits.h"
 #include "lcpsh/memory.h"
 #include "lcpsh/truth_table.h"
 
 #include <ctype.h>
-#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 /* A word may be the table of the largest LUT, which is longer than any real name. */
-enum { MAX_WORD = 2 + (1 << TRUTH_TABLE_MAX_INPUTS) / 4, SHOWN_WORD = 60 };
+enum { SHOWN_WORD = 60 };
+
+_Static_assert(MAX_NAME_LENGTH == 2 + (1 << TRUTH_TABLE_MAX_INPUTS) / 4,
+               "a word can spell the largest truth table, and no more");
 
 /* Any other token is its own punctuation character. */
 enum { TOKEN_END = 0, TOKEN_WORD = 1 };
@@ -25,13 +28,13 @@ typedef struct {
 
   const char *rest; /* of the current line */
   int token;
-  char word[MAX_WORD + 1]; /* the token's text */
+  char word[MAX_NAME_LENGTH + 1]; /* the token's text */
   long token_line;
   long previous_line; /* of the token before */
 
-  const char *foreign;     /* what the file seems to be instead, if its first statement fails */
-  char head[MAX_WORD + 1]; /* the statement's first word */
-  long line;               /* where the statement starts */
+  const char *foreign; /* what the file seems to be instead, if its first statement fails */
+  char head[MAX_NAME_LENGTH + 1]; /* the statement's first word */
+  long line;                      /* where the statement starts */
   LIST(Signal) pins;
   uint64_t table[(1 << TRUTH_TABLE_MAX_INPUTS) / 64];
 
@@ -95,8 +98,8 @@ static void advance(Parser *parser) {
   if (length == 0)
     file_fail(parser->file, "this is a binary file, not text: it has the control character 0x%02x",
               (unsigned)*start);
-  if (length > MAX_WORD)
-    reject(parser, parser->token_line, "a word is longer than %d characters", MAX_WORD);
+  if (length > MAX_NAME_LENGTH)
+    reject(parser, parser->token_line, "a word is longer than %d characters", MAX_NAME_LENGTH);
   memcpy(parser->word, start, length);
   parser->word[length] = '\0';
 }
@@ -278,15 +281,15 @@ static void parse_lut(Parser *parser, const GateType *type, Signal output) {
 }
 
 static const GateType gate_types[] = {
-    {"NAND", parse_primitive, GATE_NAND, 1, INT_MAX},
+    {"NAND", parse_primitive, GATE_NAND, 1, MAX_FANIN},
     {"NOT", parse_primitive, GATE_NOT, 1, 1},
-    {"AND", parse_primitive, GATE_AND, 1, INT_MAX},
-    {"OR", parse_primitive, GATE_OR, 1, INT_MAX},
-    {"NOR", parse_primitive, GATE_NOR, 1, INT_MAX},
+    {"AND", parse_primitive, GATE_AND, 1, MAX_FANIN},
+    {"OR", parse_primitive, GATE_OR, 1, MAX_FANIN},
+    {"NOR", parse_primitive, GATE_NOR, 1, MAX_FANIN},
     {"DFF", parse_flip_flop, .min_pins = 1, .max_pins = 1},
-    {"XOR", parse_primitive, GATE_XOR, 1, INT_MAX},
-    {"XNOR", parse_primitive, GATE_XNOR, 1, INT_MAX},
-    {"NXOR", parse_primitive, GATE_XNOR, 1, INT_MAX},
+    {"XOR", parse_primitive, GATE_XOR, 1, MAX_FANIN},
+    {"XNOR", parse_primitive, GATE_XNOR, 1, MAX_FANIN},
+    {"NXOR", parse_primitive, GATE_XNOR, 1, MAX_FANIN},
     {"BUF", parse_primitive, GATE_BUF, 1, 1},
     {"BUFF", parse_primitive, GATE_BUF, 1, 1},
     {"INV", parse_primitive, GATE_NOT, 1, 1},
@@ -395,7 +398,7 @@ Netlist *bench_read(void *owner, Runtime *runtime, const char *path, BenchOption
   Parser *parser = MEM_NEW(owner, Parser);
   parser->runtime = runtime;
   parser->options = options;
-  parser->file = file_open(parser, path);
+  parser->file = file_open_at_most(parser, path, MAX_DESIGN_FILE_MB);
   parser->builder = builder_create(parser, runtime, path);
   parser->rest = "";
   if (!skip_to_token(parser))

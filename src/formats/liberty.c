@@ -1,6 +1,7 @@
 /* A library's units, and its cells with their pins. */
 #include "lcpsh/liberty.h"
 
+#include "lcpsh/input_limits.h"
 #include "liberty_logic.h"
 
 #include <stdio.h>
@@ -8,7 +9,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MAX_PINS = 1 << 14, MAX_BIT = 1 << 30, INDEX_ROOM = 16 };
+enum { MAX_BIT = 1 << 30, INDEX_ROOM = 16 };
 
 typedef struct {
   const char *path;
@@ -81,7 +82,13 @@ static double read_capacitance(const Reader *reader, const Statement *group, dou
   return reader->farads * statement_number(reader->path, group, "capacitance", (rise + fall) / 2);
 }
 
+static void check_name(const Reader *reader, const Statement *group, const char *name) {
+  if (strlen(name) > MAX_NAME_LENGTH)
+    fail_at(reader->path, group->line, "a name is longer than %d characters", MAX_NAME_LENGTH);
+}
+
 static void add_pin(Reader *reader, const Statement *group, const char *name) {
+  check_name(reader, group, name);
   CellPin pin = {.direction = PIN_POWER};
   if (!statement_is_group(group, "pg_pin")) {
     const char *direction = pin_text(group, "direction");
@@ -102,9 +109,9 @@ static void add_pin(Reader *reader, const Statement *group, const char *name) {
     pin.capacitance =
         read_capacitance(reader, group, pin.direction == PIN_INPUT ? reader->input_capacitance : 0);
   }
-  if (reader->pins.count == MAX_PINS)
+  if (reader->pins.count == MAX_CELL_PINS)
     fail_at(reader->path, group->line, "cell \"%s\" has more than %d pins", reader->type->name,
-            MAX_PINS);
+            MAX_CELL_PINS);
   if (names_add(reader->pin_names, name) < reader->pins.count) {
     if (pin.direction != PIN_POWER)
       reader->type->unsupported = "its library declares one of its pins twice";
@@ -135,7 +142,8 @@ static void add_bus(Reader *reader, const Statement *bus) {
   bool downwards = statement_says(type, "downto", "true");
   double from = statement_number(reader->path, type, "bit_from", downwards ? width - 1 : 0);
   double to = statement_number(reader->path, type, "bit_to", downwards ? 0 : from + width - 1);
-  if (from < 0 || to < 0 || from > MAX_BIT || to > MAX_BIT || abs((int)from - (int)to) >= MAX_PINS)
+  if (from < 0 || to < 0 || from > MAX_BIT || to > MAX_BIT ||
+      abs((int)from - (int)to) >= MAX_CELL_PINS)
     fail_at(reader->path, type->line, "the bits of type \"%s\" are out of range", type_name);
   size_t room = strlen(bus->values[0]) + INDEX_ROOM;
   char *name = MEM_ARRAY(reader->pin_names, char, (int64_t)room);
@@ -181,6 +189,7 @@ static bool is_for_general_use(const Statement *cell) {
 static void read_cell(Reader *reader, Runtime *runtime, Library *library, const Statement *cell) {
   if (cell->value_count != 1 || !*cell->values[0])
     fail_at(reader->path, cell->line, "a cell must have one name");
+  check_name(reader, cell, cell->values[0]);
   if (names_find(library->names, cell->values[0]) != NO_NAME)
     runtime_say(runtime, MESSAGE_WARNING, "%s:%ld: cell \"%s\" is defined again; the last counts",
                 reader->path, cell->line, cell->values[0]);

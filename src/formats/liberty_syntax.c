@@ -1,6 +1,7 @@
 #include "liberty_syntax.h"
 
 #include "lcpsh/file.h"
+#include "lcpsh/input_limits.h"
 #include "lcpsh/names.h"
 
 #include <math.h>
@@ -254,7 +255,8 @@ static void read_statement(Parser *parser) {
 const Statement *liberty_parse(void *owner, Runtime *runtime, const char *path) {
   Statement *root = MEM_NEW(owner, Statement);
   Parser *parser = MEM_NEW(root, Parser);
-  *parser = (Parser){runtime, file_open(parser, path), "", root, root, .texts = names_create(root)};
+  FileReader *file = file_open_at_most(parser, path, MAX_DESIGN_FILE_MB);
+  *parser = (Parser){runtime, file, "", root, root, .texts = names_create(root)};
   while (peek(parser)) {
     if (accept(parser, ';'))
       continue;

@@ -4,15 +4,12 @@
 #include <limits.h>
 #include <string.h>
 
-/* A call may pass each signal this many values for each scan cell, and this many more. */
-enum { ROWS_PER_CELL = 4, SPARE_ROWS = 1024 };
-
 typedef struct {
   void *owner;
   StilProgram *program;
   bool in_routine;
   StilCode code;
-  int open[STIL_MAX_NESTING]; /* the loops and shifts that have not ended */
+  int open[MAX_STIL_NESTING]; /* the loops and shifts that have not ended */
   int depth;
   bool has_shift;
 } Parser;
@@ -34,7 +31,8 @@ static StilAssignment parse_assignment(const Parser *parser, StilOp op) {
   long line = program->lexer->line;
   StilAssignment assignment = {.signals = stil_parse_signal_list(parser->owner, program, NULL)};
   int width = assignment.signals.count;
-  int64_t rows = SPARE_ROWS + (int64_t)ROWS_PER_CELL * program->application->netlist->cell_count;
+  int64_t rows =
+      MAX_STIL_ROWS + (int64_t)MAX_STIL_ROWS_PER_CELL * program->application->netlist->cell_count;
   int64_t limit = is_call(op) ? rows * width : width;
   assignment.data =
       stil_take_data(parser->owner, program->lexer, limit < INT_MAX ? (int)limit : INT_MAX - 1);
@@ -66,8 +64,8 @@ static void open_block(Parser *parser, StilInstruction *instruction) {
   } else {
     parser->has_shift = true;
   }
-  if (parser->depth == STIL_MAX_NESTING)
-    file_fail(lexer->file, "loops are nested more than %d deep", STIL_MAX_NESTING);
+  if (parser->depth == MAX_STIL_NESTING)
+    file_fail(lexer->file, "loops are nested more than %d deep", MAX_STIL_NESTING);
   stil_expect(lexer, "{");
   parser->open[parser->depth++] = parser->code.count;
 }

@@ -1,5 +1,7 @@
 #include "stil_lexer.h"
 
+#include "lcpsh/input_limits.h"
+
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -122,6 +124,8 @@ void stil_expect(StilLexer *lexer, const char *text) {
 char *stil_take_name(void *owner, StilLexer *lexer) {
   if (lexer->token != STIL_WORD && lexer->token != STIL_STRING)
     stil_unexpected(lexer, "a name");
+  if (lexer->text.count > MAX_NAME_LENGTH)
+    file_fail(lexer->file, "a name is longer than %d characters", MAX_NAME_LENGTH);
   char *name = mem_string(owner, lexer->text.items);
   stil_advance(lexer);
   return name;

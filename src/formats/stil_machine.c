@@ -7,10 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-/* One statement of a Pattern block may run this many instructions for each scan cell, and this many
- * more. */
-enum { STEPS_PER_CELL = 64, SPARE_STEPS = 1 << 20 };
-
 /* What a signal does. A procedure's changes end with it; a macro's last. */
 typedef struct {
   char character; /* NUL until it is assigned */
@@ -33,7 +29,7 @@ typedef struct {
   const StilInstruction *call; /* NULL for the Pattern block's statement */
   const StilCode *code;
   int next;
-  int repeats[STIL_MAX_NESTING]; /* those that each open block has left */
+  int repeats[MAX_STIL_NESTING]; /* those that each open block has left */
   int depth;
   int shifts;
   Argument *arguments; /* for each signal */
@@ -46,7 +42,7 @@ struct StilMachine {
   StilSink sink;
   SignalState *states;
   int table; /* or NO_NAME */
-  Frame frames[STIL_MAX_NESTING];
+  Frame frames[MAX_STIL_NESTING];
   int depth;
   int open_shifts;
   StilVector vector;
@@ -231,7 +227,7 @@ static void count_marks(Frame *frame, const StilInstruction *instruction, int64_
 }
 
 static void count_uses(Frame *frame) {
-  int64_t times[STIL_MAX_NESTING + 1] = {1};
+  int64_t times[MAX_STIL_NESTING + 1] = {1};
   int depth = 0;
   bool in_shift = false;
   for (int i = 0; i < frame->code->count; i++) {
@@ -275,9 +271,9 @@ static void enter(StilMachine *machine, const StilInstruction *call) {
   if (routine == NO_NAME)
     fail_at(program->path, call->line, "no %s is called \"%s\"",
             call->op == OP_CALL ? "procedure" : "macro", call->name);
-  if (machine->depth == STIL_MAX_NESTING)
+  if (machine->depth == MAX_STIL_NESTING)
     fail_at(program->path, call->line,
-            "calls are nested more than %d deep: does \"%s\" call itself?", STIL_MAX_NESTING,
+            "calls are nested more than %d deep: does \"%s\" call itself?", MAX_STIL_NESTING,
             call->name);
   machine->vector.call += machine->depth == 1;
   Frame *frame = &machine->frames[machine->depth++];
@@ -367,7 +363,7 @@ static void execute(StilMachine *machine, Frame *frame, const StilInstruction *i
 void stil_machine_run(StilMachine *machine, const StilCode *statement) {
   const StilProgram *program = machine->program;
   int64_t budget =
-      SPARE_STEPS + (int64_t)STEPS_PER_CELL * program->application->netlist->cell_count;
+      MAX_STIL_STEPS + (int64_t)MAX_STIL_STEPS_PER_CELL * program->application->netlist->cell_count;
   machine->frames[0] = (Frame){.code = statement};
   machine->depth = 1;
   for (int64_t steps = 0; machine->depth > 0; steps++) {

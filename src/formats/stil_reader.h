@@ -9,6 +9,7 @@
 #include "application.h"
 #include "stil_lexer.h"
 
+#include "lcpsh/input_limits.h"
 #include "lcpsh/names.h"
 
 enum { NO_PORT = -1 };
@@ -77,8 +78,6 @@ typedef struct {
   Names *names;
   LIST(StilCode) bodies;
 } StilRoutines;
-
-enum { STIL_MAX_NESTING = 32 };
 
 typedef struct {
   StilLexer *lexer;

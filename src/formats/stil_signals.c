@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_BUS_INDEX = 1 << 20 };
-
 /* A name, or the bits of a bus in a range. */
 typedef struct {
   const char *name;
@@ -28,8 +26,8 @@ static NameRange take_range(StilLexer *lexer, const char *name) {
     text = end + 2;
     range.last = strtol(text, &end, 10);
   }
-  if (end == text || *end || range.first < 0 || range.last < 0 || range.first > MAX_BUS_INDEX ||
-      range.last > MAX_BUS_INDEX)
+  if (end == text || *end || range.first < 0 || range.last < 0 || range.first > MAX_BUS_WIDTH ||
+      range.last > MAX_BUS_WIDTH)
     fail_at(file_path(lexer->file), range.line, "\"%s\" needs an index such as [3] or [7..0]",
             name);
   return range;
@@ -109,6 +107,10 @@ static void add_signal(StilProgram *program, const Directory *ports, const char 
     else
       signal.output = port - netlist->input_count;
   }
+  if (program->signals.count - netlist->input_count - netlist->output_count >=
+      MAX_STIL_OTHER_SIGNALS)
+    fail_at(program->path, line, "there are over %d more signals than %s has ports",
+            MAX_STIL_OTHER_SIGNALS, netlist->name);
   IntList alone = {0};
   LIST_PUSH(program, alone, program->signals.count);
   define_group(program, line, name, alone);

@@ -1,11 +1,13 @@
 /* The head of a VCD file: its scopes and variables, and where the wanted names are among them. */
 #include "vcd_parser.h"
 
+#include "lcpsh/input_limits.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { WIDEST_VARIABLE = 1 << 24, DEEPEST_SCOPE = 1000, INDEX_ROOM = 24 };
+enum { INDEX_ROOM = 24 };
 
 typedef struct {
   VcdParser *parser;
@@ -41,6 +43,8 @@ static void cut_path(Head *head, int length) {
 
 static void extend_path(Head *head, const char *word) {
   word += word[0] == '\\';
+  if (strlen(word) > MAX_NAME_LENGTH)
+    file_fail(head->parser->file, "a name is longer than %d characters", MAX_NAME_LENGTH);
   int64_t length = head->path.count + (int64_t)strlen(word);
   head->path.items =
       mem_reserve(head, head->path.items, &head->path.capacity, length + INDEX_ROOM, 1);
@@ -57,8 +61,8 @@ static const char *needed_word(Head *head, const char *what) {
 }
 
 static void enter_scope(Head *head) {
-  if (head->starts.count == DEEPEST_SCOPE)
-    file_fail(head->parser->file, "scopes are nested more than %d deep", DEEPEST_SCOPE);
+  if (head->starts.count == MAX_VCD_NESTING)
+    file_fail(head->parser->file, "scopes are nested more than %d deep", MAX_VCD_NESTING);
   needed_word(head, "the scope's type");
   LIST_PUSH(head, head->starts, head->path.count);
   extend_path(head, needed_word(head, "the scope's name"));
@@ -123,9 +127,9 @@ static void declare_variable(Head *head) {
   const char *size = needed_word(head, "the variable's size");
   char *end = NULL;
   long width = strtol(size, &end, 10);
-  if (*end || width < 0 || width > WIDEST_VARIABLE)
-    file_fail(parser->file, "a variable's size must be from 0 to %d, not \"%.40s\"",
-              WIDEST_VARIABLE, size);
+  if (*end || width < 0 || width > MAX_VCD_WIDTH)
+    file_fail(parser->file, "a variable's size must be from 0 to %d, not \"%.40s\"", MAX_VCD_WIDTH,
+              size);
   int code = names_add(parser->codes, needed_word(head, "the variable's identifier"));
   if (code == parser->widths.count)
     LIST_PUSH(parser, parser->widths, 0);

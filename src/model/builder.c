@@ -1,15 +1,13 @@
 #include "builder_private.h"
 
-#include <assert.h>
-#include <limits.h>
+#include "lcpsh/input_limits.h"
 
-/* Keeps signals, faults and the literals of a two-frame model within an int. */
-enum { MAX_ITEMS = INT_MAX / 16 };
+#include <assert.h>
 
 static void check_size(const Builder *builder, int64_t count) {
-  if (count > MAX_ITEMS)
+  if (count > MAX_NETLIST_ITEMS)
     fail(ERROR_FORMAT, "%s: the design has more than %d nets, gates or pins", builder->path,
-         MAX_ITEMS);
+         MAX_NETLIST_ITEMS);
 }
 
 Builder *builder_create(void *owner, Runtime *runtime, const char *path) {

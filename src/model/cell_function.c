@@ -1,10 +1,10 @@
 #include "lcpsh/cell_function.h"
 
+#include "lcpsh/input_limits.h"
+
 #include <assert.h>
 #include <ctype.h>
 #include <string.h>
-
-enum { MAX_TERMS = 1024 };
 
 /* An operator that waits for its last operand. Those later in the list bind more tightly. */
 typedef enum { WAIT_BRACKET, WAIT_OR, WAIT_AND, WAIT_XOR, WAIT_NOT } WaitKind;
@@ -19,21 +19,21 @@ typedef struct {
   const char *rest;
   bool after_value;
   bool failed;
-  Term terms[MAX_TERMS];
+  Term terms[MAX_FUNCTION_TERMS];
   int term_count;
-  Waiting waiting[MAX_TERMS];
+  Waiting waiting[MAX_FUNCTION_TERMS];
   int waiting_count;
 } Parser;
 
 static void emit(Parser *parser, TermKind kind, int operand) {
-  if (parser->term_count == MAX_TERMS)
+  if (parser->term_count == MAX_FUNCTION_TERMS)
     parser->failed = true;
   else
     parser->terms[parser->term_count++] = (Term){kind, operand};
 }
 
 static void postpone(Parser *parser, WaitKind kind, int operands) {
-  if (parser->waiting_count == MAX_TERMS)
+  if (parser->waiting_count == MAX_FUNCTION_TERMS)
     parser->failed = true;
   else
     parser->waiting[parser->waiting_count++] = (Waiting){kind, operands};
@@ -163,8 +163,8 @@ static Row variable_of(Term term) {
 }
 
 bool function_value(Function function, Row row) {
-  assert(function.count <= MAX_TERMS);
-  bool stack[MAX_TERMS] = {false};
+  assert(function.count <= MAX_FUNCTION_TERMS);
+  bool stack[MAX_FUNCTION_TERMS] = {false};
   int depth = 0;
   for (int at = 0; at < function.count; at++) {
     Term term = function.terms[at];

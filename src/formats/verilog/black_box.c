@@ -93,9 +93,9 @@ static void check_pin_count(const Source *source, const Master *master, const Ou
   for (int index = 0; index < outline->ports.count; index++)
     count += range_width(outline->ports.items[index].range);
   Place place = master->uses.items[0].item->place;
-  if (count > MAX_WIDTH)
+  if (count > MAX_BUS_WIDTH)
     fail_at(place.path, place.line, "black box \"%s\" is too large: it has over %d pins",
-            vl_text(source, master->name), MAX_WIDTH);
+            vl_text(source, master->name), MAX_BUS_WIDTH);
 }
 
 void vl_make_black_box(Elaborator *elaborator, Master *master) {

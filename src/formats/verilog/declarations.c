@@ -18,8 +18,9 @@ static void parse_bounds(void *argument) {
   vl_expect(parser, ':', "\":\"");
   int right = vl_parse_integer(parser);
   vl_expect(parser, ']', "\"]\"");
-  if (llabs((long long)left - right) >= MAX_WIDTH)
-    vl_reject(parser, "the range [%d:%d] is too wide; the most is %d bits", left, right, MAX_WIDTH);
+  if (llabs((long long)left - right) >= MAX_BUS_WIDTH)
+    vl_reject(parser, "the range [%d:%d] is too wide; the most is %d bits", left, right,
+              MAX_BUS_WIDTH);
   parser->range = (Range){true, left, right};
 }
 

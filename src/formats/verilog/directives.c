@@ -5,9 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Macros or files that each use the next twice would otherwise take for ever. */
-enum { MAX_EXPANSION = 1 << 22, MAX_INCLUDES = 10000 };
-
 static noreturn void refuse(const Lexer *lexer, const char *cause) {
   fail_at(lexer->place.path, lexer->place.line, "%s", cause);
 }
@@ -111,7 +108,7 @@ static void obey_include(Lexer *lexer) {
   if (!end)
     refuse(lexer, "expected a file name in quotes after `include");
   input->rest = end + 1;
-  if (lexer->input_count == LEXER_MAX_NESTING || ++lexer->includes > MAX_INCLUDES)
+  if (lexer->input_count == MAX_DIRECTIVE_NESTING || ++lexer->includes > MAX_INCLUDES)
     refuse(lexer, "too many files are included; does one include itself?");
   const char *name = vl_terminated(lexer, start + 1, (size_t)(end - start) - 1);
   const char *slash = strrchr(lexer->place.path, '/');
@@ -211,7 +208,7 @@ bool vl_directive(Lexer *lexer) {
   if (!macro->text || macro->has_arguments || !vl_active(lexer))
     return false;
   lexer->expanded += strlen(macro->text);
-  if (lexer->input_count == LEXER_MAX_NESTING || lexer->expanded > MAX_EXPANSION)
+  if (lexer->input_count == MAX_DIRECTIVE_NESTING || lexer->expanded > MAX_MACRO_EXPANSION)
     refuse(lexer, "the macros on this line expand to too much; does one use itself?");
   input->rest += 1 + length;
   lexer->inputs[lexer->input_count++] = (LexerInput){.rest = macro->text};

@@ -104,8 +104,8 @@ static void size_operator(Parser *parser, Node *node) {
     width = first->width > last->width ? first->width : last->width;
     node->is_signed = first->is_signed && last->is_signed;
   }
-  if (width > MAX_WIDTH)
-    vl_reject(parser, "a concatenation is too wide; the most is %d bits", MAX_WIDTH);
+  if (width > MAX_BUS_WIDTH)
+    vl_reject(parser, "a concatenation is too wide; the most is %d bits", MAX_BUS_WIDTH);
   node->width = (int)width;
 }
 

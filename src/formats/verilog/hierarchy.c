@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#define MAX_NAME_BYTES 2e9
-
 /* `user` is an instance of the module, or NULL for the top. */
 static void check_module(const Source *source, const Module *module, const Item *user) {
   const char *name = vl_text(source, module->name);
@@ -157,7 +155,7 @@ static void measure(const Elaborator *elaborator, Master *master) {
     extent->name_bytes += copies * (each.name_bytes + prefix * (1 + each.instances + each.bits));
   }
   const char *excess = extent->instances > MAX_INSTANCES     ? "10 million instances"
-                       : extent->bits > MAX_BITS             ? "100 million nets and pins"
+                       : extent->bits > MAX_NETS_AND_PINS    ? "100 million nets and pins"
                        : extent->name_bytes > MAX_NAME_BYTES ? "2 GB of names"
                                                              : NULL;
   if (excess)

@@ -111,8 +111,8 @@ Lexer *vl_lexer_create(void *owner, Runtime *runtime, Names *words, void *path_o
 }
 
 void vl_push_file(Lexer *lexer, const char *path) {
-  lexer->inputs[lexer->input_count++] =
-      (LexerInput){file_open(lexer, path), mem_string(lexer->path_owner, path), ""};
+  FileReader *file = file_open_at_most(lexer, path, MAX_DESIGN_FILE_MB);
+  lexer->inputs[lexer->input_count++] = (LexerInput){file, mem_string(lexer->path_owner, path), ""};
 }
 
 bool vl_next_line(Lexer *lexer) {
@@ -256,6 +256,9 @@ static void name_token(Lexer *lexer, const char *start, const char *end) {
     return;
   }
   bool escaped = *start == '\\';
+  if (token->kind == TOKEN_NAME && end - start - escaped > MAX_NAME_LENGTH)
+    fail_at(lexer->place.path, lexer->place.line, "a name is longer than %d characters",
+            MAX_NAME_LENGTH);
   token->word = add_word(lexer, start + escaped, (size_t)(end - start) - escaped);
   if (!escaped && token->word < lexer->keyword_kinds.count &&
       (lexer->system_verilog || strcmp(lexer->text.items, "logic") != 0))

@@ -5,6 +5,7 @@
 
 #include "lcpsh/circuit.h"
 #include "lcpsh/file.h"
+#include "lcpsh/input_limits.h"
 #include "lcpsh/runtime.h"
 
 /* Any other token is its own punctuation character. */
@@ -79,7 +80,7 @@ typedef struct {
   bool has_arguments;
 } Macro;
 
-enum { LEXER_MAX_NESTING = 64, ASCII_SIZE = 128 };
+enum { ASCII_SIZE = 128 };
 
 typedef struct {
   Runtime *runtime;
@@ -89,7 +90,7 @@ typedef struct {
   Place previous; /* of the token before */
   int depth;      /* the brackets that are open before the token */
 
-  LexerInput inputs[LEXER_MAX_NESTING];
+  LexerInput inputs[MAX_DIRECTIVE_NESTING];
   int input_count;
   const char *start; /* the token's text, and the rest of its line */
   Place place;       /* of the line being read */

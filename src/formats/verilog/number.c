@@ -45,7 +45,7 @@ static void push_decimal(Parser *parser, const char *text, const char *digits) {
 
 static void push_binary(Parser *parser, const char *text, const char *digits, int digit_width) {
   static const char hexadecimal[] = "0123456789abcdef";
-  if (strlen(digits) > 2 * (size_t)MAX_WIDTH)
+  if (strlen(digits) > 2 * (size_t)MAX_BUS_WIDTH)
     refuse(parser, text, "has too many digits");
   for (size_t at = strlen(digits); at-- > 0;) {
     if (digits[at] == '_')
@@ -114,8 +114,8 @@ Node vl_parse_number(Parser *parser) {
   /* A plain decimal is positive, so it needs a sign bit as well. */
   uint64_t width = node.is_unsized ? (uint64_t)(parser->digits.count - node.detail + !is_based)
                                    : decimal_value(parser, decimal, decimal);
-  if (width == 0 || width > MAX_WIDTH)
-    vl_reject(parser, "a number must be from 1 to %d bits wide", MAX_WIDTH);
+  if (width == 0 || width > MAX_BUS_WIDTH)
+    vl_reject(parser, "a number must be from 1 to %d bits wide", MAX_BUS_WIDTH);
   node.width = node.is_unsized && width < INTEGER_WIDTH ? INTEGER_WIDTH : (int)width;
   finish_number(parser, &node);
   return node;

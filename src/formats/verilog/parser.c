@@ -132,10 +132,10 @@ Symbol *vl_symbol(Parser *parser, int name) {
 void vl_spend(Parser *parser, int64_t bits) {
   parser->spent += bits;
   Place place = parser->lexer->previous;
-  if (parser->spent > MAX_BITS)
+  if (parser->spent > MAX_NETS_AND_PINS)
     fail_at(place.path, place.line,
             "the netlist is too large: its nets and connections have over %d million bits",
-            MAX_BITS / 1000000);
+            MAX_NETS_AND_PINS / 1000000);
 }
 
 static void parse_defparam(Parser *parser) {

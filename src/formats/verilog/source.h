@@ -4,13 +4,12 @@
 #define LCPSH_VERILOG_SOURCE_H
 
 #include "lcpsh/circuit.h"
+#include "lcpsh/input_limits.h"
 #include "lcpsh/netlist.h"
 #include "lcpsh/verilog.h"
 
 /* A module numbers its bits from FIRST_BIT. Bits are always listed from left to right. */
 enum { NO_BIT = -1, BIT_0 = LOGIC_0, BIT_1 = LOGIC_1, BIT_X = LOGIC_X, BIT_Z, FIRST_BIT };
-
-enum { MAX_WIDTH = 1 << 20, MAX_BITS = 100000000, MAX_INSTANCES = 10000000 };
 
 typedef struct {
   bool given; /* if not, both ends are 0 */

@@ -158,6 +158,8 @@ static void parse_gate(Parser *parser, const Primitive *primitive, bool is_open)
   if (count < needed || (is_fixed && count > needed))
     vl_reject(parser, "\"%s\" takes %s%d terminals, but has %d", primitive->name,
               is_fixed ? "" : "at least ", needed, count);
+  if (count - 1 > MAX_FANIN)
+    vl_reject(parser, "a gate may have at most %d inputs, or as many outputs", MAX_FANIN);
   for (int element = 0; element < width; element++) {
     parser->terminals.count = 0;
     for (int terminal = 0; terminal < count; terminal++)

@@ -1,0 +1,51 @@
+/* The limits on input files, which are well above real use. docs/input_limits.md lists them. */
+#ifndef LCPSH_INPUT_LIMITS_H
+#define LCPSH_INPUT_LIMITS_H
+
+#include <limits.h>
+
+/* Sizes are in megabytes, after decompression. */
+enum {
+  MAX_FILE_MB = 1 << 20,
+  MAX_DESIGN_FILE_MB = 16 << 10, /* a netlist or a library */
+  MAX_SDC_FILE_MB = 512,
+  MAX_LINE_MB = 256,
+  MAX_NAME_LENGTH = 8194, /* the largest truth table of a .bench file is a word as long */
+};
+
+enum {
+  MAX_FANIN = 1 << 16,
+  MAX_BUS_WIDTH = 1 << 20,
+  /* Keeps signals, faults and the literals of a two-frame model within an int. */
+  MAX_NETLIST_ITEMS = INT_MAX / 16,
+};
+
+/* Verilog. Macros or files that each use the next twice would otherwise take for ever. */
+enum {
+  MAX_INSTANCES = 10000000, /* these three are of the flattened design */
+  MAX_NETS_AND_PINS = 100000000,
+  MAX_NAME_BYTES = 2000000000,
+  MAX_DIRECTIVE_NESTING = 64, /* of files and macros */
+  MAX_INCLUDES = 10000,
+  MAX_MACRO_EXPANSION = 1 << 22, /* bytes, on one line */
+};
+
+/* Liberty. */
+enum { MAX_CELL_PINS = 1 << 14, MAX_FUNCTION_TERMS = 1024 };
+
+/* STIL. Shifting takes longer in a larger design, so two limits grow with its scan cells. */
+enum {
+  MAX_STIL_NESTING = 32,            /* of loops, and of calls */
+  MAX_STIL_OTHER_SIGNALS = 1 << 14, /* those that are no port */
+  MAX_STIL_STEPS = 1 << 20,         /* that one statement of a Pattern block runs */
+  MAX_STIL_STEPS_PER_CELL = 64,
+  MAX_STIL_ROWS = 1024, /* the values that a call passes to one signal */
+  MAX_STIL_ROWS_PER_CELL = 4,
+};
+
+enum { MAX_VCD_WIDTH = 1 << 24, MAX_VCD_NESTING = 1000 };
+
+/* Tcl's parser recurses at each bracket. */
+enum { MAX_SDC_NESTING = 1000, MAX_SDC_LIST_NESTING = 16 };
+
+#endif
