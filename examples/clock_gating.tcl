@@ -16,21 +16,24 @@ read_liberty $osu018.lib
 read_verilog synthesised.v
 insert_scan -n 2
 
-# Leaves the limit's patterns in the session. It steps down by a fifth and then bisects, since a limit
-# that is far too low takes longest.
+# Finds the limit to within 5%, and leaves its patterns in the session. It comes from above, in long
+# steps while nothing is lost, since a limit that is far too low takes longest.
 proc lowest_limit {title} {
     set_power_limit -none
-    set unlimited [atpg -loc]
-    set too_low 0
+    set limited [set unlimited [atpg -loc]]
     set enough [dict get $unlimited peak_wsa]
-    while {$enough - $too_low > 1} {
-        set limit [expr {$too_low > 0 ? ($too_low + $enough) / 2 : $enough * 4 / 5}]
-        set_power_limit -wsa $limit
-        set kept [expr {[dict get [atpg -loc] detected] >= 0.99 * [dict get $unlimited detected]}]
-        set [expr {$kept ? "enough" : "too_low"}] $limit
+    snapshot save enough
+    foreach {step share} {0.8 1 0.95 0.99} {
+        while {[set limit [expr {int(ceil($enough * $step))}]] < $enough} {
+            set_power_limit -wsa $limit
+            set trial [atpg -loc]
+            if {[dict get $trial detected] < 0.99 * [dict get $unlimited detected]} break
+            lassign [list $limit $trial] enough limited
+            snapshot save enough
+            if {[dict get $trial detected] < $share * [dict get $unlimited detected]} break
+        }
     }
-    set_power_limit -wsa $enough
-    set limited [atpg -loc]
+    snapshot restore enough
     report_clocks
     format "%s: %d faults at a peak of %d; %d in %d patterns under %d" $title \
         [dict get $unlimited detected] [dict get $unlimited peak_wsa] \
