@@ -45,6 +45,7 @@ typedef struct {
   long line;
   void *scratch;
   int warnings;
+  bool out_of_memory;
 
   /* The design's objects. */
   PointIndex points;

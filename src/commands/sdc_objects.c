@@ -2,9 +2,9 @@
 #include "sdc.h"
 #include "wildcard.h"
 
-#include <stdlib.h>
+#include "lcpsh/input_limits.h"
 
-enum { DEEPEST_LIST = 16 };
+#include <stdlib.h>
 
 static const char *const class_names[SDC_CLASSES] = {"clock", "port", "cell", "pin", "net"};
 static const char unknown_tag[] = "unknown:";
@@ -171,11 +171,11 @@ static void add_word(Lookup *lookup, char *word) {
              lookup->first == lookup->last ? class_names[lookup->first] : "object", word);
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): to DEEPEST_LIST */
+/* NOLINTNEXTLINE(misc-no-recursion): to MAX_SDC_LIST_NESTING */
 static void add_list(Lookup *lookup, Tcl_Obj *list, int depth) {
   int count = 0;
   Tcl_Obj **items = NULL;
-  if (depth == DEEPEST_LIST || Tcl_ListObjGetElements(NULL, list, &count, &items) != TCL_OK)
+  if (depth == MAX_SDC_LIST_NESTING || Tcl_ListObjGetElements(NULL, list, &count, &items) != TCL_OK)
     fail(ERROR_FORMAT, "\"%.200s\" is not a list of objects", Tcl_GetString(list));
   for (int i = 0; i < count; i++) {
     const char *text = Tcl_GetString(items[i]);

@@ -1,6 +1,8 @@
 /* The interpreter for SDC: its commands, their words, and the place of an error. */
 #include "sdc.h"
 
+#include "lcpsh/input_limits.h"
+
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -180,6 +182,8 @@ static int dispatch(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *con
   Tcl_IncrRefCount(invocation.result);
   Error error;
   bool done = error_guard(&error, invoke, &invocation);
+  /* The script could catch the error, and go on without a constraint. */
+  invocation.sdc->out_of_memory |= !done && error.kind == ERROR_MEMORY;
   Tcl_SetObjResult(interp, done ? invocation.result : text_to_tcl(error.message));
   Tcl_DecrRefCount(invocation.result);
   return done ? TCL_OK : TCL_ERROR;
@@ -213,19 +217,35 @@ static Tcl_Interp **create_interp(Sdc *sdc) {
   return interp;
 }
 
+/* Returns the depth of the brackets and parentheses that are open after a line. */
+static int follow_nesting(const FileReader *file, const char *line, int depth) {
+  if (line[strspn(line, " \t")] == '#')
+    return depth;
+  while ((line = strpbrk(line, "[]()\\"))) {
+    if (*line == '\\')
+      line += line[1] != '\0';
+    else
+      depth = strchr("[(", *line) ? depth + 1 : max_int(depth - 1, 0);
+    line++;
+    if (depth > MAX_SDC_NESTING)
+      file_fail(file, "brackets are nested more than %d deep", MAX_SDC_NESTING);
+  }
+  return depth;
+}
+
 static Tcl_Obj *read_script(Sdc *sdc) {
-  enum { LARGEST_SCRIPT = 1 << 29 };
-  FileReader *file = file_open(sdc, sdc->path);
+  FileReader *file = file_open_at_most(sdc, sdc->path, MAX_SDC_FILE_MB);
   LIST(char) text = {0};
+  int depth = 0;
   for (const char *line = NULL; (line = file_read_line(file));) {
     runtime_poll(sdc->call->state.runtime);
     if (text.count == 0 && file_failed_download(line))
       file_fail(file, "this is not SDC, but %s", file_failed_download(line));
-    if (text.count > LARGEST_SCRIPT)
-      file_fail(file, "the file is longer than 512 MB");
-    for (; *line; line++)
-      LIST_PUSH(file, text, *line);
-    LIST_PUSH(file, text, '\n');
+    depth = follow_nesting(file, line, depth);
+    int length = (int)strlen(line);
+    text.items = mem_reserve(file, text.items, &text.capacity, text.count + length + 1, 1);
+    *stpcpy(text.items + text.count, line) = '\n';
+    text.count += length + 1;
   }
   LIST_PUSH(file, text, '\0');
   Tcl_Obj *script = call_hold(sdc->call, text_to_tcl(text.items));
@@ -279,6 +299,8 @@ static void evaluate_file(Sdc *sdc, Tcl_Interp *interp) {
     Tcl_FreeParse(&parse);
     status = evaluate_command(interp, Tcl_NewStringObj(start, (int)(at - start)));
     runtime_poll(sdc->call->state.runtime);
+    if (sdc->out_of_memory)
+      fail(ERROR_MEMORY, "out of memory");
     if (status == TCL_RETURN)
       return;
     if (status == TCL_ERROR)
