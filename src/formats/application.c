@@ -77,7 +77,7 @@ static void take_timing(Application *application, const TesterTiming *timing) {
 Application *application_create(void *owner, const Netlist *netlist, const PatternFile *contents,
                                 const char *what) {
   const Protocol *protocol = contents->protocol;
-  if (!netlist->scan)
+  if (!netlist->scan || netlist->scan->chains->count == 0)
     fail(ERROR_STATE,
          "%s needs real scan chains, and %s has none: run insert_scan first, or check_scan if it "
          "should have some",
