@@ -1,0 +1,122 @@
+# The fuzzed parsers, for fuzz.c. Each has three scripts, which run in a session:
+#   prepare   loads what the parser needs
+#   seed      writes examples of the format, with names that start with "seed"
+#   read      reads the file "input", and uses what was read
+# tools/fuzz.sh finds the names here.
+
+proc parser {name args} {
+    dict set ::parsers $name [dict merge {prepare {} seed {} files {}} $args]
+}
+
+parser verilog files {examples/designs/*.v examples/rtl/*.v tests/data/*.v} prepare {
+    read_liberty cells.lib
+} seed {
+    read_bench sample.bench; insert_scan -n 2; write_verilog seed.v
+} read {
+    read_verilog input -black_box RAM; check_scan; get_stats
+}
+
+parser stil files tests/data/*.stil prepare {
+    read_verilog chains.v
+} seed {
+    foreach model {loc stuck} {atpg -$model -max_patterns 2; write_patterns seed-$model.stil}
+} read {
+    set_protocol -pi_changes off -observe_po off
+    read_patterns input -format stil; verify_patterns
+}
+
+parser liberty files examples/designs/*.lib read {
+    read_liberty input; read_verilog counter.v; get_stats
+}
+
+parser spf files {tests/data/*.spf tests/data/*.stil} prepare {
+    read_verilog chains.v
+} seed {
+    set_tester_timing -setup {{rst_n 0} {3 rst_n 1 clk P}}
+    atpg -loc -max_patterns 1; write_patterns seed.stil
+} read {
+    read_spf input
+}
+
+parser sdc files {examples/rtl/*.sdc tests/data/*.sdc} prepare {
+    read_liberty cells.lib; read_verilog two_clock_cells.v
+} read {
+    remove_sdc; read_sdc input; get_stats
+}
+
+parser vcd files examples/designs/*.vcd prepare {
+    read_bench counter.bench
+} read {
+    functional_power -vcd input
+}
+
+parser lcp files tests/data/*.lcp prepare {
+    read_liberty cells.lib; read_verilog two_clock_cells.v
+} seed {
+    atpg -stuck -max_patterns 3; write_patterns seed-plain.lcp; write_patterns seed.lcp.gz
+    read_sdc two_clock_cells.sdc; atpg -loc -max_patterns 3; write_patterns seed-timed.lcp
+    remove_sdc; group_chains -n 2; write_patterns seed-grouped.lcp
+} read {
+    remove_sdc; read_patterns input -format lcp; get_stats; report_chains
+}
+
+parser bench files {examples/designs/counter.bench tests/data/*.bench} read {
+    read_bench input; get_stats
+}
+
+parser faults prepare {
+    read_bench sample.bench
+} seed {
+    atpg -loc; write_faults seed.faults
+} read {
+    read_faults input
+}
+
+parser bits prepare {
+    read_bench sample.bench
+} seed {
+    atpg -loc -fill none; write_patterns seed.bits
+} read {
+    read_patterns input -format bits; get_stats
+}
+
+parser bridges prepare {
+    read_bench sample.bench; atpg -stuck
+} seed {
+    redirect seed.txt {foreach fault [get_bridging_faults -pairs 3] {puts [join [lrange $fault 0 1]]}}
+} read {
+    fault_sim -bridging -file input
+}
+
+set root $env(LCPSH_FUZZ_SOURCE)
+set parser [dict get $parsers $env(LCPSH_FUZZ_PARSER)]
+
+proc new_session {} {
+    if {[interp exists session]} {interp delete session}
+    interp create session
+    load {} Lcpsh session
+    session eval "set_threads 1; [dict get $::parser prepare]"
+    set ::uses 0
+}
+
+# A refusal must be one of ours. A session is renewed now and then, since its journal grows. SDC is
+# Tcl and may loop for ever, so its interpreter inherits a time limit.
+proc try_input {bytes} {
+    if {[incr ::uses] > 200} new_session
+    set channel [open input wb]
+    puts -nonewline $channel $bytes
+    close $channel
+    set limited [expr {$::env(LCPSH_FUZZ_PARSER) eq "sdc"}]
+    if {$limited} {interp limit session time -seconds [expr {[clock seconds] + 2}]}
+    try {
+        session eval [dict get $::parser read]
+    } trap LCPSH {} {} trap {TCL LIMIT} {} {}
+}
+
+file copy -force {*}[glob -directory $root examples/designs/{cells.lib,counter.*} tests/data/*] .
+new_session
+session eval [dict get $parser seed]
+file mkdir seeds
+file copy -force {*}[glob -nocomplain seed*.*] \
+    {*}[glob -nocomplain -directory $root -- none {*}[dict get $parser files]] seeds
+new_session
