@@ -3,6 +3,7 @@
 #include "session.h"
 #include "wildcard.h"
 
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -63,17 +64,22 @@ void call_write_line(Call *call, const char *line) {
     fail(ERROR_FILE, "cannot write to standard output: %s", Tcl_ErrnoMsg(Tcl_GetErrno()));
 }
 
+/* A line with room for a path takes no memory, so the summary of a written file cannot fail. */
 void call_print(Call *call, const char *format, ...) {
+  char short_line[2 * PATH_MAX];
   va_list arguments;
   va_start(arguments, format);
-  size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+  size_t size = (size_t)vsnprintf(short_line, sizeof short_line, format, arguments) + 1;
   va_end(arguments);
-  char *line = mem_alloc(call->scratch, 1, size);
-  va_start(arguments, format);
-  (void)vsnprintf(line, size, format, arguments);
-  va_end(arguments);
-  (call->report ? report_note : call_write_line)(call, line);
-  mem_free(line);
+  char *long_line = NULL;
+  if (size > sizeof short_line) {
+    long_line = mem_alloc(call->scratch, 1, size);
+    va_start(arguments, format);
+    (void)vsnprintf(long_line, size, format, arguments);
+    va_end(arguments);
+  }
+  (call->report ? report_note : call_write_line)(call, long_line ? long_line : short_line);
+  mem_free(long_line);
 }
 
 bool call_selects(const Call *call, const char *name) {

@@ -291,8 +291,8 @@ GuardNames guard_write(void *owner, Runtime *runtime, const char *path, const Mo
   write_logic(writer);
   write_estimate(writer, linear_model_threshold(estimate, limit));
   write_top(writer);
-  file_commit(writer->file);
   GuardNames names = {mem_join(owner, module, "_guarded"), mem_string(owner, writer->own[CLOCK])};
+  file_commit(writer->file);
   mem_free(writer);
   return names;
 }
