@@ -2,6 +2,7 @@
 #ifndef LCPSH_ATPG_H
 #define LCPSH_ATPG_H
 
+#include "lcpsh/checkpoints.h"
 #include "lcpsh/context.h"
 #include "lcpsh/power_bounds.h"
 
@@ -13,6 +14,18 @@ typedef struct {
   int before_settling; /* with `settle`: how many a run without it loses */
 } LimitLosses;
 
+/* What searches have found, for another run to make a compact set from. */
+typedef struct {
+  Patterns *tests; /* fully specified, and within the limit */
+  /* For each target. */
+  uint8_t *verdicts;
+  int64_t *easiness; /* the lower, the harder it was to detect */
+  PowerBound *bounds;
+} Findings;
+
+/* No tests, and nothing known. */
+Findings findings_create(void *owner, const Model *model);
+
 typedef struct {
   Effort effort;
   bool compact;           /* dynamic compaction, and compaction after generation */
@@ -21,6 +34,8 @@ typedef struct {
   const Patterns *given;  /* patterns whose detections count already; may be NULL */
   bool settle;            /* at the end, give the exact search each fault that the limit has cost */
   LimitLosses *losses;    /* receives them; may be NULL */
+  const Findings *findings; /* if not NULL, the run aims only at what their tests detect */
+  const CheckpointOptions *checkpoints; /* may be NULL, and must be with `settle` */
 } AtpgOptions;
 
 typedef struct {
@@ -33,6 +48,11 @@ typedef struct {
  * so that the caller can still grade and keep the result. */
 AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
                          uint8_t *verdicts);
+
+/* The searches of a run, without its compaction. It fails if it is cancelled. Runs on different
+ * targets are independent, and their findings can be joined. `known` has verdicts, or is NULL. */
+Findings atpg_find(void *owner, const Context *context, const AtpgOptions *options,
+                   const uint8_t *known);
 
 /* Fewer patterns that detect all that `patterns` do, made by moving the essential faults of some
  * into others. `patterns` must be fully specified and within the limit; so is the result. */

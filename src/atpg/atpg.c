@@ -1,13 +1,22 @@
 /* The order of the phases of test generation. */
 #include "sweep.h"
 
+#include <assert.h>
+#include <string.h>
+
+typedef enum { STAGE_SURVEY, STAGE_GENERATE, STAGE_COMPLETE, STAGE_COMPACT, STAGE_DONE } Stage;
+
 typedef struct {
   Engine *engine;
   const AtpgOptions *options;
+  bool only_finds; /* see atpg_find() */
   uint8_t *verdicts;
   int *wanted;        /* for each target, the detections still to be made */
   Patterns *patterns; /* the best so far, at every moment at which the run can be cancelled */
   const Patterns *given;
+  const IntList *targets; /* that the given patterns leave */
+  Stage stage;
+  IntList aim; /* the stage's targets */
 } Run;
 
 static IntList *list_wanted(Run *run) {
@@ -31,20 +40,12 @@ static IntList *list_wanted(Run *run) {
   return targets;
 }
 
-static void generate(Run *run, const IntList *testable) {
-  Engine *engine = run->engine;
-  SweepPlan plan = {
-      .targets = {mem_copy(engine, testable->items, testable->count, sizeof(int)), testable->count,
-                  0},
-      .searched = testable->count,
-      .patience = run->options->compact ? engine->budget.patience : 0,
-      .wanted = run->wanted,
-  };
-  order_by_key(engine, plan.targets.items, testable->count, engine->easiness);
-  if (engine_limited(engine))
-    engine_find_quiet_vectors(engine);
-  run->patterns = sweep_run(engine, engine, &plan);
-  runtime_poll(engine->context->runtime);
+static IntList *list_testable(const Run *run) {
+  IntList *testable = MEM_NEW(run->engine, IntList);
+  for (int i = 0; i < run->targets->count; i++)
+    if (run->engine->witness[run->targets->items[i]] != NO_PATTERN)
+      LIST_PUSH(testable, *testable, run->targets->items[i]);
+  return testable;
 }
 
 static IntList *select_targets(const Run *run, const IntList *targets, bool detected) {
@@ -55,7 +56,63 @@ static IntList *select_targets(const Run *run, const IntList *targets, bool dete
   return selected;
 }
 
-/* Without a limit, only X sources can leave a target undetected by the sweep. */
+/* Each stage returns the next, and leaves that one's targets in `aim`. */
+
+static void adopt_findings(Run *run, const Findings *findings) {
+  Engine *engine = run->engine;
+  patterns_append_all(engine->witnesses, findings->tests);
+  Grades *grades = grader_run(engine, engine->grader, engine->witnesses, run->targets, 1);
+  if (engine_limited(engine))
+    engine_need_bounds(engine);
+  for (int i = 0; i < run->targets->count; i++) {
+    int target = run->targets->items[i];
+    engine->witness[target] = grades->first[target];
+    engine->easiness[target] = findings->easiness[target];
+    if (engine->bounds)
+      engine->bounds[target] = findings->bounds[target];
+    if (grades->first[target] != NO_PATTERN)
+      run->verdicts[target] = VERDICT_TESTABLE;
+    else if (run->verdicts[target] != VERDICT_TESTABLE)
+      run->verdicts[target] = findings->verdicts[target];
+  }
+  mem_free(grades);
+}
+
+static Stage survey(Run *run) {
+  Engine *engine = run->engine;
+  const AtpgOptions *options = run->options;
+  if (!engine_limited(engine) || options->findings)
+    run->patterns = engine->witnesses;
+  if (options->findings)
+    adopt_findings(run, options->findings);
+  else
+    survey_run(engine, run->targets, run->verdicts);
+  if (run->patterns == engine->witnesses &&
+      (run->only_finds || (!options->compact && options->detections == 1)))
+    return STAGE_DONE;
+  run->aim = *list_testable(run);
+  engine_teach(engine);
+  if (engine_limited(engine))
+    engine_find_quiet_vectors(engine);
+  return STAGE_GENERATE;
+}
+
+static Stage generate(Run *run) {
+  Engine *engine = run->engine;
+  int count = run->aim.count;
+  SweepPlan plan = {
+      .targets = {mem_copy(engine, run->aim.items, count, sizeof(int)), count, 0},
+      .searched = count,
+      .patience = run->options->compact ? engine->budget.patience : 0,
+      .wanted = run->wanted,
+  };
+  order_by_key(engine, plan.targets.items, count, engine->easiness);
+  run->patterns = sweep_run(engine, engine, &plan);
+  runtime_poll(engine->context->runtime);
+  run->aim = *select_targets(run, &run->aim, false);
+  return STAGE_COMPLETE;
+}
+
 static void add_witnesses(Run *run, const IntList *missed) {
   Engine *engine = run->engine;
   bool *added = MEM_ARRAY(engine, bool, engine->witnesses->count);
@@ -67,9 +124,32 @@ static void add_witnesses(Run *run, const IntList *missed) {
   }
 }
 
-/* It comes after all that a plain run does, so it never loses more faults than one. */
-static void settle(Run *run, const IntList *testable) {
+/* Without a limit, only X sources can leave a target undetected by the sweep. */
+static Stage complete(Run *run) {
+  if (engine_limited(run->engine) && !run->options->findings)
+    rescue_run(run->engine, run->patterns, &run->aim);
+  else
+    add_witnesses(run, &run->aim);
+  if (run->only_finds)
+    return STAGE_DONE;
+  bool drops_some = run->aim.count > 0 && run->options->detections == 1 && run->options->compact;
+  run->aim = *(drops_some ? select_targets(run, list_testable(run), true) : list_testable(run));
+  return STAGE_COMPACT;
+}
+
+static Stage compact(Run *run) {
   Engine *engine = run->engine;
+  if (run->options->detections > 1)
+    repeat_run(engine, &run->patterns, run->given, &run->aim, run->options->detections);
+  else if (run->options->compact)
+    shrink_run(engine, &run->patterns, &run->aim);
+  return STAGE_DONE;
+}
+
+/* It comes after all that a plain run does, so it never loses more faults than one. */
+static void settle(Run *run) {
+  Engine *engine = run->engine;
+  const IntList *testable = list_testable(run);
   const IntList *lost = select_targets(run, testable, false);
   for (int i = 0; run->options->losses && i < lost->count; i++)
     run->options->losses->before_settling += engine->model->targets[lost->items[i]].weight;
@@ -79,51 +159,99 @@ static void settle(Run *run, const IntList *testable) {
     shrink_run(engine, &run->patterns, select_targets(run, testable, true));
 }
 
-static void run_phases(void *argument) {
-  Run *run = argument;
+static void carry_run(Archive *archive, void *state) {
+  Run *run = state;
   Engine *engine = run->engine;
-  IntList *targets = list_wanted(run);
-  if (!engine_limited(engine))
+  int stage = (int)run->stage;
+  archive_carry_int(archive, &stage, STAGE_SURVEY, STAGE_DONE);
+  run->stage = (Stage)stage;
+  engine_carry(archive, engine);
+  archive_carry_bytes(archive, run->verdicts, engine->model->target_count, VERDICT_ABORTED);
+  archive_carry_ascending(archive, engine, &run->aim, engine->model->target_count);
+  for (int i = 0; i < run->aim.count; i++)
+    archive_need(archive, engine->witness[run->aim.items[i]] != NO_PATTERN, "a fault has no test");
+  bool only_witnesses = run->patterns == engine->witnesses;
+  archive_carry_flag(archive, &only_witnesses);
+  if (only_witnesses)
     run->patterns = engine->witnesses;
-  survey_run(engine, targets, run->verdicts);
-  if (!engine_limited(engine) && !run->options->compact && run->options->detections == 1)
-    return;
-
-  IntList testable = {0};
-  for (int i = 0; i < targets->count; i++)
-    if (engine->witness[targets->items[i]] != NO_PATTERN)
-      LIST_PUSH(engine, testable, targets->items[i]);
-  engine_teach(engine);
-  generate(run, &testable);
-  const IntList *missed = select_targets(run, &testable, false);
-  if (engine_limited(engine))
-    rescue_run(engine, run->patterns, missed);
   else
-    add_witnesses(run, missed);
-  if (run->options->detections > 1)
-    repeat_run(engine, &run->patterns, run->given, &testable, run->options->detections);
-  else if (run->options->compact)
-    shrink_run(engine, &run->patterns,
-               missed->count > 0 ? select_targets(run, &testable, true) : &testable);
-  if (engine_limited(engine) && run->options->settle)
-    settle(run, &testable);
+    archive_carry_patterns(archive, run->patterns);
 }
 
-AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
-                         uint8_t *verdicts) {
+static void run_stages(void *argument) {
+  static Stage (*const stages[])(Run *) = {survey, generate, complete, compact};
+  Run *run = argument;
+  Engine *engine = run->engine;
+  run->targets = list_wanted(run);
+  engine->checkpoints = checkpoints_start(engine, engine->context->runtime,
+                                          run->options->checkpoints, carry_run, run);
+  while (run->stage != STAGE_DONE) {
+    run->stage = stages[run->stage](run);
+    if (run->stage == STAGE_DONE)
+      checkpoints_finish(engine->checkpoints);
+    else
+      checkpoints_offer(engine->checkpoints, NULL, NULL);
+  }
+  if (engine_limited(engine) && run->options->settle)
+    settle(run);
+}
+
+static Run run_start(void *owner, const Context *context, const AtpgOptions *options,
+                     uint8_t *verdicts) {
+  assert(!options->settle || !options->checkpoints);
   Engine *engine = engine_create(owner, context, options->effort);
   Run run = {.engine = engine,
              .options = options,
              .wanted = MEM_ARRAY(engine, int, context->model->target_count),
              .patterns = patterns_create(engine, context->model->width)};
   run.verdicts = verdicts;
-  bool finished = runtime_survive_cancel(context->runtime, run_phases, &run);
-  AtpgResult result = {mem_move(run.patterns, owner), !finished};
-  for (int target = 0; options->losses && target < context->model->target_count; target++)
-    options->losses->bounds[target] = engine->bounds ? engine->bounds[target] : UNKNOWN_BOUND;
-  mem_free(engine);
-  protocol_enforce(context->model->protocol, result.patterns);
-  return result;
+  return run;
+}
+
+/* Frees the engine, and returns the patterns. */
+static Patterns *run_end(void *owner, const Run *run) {
+  const Model *model = run->engine->model;
+  const PowerBound *bounds = run->engine->bounds;
+  LimitLosses *losses = run->options->losses;
+  for (int target = 0; losses && target < model->target_count; target++)
+    losses->bounds[target] = bounds ? bounds[target] : UNKNOWN_BOUND;
+  mem_move(run->patterns, owner);
+  mem_free(run->engine);
+  protocol_enforce(model->protocol, run->patterns);
+  return run->patterns;
+}
+
+AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
+                         uint8_t *verdicts) {
+  Run run = run_start(owner, context, options, verdicts);
+  bool finished = runtime_survive_cancel(context->runtime, run_stages, &run);
+  return (AtpgResult){run_end(owner, &run), !finished};
+}
+
+Findings findings_create(void *owner, const Model *model) {
+  Findings findings = {patterns_create(owner, model->width),
+                       MEM_ARRAY(owner, uint8_t, model->target_count),
+                       MEM_ARRAY(owner, int64_t, model->target_count),
+                       MEM_ARRAY(owner, PowerBound, model->target_count)};
+  for (int target = 0; target < model->target_count; target++)
+    findings.bounds[target] = UNKNOWN_BOUND;
+  return findings;
+}
+
+Findings atpg_find(void *owner, const Context *context, const AtpgOptions *options,
+                   const uint8_t *known) {
+  size_t count = (size_t)context->model->target_count;
+  Findings findings = findings_create(owner, context->model);
+  if (known)
+    memcpy(findings.verdicts, known, count);
+  AtpgOptions own = *options;
+  own.losses = &(LimitLosses){.bounds = findings.bounds};
+  Run run = run_start(owner, context, &own, findings.verdicts);
+  run.only_finds = true;
+  run_stages(&run);
+  memcpy(findings.easiness, run.engine->easiness, count * sizeof *findings.easiness);
+  findings.tests = run_end(owner, &run);
+  return findings;
 }
 
 Patterns *atpg_shrink(void *owner, const Context *context, const Patterns *patterns,

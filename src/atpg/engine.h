@@ -51,6 +51,7 @@ typedef struct {
   Facts facts;
   Implications *implications;
   int teachings; /* how often those have been built */
+  int facts_taught;
   Grader *grader;
   int worker_count; /* one for each thread, and the spares of a sweep */
   void **worker_owners;
@@ -63,13 +64,20 @@ typedef struct {
   PowerBound *bounds; /* NULL until there is a rescue */
   Patterns *witnesses;
 
-  Patterns *quiet; /* under a limit, low-power vectors for new patterns to start from */
+  Patterns *quiet;          /* under a limit, low-power vectors for new patterns to start from */
+  Checkpoints *checkpoints; /* NULL if there are none */
 } Engine;
 
 Engine *engine_create(void *owner, const Context *context, Effort effort);
 
 /* Builds the implications again, with all the facts. Each worker takes them up at its next job. */
 void engine_teach(Engine *engine);
+
+/* For checkpoints: all that the engine keeps from one phase to the next. */
+void engine_carry(Archive *archive, Engine *engine);
+
+/* Makes the engine's bounds, unless it has them. */
+void engine_need_bounds(Engine *engine);
 
 /* For use by that worker's own jobs. */
 Worker *engine_worker(Engine *engine, int number);
@@ -89,7 +97,8 @@ void worker_load_random(Worker *worker, Random *random);
 void worker_load_row(Worker *worker, const Patterns *patterns, int row);
 
 /* The phases. Their target lists are ascending. If one is cancelled it fails, but what it has
- * written through its arguments is whole. */
+ * written through its arguments is whole. After a checkpoint, a phase is called with the same
+ * arguments again, but for the patterns that it had added to them. */
 
 /* survey.c. Settles which targets are testable, ignoring power. Fills in their verdicts, and the
  * engine's witnesses and easiness. */

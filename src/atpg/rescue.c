@@ -34,7 +34,11 @@ typedef struct {
   Patterns *best;  /* the test with the lowest power of each; at first its witness */
   Patterns *rescued;
 
+  int exact_passes; /* that have ended */
+
   /* The pass under way. */
+  bool exact_begun;
+  int open;                 /* count_open() before it began */
   int test;                 /* which local attempt it is, for each pending target */
   const LimitBudget *exact; /* NULL in a local pass */
   bool far_only;            /* an exact pass takes only the far misses */
@@ -189,8 +193,8 @@ static bool is_due(const Rescue *rescue, int target) {
 static void run_round(Rescue *rescue, int count) {
   Engine *engine = rescue->engine;
   runtime_say(engine->context->runtime, MESSAGE_PROGRESS,
-              "power: %d fault classes have no safe test yet, %s attempt %d", rescue->pending.count,
-              rescue->exact ? "exact search before" : "local", rescue->test + 1);
+              "power: %d fault classes have no safe test yet, %s search", rescue->pending.count,
+              rescue->exact ? "exact" : "local");
   if (!rescue->exact || rescue->exact->improve)
     rescue->seed = engine_next_seed(engine);
   patterns_resize(rescue->batch, 0);
@@ -207,6 +211,31 @@ static void run_round(Rescue *rescue, int count) {
   drop_rescued(rescue);
 }
 
+/* Between rounds. */
+static void carry_rescue(Archive *archive, void *state) {
+  Rescue *rescue = state;
+  int rows = rescue->best->count;
+  archive_carry_ascending(archive, rescue, &rescue->pending, rescue->engine->model->target_count);
+  for (int i = 0; i < rescue->pending.count; i++) {
+    Record *record = &rescue->records[rescue->pending.items[i]];
+    archive_carry_int(archive, &record->attempts, 0, INT16_MAX);
+    archive_carry(archive, &record->lowest, 0, INT64_MAX);
+    archive_carry_flag(archive, &record->solved);
+    archive_carry_flag(archive, &record->hopeless);
+  }
+  archive_carry_patterns(archive, rescue->best);
+  archive_need(archive, rescue->best->count == rows && rescue->pending.count <= rows,
+               "it is for other faults");
+  archive_carry_patterns(archive, rescue->rescued);
+  archive_carry_int(archive, &rescue->exact_passes, 0, 1);
+  archive_carry_flag(archive, &rescue->exact_begun);
+  archive_carry_int(archive, &rescue->open, 0, rows);
+  archive_carry_int(archive, &rescue->test, 0, INT16_MAX);
+  int64_t seed = (int64_t)rescue->seed;
+  archive_carry(archive, &seed, INT64_MIN, INT64_MAX);
+  rescue->seed = (uint64_t)seed;
+}
+
 /* Gives each target that is due one attempt. A round takes targets from all over the list, since
  * neighbours are often rescued by one pattern. */
 static void attempt_each(Rescue *rescue) {
@@ -219,6 +248,7 @@ static void attempt_each(Rescue *rescue) {
     int count = min_int(due.count, ROUND_TARGETS);
     if (count == 0)
       break;
+    checkpoints_offer(rescue->engine->checkpoints, carry_rescue, rescue);
     if (!rescue->exact)
       count = max_int(count, FEWEST_JOBS);
     for (int job = 0; job < count; job++) {
@@ -239,12 +269,15 @@ static void pass_locally(Rescue *rescue, int end) {
 }
 
 static void pass_exactly(Rescue *rescue, LimitBudget budget, bool far_only) {
-  for (int i = 0; i < rescue->pending.count; i++)
+  for (int i = 0; !rescue->exact_begun && i < rescue->pending.count; i++)
     rescue->records[rescue->pending.items[i]].solved = false;
+  rescue->exact_begun = true;
   rescue->exact = &budget;
   rescue->far_only = far_only;
   attempt_each(rescue);
   rescue->exact = NULL;
+  rescue->exact_begun = false;
+  rescue->exact_passes++;
 }
 
 /* The pending targets that are not hopeless. */
@@ -257,7 +290,9 @@ static int count_open(const Rescue *rescue) {
 
 /* The last exact search. Each target gets an equal share of the total work, or else `least`. */
 static void pass_deeply(Rescue *rescue, int64_t least, int64_t pricing) {
-  int64_t share = rescue->engine->budget.total_work / max_int(count_open(rescue), FEWEST_SHARES);
+  if (!rescue->exact_begun)
+    rescue->open = count_open(rescue);
+  int64_t share = rescue->engine->budget.total_work / max_int(rescue->open, FEWEST_SHARES);
   int64_t work = share > least ? share : least;
   int64_t adding = work / 4;
   pass_exactly(rescue, (LimitBudget){work - adding, adding, pricing, .improve = improve_solution},
@@ -266,11 +301,7 @@ static void pass_deeply(Rescue *rescue, int64_t least, int64_t pricing) {
 
 static Rescue *rescue_start(Engine *engine, Patterns *patterns, const IntList *targets) {
   int target_count = engine->model->target_count;
-  if (!engine->bounds) {
-    engine->bounds = MEM_ARRAY(engine, PowerBound, target_count);
-    for (int target = 0; target < target_count; target++)
-      engine->bounds[target] = UNKNOWN_BOUND;
-  }
+  engine_need_bounds(engine);
   Rescue *rescue = MEM_NEW(engine, Rescue);
   *rescue = (Rescue){
       .engine = engine,
@@ -318,8 +349,10 @@ static void rescue_finish(Rescue *rescue) {
 void rescue_run(Engine *engine, Patterns *patterns, const IntList *targets) {
   const Budget *budget = &engine->budget;
   Rescue *rescue = rescue_start(engine, patterns, targets);
+  checkpoints_resume(engine->checkpoints, carry_rescue, rescue);
   pass_locally(rescue, budget->deep_work > 0 ? 0 : 1);
-  pass_exactly(rescue, (LimitBudget){.bounding = budget->quick_work}, budget->deep_work == 0);
+  if (rescue->exact_passes == 0)
+    pass_exactly(rescue, (LimitBudget){.bounding = budget->quick_work}, budget->deep_work == 0);
   pass_locally(rescue, NEAR_MISS_FACTOR * budget->rescue_tests);
   if (budget->deep_work > 0)
     pass_deeply(rescue, budget->deep_work, 0);

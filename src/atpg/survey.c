@@ -240,6 +240,20 @@ static void list_pending(Survey *survey, const IntList *targets) {
   }
 }
 
+static void carry_survey(Archive *archive, void *state) {
+  Survey *survey = state;
+  archive_carry_ascending(archive, survey, &survey->pending, survey->engine->model->target_count);
+  archive_carry_int(archive, &survey->simulated, 1, INT32_MAX / 2);
+  archive_carry(archive, &survey->untaught_work, 0, INT64_MAX / 2);
+}
+
+static void try_random_patterns(Survey *survey, const IntList *targets) {
+  list_pending(survey, targets);
+  do
+    start_batch(survey, RANDOM_BATCH);
+  while (drop_detected(survey) >= RANDOM_YIELD * most_layers(survey->engine->model));
+}
+
 void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts) {
   Runtime *runtime = engine->context->runtime;
   Survey *survey = MEM_NEW(engine, Survey);
@@ -250,13 +264,10 @@ void survey_run(Engine *engine, const IntList *targets, uint8_t *verdicts) {
   survey->settled = MEM_ARRAY(survey, bool, engine->model->target_count);
   for (int job = 0; job < MOST_JOBS; job++)
     survey->results[job] = MEM_NEW(survey, JobResult);
-  list_pending(survey, targets);
-
-  do
-    start_batch(survey, RANDOM_BATCH);
-  while (drop_detected(survey) >= RANDOM_YIELD * most_layers(engine->model));
-
+  if (!checkpoints_resume(engine->checkpoints, carry_survey, survey))
+    try_random_patterns(survey, targets);
   while (survey->pending.count > 0) {
+    checkpoints_offer(engine->checkpoints, carry_survey, survey);
     runtime_say(runtime, MESSAGE_PROGRESS, "testability: %d of %d fault classes left",
                 survey->pending.count, targets->count);
     search_round(survey);

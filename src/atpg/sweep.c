@@ -8,6 +8,9 @@
 
 enum { CHUNK_SIZE = 16, SHORTEST_LAG = 4, LONGEST_LAG = 32 };
 
+/* For checkpoints, a sweep pauses after each of its turns has been taken this often. */
+enum { LAPS_BETWEEN_PAUSES = 16 };
+
 /* A stretch of the list. Only one pattern at a time is in it. */
 typedef struct {
   int targets[CHUNK_SIZE];
@@ -46,6 +49,7 @@ struct Sweep {
   Patterns *patterns;
   _Alignas(64) atomic_int finished; /* turns; they end in order */
   atomic_int last_turn;
+  int pause;                    /* the first turn that must not start yet */
   _Alignas(64) atomic_int left; /* targets still on the list, for progress rows */
 };
 
@@ -152,7 +156,7 @@ static bool advance(Turn *turn) {
   Sweep *sweep = turn->sweep;
   bool moved = !turn->started;
   if (!turn->started) {
-    if (turn->number > atomic_load(&sweep->last_turn) ||
+    if (turn->number > atomic_load(&sweep->last_turn) || turn->number >= sweep->pause ||
         (sweep->plan->old && turn->number - sweep->lag >= atomic_load(&sweep->finished)))
       return false;
     turn->worker = engine_worker(sweep->engine, turn->number % sweep->turn_count);
@@ -199,10 +203,14 @@ static void show_progress(Sweep *sweep) {
               all, all > 0 ? 100.0 * (all - left) / all : 100);
 }
 
+static bool unfinished(Sweep *sweep) {
+  return atomic_load(&sweep->finished) <= atomic_load(&sweep->last_turn) && !stopping(sweep);
+}
+
 static void work(void *argument, int job, int thread) {
   (void)job;
   Sweep *sweep = argument;
-  while (atomic_load(&sweep->finished) <= atomic_load(&sweep->last_turn) && !stopping(sweep)) {
+  while (unfinished(sweep) && atomic_load(&sweep->finished) < sweep->pause) {
     if (!advance_oldest(sweep))
       sched_yield();
     else if (thread == 0)
@@ -242,6 +250,54 @@ static void lay_out_list(Sweep *sweep) {
   }
 }
 
+/* A chunk only ever loses targets, so a checkpoint says which it still has. */
+static void carry_list(Archive *archive, Sweep *sweep) {
+  int count = sweep->engine->model->target_count;
+  bool reading = archive_is_reading(archive);
+  uint8_t *listed = MEM_ARRAY(archive, uint8_t, count);
+  for (int chunk = 0; !reading && chunk < sweep->chunk_count; chunk++)
+    for (int i = 0; i < sweep->chunk_sizes[chunk]; i++)
+      listed[sweep->chunks[chunk].targets[i]] = true;
+  archive_carry_bytes(archive, listed, count, true);
+  for (int chunk = 0; reading && chunk < sweep->chunk_count; chunk++) {
+    int *targets = sweep->chunks[chunk].targets;
+    int kept = 0;
+    for (int i = 0; i < sweep->chunk_sizes[chunk]; i++)
+      if (listed[targets[i]])
+        targets[kept++] = targets[i];
+    atomic_fetch_sub(&sweep->left, sweep->chunk_sizes[chunk] - kept);
+    sweep->chunk_sizes[chunk] = (uint8_t)kept;
+  }
+}
+
+/* At a pause, when no turn is under way. */
+static void carry_sweep(Archive *archive, void *state) {
+  Sweep *sweep = state;
+  int64_t seed = (int64_t)sweep->seed;
+  archive_carry(archive, &seed, INT64_MIN, INT64_MAX);
+  sweep->seed = (uint64_t)seed;
+  archive_carry_patterns(archive, sweep->patterns);
+  int finished = atomic_load(&sweep->finished);
+  archive_carry_int(archive, &finished, 0,
+                    sweep->plan->old ? sweep->plan->old->count : sweep->patterns->count);
+  atomic_store(&sweep->finished, finished);
+  for (int target = 0; target < sweep->engine->model->target_count; target++)
+    archive_carry_int(archive, &sweep->plan->wanted[target], 0, INT16_MAX);
+  carry_list(archive, sweep);
+}
+
+static void line_up_turns(Sweep *sweep) {
+  int first = atomic_load(&sweep->finished);
+  sweep->turn_count = sweep->engine->worker_count;
+  sweep->turns = MEM_ARRAY(sweep, Turn, sweep->turn_count);
+  for (int number = first; number < first + sweep->turn_count; number++) {
+    Turn *turn = &sweep->turns[number % sweep->turn_count];
+    turn->sweep = sweep;
+    turn->number = number;
+    atomic_init(&turn->progress, (long long)first * (sweep->chunk_count + 1) - 1);
+  }
+}
+
 Patterns *sweep_run(void *owner, Engine *engine, const SweepPlan *plan) {
   Runtime *runtime = engine->context->runtime;
   Patterns *patterns = patterns_create(owner, engine->model->width);
@@ -249,15 +305,17 @@ Patterns *sweep_run(void *owner, Engine *engine, const SweepPlan *plan) {
   sweep->engine = engine;
   sweep->plan = plan;
   sweep->patterns = patterns;
-  sweep->seed = engine_next_seed(engine);
-  sweep->turn_count = engine->worker_count;
-  sweep->turns = MEM_ARRAY(sweep, Turn, sweep->turn_count);
-  for (int number = 0; number < sweep->turn_count; number++) {
-    sweep->turns[number].sweep = sweep;
-    sweep->turns[number].number = number;
-  }
   lay_out_list(sweep);
-  runtime_parallel(runtime, runtime->threads, work, sweep);
+  if (!checkpoints_resume(engine->checkpoints, carry_sweep, sweep))
+    sweep->seed = engine_next_seed(engine);
+  line_up_turns(sweep);
+  while (unfinished(sweep)) {
+    checkpoints_offer(engine->checkpoints, carry_sweep, sweep);
+    sweep->pause = engine->checkpoints
+                       ? atomic_load(&sweep->finished) + LAPS_BETWEEN_PAUSES * sweep->turn_count
+                       : INT_MAX;
+    runtime_parallel(runtime, runtime->threads, work, sweep);
+  }
   mem_free(sweep);
   return patterns;
 }

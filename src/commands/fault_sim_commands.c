@@ -1,6 +1,7 @@
 #include "fault_sim_commands.h"
 
 #include "bridge_options.h"
+#include "shards.h"
 #include "tally.h"
 
 enum { MODEL_BRIDGING = -1 };
@@ -45,20 +46,53 @@ static void simulate_bridges(Call *call) {
   dict_put_real(call->result, "bce_plus", 100 * grades->estimate);
 }
 
-static void run_fault_sim(Call *call) {
+static int graded_model(const Call *call) {
+  return arg(call, "model")->given ? arg_int(call, "model")
+                                   : (int)state_protocol(&call->state)->fault_model;
+}
+
+static ShardTask prepare(Call *call, bool splits) {
+  state_need_patterns(&call->state);
+  int model = graded_model(call);
+  if (model == MODEL_BRIDGING && splits)
+    fail(ERROR_USAGE, "bridging faults cannot be split into shards");
+  if (model != MODEL_BRIDGING && arg_bridge_option(call))
+    fail(ERROR_USAGE, "%s applies only with -bridging", arg_bridge_option(call));
+  return (ShardTask){.fault_model = model == FAULTS_STUCK ? FAULTS_STUCK : FAULTS_LOC};
+}
+
+/* As count_detected(), but the shards have done the simulation. */
+static int count_found(State *state, FaultModel fault_model, const Findings *findings) {
+  State other = *state;
+  state_set_fault_model(&other, fault_model);
+  const Model *model = state_model(&other);
+  uint8_t *verdicts = state_edit_verdicts(other.setup == state->setup ? state : &other);
+  int detected = 0;
+  for (int target = 0; target < model->target_count; target++)
+    if (findings->verdicts[target] == VERDICT_TESTABLE) {
+      verdicts[target] = VERDICT_TESTABLE;
+      detected += model->targets[target].weight;
+    }
+  return detected;
+}
+
+static void complete(Call *call, const Findings *findings, int shards) {
   State *state = &call->state;
-  state_need_patterns(state);
-  int model =
-      arg(call, "model")->given ? arg_int(call, "model") : (int)state_protocol(state)->fault_model;
-  if (model == MODEL_BRIDGING) {
+  if (graded_model(call) == MODEL_BRIDGING) {
     simulate_bridges(call);
     return;
   }
-  if (arg_bridge_option(call))
-    fail(ERROR_USAGE, "%s applies only with -bridging", arg_bridge_option(call));
+  FaultModel model = (FaultModel)graded_model(call);
   int faults = state_fault_count(state);
-  summarise(call, fault_model_title((FaultModel)model), count_detected(state, (FaultModel)model),
-            faults, faults_count(state_netlist(state)) - faults);
+  summarise(call, fault_model_title(model),
+            shards > 0 ? count_found(state, model, findings) : count_detected(state, model), faults,
+            faults_count(state_netlist(state)) - faults);
+}
+
+const Shardable fault_sim_shardable = {&fault_sim_command, prepare, complete};
+
+static void run_fault_sim(Call *call) {
+  shardable_run(call, &fault_sim_shardable);
 }
 
 static const Choice graded_models[] = {
@@ -77,10 +111,11 @@ const Command fault_sim_command = {
                "with one capture pulse, and only between lines of which neither feeds the other.",
     .returns = "A dict of `faults`, `detected`, `patterns` and `fault_coverage`. With `-bridging`, "
                "also `pairs`, and `bce_plus`: a percentage that estimates the coverage of all "
-               "bridges from the stuck-at detections.",
+               "bridges from the stuck-at detections. With `-shards`, also `resubmitted`.",
     .options =
-        (const Option[]){{"model", OPTION_SWITCH, .choices = graded_models}, BRIDGE_OPTIONS, {0}},
-    .example = "fault_sim -stuck; fault_sim -loc\n"
+        (const Option[]){
+            {"model", OPTION_SWITCH, .choices = graded_models}, SHARDS_OPTION, BRIDGE_OPTIONS, {0}},
+    .example = "fault_sim -stuck; fault_sim -loc -shards 2\n"
                "fault_sim -bridging -pairs 1000 -seed 2 -branches\n"
                "fault_sim -bridging -bridges [list [lrange [get_cells] 0 1]]\n"
                "set f [open pairs.txt w]; puts $f [join [lrange [get_cells] 0 1]]; close $f; "

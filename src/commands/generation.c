@@ -2,6 +2,11 @@
 
 #include "fault_bounds.h"
 
+void apply_fault_model(Call *call, State *state) {
+  if (arg(call, "model")->given)
+    state_set_fault_model(state, (FaultModel)arg_int(call, "model"));
+}
+
 /* A proof or a detection is for good; a search that gave up says least. */
 static void recall_verdicts(uint8_t *verdicts, const Verdicts *known) {
   for (int target = 0; known && target < known->count; target++)

@@ -1,126 +1,10 @@
 /* Commands that generate patterns. */
-#include "fault_names.h"
-#include "fill_command.h"
 #include "generation.h"
 #include "sweep_record.h"
 #include "tally.h"
 
 const Choice effort_choices[] = {
     {"low", EFFORT_LOW, NULL}, {"medium", EFFORT_MEDIUM, NULL}, {"high", EFFORT_HIGH, NULL}, {0}};
-
-static const Choice compactions[] = {{"none", COMPACT_NONE, NULL},
-                                     {"static", COMPACT_STATIC, NULL},
-                                     {"dynamic", COMPACT_DYNAMIC, NULL},
-                                     {0}};
-
-static void apply_fault_model(Call *call, State *state) {
-  if (arg(call, "model")->given)
-    state_set_fault_model(state, (FaultModel)arg_int(call, "model"));
-}
-
-/* Cubes pass if some completion of each is known to be safe. */
-static void need_safe_start(const State *state) {
-  state_need_safe(state);
-  if (!state_limited(state) || state->tests->cubes == 0)
-    return;
-  const Patterns *rows = state->tests->completions;
-  Context context = state_context(state);
-  if (grade_by_safety(state->scratch, &context, rows ? rows : state->tests->patterns, false)->count)
-    fail(ERROR_STATE, "some cubes may be above the limit: run fill, then synth_safe if need be");
-}
-
-static void start_from_patterns(Call *call) {
-  State *state = &call->state;
-  FaultModel theirs = state_protocol(state)->fault_model;
-  apply_fault_model(call, state);
-  need_safe_start(state);
-  if (state_protocol(state)->fault_model != theirs)
-    runtime_say(state->runtime, MESSAGE_NOTE, "the %s patterns now count as %s patterns",
-                fault_model_title(theirs), fault_model_title(state_protocol(state)->fault_model));
-}
-
-static FlowOptions flow_options(Call *call) {
-  FlowOptions options = {
-      .atpg = {.effort = (Effort)arg_int(call, "-effort"), .detections = arg_int(call, "-ndetect")},
-      .compaction = (Compaction)arg_int(call, "-compact"),
-      .max_patterns = arg_int(call, "-max_patterns"),
-      .coverage_goal = arg(call, "-coverage")->real / 100};
-  if (arg(call, "-faults")->given)
-    options.atpg.targets = fault_list_to_targets(call, arg(call, "-faults"));
-  int fill = arg_int(call, "-fill");
-  if (!arg(call, "-fill")->given) {
-    options.finish = FINISH_AS_GENERATED;
-  } else if (fill == FILL_CHOICE_NONE) {
-    options.finish = FINISH_CUBES;
-  } else if (fill == FILL_CHOICE_BEST) {
-    options.finish = FINISH_BEST;
-  } else if (fill == FILL_CHOICE_MFA) {
-    options.finish = FINISH_DEFECT_AWARE;
-    options.exclusions = call->state.setup->exclusions;
-  } else {
-    options.finish = FINISH_FILL;
-    options.fill = (FillMethod)fill;
-  }
-  return options;
-}
-
-static void run_atpg(Call *call) {
-  State *state = &call->state;
-  state_need_design(state);
-  if (arg(call, "-append")->given && state->tests) {
-    start_from_patterns(call);
-  } else {
-    state_clear_patterns(state);
-    apply_fault_model(call, state);
-  }
-  FlowResult result = generate_patterns(state, flow_options(call));
-  int added = result.patterns->count;
-  call->keep_if_interrupted = added > 0;
-  if (result.interrupted) {
-    call_print(call, "atpg: stopped early, and kept %d new pattern%s", added, plural(added));
-    fail(ERROR_INTERRUPTED, "interrupted");
-  }
-  tally_summarise(call);
-  dict_put_int(call->result, "added", added);
-}
-
-static const Option atpg_options[] = {
-    {"model", OPTION_SWITCH, .choices = fault_model_choices},
-    {"-compact", OPTION_CHOICE, .choices = compactions, .fallback = "dynamic",
-     .help = "`static` merges compatible cubes, then runs double detection. `dynamic` aims each "
-             "pattern at many faults, and gives the smallest sets."},
-    {"-fill", OPTION_CHOICE, .value = "METHOD", .choices = fill_choices,
-     .help = "A method of `fill`, or `none` to keep the X bits. Without it the fill is random, or "
-             "under a limit one that keeps to it. `best` and `mfa` also keep to the limit, and the "
-             "cubes "
-             "of `none` can; the others report the unsafe patterns that they make."},
-    {"-append", OPTION_FLAG,
-     .help = "Keep the current patterns, which must be safe, and add to them."},
-    EFFORT_OPTION,
-    {"-max_patterns", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
-     .help = "Make at most this many new patterns."},
-    {"-coverage", OPTION_REAL, .value = "PERCENT", .min = 1, .max = 100,
-     .help = "Keep only the patterns that it takes to detect this share of the testable faults."},
-    {"-ndetect", OPTION_INTEGER, .value = "N", .min = 1, .max = 100, .fallback = "1",
-     .help = "Detect each fault with this many different patterns, where there are so many."},
-    {"-faults", OPTION_LIST, .value = "FAULTS",
-     .help = "Aim only at these faults, named as by `get_faults`, less any that are excluded."},
-    {0}};
-
-static const Command atpg = {
-    "atpg",
-    COMMAND_WORK,
-    run_atpg,
-    .summary = "Generate patterns, within the power limit if one is set",
-    .details = "The fault model becomes the session's, which is `-loc` at first. The new patterns "
-               "replace the current ones. Under a limit, each turns off the clock gates that it "
-               "does not need. Ctrl-C keeps those made so far.",
-    .returns = "The dict of `get_stats`, and `added`: the number of new patterns.",
-    .options = atpg_options,
-    .example = "set_power_limit -toggles 50%; atpg -loc\n"
-               "atpg -stuck -compact static -fill adjacent -effort high -coverage 95\n"
-               "atpg -append -ndetect 2 -max_patterns 10 -faults [lrange [get_faults] 0 9]",
-};
 
 /* The limits or ratios to try: the list itself, or with -steps the range between its two items. */
 static const double *sweep_points(Call *call, int *count) {
@@ -239,5 +123,5 @@ static const Command sweep_power = {
                "sweep_power -stuck -metric toggles -limits {2 4} -effort low",
 };
 
-const CommandGroup generation_commands = {"Generation",
-                                          (const Command *const[]){&atpg, &sweep_power, NULL}};
+const CommandGroup generation_commands = {
+    "Generation", (const Command *const[]){&atpg_command, &sweep_power, NULL}};
