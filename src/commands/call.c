@@ -115,3 +115,16 @@ void dict_put_text(Tcl_Obj *dict, const char *key, const char *text) {
 void list_add(Tcl_Obj *list, Tcl_Obj *item) {
   Tcl_ListObjAppendElement(NULL, list, item);
 }
+
+void call_need_room(Call *call, int64_t item_bytes) {
+  enum { BATCH_BYTES = 1 << 20, ITEM_OVERHEAD = 256, MARGIN = 4 };
+  int count = 0;
+  Tcl_ListObjLength(NULL, call->result, &count);
+  item_bytes += ITEM_OVERHEAD;
+  int64_t batch = BATCH_BYTES / item_bytes + 1;
+  /* The list itself may double, and be copied. */
+  if ((count + 1) % batch == 0)
+    mem_free(mem_alloc(
+        call->scratch,
+        MARGIN * batch * item_bytes + 2 * (int64_t)count * (int64_t)sizeof(Tcl_Obj *), 1));
+}

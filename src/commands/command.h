@@ -205,6 +205,11 @@ void dict_put_real(Tcl_Obj *dict, const char *key, double value);
 void dict_put_text(Tcl_Obj *dict, const char *key, const char *text);
 void list_add(Tcl_Obj *list, Tcl_Obj *item);
 
+/* Tcl ends the process if it runs out of memory. So a query whose list can be long calls this
+ * before it makes each item, with about the bytes of one, and fails while there is still some left.
+ */
+void call_need_room(Call *call, int64_t item_bytes);
+
 /* help.c */
 
 /* Defines lcpsh::table and the procedures that format it. Returns a Tcl status. */

@@ -173,6 +173,7 @@ static void run_get_deviations(Call *call) {
     runtime_poll(state->runtime);
     const OutputDeviation *outputs = deviation_sim_run(sim, patterns, first);
     for (int lane = 0; lane < min_int(DEVIATION_LANES, patterns->count - first); lane++) {
+      call_need_room(call, (int64_t)width * RESPONSE_COUNT * (int64_t)sizeof(Tcl_Obj));
       Tcl_Obj *responses[] = {list_deviations(outputs, width, lane),
                               list_deviations(outputs + width, width, lane)};
       list_add(call->result, Tcl_NewListObj(RESPONSE_COUNT, responses));

@@ -100,6 +100,7 @@ static void run_get_faults(Call *call) {
   Selection selection = select_faults(call, false);
   bool with_power = arg(call, "-power")->given;
   for (int i = 0; i < selection.faults.count; i++) {
+    call_need_room(call, 0);
     Tcl_Obj *fault = fault_to_tcl(&call->state, selection.faults.items[i]);
     if (with_power) {
       PowerBound bound = launch_bound(&call->state, &selection, selection.faults.items[i]);

@@ -233,6 +233,7 @@ static void run_get_patterns(Call *call) {
     runtime_poll(state->runtime);
     for (int column = 0; column < width; column++)
       text[column] = logic_letters[patterns_get(state->tests->patterns, row, column)];
+    call_need_room(call, width);
     list_add(call->result, Tcl_NewStringObj(text, width));
   }
 }
