@@ -118,6 +118,7 @@ void list_add(Tcl_Obj *list, Tcl_Obj *item) {
 
 void call_need_room(Call *call, int64_t item_bytes) {
   enum { BATCH_BYTES = 1 << 20, ITEM_OVERHEAD = 256, MARGIN = 4 };
+  runtime_poll(call->state.runtime);
   int count = 0;
   Tcl_ListObjLength(NULL, call->result, &count);
   item_bytes += ITEM_OVERHEAD;
