@@ -9,7 +9,7 @@ foreach file {oracle metric_oracle clock_oracle sequence_steps icarus} {
 namespace eval sequence {
     variable keeps_faults {xid fill compact compact_clique group_chains}
     variable replaces_patterns {atpg power_guard read_patterns snapshot set_patterns}
-    variable changes_design {read_bench read_verilog insert_scan set_dft_signal}
+    variable changes_design {read_bench read_verilog insert_scan set_dft_signal restore_session}
     variable changes_nothing {^(get|report|write|explain|check|compare|verify|fault|functional|sweep)_}
     variable succeeded {} ;# how often each command has
 }
@@ -225,6 +225,12 @@ proc sequence::check_step {words previous result before after} {
     check_losses $words $result $before $after
     check_safety $words $previous $before $after
     lassign $words name action snapshot
+    variable saved
+    if {$name eq "save_session"} {set saved [list $after $snapshots]}
+    if {$name eq "restore_session"} {
+        lassign $saved view snapshots
+        must_look_alike "the restored session" $after $view
+    }
     if {$name eq "snapshot" && $action eq "save"} {dict set snapshots $snapshot $after}
     if {$name eq "snapshot"} {
         must_look_alike "snapshot $snapshot" $after [dict remove [dict get $snapshots $snapshot] tester_timing]
@@ -281,7 +287,7 @@ proc sequence::run_steps {seed length} {
         }
         if {[lindex $words 0] in $changes_design} {
             witness {*}$words
-            set circuit {}
+            if {[lindex $words 0] ne "restore_session"} {set circuit {}}
         }
         set after [view]
         check_step $words $previous $result $before $after

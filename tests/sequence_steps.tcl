@@ -45,11 +45,14 @@ namespace eval sequence {
         4 {read_patterns kept.<lcp|lcp|bits|stil> <|||-stuck|-append>}
         2 {set_patterns <||-append|-append|-stuck|-loc> @rows}
         1 {verify_patterns}
+        2 {save_session kept.session}
+        2 {restore_session kept.session}
+        2 {atpg <-loc|-stuck|-append> <-shards 2|-shards 3|-checkpoint kept.checkpoint <|-resume>> <||-fill none>}
         1 {set_seed <2|3|4>}
         1 {read_spf kept.stil}
         1 {<write_verilog out.v|write_bench out.bench|write_testbench out.v|write_guard out.v -samples 200>}
         1 {write_report out.html}
-        1 {fault_sim <-loc|-stuck|-bridging -pairs 20>}
+        1 {fault_sim <-loc|-stuck|-loc -shards 2|-bridging -pairs 20>}
         1 {compare_fills -pairs 20}
         1 {<explain_fault @fault|explain_pattern <0|1>> @format}
         3 {report_<design|chains|clocks|power|power -per_pattern|coverage|faults|patterns> @format}
