@@ -14,6 +14,10 @@ int names_add(Names *names, const char *name);
 /* Adds `name`, or if that is taken, the first of it followed by `separator` and 2, 3 and so on. */
 int names_add_unique(Names *names, const char *name, char separator);
 
+/* A hint that `name` will soon be added or found. In a large set, a few of these ahead of time hide
+ * the wait for memory. */
+void names_expect(const Names *names, const char *name);
+
 /* The number of `name`, or NO_NAME. */
 int names_find(const Names *names, const char *name);
 

@@ -89,6 +89,10 @@ int names_add(Names *names, const char *name) {
   return slot->occupant - 1;
 }
 
+void names_expect(const Names *names, const char *name) {
+  __builtin_prefetch(&names->slots[hash_of(name) & (names->slot_count - 1)]);
+}
+
 int names_find(const Names *names, const char *name) {
   return slot_of(names, name, hash_of(name))->occupant - 1;
 }

@@ -157,31 +157,52 @@ static void copy_boundary(Netlist *netlist, const Builder *builder, const int *p
   }
 }
 
-/* Branch names join the nets' in one set, which keeps them all apart. */
+enum { WAITING_BRANCHES = 32, DECORATION_ROOM = 32 };
+
+/* Branch names join the nets' in one set, which keeps them all apart. A few wait at a time, while
+ * their places in the set are fetched. */
 typedef struct {
   Names *names;
-  int *repeats; /* for each name, the suffixes that have been tried on it */
-  LIST(char) text;
+  int *repeats;          /* for each name, the suffixes that have been tried on it */
+  const char **branches; /* the result */
+  int waiting;
+  struct {
+    LIST(char) text;
+    int edge;
+  } queue[WAITING_BRANCHES];
 } BranchNamer;
 
-static const char *branch_name(BranchNamer *namer, int net, const DraftGate *sink) {
-  enum { DECORATION_ROOM = 32 };
+static void name_waiting_branches(BranchNamer *namer) {
   Names *names = namer->names;
-  const char *from = names_text(names, net);
-  const char *to = sink->cell == NO_INDEX ? "OUTPUT" : names_text(names, sink->cell);
-  namer->text.items = mem_reserve(namer, namer->text.items, &namer->text.capacity,
-                                  (int64_t)(strlen(from) + strlen(to) + DECORATION_ROOM), 1);
-  char *end = stpcpy(stpcpy(stpcpy(namer->text.items, from), "->"), to);
+  for (int i = 0; i < namer->waiting; i++) {
+    char *text = namer->queue[i].text.items;
+    char *end = text + namer->queue[i].text.count;
+    int fresh = names_count(names);
+    int plain = names_add(names, text);
+    while (names_count(names) == fresh) {
+      (void)snprintf(end, DECORATION_ROOM / 2, "#%d", ++namer->repeats[plain] + 1);
+      names_add(names, text);
+    }
+    namer->branches[namer->queue[i].edge] = names_text(names, fresh);
+  }
+  namer->waiting = 0;
+}
+
+static void queue_branch(BranchNamer *namer, int net, const DraftGate *sink, int pin) {
+  const char *from = names_text(namer->names, net);
+  const char *to = sink->cell == NO_INDEX ? "OUTPUT" : names_text(namer->names, sink->cell);
+  int place = namer->waiting++;
+  char *text = namer->queue[place].text.items =
+      mem_reserve(namer, namer->queue[place].text.items, &namer->queue[place].text.capacity,
+                  (int64_t)(strlen(from) + strlen(to) + DECORATION_ROOM), 1);
+  char *end = stpcpy(stpcpy(stpcpy(text, from), "->"), to);
   if (sink->kind == GATE_SINK && sink->cell != NO_INDEX)
     end = stpcpy(end, "/D");
-
-  int fresh = names_count(names);
-  int plain = names_add(names, namer->text.items);
-  while (names_count(names) == fresh) {
-    (void)snprintf(end, DECORATION_ROOM / 2, "#%d", ++namer->repeats[plain] + 1);
-    names_add(names, namer->text.items);
-  }
-  return names_text(names, fresh);
+  namer->queue[place].text.count = (int)(end - text);
+  namer->queue[place].edge = sink->fanin_start + pin;
+  names_expect(namer->names, text);
+  if (namer->waiting == WAITING_BRANCHES)
+    name_waiting_branches(namer);
 }
 
 static int most_lines(const Builder *builder) {
@@ -198,6 +219,7 @@ static const char **name_branches(Builder *builder) {
   const char **branches = MEM_ARRAY(builder, const char *, builder->fanin.count);
   BranchNamer *namer = MEM_NEW(builder, BranchNamer);
   namer->names = builder->names;
+  namer->branches = branches;
   namer->repeats = MEM_ARRAY(namer, int, most_lines(builder));
   for (int gate = 0; gate < builder->gates.count; gate++) {
     runtime_poll(builder->runtime);
@@ -205,9 +227,10 @@ static const char **name_branches(Builder *builder) {
     for (int pin = 0; pin < draft->fanin_count; pin++) {
       Signal input = input_of(builder, draft, pin);
       if (signal_is_net(input) && builder->nets.items[signal_index(input)].sinks > 1)
-        branches[draft->fanin_start + pin] = branch_name(namer, signal_index(input), draft);
+        queue_branch(namer, signal_index(input), draft, pin);
     }
   }
+  name_waiting_branches(namer);
   mem_free(namer);
   return branches;
 }
