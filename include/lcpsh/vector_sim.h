@@ -43,6 +43,10 @@ VectorSim *vector_sim_create(void *owner, const Model *model, int size,
 /* Simulates an unpacked pattern, or an all-X one if NULL, from scratch. Voids all marks. */
 void vector_sim_load(VectorSim *sim, const uint8_t *pattern);
 
+/* The same for a simulator that is loaded and settled, and a pattern other than its own. It goes by
+ * events if few bits differ, as between sparse cubes. */
+void vector_sim_move(VectorSim *sim, const uint8_t *pattern);
+
 /* Changes one bit. Other nodes follow at the next vector_sim_settle(). */
 void vector_sim_set(VectorSim *sim, int column, uint8_t value);
 void vector_sim_settle(VectorSim *sim);

@@ -17,6 +17,7 @@ typedef struct {
   Tracer *tracer;
   Justifier *justifier;
   Literal *conditions;
+  uint8_t *row;
 } XidWorker;
 
 typedef struct {
@@ -39,6 +40,8 @@ static XidWorker *create_worker(Xid *xid) {
   worker->tracer = tracer_create(worker, xid->testability);
   worker->justifier = justifier_create(worker, xid->testability);
   worker->conditions = MEM_ARRAY(worker, Literal, model_condition_room(model));
+  worker->row = MEM_ARRAY(worker, uint8_t, model->width);
+  vector_sim_load(worker->cube, NULL);
   return worker;
 }
 
@@ -54,11 +57,6 @@ static void keep_target(XidWorker *worker, const Target *target, bool stem_kept)
   justify_literals(worker->justifier, worker->full, worker->cube, needed->items, needed->count);
 }
 
-static void load_row(VectorSim *sim, const Patterns *patterns, int row) {
-  patterns_unpack(patterns, row, sim->pattern);
-  vector_sim_load(sim, sim->pattern);
-}
-
 static void keep_duties(void *argument, int row, int worker_number) {
   const Xid *xid = argument;
   XidWorker *worker = xid->workers[worker_number];
@@ -66,8 +64,10 @@ static void keep_duties(void *argument, int row, int worker_number) {
   int specified = patterns_specified(xid->cubes, row);
   if (xid->duties.start[row] == xid->duties.start[row + 1] || specified >= xid->ceiling)
     return;
-  load_row(worker->full, xid->patterns, row);
-  load_row(worker->cube, xid->cubes, row);
+  patterns_unpack(xid->patterns, row, worker->row);
+  vector_sim_load(worker->full, worker->row);
+  patterns_unpack(xid->cubes, row, worker->row);
+  vector_sim_move(worker->cube, worker->row);
   int kept_stem = NO_NODE;
   for (int i = xid->duties.start[row]; i < xid->duties.start[row + 1] && specified < xid->ceiling;
        i++) {

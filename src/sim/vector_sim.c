@@ -150,6 +150,23 @@ void vector_sim_settle(VectorSim *sim) {
   settle(sim, NULL);
 }
 
+void vector_sim_move(VectorSim *sim, const uint8_t *pattern) {
+  enum { EVENT_COST = 8 }; /* of a node's change, against its evaluation in a load */
+  int width = sim->model->width;
+  int differing = 0;
+  for (int column = 0; column < width; column++)
+    differing += sim->pattern[column] != pattern[column];
+  if (differing > width / EVENT_COST) {
+    vector_sim_load(sim, pattern);
+    return;
+  }
+  for (int column = 0; column < width; column++)
+    if (sim->pattern[column] != pattern[column])
+      vector_sim_set(sim, column, pattern[column]);
+  vector_sim_settle(sim);
+  vector_sim_forget(sim);
+}
+
 bool vector_sim_settle_keeping(VectorSim *sim, const uint8_t *keep) {
   return settle(sim, keep);
 }
