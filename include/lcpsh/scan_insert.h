@@ -6,7 +6,8 @@
 
 /* A .bench design as built-in cells, with a new clock port if it has flip-flops. `netlist` must
  * outlive the circuit. */
-Circuit *circuit_from_netlist(void *owner, const Netlist *netlist, const char *path);
+Circuit *circuit_from_netlist(void *owner, const Runtime *runtime, const Netlist *netlist,
+                              const char *path);
 
 typedef struct {
   Circuit *circuit;

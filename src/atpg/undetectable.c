@@ -67,9 +67,11 @@ static void simulate_sample(Prover *prover) {
   Patterns *patterns = patterns_create(prover, prover->ideal->width);
   Random random = random_stream(PROOF_SEED, 0);
   patterns_resize(patterns, BLOCK_SIZE);
-  for (int row = 0; row < patterns->count; row++)
+  for (int row = 0; row < patterns->count; row++) {
+    runtime_poll(prover->runtime);
     for (int column = 0; column < patterns->width; column++)
       patterns_set(patterns, row, column, random_bit(&random));
+  }
   prover->sample = block_sim_create(prover, prover->ideal);
   block_sim_load(prover->sample, patterns, 0);
 }

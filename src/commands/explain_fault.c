@@ -130,7 +130,9 @@ typedef struct {
 
 /* Searches for one fault's test as `atpg -effort high` does, and keeps nothing. */
 static Search search(const State *state, int fault) {
+  runtime_poll(state->runtime);
   Context context = state_context(state);
+  runtime_poll(state->runtime);
   int target = context.model->fault_target[fault];
   void *scope = mem_scope(state->scratch);
   uint8_t *verdicts = MEM_ARRAY(scope, uint8_t, state->setup->all_targets);

@@ -37,8 +37,10 @@ static int fault_from_tcl(Call *call, const Names *lines, Tcl_Obj *name) {
 static const Names *index_lines(Call *call) {
   const Netlist *netlist = state_netlist(&call->state);
   Names *lines = names_create(call->scratch);
-  for (int line = 0; line < netlist->line_count; line++)
+  for (int line = 0; line < netlist->line_count; line++) {
+    runtime_poll(call->state.runtime);
     names_add_as_tcl(call, lines, netlist->lines[line].name);
+  }
   return lines;
 }
 

@@ -5,8 +5,9 @@
 const Circuit *state_circuit(void *owner, const State *state) {
   state_need_design(state);
   const Design *design = state->design;
-  return design->circuit ? design->circuit
-                         : circuit_from_netlist(owner, design->netlist, design->path);
+  return design->circuit
+             ? design->circuit
+             : circuit_from_netlist(owner, state->runtime, design->netlist, design->path);
 }
 
 static SelectingDesign build_selection(const State *state) {

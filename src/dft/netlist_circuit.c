@@ -8,6 +8,7 @@
 enum { NUMBER_ROOM = 16 };
 
 typedef struct {
+  const Runtime *runtime;
   const Netlist *netlist;
   Circuit *circuit;
   Place place;
@@ -18,6 +19,7 @@ typedef struct {
 } Conversion;
 
 static const char *fresh_name(Conversion *conversion, const char *stem, const char *suffix) {
+  runtime_poll(conversion->runtime);
   char *wish = mem_join(conversion, stem, suffix);
   int name = names_add_unique(conversion->names, wish, '_');
   mem_free(wish);
@@ -34,6 +36,7 @@ static void add_nets(Conversion *conversion) {
   Circuit *circuit = conversion->circuit;
   for (int net = 0; net < netlist->net_count; net++) {
     conversion->net_names[netlist->nets[net].gate] = netlist->nets[net].name;
+    runtime_poll(conversion->runtime);
     names_add(conversion->names, netlist->nets[net].name);
   }
   for (int output = 0; output < netlist->output_count; output++)
@@ -41,6 +44,7 @@ static void add_nets(Conversion *conversion) {
   for (int gate = 0; gate < netlist->gate_count; gate++) {
     GateKind kind = netlist->kind[gate];
     const char *name = conversion->net_names[gate];
+    runtime_poll(conversion->runtime);
     if (!name && (kind == GATE_BUF || kind == GATE_SINK)) {
       conversion->nets[gate] = conversion->nets[first_input(netlist, gate)];
       continue;
@@ -119,14 +123,16 @@ static void add_gates(Conversion *conversion) {
   }
 }
 
-Circuit *circuit_from_netlist(void *owner, const Netlist *netlist, const char *path) {
+Circuit *circuit_from_netlist(void *owner, const Runtime *runtime, const Netlist *netlist,
+                              const char *path) {
   Conversion *conversion = MEM_NEW(owner, Conversion);
   char *name = mem_string(conversion, netlist->name); /* it comes from a file's name */
   for (char *at = name; *at; at++)
     if ((unsigned char)*at <= ' ')
       *at = '_';
   Circuit *circuit = circuit_create(owner, name);
-  *conversion = (Conversion){netlist,
+  *conversion = (Conversion){runtime,
+                             netlist,
                              circuit,
                              {mem_string(circuit, path), 1},
                              names_create(conversion),

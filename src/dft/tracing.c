@@ -8,7 +8,8 @@ Tracing *tracing_create(void *owner, Runtime *runtime, const Circuit *circuit, S
   Tracing *tracing = MEM_NEW(owner, Tracing);
   const Expansion *expansion = expand_circuit(tracing, runtime, circuit, NULL);
   const Netlist *logic = expansion->netlist;
-  *tracing = (Tracing){.circuit = circuit,
+  *tracing = (Tracing){.runtime = runtime,
+                       .circuit = circuit,
                        .expansion = expansion,
                        .logic = logic,
                        .inputs = logic->inputs,
@@ -50,6 +51,7 @@ static uint8_t level_in_view(const Port *input, int view) {
 }
 
 Probe *tracing_view(void *owner, const Tracing *tracing, int view) {
+  runtime_poll(tracing->runtime);
   Probe *probe = probe_create(owner, tracing->logic, tracing->through);
   for (int input = 0; input < tracing->logic->input_count; input++)
     probe->value[tracing->inputs[input].gate] = level_in_view(&tracing->inputs[input], view);

@@ -30,6 +30,7 @@ typedef struct {
 } TracedChains;
 
 typedef struct {
+  const Runtime *runtime;
   const Circuit *circuit;
   const Expansion *expansion;
   const Netlist *logic;

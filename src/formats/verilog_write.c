@@ -56,6 +56,7 @@ static void choose_names(Writer *writer) {
   writer->instance_names = MEM_ARRAY(writer, int, circuit->instances.count);
   for (int index = 0; index < circuit->instances.count; index++) {
     const Instance *instance = &circuit->instances.items[index];
+    runtime_poll(writer->runtime);
     writer->instance_names[index] = names_add_unique(writer->names, instance->name, '_');
     for (int pin = 0; pin < instance->type->pin_count; pin++)
       writer->open_count += instance->nets[pin] == NO_NET && needs_net(instance->type, pin);
@@ -63,6 +64,7 @@ static void choose_names(Writer *writer) {
   writer->wire_names = MEM_ARRAY(writer, int, net_count);
   for (int net = 0; net < net_count; net++) {
     const char *name = names_text(circuit->net_names, net);
+    runtime_poll(writer->runtime);
     bool is_literal = circuit->ties.items[net] != LOGIC_X && strncmp(name, "1'", 2) == 0;
     writer->wire_names[net] = writer->net_bits[net] != NO_BIT || is_literal
                                   ? NO_NAME

@@ -139,6 +139,7 @@ BridgeGrades *bridges_grade(void *owner, const Context *context, const Patterns 
   grades->is_detected = MEM_ARRAY(grades, bool, fault_count);
   void *scratch = mem_scope(grades);
   const Model *model = build_stuck_model(scratch, context->model);
+  runtime_poll(context->runtime);
   BridgeRun run = {
       .runtime = context->runtime,
       .model = model,
