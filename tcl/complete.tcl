@@ -108,7 +108,7 @@ proc ::lcpsh::name_kinds {name placeholder} {
 
 proc ::lcpsh::option_values {name option word} {
     set placeholder [placeholder $option]
-    if {[string match *FILE* $placeholder]} {return [file_names $word]}
+    if {[regexp FILE|DIRECTORY $placeholder]} {return [file_names $word]}
     switch -glob -- "[dict get $option type] $placeholder" {
         {choice *} {set values [dict keys [dict get $option choices]]}
         {boolean *} {set values {on off}}
@@ -152,7 +152,7 @@ proc ::lcpsh::offers {line} {
     if {[string match -* $word] || $option eq ""} {
         return [dict set offer values [starting_with $word [list {*}[dict keys [flags [dict get $table $name]]] -help]]]
     }
-    dict replace $offer files [string match *FILE* [placeholder $option]] \
+    dict replace $offer files [regexp FILE|DIRECTORY [placeholder $option]] \
         values [option_values $name $option $word]
 }
 

@@ -73,7 +73,7 @@ static void run_set_cluster(Call *call) {
 
 static const Option set_cluster_options[] = {
     {"place", OPTION_SWITCH, .choices = places, .required = true},
-    {"-directory", OPTION_TEXT, .value = "FILE", .fallback = ".",
+    {"-directory", OPTION_TEXT, .value = "DIRECTORY", .fallback = ".",
      .help = "A directory that the nodes share. Each run makes one of its own in it."},
     {"-options", OPTION_LIST, .value = "WORDS",
      .help = "More options for `sbatch`, such as the partition, cores, memory and time."},
@@ -186,10 +186,10 @@ static const Shardable *parse_inner(Call *inner, Tcl_Obj *words) {
 }
 
 #define DIRECTORY_OPTION                                                                           \
-  { "FILE", OPTION_TEXT, .value = "DIRECTORY", .required = true, .help = "The job's directory." }
+  { "DIRECTORY", OPTION_TEXT, .required = true, .help = "The job's directory." }
 
 static void run_write_shards(Call *call) {
-  const char *directory = arg_path(call, "FILE");
+  const char *directory = arg_path(call, "DIRECTORY");
   int count = arg_int(call, "-n");
   Call inner = *call;
   const Shardable *shardable = parse_inner(&inner, arg(call, "COMMAND")->word);
@@ -222,13 +222,13 @@ static const Command write_shards = {
 };
 
 static void run_run_shard(Call *call) {
-  const char *directory = arg_path(call, "FILE");
+  const char *directory = arg_path(call, "DIRECTORY");
   int shard = arg_int(call, "SHARD");
   ShardJob job = shard_job_read(&call->state, directory);
   if (shard >= job.count)
     fail(ERROR_USAGE, "the job has only shards 0 to %d", job.count - 1);
-  int tests = shard_run(&job, directory, shard).tests->count;
   int classes = shard_targets(call->scratch, &job, shard).count;
+  int tests = shard_run(&job, directory, shard).tests->count;
   call_print(call, "run_shard: shard %d is done, with %d test%s for its %d fault classes", shard,
              tests, plural(tests), classes);
   dict_put_int(call->result, "tests", tests);
@@ -254,7 +254,7 @@ static const Command run_shard = {
 };
 
 static void run_merge_shards(Call *call) {
-  const char *directory = arg_path(call, "FILE");
+  const char *directory = arg_path(call, "DIRECTORY");
   ShardJob job = shard_job_read(&call->state, directory);
   Findings findings = shard_results_read(&job, directory);
   Call inner = *call;

@@ -254,7 +254,8 @@ static void take_value(Call *call, const Option *option, Tcl_Obj *word) {
     word = expand_prefix(call, word, "", choices);
   }
   give(call, option, word);
-  if (strstr(option->value ? option->value : option->name, "FILE"))
+  const char *placeholder = option->value ? option->value : option->name;
+  if (strstr(placeholder, "FILE") || strstr(placeholder, "DIRECTORY"))
     spell_file(call, word);
   else
     list_add(call->spelling, word);
