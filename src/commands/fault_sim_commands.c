@@ -134,6 +134,7 @@ static void run_get_bridging_faults(Call *call) {
     runtime_poll(call->state.runtime);
     if (grades && grades->is_detected[fault] != status->integer)
       continue;
+    call_need_room(call, 0);
     BridgeFault parts = bridge_fault(bridges, fault);
     Tcl_Obj *words[] = {text_to_tcl(lines[parts.aggressor].name),
                         text_to_tcl(lines[parts.victim].name), Tcl_NewIntObj(parts.value)};
