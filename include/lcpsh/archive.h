@@ -42,7 +42,10 @@ void archive_put_ints(Archive *archive, const int *values, int count);
 void archive_put_patterns(Archive *archive, const Patterns *set);
 
 /* Puts a flag and returns it, for parts that may be absent. */
-bool archive_put_flag(Archive *archive, bool flag);
+static inline bool archive_put_flag(Archive *archive, bool flag) {
+  archive_put(archive, flag);
+  return flag;
+}
 
 /* Ranges include both ends. */
 int64_t archive_get(Archive *archive, int64_t least, int64_t most);

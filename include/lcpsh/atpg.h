@@ -17,6 +17,7 @@ typedef struct {
 /* What searches have found, for another run to make a compact set from. */
 typedef struct {
   Patterns *tests; /* fully specified, and within the limit */
+  Patterns *quiet; /* the low-power vectors that the searches started from, if they needed any */
   /* For each target. */
   uint8_t *verdicts;
   int64_t *easiness; /* the lower, the harder it was to detect */

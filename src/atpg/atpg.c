@@ -92,7 +92,9 @@ static Stage survey(Run *run) {
     return STAGE_DONE;
   run->aim = *list_testable(run);
   engine_teach(engine);
-  if (engine_limited(engine))
+  if (options->findings && options->findings->quiet->count > 0)
+    engine->quiet = patterns_copy(engine, options->findings->quiet);
+  else if (engine_limited(engine))
     engine_find_quiet_vectors(engine);
   return STAGE_GENERATE;
 }
@@ -229,7 +231,7 @@ AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions 
 }
 
 Findings findings_create(void *owner, const Model *model) {
-  Findings findings = {patterns_create(owner, model->width),
+  Findings findings = {patterns_create(owner, model->width), patterns_create(owner, model->width),
                        MEM_ARRAY(owner, uint8_t, model->target_count),
                        MEM_ARRAY(owner, int64_t, model->target_count),
                        MEM_ARRAY(owner, PowerBound, model->target_count)};
@@ -250,6 +252,8 @@ Findings atpg_find(void *owner, const Context *context, const AtpgOptions *optio
   run.only_finds = true;
   run_stages(&run);
   memcpy(findings.easiness, run.engine->easiness, count * sizeof *findings.easiness);
+  if (run.engine->quiet)
+    findings.quiet = mem_move(run.engine->quiet, owner);
   findings.tests = run_end(owner, &run);
   return findings;
 }

@@ -84,7 +84,9 @@ static void carry_result(Archive *archive, const ShardJob *job, int shard, Findi
     fail(ERROR_STATE, "%s is the result of another job or shard: run this one again",
          archive_path(archive));
   archive_carry_patterns(archive, findings->tests);
-  archive_need(archive, patterns_x_count(findings->tests) == 0, "a test has X bits");
+  archive_carry_patterns(archive, findings->quiet);
+  archive_need(archive, patterns_x_count(findings->tests) + patterns_x_count(findings->quiet) == 0,
+               "a test has X bits");
   IntList targets = shard_targets(archive, job, shard);
   for (int i = 0; i < targets.count; i++) {
     int target = targets.items[i];

@@ -46,6 +46,8 @@ Findings shard_findings_create(void *owner, const ShardJob *job) {
 void shard_findings_add(Findings *all, const ShardJob *job, int shard, const Findings *own) {
   IntList targets = shard_targets(job->state.scratch, job, shard);
   patterns_append_all(all->tests, own->tests);
+  if (all->quiet->count == 0) /* they are the same in every shard */
+    patterns_append_all(all->quiet, own->quiet);
   for (int i = 0; i < targets.count; i++) {
     int target = targets.items[i];
     all->verdicts[target] = own->verdicts[target];

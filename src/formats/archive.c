@@ -185,11 +185,6 @@ int archive_get_int(Archive *archive, int least, int most) {
   return (int)archive_get(archive, least, most);
 }
 
-bool archive_put_flag(Archive *archive, bool flag) {
-  archive_put(archive, flag);
-  return flag;
-}
-
 bool archive_get_flag(Archive *archive) {
   return archive_get(archive, 0, 1);
 }

@@ -73,15 +73,15 @@ static void get_pin(Archive *archive, CellType *type, CellPin *pin) {
   pin->use = (PinUse)archive_get(archive, USE_ORDINARY,
                                  pin->direction == PIN_INPUT ? USE_GATE_TEST : USE_ORDINARY);
   pin->active_low = archive_get_flag(archive);
-  pin->capacitance = archive_get_real(archive, -INFINITY, INFINITY);
+  pin->capacitance = archive_get_real(archive, 0, INFINITY);
 }
 
 static void get_type(Archive *archive, CellType *type) {
   type->kind = (CellKind)archive_get(archive, CELL_LOGIC, CELL_BLACK_BOX);
   type->by_position = archive_get_flag(archive);
   type->dont_use = archive_get_flag(archive);
-  type->area = archive_get_real(archive, -INFINITY, INFINITY);
-  type->voltage = archive_get_real(archive, -INFINITY, INFINITY);
+  type->area = archive_get_real(archive, 0, INFINITY);
+  type->voltage = archive_get_real(archive, 0, INFINITY);
   const char *unsupported = archive_get_text(archive);
   type->unsupported = *unsupported ? mem_string(type, unsupported) : NULL;
   type->pin_count = archive_get_count(archive);
@@ -95,10 +95,9 @@ static void get_type(Archive *archive, CellType *type) {
   type->clock = get_function(archive, type);
   type->clear = get_function(archive, type);
   type->preset = get_function(archive, type);
-  bool scans = cell_pin_with_use(type, USE_SCAN_IN) >= 0;
-  archive_need(archive,
-               scans == (cell_pin_with_use(type, USE_SCAN_ENABLE) >= 0) &&
-                   (!scans || (type->kind == CELL_FLIP_FLOP && cell_fits_rows(type))),
+  bool scans =
+      cell_pin_with_use(type, USE_SCAN_IN) >= 0 || cell_pin_with_use(type, USE_SCAN_ENABLE) >= 0;
+  archive_need(archive, !scans || (type->kind == CELL_FLIP_FLOP && cell_fits_rows(type)),
                "a cell cannot have those scan pins");
 }
 
@@ -222,9 +221,10 @@ static void get_instance(Tables *tables) {
   Archive *archive = tables->archive;
   Circuit *circuit = tables->circuit;
   int number = archive_get_int(archive, 0, tables->types.count);
-  if (number == tables->types.count)
-    LIST_PUSH(archive, tables->types, get_type_source(tables));
-  const CellType *type = tables->types.items[number];
+  bool known = number < tables->types.count;
+  const CellType *type = known ? tables->types.items[number] : get_type_source(tables);
+  if (!known)
+    LIST_PUSH(archive, tables->types, type);
   archive_need(archive, type, "an instance is of an unknown cell");
   const char *name = archive_get_name(archive);
   archive_need(archive, names_find(circuit->instance_names, name) == NO_NAME,
@@ -301,6 +301,7 @@ Circuit *archive_get_circuit(Archive *archive, void *owner, const Library *libra
   }
   for (int ports = archive_get_count(archive); ports > 0; ports--)
     get_port(&tables);
+  tables.types.items = mem_reserve(archive, NULL, &tables.types.capacity, 1, sizeof(CellType *));
   for (int instances = archive_get_count(archive); instances > 0; instances--)
     get_instance(&tables);
   return circuit;
