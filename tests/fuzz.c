@@ -16,7 +16,7 @@ gzFile __real_gzopen(const char *path, const char *mode);
 
 /* An input can name files to include, but reads none outside the working directory. */
 gzFile __wrap_gzopen(const char *path, const char *mode) {
-  if (!strchr(path, '/'))
+  if (!strchr(strncmp(path, "./", 2) == 0 ? path + 2 : path, '/'))
     return __real_gzopen(path, mode);
   errno = EACCES;
   return NULL;

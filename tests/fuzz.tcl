@@ -2,10 +2,12 @@
 #   prepare   loads what the parser needs
 #   seed      writes examples of the format, with names that start with "seed"
 #   read      reads the file "input", and uses what was read
+# `files` are more examples, and `input` is another name for that file. An `archive` is fuzzed without
+# its length and checksum, which are then put right.
 # tools/fuzz.sh finds the names here.
 
 proc parser {name args} {
-    dict set ::parsers $name [dict merge {prepare {} seed {} files {}} $args]
+    dict set ::parsers $name [dict merge {prepare {} seed {} files {} input input archive 0} $args]
 }
 
 parser verilog files {examples/designs/*.v examples/rtl/*.v tests/data/*.v} prepare {
@@ -14,6 +16,12 @@ parser verilog files {examples/designs/*.v examples/rtl/*.v tests/data/*.v} prep
     read_bench sample.bench; insert_scan -n 2; write_verilog seed.v
 } read {
     read_verilog input -black_box RAM; check_scan; get_stats
+}
+
+parser session archive 1 files tests/data/*.session seed {
+    read_bench sample.bench; atpg -loc -fill none; snapshot save cubes; save_session seed.session
+} read {
+    restore_session input; get_stats; report_chains; report_clocks
 }
 
 parser stil files tests/data/*.stil prepare {
@@ -60,6 +68,29 @@ parser lcp files tests/data/*.lcp prepare {
     remove_sdc; read_patterns input -format lcp; get_stats; report_chains
 }
 
+# There are no results, so the job's command is never run.
+parser job archive 1 input job seed {
+    read_bench sample.bench; set_power_limit -wsa 9; write_shards . -n 2 {atpg -loc}; file rename job seed.job
+} read {
+    merge_shards .
+}
+
+parser shard archive 1 input shard-0.result prepare {
+    read_bench sample.bench; set_power_limit -wsa 9; write_shards . -n 1 {atpg -loc}
+} seed {
+    run_shard . 0; file copy shard-0.result seed.result
+} read {
+    merge_shards .
+}
+
+parser checkpoint archive 1 prepare {
+    read_bench sample.bench; snapshot save start
+} seed {
+    atpg -loc -checkpoint seed.checkpoint
+} read {
+    snapshot restore start; atpg -loc -checkpoint input -resume
+}
+
 parser bench files {examples/designs/counter.bench tests/data/*.bench} read {
     read_bench input; get_stats
 }
@@ -103,7 +134,11 @@ proc new_session {} {
 # Tcl and may loop for ever, so its interpreter inherits a time limit.
 proc try_input {bytes} {
     if {[incr ::uses] > 200} new_session
-    set channel [open input wb]
+    if {[dict get $::parser archive]} {
+        append bytes [binary format w [string length $bytes]]
+        append bytes [binary format i [zlib crc32 $bytes]]
+    }
+    set channel [open [dict get $::parser input] wb]
     puts -nonewline $channel $bytes
     close $channel
     set limited [expr {$::env(LCPSH_FUZZ_PARSER) eq "sdc"}]
@@ -119,4 +154,9 @@ session eval [dict get $parser seed]
 file mkdir seeds
 file copy -force {*}[glob -nocomplain seed*.*] \
     {*}[glob -nocomplain -directory $root -- none {*}[dict get $parser files]] seeds
+foreach path [expr {[dict get $parser archive] ? [glob seeds/*] : {}}] {
+    set channel [open $path r+]
+    chan truncate $channel [expr {[file size $path] - 12}]
+    close $channel
+}
 new_session

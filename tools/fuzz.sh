@@ -31,7 +31,8 @@ build() {
   mapfile -t readers < <(find src/formats -name '*.c' ! -name '*write*' ! -name testbench.c)
   instrument build-fuzz "-O0 $sanitize -fsanitize=fuzzer-no-link -DUSE_TCL_STUBS" "${readers[@]}" \
     src/base/file_reader.c src/model/cell_function.c src/commands/sdc_*.c \
-    src/commands/bridge_options.c &&
+    src/commands/bridge_options.c src/commands/session_{file,limits,work}.c \
+    src/commands/shard_files.c src/atpg/checkpoints.c &&
     clang -c tests/fuzz.c -o build-fuzz/target.o -isystem /usr/include/tcl8.6 &&
     link build-fuzz/fuzz "$sanitize -fsanitize=fuzzer -Wl,--wrap=gzopen" build-sanitized
 }
