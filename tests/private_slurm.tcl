@@ -35,12 +35,25 @@ proc slurm::configuration {home extra} {
         "NodeName=$host NodeAddr=127.0.0.1 CPUs=8" "PartitionName=main Nodes=$host Default=YES" ""] \n
 }
 
-# The shell that starts the daemons stops them when its input ends, as it does if we are killed.
+# The shell that starts the daemons stops them when its input ends, as it does if we are killed. Jobs
+# end first, since a job's slurmstepd outlives its daemon. Any that is left has our log open.
 set slurm::keeper {
+    home=$3
+    finish() {
+        timeout 5 scancel --partition=main
+        for _ in $(seq 50); do
+            [ -n "$(timeout 1 squeue --noheader)" ] || break
+            sleep 0.1
+        done
+        kill -9 $node $controller
+        wait
+        kill -9 $(find /proc/[0-9]*/fd -lname "$home/slurmd.log" | cut -d/ -f3)
+        rm -rf "$home"
+    }
     trap '' INT HUP
     "$1" -D -c & controller=$!
     "$2" -D -c & node=$!
-    trap 'scancel --partition=main; kill $node $controller; sleep 0.3; kill -9 $node $controller; wait; rm -rf "$3"' EXIT
+    trap finish EXIT
     trap exit TERM
     read -r line
 }
