@@ -29,8 +29,8 @@ typedef struct {
   const char *help;
 } Choice;
 
-/* An array of these ends with a NULL name. An option that names a file has FILE in its `name` or
- * its `value`: completion and recipes go by that. */
+/* An array of these ends with a NULL name. An option that names a file has FILE or DIRECTORY in its
+ * `name` or its `value`: completion and recipes go by that. */
 typedef struct {
   const char *name; /* "-effort"; or "FILE", for an argument known by its position */
   OptionType type;

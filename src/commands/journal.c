@@ -165,6 +165,23 @@ static void add_files(const Step *step, Tcl_Obj *entry) {
     dict_put(entry, "result", checksums_of_state(&call->session->state));
 }
 
+/* A run ends alike whether it resumed or not, and by the time of a replay its checkpoint may be
+ * another run's. */
+static void drop_resume(Call *call) {
+  int count = 0;
+  Tcl_Obj **words = NULL;
+  Tcl_ListObjGetElements(NULL, call->spelling, &count, &words);
+  for (int place = 1; place < count; place++) {
+    if (strcmp(Tcl_GetString(words[place]), "-resume") != 0 ||
+        strcmp(Tcl_GetString(words[place - 1]), "-checkpoint") == 0)
+      continue;
+    Tcl_ListObjReplace(NULL, call->spelling, place, 1, 0, NULL);
+    for (int i = 0; i < call->file_words.count; i++)
+      call->file_words.items[i] -= call->file_words.items[i] > place;
+    return;
+  }
+}
+
 static Tcl_Obj *with_absolute_paths(Call *call) {
   Tcl_Obj *words = call->spelling;
   for (int i = 0; i < call->file_words.count; i++) {
@@ -196,6 +213,8 @@ static void record_finished(const Step *step, Journal *journal, const State *bef
   if (call->command->kind != COMMAND_WORK && strcmp(changes, "none") == 0 &&
       !has_entries(step->writes))
     return;
+  if (strcmp(call->command->name, "atpg") == 0)
+    drop_resume(call);
   Tcl_Obj *entry = new_entry(step, with_absolute_paths(call), changes);
   if (call->file_words.count > 0)
     add_files(step, entry);
