@@ -82,6 +82,15 @@ set flows {
         read_spf out.stil
         remove_sdc
     }
+    sessions {
+        mark_unsafe -wsa 0.7
+        snapshot save start
+        save_session out.session
+        restore_session out.session
+        write_shards out -n 1 {fault_sim -stuck}
+        run_shard out 0
+        merge_shards out
+    }
     regrouping {
         group_chains -n 2 -effort low
     }
@@ -107,7 +116,7 @@ proc view {session} {
         catch {$session eval $query} result
         set result
     }]
-    foreach path [lsort [glob -nocomplain out.* .lcpsh*]] {lappend view $path [read_file $path]}
+    foreach path [lsort [glob -nocomplain out.* out/* .lcpsh* out/.lcpsh*]] {lappend view $path [read_file $path]}
     lappend view [llength [glob /proc/self/fd/*]]
 }
 
@@ -142,7 +151,7 @@ proc sweep {command} {
 }
 
 proc run_flow {flow} {
-    file delete {*}[glob -nocomplain out.*]
+    file delete -force out {*}[glob -nocomplain out.*]
     foreach session {tried plain} {
         interp create $session
         load {} Lcpsh $session
