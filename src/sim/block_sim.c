@@ -105,8 +105,8 @@ static void prepare_for_faults(BlockSim *sim) {
     sim->saved = MEM_ARRAY(sim, Vector, (int64_t)sim->planes * size);
   if (sim->nodes)
     return;
-  sim->reaches_stem = MEM_ARRAY(sim, Vector, size);
-  sim->traced = MEM_ARRAY(sim, int, size);
+  sim->reaches_stem = MEM_ARRAY(sim, Vector, TRACE_SLOTS);
+  sim->traced = MEM_ARRAY(sim, int64_t, TRACE_SLOTS);
   sim->queue = node_queue_create(sim, model_detection_size(sim->model));
   sim->nodes = MEM_ARRAY(sim, int, size);
 }

@@ -162,22 +162,23 @@ INLINE Vector passing(const BlockSim *sim, int node, int edge, bool ternary) {
   return lanes;
 }
 
-/* Critical path tracing within a region, remembered for the block. */
+/* Critical path tracing within a region, remembered while there is room. */
 INLINE Vector reaching_stem(BlockSim *sim, int node, bool ternary) {
   const Model *model = sim->model;
-  int base = model->fault_frame;
+  int64_t block = (int64_t)sim->block << 32;
   int depth = 0;
-  for (; model->region_edge[node] != NO_EDGE && sim->traced[node - base] != sim->block;
+  for (;
+       model->region_edge[node] != NO_EDGE && sim->traced[node & (TRACE_SLOTS - 1)] != block + node;
        node = model_next(model, node))
     sim->nodes[depth++] = node;
   Vector lanes = uniform(1);
   if (model->region_edge[node] != NO_EDGE)
-    lanes = load(&sim->reaches_stem[node - base]);
+    lanes = load(&sim->reaches_stem[node & (TRACE_SLOTS - 1)]);
   while (depth-- > 0) {
     int earlier = sim->nodes[depth];
     lanes = both(lanes, passing(sim, node, model->region_edge[earlier], ternary));
-    store(&sim->reaches_stem[earlier - base], lanes);
-    sim->traced[earlier - base] = sim->block;
+    store(&sim->reaches_stem[earlier & (TRACE_SLOTS - 1)], lanes);
+    sim->traced[earlier & (TRACE_SLOTS - 1)] = block + earlier;
     node = earlier;
   }
   return lanes;

@@ -15,6 +15,9 @@ typedef struct {
   void (*toggles)(const BlockSim *sim, const ToggleWeights *weights, int64_t *sums);
 } Kernel;
 
+/* A region's nodes lie close together, so a few entries serve a design of any size. */
+enum { TRACE_SLOTS = 2048 };
+
 struct BlockSim {
   Vector loaded; /* the lanes that hold a pattern */
   int count;
@@ -28,9 +31,9 @@ struct BlockSim {
   Vector *value;
   int simulated; /* the nodes below this are up to date */
 
-  /* Fault simulation, indexed from the start of the fault frame; allocated at first use. */
-  Vector *reaches_stem; /* where flipping a node flips its stem; valid if traced[node] == block */
-  int *traced;
+  /* Fault simulation; allocated at first use. */
+  Vector *reaches_stem; /* a cache, by a node's low bits: where flipping the node flips its stem */
+  int64_t *traced;      /* the block and node of each of its entries */
   int block;
   int *nodes;    /* a stack: a path within a region, or the nodes that a fault has changed */
   Vector *saved; /* the good values of the changed nodes */
