@@ -8,6 +8,7 @@
 
 #include "lcpsh/library.h"
 #include "lcpsh/patterns.h"
+#include "lcpsh/runtime.h"
 
 enum { NO_NET = -1 };
 
@@ -57,7 +58,7 @@ typedef struct {
 Circuit *circuit_create(void *owner, const char *name);
 
 /* The copy points at the same cell types and paths, so `circuit` must outlive it. */
-Circuit *circuit_copy(void *owner, const Circuit *circuit);
+Circuit *circuit_copy(void *owner, const Runtime *runtime, const Circuit *circuit);
 
 /* These two add "_2", "_3" and so on to a name that is taken. Each returns the new index. */
 int circuit_add_net(Circuit *circuit, const char *name);

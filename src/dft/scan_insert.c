@@ -295,7 +295,7 @@ ScanInsertion scan_restitch(void *owner, Runtime *runtime, const Circuit *circui
                             const ScanPlan *plan, const Library *library, const Chains *chains,
                             bool shared) {
   Inserter *inserter = MEM_NEW(owner, Inserter);
-  Circuit *copy = circuit_copy(owner, circuit);
+  Circuit *copy = circuit_copy(owner, runtime, circuit);
   *inserter = (Inserter){runtime,
                          plan,
                          stock_for_circuit(inserter, library, circuit),

@@ -157,6 +157,7 @@ static void describe_nets(void *scratch, const Compilation *compilation) {
   for (int index = 0; index < circuit->instances.count; index++) {
     const Instance *instance = &circuit->instances.items[index];
     const CellType *type = instance->type;
+    runtime_poll(compilation->tracing->runtime);
     netlist->logic_cell_count += type->kind != CELL_FLIP_FLOP;
     for (int pin = 0; pin < type->pin_count; pin++) {
       int net = instance->nets[pin];
@@ -172,6 +173,7 @@ static void describe_nets(void *scratch, const Compilation *compilation) {
   int kept = 0;
   for (int i = 0; i < netlist->net_count; i++) {
     Net net = netlist->nets[i];
+    runtime_poll(compilation->tracing->runtime);
     int index = names_find(circuit->net_names, net.name);
     net.module = module[index];
     net.energy = llround(fmin(joules[index] * attojoules_per_joule, INT32_MAX));

@@ -78,6 +78,7 @@ static void enter(Ordering *ordering, int gate) {
 }
 
 static void place_cone(const Builder *builder, Ordering *ordering, int root) {
+  runtime_poll(builder->runtime);
   if (ordering->place[root] == UNSEEN)
     enter(ordering, root);
   while (ordering->path.count > 0) {
@@ -266,6 +267,7 @@ Netlist *builder_finish(void *owner, Builder *builder, const char *design_name) 
   netlist->name = mem_string(netlist, design_name);
   netlist->logic_cell_count = builder->logic_cell_count;
   copy_gates(netlist, builder, ordering);
+  runtime_poll(builder->runtime);
   copy_boundary(netlist, builder, ordering->place);
   if (builder->line_names)
     copy_own_lines(netlist, builder, ordering->place);

@@ -46,15 +46,17 @@ void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets) {
   LIST_PUSH(circuit, circuit->ports, port);
 }
 
-Circuit *circuit_copy(void *owner, const Circuit *circuit) {
+Circuit *circuit_copy(void *owner, const Runtime *runtime, const Circuit *circuit) {
   Circuit *copy = circuit_create(owner, circuit->name);
   copy->own_types->earlier = circuit->own_types;
   for (int net = 0; net < circuit->ties.count; net++) {
+    runtime_poll(runtime);
     circuit_add_net(copy, names_text(circuit->net_names, net));
     copy->ties.items[net] = circuit->ties.items[net];
   }
   for (int index = 0; index < circuit->instances.count; index++) {
     const Instance *instance = &circuit->instances.items[index];
+    runtime_poll(runtime);
     circuit_add_instance(copy, instance->name, instance->type, instance->place);
     memcpy(copy->instances.items[index].nets, instance->nets,
            (size_t)instance->type->pin_count * sizeof(int));
