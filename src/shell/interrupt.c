@@ -18,7 +18,7 @@ static struct {
   bool interactive;
   sem_t signals;
   atomic_bool pending;  /* a Ctrl-C that nothing has acted on yet */
-  int idle_pipe[2];     /* carries a byte for each Ctrl-C at the prompt */
+  int idle_pipe[2];     /* carries an Awaited, as a byte, for each signal that ends a wait */
   pthread_mutex_t lock; /* over the rest */
   bool armed;
   bool fired;
@@ -32,6 +32,16 @@ static void on_signal(int number) {
   errno = saved;
 }
 
+static bool end_wait(Awaited cause) {
+  return write(watch.idle_pipe[1], &(char){(char)cause}, 1) == 1;
+}
+
+void interrupt_wake(void) {
+  int saved = errno;
+  end_wait(AWAITED_OTHER_SIGNAL);
+  errno = saved;
+}
+
 static void *watch_signals(void *unused) {
   for (;;) {
     if (sem_wait(&watch.signals) != 0)
@@ -42,7 +52,7 @@ static void *watch_signals(void *unused) {
       watch.fired = true;
       Tcl_CancelEval(watch.interp, NULL, NULL, TCL_CANCEL_UNWIND);
       session_cancel(watch.session);
-    } else if (pending && (!watch.interactive || write(watch.idle_pipe[1], "", 1) < 0)) {
+    } else if (pending && (!watch.interactive || !end_wait(AWAITED_INTERRUPT))) {
       _exit(STATUS_INTERRUPTED);
     }
     pthread_mutex_unlock(&watch.lock);
@@ -118,7 +128,7 @@ Awaited interrupt_await(int descriptor) {
   struct pollfd sources[] = {{watch.idle_pipe[0], POLLIN, 0}, {descriptor, POLLIN, 0}};
   if (poll(sources, 2, -1) < 0 && errno == EINTR)
     return AWAITED_OTHER_SIGNAL; /* Ctrl-C too, until its byte comes */
-  char byte = 0;
-  bool interrupted = sources[0].revents && read(watch.idle_pipe[0], &byte, 1) == 1;
-  return interrupted ? AWAITED_INTERRUPT : AWAITED_INPUT;
+  char cause = 0;
+  bool signalled = sources[0].revents && read(watch.idle_pipe[0], &cause, 1) == 1;
+  return signalled ? (Awaited)cause : AWAITED_INPUT;
 }

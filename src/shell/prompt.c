@@ -27,6 +27,8 @@ static volatile sig_atomic_t continued;
 
 static void on_continue(int number) {
   (void)number;
+  if (!continued)
+    interrupt_wake();
   continued = true;
 }
 

@@ -31,6 +31,9 @@ typedef enum { AWAITED_INPUT, AWAITED_INTERRUPT, AWAITED_OTHER_SIGNAL } Awaited;
 /* In an interactive shell, waits until `descriptor` is readable or a signal comes. */
 Awaited interrupt_await(int descriptor);
 
+/* For a signal handler: ends the wait under way, or else the next one. */
+void interrupt_wake(void);
+
 /* script.c: scripts, which stop at their first error and say where it was. Each function frees its
  * Tcl value if nothing holds it. */
 
