@@ -10,6 +10,9 @@ testConstraint publicData [expr {
     [info exists env(LCPSH_DATA)] && [file isdirectory $env(LCPSH_DATA)/benchmarks]
 }]
 
+# The few tests that are long, and add no code that a sanitizer could check, need this one.
+testConstraint unsanitized [expr {![string match *libasan* [exec ldd [info nameofexecutable]]]}]
+
 testConstraint icarus [expr {[auto_execok iverilog] ne "" && [auto_execok vvp] ne ""}]
 testConstraint yosys [expr {[auto_execok yosys] ne ""}]
 
