@@ -276,8 +276,9 @@ proc sequence::run_steps {seed length} {
     }
     set before [view]
     set previous {}
+    set opening {{atpg <-loc|-stuck>} {write_patterns kept.<lcp|lcp|bits|stil>}}
     for {set step 0} {$step < $length} {incr step} {
-        set words [if {$step} {random_step} else {expand {atpg <-loc|-stuck>}}]
+        set words [expr {$step < [llength $opening] ? [expand [lindex $opening $step]] : [random_step]}]
         if {[string match "atpg*-fill none*" $previous] && [random 2]} {set words [expand {fill <-best|-mfa>}]}
         lappend history $words
         if {![attempt $words result]} {
