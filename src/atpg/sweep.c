@@ -90,6 +90,8 @@ static void load_old(Turn *turn) {
   const SweepPlan *plan = sweep->plan;
   for (int i = sweep->owned.start[turn->number]; i < sweep->owned.start[turn->number + 1]; i++) {
     int target = sweep->owned.items[i];
+    if (stopping(sweep))
+      return;
     if (plan->wanted[target] == 0)
       continue;
     if (!turn->useful) {
@@ -173,7 +175,8 @@ static bool advance(Turn *turn) {
         return false;
       visit_chunk(turn);
     }
-  if (turn->chunk < sweep->chunk_count || atomic_load(&sweep->finished) < turn->number)
+  if (turn->chunk < sweep->chunk_count || atomic_load(&sweep->finished) < turn->number ||
+      stopping(sweep))
     return moved;
   finish(turn);
   return true;
