@@ -141,6 +141,7 @@ proc sequence::recount {view} {
 proc sequence::judge_afresh {view} {
     dict with view {}
     witness remove_sdc ;# or its own timing would override the file's
+    witness exclude_faults -none
     witness read_patterns view.lcp
     if {[dict get $stats patterns]} {must_equal "mismatches" [dict get [witness verify_patterns] mismatches] 0}
     witness write_patterns witness.lcp

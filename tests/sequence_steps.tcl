@@ -15,7 +15,7 @@ namespace eval sequence {
         3 {fill -mfa <||-p 20|-published -candidates 3|-effort low>}
         2 {fill -best}
         3 {compact <|-method coloring>}
-        4 {compact_clique <||-published|-effort high>}
+        4 {compact_clique <||-published -budget 1000|-effort high>}
         5 {synth_safe <||-published|-effort high>}
         4 {power_guard <|-ratio 0.5|-ratio 0.8> <||-metric @metric> <||-effort high|-published -samples 200>}
         6 {group_chains -n <1|2|2|3> <|-effort low|-effort low|-random|-published -iterations 3|-tie {@cells}>}
