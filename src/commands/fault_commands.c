@@ -148,7 +148,9 @@ static void describe_safety(const State *state, int status, PowerBound bound, ch
   used += snprintf(text + used, room - (size_t)used, ", lowest %s %s", metric->name,
                    power_text(metric, (double)bound.lowest).text);
   if (bound.least < bound.lowest)
-    (void)snprintf(text + used, room - (size_t)used, " found, at least %s",
+    used += snprintf(text + used, room - (size_t)used, " found");
+  if (bound.least < bound.lowest && bound.least > 0)
+    (void)snprintf(text + used, room - (size_t)used, ", at least %s",
                    power_text(metric, (double)bound.least).text);
 }
 
