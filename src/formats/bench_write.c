@@ -34,10 +34,6 @@ static const int *fanin_of(const Netlist *netlist, int gate) {
   return &netlist->fanin[netlist->fanin_start[gate]];
 }
 
-static bool inverts(GateKind kind) {
-  return kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
-}
-
 static void fold_logic(Writer *writer, int index) {
   Gate *gate = &writer->gates[index];
   int pins = netlist_fanin_count(writer->netlist, index);
@@ -51,7 +47,7 @@ static void fold_logic(Writer *writer, int index) {
   }
   bool is_xor = gate->kind == GATE_XOR || gate->kind == GATE_XNOR;
   bool controlling = gate->kind == GATE_OR || gate->kind == GATE_NOR;
-  bool inverted = inverts(gate->kind) != (is_xor && count[LOGIC_1] % 2);
+  bool inverted = gate_inverts(gate->kind) != (is_xor && count[LOGIC_1] % 2);
   if (!is_xor && count[controlling] > 0)
     gate->value = controlling != inverted;
   else if (count[LOGIC_X] == 0)

@@ -10,10 +10,6 @@ static int *unset_array(void *owner, int64_t count) {
   return memset(MEM_ARRAY(owner, int, count), 0xff, (size_t)count * sizeof(int));
 }
 
-static bool inverts(GateKind kind) {
-  return kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
-}
-
 /* Is the fault `value` on an input of `gate` equivalent to one on its output? */
 static bool passes(const Netlist *netlist, int gate, int value, FaultModel fault_model) {
   GateKind kind = netlist->kind[gate];
@@ -60,7 +56,7 @@ int *faults_collapse(void *owner, const Netlist *netlist, FaultModel fault_model
       only_pin[driver] = only_pin[driver] == NONE ? pin : SEVERAL;
       for (int value = 0; value < 2; value++) {
         int further = passes(netlist, gate, value, fault_model)
-                          ? at_output[value ^ inverts(netlist->kind[gate])]
+                          ? at_output[value ^ gate_inverts(netlist->kind[gate])]
                           : NONE;
         at_pin[2 * pin + value] = represent(representative, pin_line[pin], value, further);
       }

@@ -167,7 +167,7 @@ static Literal add_buffer(Unroller *unroller, int gate) {
   GateKind kind = unroller->netlist->kind[gate];
   int pin = unroller->netlist->fanin_start[gate];
   int driver = unroller->netlist->fanin[pin];
-  int inverted = kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
+  int inverted = gate_inverts(kind);
   bool takes_over = unroller->owns_node[driver] && unroller->fanout_count[driver] == 1;
   if (takes_over || (kind != GATE_SINK && unroller->fanout_count[gate] <= 1)) {
     unroller->owns_node[gate] = takes_over;

@@ -88,7 +88,7 @@ static Tap add_gate(Planner *planner, int gate) {
     return add_logic(planner, gate);
   GateKind kind = netlist->kind[gate];
   Tap tap = planner->taps[netlist->fanin[netlist->fanin_start[gate]]];
-  tap.inverted ^= kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;
+  tap.inverted ^= gate_inverts(kind);
   return tap;
 }
 
