@@ -388,7 +388,6 @@ PAGE_JS = $(srcdir)/page/widgets.js $(srcdir)/page/report.js
 EMBED = $(TCLSH) $(srcdir)/tools/embed.tcl
 nodist_libcommands_a_SOURCES += page_files.c
 CLEANFILES += page_files.c
-EXTRA_DIST += page
 page_files.c: $(srcdir)/tools/embed.tcl $(PAGE_HTML) $(PAGE_CSS) $(PAGE_JS)
 	$(AM_V_GEN){ $(EMBED) -as lcpsh_page_html $(PAGE_HTML) && \
 	  $(EMBED) -as lcpsh_page_css $(PAGE_CSS) && \
@@ -436,9 +435,6 @@ tests_failing_shell_DEPENDENCIES = libcommands.a $(ENGINE)
 tests_failing_shell_LDADD = $(tests_failing_shell_DEPENDENCIES) $(SYSTEM_LIBS) $(TCL_LIB_SPEC)
 tests_failing_shell_LINK = $(lcpsh_LINK) -Wl,--wrap=posix_memalign
 
-# tools/fuzz.sh builds it.
-EXTRA_DIST += tests/fuzz.c
-
 # TESTFLAGS takes test files and tcltest options: make check TESTFLAGS='fill.test -match jp-*'
 check-local: all
 	./lcpsh $(srcdir)/tests/all.tcl $(TESTFLAGS)
@@ -454,9 +450,6 @@ messages: lcpsh
 	$(MAKE) $(AM_MAKEFLAGS) lcpsh
 	./lcpsh $(srcdir)/tools/messages.tcl page > messages.new && mv messages.new $(srcdir)/docs/messages.md
 .PHONY: messages
-
-EXTRA_DIST = LICENSE README.md $(srcdir)/bench/*.tcl docs examples include quickstart tcl tools
-EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test tests/data
 
 # What is installed besides the shell and the extension: the man page, the manual and the examples.
 
@@ -481,4 +474,8 @@ install-data-local:
 uninstall-local:
 	($(LIST_DOCUMENTS)) | while read -r file; do rm -f "$(DESTDIR)$(docdir)/$$file"; done
 
+EXTRA_DIST = LICENSE README.md $(srcdir)/bench/*.tcl docs examples include quickstart tcl tools
+EXTRA_DIST += page
+EXTRA_DIST += tests/fuzz.c
+EXTRA_DIST += $(srcdir)/tests/*.tcl $(srcdir)/tests/*.test tests/data
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/rules debian/source/format
