@@ -128,9 +128,6 @@ static inline bool protocol_clocks_clash(const Protocol *protocol, int a, int b)
 /* The clocks of `domains`, those that are constrained to pulse first; none if no two clash. */
 IntList protocol_clock_order(void *owner, const Protocol *protocol);
 
-/* Keeps still the clocks that clash with one domain, which is `turn` modulo their number. */
-void protocol_favour_domain(const Protocol *protocol, Patterns *patterns, int row, int turn);
-
 static inline int protocol_response_width(const Protocol *protocol) {
   return protocol->output_count + protocol->cell_count;
 }

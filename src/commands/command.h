@@ -186,9 +186,6 @@ void call_print(Call *call, const char *format, ...) PRINTF_LIKE(2, 3);
 /* The same, but as it is, whatever the report's format. */
 void call_write_line(Call *call, const char *line);
 
-/* report_figure() of a count, with a key that is made from the label. */
-void report_count(Call *call, const char *label, int64_t count);
-
 /* Flushes TCL_STDOUT or TCL_STDERR, if it is open. */
 void channel_flush(int standard_channel);
 

@@ -2,7 +2,6 @@
 
 #include "quoting.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -125,13 +124,6 @@ void report_figure(Call *call, const char *key, const char *label, Value value) 
   if (value.text)
     value.text = mem_string(report, value.text);
   LIST_PUSH(report, report->figures, (Figure){mem_string(report, key), value});
-}
-
-void report_count(Call *call, const char *label, int64_t count) {
-  char *key = mem_string(call->scratch, label + strspn(label, " "));
-  for (char *letter = key; *letter; letter++)
-    *letter = (char)(isalnum((unsigned char)*letter) ? tolower((unsigned char)*letter) : '_');
-  report_figure(call, key, label, value_count(count));
 }
 
 void report_prefer_table(Call *call, const char *key) {

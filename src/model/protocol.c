@@ -122,18 +122,6 @@ IntList protocol_clock_order(void *owner, const Protocol *protocol) {
   return order;
 }
 
-void protocol_favour_domain(const Protocol *protocol, Patterns *patterns, int row, int turn) {
-  const Domains *domains = protocol->domains;
-  for (int a = 0; domains && a < domains->clock_count; a++)
-    for (int b = 0; domains->domain[a] == turn % domains->count && b < domains->clock_count; b++) {
-      if (!protocol_clocks_clash(protocol, a, b))
-        continue;
-      patterns_set(patterns, row, domains->input[b], LOGIC_0);
-      if (protocol_has_second_vector(protocol))
-        patterns_set(patterns, row, protocol_second_column(protocol, domains->input[b]), LOGIC_0);
-    }
-}
-
 /* Gives a pulse to each clock whose bit is `asking`, unless it clashes with one in `pulsed`, which
  * it then joins. */
 static void grant_pulses(const Protocol *protocol, const IntList *order, Patterns *patterns,
