@@ -42,6 +42,11 @@ parser spf files {tests/data/*.spf tests/data/*.stil} prepare {
 } seed {
     set_tester_timing -setup {{rst_n 0} {3 rst_n 1 clk P}}
     atpg -loc -max_patterns 1; write_patterns seed.stil
+    set channel [open seed.stil]
+    set text [string map [list "Procedures \{" "Procedures \{ nothing {}" \
+        "Waveforms \{" "Waveforms \{ clk {\"\" {'0ns' D;}}"] [read $channel]]
+    close $channel
+    redirect seed-empty.stil {puts $text}
 } read {
     read_spf input
 }
@@ -83,12 +88,25 @@ parser shard archive 1 input shard-0.result prepare {
     merge_shards .
 }
 
+# The seeds are from all through a run with a limit, and one without. A stream gets them one after another.
 parser checkpoint archive 1 prepare {
-    read_bench sample.bench; snapshot save start
+    read_bench counter.bench; snapshot save plain
+    set_power_limit -wsa 50; snapshot save limited
+    proc generate {start args} {snapshot restore $start; atpg -loc -effort low -checkpoint {*}$args}
 } seed {
-    atpg -loc -checkpoint seed.checkpoint
+    set pipe [open {|cat > all} w]
+    foreach start {plain limited} {generate $start /dev/fd/[string range $pipe 4 end] -interval 0}
+    close $pipe
+    set channel [open all rb]
+    set heading "lcpsh checkpoint 1\n"
+    foreach content [lrange [split [string map [list $heading \u100] [read $channel]] \u100] 1 end] {
+        set seed [open seed[incr count].checkpoint wb]
+        puts -nonewline $seed $heading$content
+        close $seed
+    }
+    close $channel
 } read {
-    snapshot restore start; atpg -loc -checkpoint input -resume
+    try {generate plain input -resume} trap {LCPSH STATE} {} {generate limited input -resume}
 }
 
 parser bench files {examples/designs/counter.bench tests/data/*.bench} read {
@@ -138,6 +156,7 @@ proc try_input {bytes} {
         append bytes [binary format w [string length $bytes]]
         append bytes [binary format i [zlib crc32 $bytes]]
     }
+    file delete [dict get $::parser input] ;# ext4 would flush one that is truncated and rewritten
     set channel [open [dict get $::parser input] wb]
     puts -nonewline $channel $bytes
     close $channel

@@ -30,41 +30,43 @@ build() {
   make -s -C build-sanitized -j"$(nproc)" lcpsh || return
   mapfile -t readers < <(find src/formats -name '*.c' ! -name '*write*' ! -name testbench.c)
   instrument build-fuzz "-O0 $sanitize -fsanitize=fuzzer-no-link -DUSE_TCL_STUBS" "${readers[@]}" \
-    src/base/file_reader.c src/model/cell_function.c src/commands/sdc_*.c \
-    src/commands/bridge_options.c src/commands/session_{file,limits,work}.c \
-    src/commands/shard_files.c src/atpg/checkpoints.c &&
+    src/base/file_reader.c src/model/cell_function.c src/commands/sdc/*.c \
+    src/commands/saving/session_{file,limits,work}.c src/commands/cluster/shard_files.c \
+    src/atpg/{atpg,checkpoints,engine_carry}.c &&
     clang -c tests/fuzz.c -o build-fuzz/target.o -isystem /usr/include/tcl8.6 &&
     link build-fuzz/fuzz "$sanitize -fsanitize=fuzzer -Wl,--wrap=gzopen" build-sanitized
 }
 
-# A block above 24 MB is refused, so that inputs near the stated limits run out of memory at once.
-run_fuzzer() {
+# Starts in an empty directory, where the harness writes its seeds. A block above 24 MB is refused,
+# so that inputs near the stated limits run out of memory at once.
+run_fuzzer() (
+  rm -rf work && mkdir -p work/found && cd work || exit
   ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=24:quarantine_size_mb=32 \
     UBSAN_OPTIONS=print_stacktrace=1 TMPDIR=$PWD \
     ../../fuzz -max_len=8192 -timeout=60 -close_fd_mask=3 -detect_leaks=0 -artifact_prefix=../ \
     -print_final_stats=1 "$@" seeds >/dev/null 2>>../log
-}
+)
 
 fuzz() {
   export LCPSH_FUZZ_PARSER=$1
   local TIMEFORMAT='%0U %0S' used=0 user system status=0
-  rm -rf "build-fuzz/$1/work" "build-fuzz/$1/log"
-  mkdir -p "build-fuzz/$1"/{corpus,work/found} && cd "build-fuzz/$1/work" || return
+  mkdir -p "build-fuzz/$1/corpus" && cd "build-fuzz/$1" || return
+  rm -f log
   if [ "$mode" = -runs ]; then
     run_fuzzer -seed=1 -runs="$amount" found || status=1
   else
     while [ "$status" = 0 ] && [ "$used" -lt $((amount * 60)) ]; do
-      { time run_fuzzer -max_total_time=$((amount * 60 - used + 5)) ../corpus; } 2>../time || status=1
-      read -r user system < <(tail -1 ../time)
+      { time run_fuzzer -max_total_time=$((amount * 60 - used + 5)) ../corpus; } 2>cpu-time || status=1
+      read -r user system < <(tail -1 cpu-time)
       used=$((used + user + system))
     done
   fi
   if [ "$status" = 0 ]; then
     awk -v name="$1" '/^stat::number_of_executed_units/ { runs += $2 }
-                      END { print "ok " name ": " runs " inputs" }' ../log
+                      END { print "ok " name ": " runs " inputs" }' log
   else
     echo "FAILED $1: see build-fuzz/$1/log"
-    tail -n 60 ../log harness-error 2>/dev/null; echo
+    tail -n 60 log work/harness-error 2>/dev/null; echo
   fi
 }
 

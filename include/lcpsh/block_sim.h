@@ -42,6 +42,10 @@ Lanes block_sim_true(BlockSim *sim, Literal literal);
 /* The patterns in which two literals differ, or either is X. */
 Lanes block_sim_may_differ(BlockSim *sim, Literal a, Literal b);
 
+/* Callers with many targets take them in slices of this size, which bound the time between polls
+ * and the memory for results. */
+enum { SLICE_SIZE = 2048 };
+
 /* Sets detected[i] to the patterns that detect targets[i]. Each fanout-free region is propagated
  * once, provided that its targets are adjacent, as they are in ascending order. */
 void block_sim_detect(BlockSim *sim, const int *targets, int count, Lanes *detected);

@@ -6,15 +6,10 @@
 #ifndef LCPSH_BRIDGES_H
 #define LCPSH_BRIDGES_H
 
+#include "lcpsh/bridge_list.h"
 #include "lcpsh/context.h"
 
-typedef struct {
-  int line[2];
-} Bridge;
-
-typedef LIST(Bridge) Bridges;
-
-enum { FAULTS_PER_BRIDGE = 4, MAX_BRIDGES = 100000000 };
+enum { FAULTS_PER_BRIDGE = 4 };
 
 typedef struct {
   int aggressor; /* these two are lines */
@@ -52,11 +47,5 @@ typedef struct {
  * not apply, and the chain test earns no credit. */
 BridgeGrades *bridges_grade(void *owner, const Context *context, const Patterns *patterns,
                             const Bridges *bridges);
-
-/* The gate whose output a line carries. */
-static inline int line_driver(const Netlist *netlist, int line) {
-  const Line *at = &netlist->lines[line];
-  return at->pin == LINE_STEM ? at->gate : netlist->fanin[netlist->fanin_start[at->gate] + at->pin];
-}
 
 #endif

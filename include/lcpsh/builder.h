@@ -27,7 +27,6 @@ Signal builder_net(Builder *builder, const char *name, long line);
 /* The net of this name, or NO_SIGNAL. */
 Signal builder_find_net(const Builder *builder, const char *name);
 
-const char *builder_net_name(const Builder *builder, Signal net);
 bool builder_is_driven(const Builder *builder, Signal net);
 
 /* Ports and scan cells take their nets' names. An output may be declared more than once. */
@@ -66,6 +65,10 @@ void builder_scan_cell(Builder *builder, const char *name, Signal state, Signal 
 /* Makes a primitive's output the next line. `name` is copied, with "#2" and so on added if it is
  * taken; it may be NULL. */
 void builder_line(Builder *builder, Signal primitive, const char *name);
+
+/* Hints that a net or a line of this name comes soon: see names_expect(). */
+void builder_expect_net(const Builder *builder, const char *name);
+void builder_expect_line(const Builder *builder, const char *name);
 
 /* Fails on a combinational loop; warns of undriven nets, which become X. Frees the builder. */
 Netlist *builder_finish(void *owner, Builder *builder, const char *design_name);

@@ -15,7 +15,7 @@ typedef struct {
 } FunctionNames;
 
 /* Parses Liberty's syntax. Returns an absent function if the text is malformed, names anything
- * else, or has more than about a thousand terms. */
+ * else, or has more than MAX_FUNCTION_TERMS terms. */
 Function function_parse(void *owner, const char *text, const FunctionNames *names);
 
 /* A row of a truth table, or a set of its variables: bit p is pin p, and ROW_STATE the state. */

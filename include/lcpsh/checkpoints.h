@@ -4,6 +4,7 @@
 #define LCPSH_CHECKPOINTS_H
 
 #include "lcpsh/archive.h"
+#include "lcpsh/context.h"
 #include "lcpsh/power_bounds.h"
 
 #define CHECKPOINT_INTERVAL_MAX 1e6
@@ -36,6 +37,13 @@ void checkpoints_offer(Checkpoints *checkpoints, Carrier *carry_phase, void *pha
 /* The same after the last phase, whatever the time. */
 void checkpoints_finish(Checkpoints *checkpoints);
 
+/* These serve the results of shards too. */
 void power_bound_carry(Archive *archive, PowerBound *bound);
+
+/* A file is refused if one of the patterns has an X bit. */
+void filled_patterns_carry(Archive *archive, Patterns *patterns);
+
+/* A file that is being read is refused if one of the patterns is above the context's limit. */
+void safe_patterns_need(Archive *archive, const Context *context, const Patterns *patterns);
 
 #endif

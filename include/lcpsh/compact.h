@@ -14,6 +14,10 @@ typedef enum { REST_REVERSED, REST_BY_POWER } RestOrder;
 IntList *compact_double_detection(void *owner, const Context *context, const Patterns *patterns,
                                   const IntList *targets, RestOrder order);
 
+/* The patterns that it keeps, with REST_REVERSED. */
+Patterns *compact_drop_redundant(void *owner, const Context *context, const Patterns *patterns,
+                                 const IntList *targets);
+
 /* Colours the conflict graph of the cubes, and merges the cubes of each colour. Bits that are X in
  * all of a colour's cubes stay X. The result is in the order of each colour's first cube. */
 Patterns *compact_merge_cubes(void *owner, const Context *context, const Patterns *cubes);

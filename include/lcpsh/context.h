@@ -17,4 +17,12 @@ typedef struct {
   uint64_t seed;
 } Context;
 
+/* For work on a model that a method has made for itself. The meter is WSA's. */
+static inline Context context_without_limit(void *owner, Runtime *runtime, const Model *model,
+                                            const Chains *chains, uint64_t seed) {
+  return (Context){runtime,  model,
+                   chains,   power_meter_create(owner, model, power_metric_named("wsa")),
+                   NO_LIMIT, seed};
+}
+
 #endif

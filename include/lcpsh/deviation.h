@@ -37,10 +37,4 @@ DeviationSim *deviation_sim_create(void *owner, const DeviationModel *model);
  * first response, then those of the second; they last until the next call. */
 const OutputDeviation *deviation_sim_run(DeviationSim *sim, const Patterns *patterns, int first);
 
-/* The gate that a response column observes. */
-static inline int response_gate(const Netlist *netlist, int column) {
-  int cell = column - netlist->output_count;
-  return cell < 0 ? netlist->outputs[column].gate : netlist->cells[cell].data;
-}
-
 #endif

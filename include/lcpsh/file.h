@@ -8,11 +8,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* The white space that a line can have. */
+#define BLANKS " \t\f\v"
+
 /* Does the name end in `extension` (such as ".lcp"), in any letter case, before any ".gz"? */
 bool file_has_extension(const char *path, const char *extension);
 
-/* If a file that starts with `text` is what a failed download leaves, says what it is; else NULL.
- */
+/* If a file that starts with `text` is what a failed download leaves, what it is; else NULL. */
 const char *file_failed_download(const char *text);
 
 typedef struct FileReader FileReader;

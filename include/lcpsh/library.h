@@ -67,8 +67,7 @@ typedef struct {
   bool built_in;    /* no library defines it, so a written netlist must */
   bool by_position; /* a black box whose pins have no known names */
   bool dont_use;
-  const char
-      *unsupported; /* why its outputs are all X, although its library describes it; or NULL */
+  const char *unsupported; /* why its outputs are X, although its library describes it; or NULL */
 } CellType;
 
 /* Cell types by name. It never changes once complete, and circuits point into it. */

@@ -39,8 +39,7 @@ typedef struct {
   int stem;   /* the root of its fanout-free region, or NO_NODE if nothing observes it */
   int fault;  /* the class's representative */
   int weight; /* the faults in the class */
-  bool
-      by_chain_test; /* that detects it, so it sits on an observed constant that any pattern does */
+  bool by_chain_test; /* that detects it: its site is an observed constant, as any pattern sees */
 } Target;
 
 typedef struct {

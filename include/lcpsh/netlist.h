@@ -12,6 +12,7 @@
 #define LCPSH_NETLIST_H
 
 #include "lcpsh/chains.h"
+#include "lcpsh/names.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -123,17 +124,37 @@ typedef struct {
   ScanCell *cells;
   CellClock *clocking;   /* for each scan cell; NULL unless the design is made of cells */
   const ScanPaths *scan; /* NULL if full scan is only assumed */
-  bool *
-      feeds_unknown; /* for each gate: it feeds a cell that is not modelled, and so is X; or NULL */
-  int module_count;  /* 0 for a design without hierarchy */
-  const char **modules; /* paths such as "core/alu"; the first is "", the top */
+  bool *feeds_unknown;   /* for each gate: it feeds a cell that is not modelled; or NULL */
+  int module_count;      /* 0 for a design without hierarchy */
+  const char **modules;  /* paths such as "core/alu"; the first is "", the top */
 } Netlist;
 
 static inline int netlist_fanin_count(const Netlist *netlist, int gate) {
   return netlist->fanin_start[gate + 1] - netlist->fanin_start[gate];
 }
 
+/* The GATE_SINK of a response column: the outputs come first, and then the scan cells. */
+static inline int netlist_response_gate(const Netlist *netlist, int column) {
+  int cell = column - netlist->output_count;
+  return cell < 0 ? netlist->outputs[column].gate : netlist->cells[cell].data;
+}
+
+/* The gate whose output a line carries. */
+static inline int line_driver(const Netlist *netlist, int line) {
+  const Line *at = &netlist->lines[line];
+  return at->pin == LINE_STEM ? at->gate : netlist->fanin[netlist->fanin_start[at->gate] + at->pin];
+}
+
 bool netlist_has_trailing_cells(const Netlist *netlist);
+
+/* For finding lines by name: line n has name n. */
+Names *netlist_line_names(void *owner, const Netlist *netlist);
+
+/* The design's name with "_" for any white space, which the name of its file may have given it. */
+char *netlist_module_name(void *owner, const Netlist *netlist);
+
+/* The Verilog primitive, such as "nand", for a kind from GATE_BUF to GATE_XNOR. */
+const char *gate_keyword(GateKind kind);
 
 static inline bool gate_inverts(GateKind kind) {
   return kind == GATE_NOT || kind == GATE_NAND || kind == GATE_NOR || kind == GATE_XNOR;

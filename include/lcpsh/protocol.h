@@ -140,8 +140,7 @@ bool protocol_observes(const Protocol *protocol, int response_column);
 
 /* Makes the columns that the protocol decides say so: constrained inputs take their value, a held
  * input's second value is its first, and an unspecified clock pulses. Simulation ignores the first
- * two kinds of column, so methods may leave anything in them. A clock that yields to another is 0.
- */
+ * two kinds of column, so methods may leave anything in them. A clock that yields is 0. */
 void protocol_enforce(const Protocol *protocol, Patterns *patterns);
 
 /* The patterns in the columns of another protocol of the same design. A new second vector repeats

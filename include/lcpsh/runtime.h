@@ -47,8 +47,7 @@ static inline bool runtime_cancelled(const Runtime *runtime) {
 void runtime_poll(const Runtime *runtime);
 
 /* Runs work whose partial result is worth keeping. Returns false if it was cancelled, and clears
- * the cancel flag so that the caller can finish with what there is. Other failures are passed on.
- */
+ * the cancel flag so that the caller can finish with what there is. Other failures pass on. */
 bool runtime_survive_cancel(Runtime *runtime, void (*body)(void *argument), void *argument);
 
 /* For the host's thread (worker 0) only. A progress line is dropped unless half a second has

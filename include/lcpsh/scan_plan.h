@@ -1,6 +1,5 @@
 /* From cells to primitives: finds a circuit's clocks, resets and chains by tracing, decides how
- * each flip-flop and latch is modelled, and compiles the Netlist. docs/designs.md gives the rules.
- */
+ * each flip-flop and latch is modelled, and compiles the Netlist. See docs/designs.md. */
 #ifndef LCPSH_SCAN_PLAN_H
 #define LCPSH_SCAN_PLAN_H
 
@@ -62,8 +61,7 @@ typedef struct {
   int unknown_nets; /* driven by black boxes, three-state outputs or unsupported cells */
 } ScanPlan;
 
-/* The circuit must outlive the plan. Fails on a net with two drivers and on a combinational loop.
- */
+/* The circuit must outlive the plan. Fails on a net with two drivers and on a loop of gates. */
 ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit,
                            const DftSignals *signals);
 

@@ -46,7 +46,4 @@ static inline int schedule_pattern_cycles(const Protocol *protocol) {
   return protocol->fault_model == FAULTS_LOC ? 2 : 1;
 }
 
-/* The cycles that `pattern_count` patterns take through plain chains of up to `length` cells. */
-int64_t schedule_plain_cycles(const Protocol *protocol, int length, int pattern_count);
-
 #endif

@@ -89,4 +89,10 @@ static inline uint8_t vector_sim_value(const VectorSim *sim, Literal literal) {
   return sim->holds[literal] ? LOGIC_1 : sim->holds[literal ^ 1] ? LOGIC_0 : LOGIC_X;
 }
 
+/* Do two literals differ, or is either X? */
+static inline bool vector_sim_may_differ(const VectorSim *sim, Literal a, Literal b) {
+  const uint8_t *holds = sim->holds;
+  return !((holds[a] & holds[b]) | (holds[a ^ 1] & holds[b ^ 1]));
+}
+
 #endif

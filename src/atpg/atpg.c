@@ -78,10 +78,15 @@ static void adopt_findings(Run *run, const Findings *findings) {
   mem_free(grades);
 }
 
+/* Are the witnesses within the limit, and so the best patterns until some are generated? */
+static bool witnesses_are_safe(const Run *run) {
+  return !engine_limited(run->engine) || run->options->findings;
+}
+
 static Stage survey(Run *run) {
   Engine *engine = run->engine;
   const AtpgOptions *options = run->options;
-  if (!engine_limited(engine) || options->findings)
+  if (witnesses_are_safe(run))
     run->patterns = engine->witnesses;
   if (options->findings)
     adopt_findings(run, options->findings);
@@ -126,15 +131,20 @@ static void add_witnesses(Run *run, const IntList *missed) {
   }
 }
 
+static bool shrinks(const Run *run) {
+  return run->options->detections == 1 && run->options->compact;
+}
+
 /* Without a limit, only X sources can leave a target undetected by the sweep. */
 static Stage complete(Run *run) {
-  if (engine_limited(run->engine) && !run->options->findings)
-    rescue_run(run->engine, run->patterns, &run->aim);
-  else
+  if (witnesses_are_safe(run))
     add_witnesses(run, &run->aim);
+  else
+    rescue_run(run->engine, run->patterns, &run->aim);
   if (run->only_finds)
     return STAGE_DONE;
-  bool drops_some = run->aim.count > 0 && run->options->detections == 1 && run->options->compact;
+  /* A checkpoint may have left out targets that its patterns miss. */
+  bool drops_some = shrinks(run) && (run->aim.count > 0 || run->engine->resumed_from);
   run->aim = *(drops_some ? select_targets(run, list_testable(run), true) : list_testable(run));
   return STAGE_COMPACT;
 }
@@ -143,7 +153,7 @@ static Stage compact(Run *run) {
   Engine *engine = run->engine;
   if (run->options->detections > 1)
     repeat_run(engine, &run->patterns, run->given, &run->aim, run->options->detections);
-  else if (run->options->compact)
+  else if (shrinks(run))
     shrink_run(engine, &run->patterns, &run->aim);
   return STAGE_DONE;
 }
@@ -161,23 +171,56 @@ static void settle(Run *run) {
     shrink_run(engine, &run->patterns, select_targets(run, testable, true));
 }
 
+/* Refuses a checkpoint that does not give its stage what the stage before would have. */
+static void check_stage(Archive *archive, const Run *run, const Patterns *patterns) {
+  Engine *engine = run->engine;
+  bool midway = run->stage != STAGE_SURVEY && run->stage != STAGE_DONE;
+  bool generated = run->stage == STAGE_COMPLETE || run->stage == STAGE_COMPACT;
+  archive_need(archive, engine->quiet || !engine_limited(engine) || !midway,
+               "it has no quiet vectors");
+  archive_need(archive, patterns != engine->witnesses || (witnesses_are_safe(run) && !generated),
+               "its stage has patterns of its own");
+  for (int target = 0; target < engine->model->target_count; target++)
+    archive_need(archive,
+                 engine->witness[target] == NO_PATTERN || run->verdicts[target] == VERDICT_TESTABLE,
+                 "a fault that has a test is not marked testable");
+  for (int i = 0; i < run->aim.count; i++) {
+    archive_need(archive, run->wanted[run->aim.items[i]] > 0, "it is for other faults");
+    archive_need(archive, engine->witness[run->aim.items[i]] != NO_PATTERN, "a fault has no test");
+  }
+  if (witnesses_are_safe(run))
+    safe_patterns_need(archive, engine->context, engine->witnesses);
+  if (patterns != engine->witnesses)
+    safe_patterns_need(archive, engine->context, patterns);
+  if (run->stage != STAGE_COMPACT || !shrinks(run))
+    return;
+  const Grades *grades = grader_run(archive, engine->grader, patterns, &run->aim, 1);
+  archive_need(archive, grade_select(archive, engine->model, grades, &run->aim, false)->count == 0,
+               "its patterns do not detect their faults");
+}
+
 static void carry_run(Archive *archive, void *state) {
   Run *run = state;
   Engine *engine = run->engine;
+  bool reading = archive_is_reading(archive);
   int stage = (int)run->stage;
   archive_carry_int(archive, &stage, STAGE_SURVEY, STAGE_DONE);
   run->stage = (Stage)stage;
   engine_carry(archive, engine);
   archive_carry_bytes(archive, run->verdicts, engine->model->target_count, VERDICT_ABORTED);
   archive_carry_ascending(archive, engine, &run->aim, engine->model->target_count);
-  for (int i = 0; i < run->aim.count; i++)
-    archive_need(archive, engine->witness[run->aim.items[i]] != NO_PATTERN, "a fault has no test");
-  bool only_witnesses = run->patterns == engine->witnesses;
+
+  /* A cancelled run keeps its patterns, so it gets them only once they are checked. */
+  Patterns *patterns = reading ? patterns_create(engine, engine->model->width) : run->patterns;
+  bool only_witnesses = patterns == engine->witnesses;
   archive_carry_flag(archive, &only_witnesses);
   if (only_witnesses)
-    run->patterns = engine->witnesses;
+    patterns = engine->witnesses;
   else
-    archive_carry_patterns(archive, run->patterns);
+    filled_patterns_carry(archive, patterns);
+  if (reading)
+    check_stage(archive, run, patterns);
+  run->patterns = patterns;
 }
 
 static void run_stages(void *argument) {

@@ -1,6 +1,7 @@
 #include "lcpsh/checkpoints.h"
 
 #include "lcpsh/file_watch.h"
+#include "lcpsh/grade.h"
 #include "lcpsh/process.h"
 
 #include <errno.h>
@@ -94,6 +95,11 @@ bool checkpoints_resume(Checkpoints *checkpoints, Carrier *carry_phase, void *ph
   return true;
 }
 
+static void need_phase_resumed(const Checkpoints *checkpoints) {
+  if (checkpoints->resumed)
+    archive_need(checkpoints->resumed, false, "it is inside a phase of another stage");
+}
+
 static void save(Checkpoints *checkpoints, Carrier *carry_phase, void *phase) {
   Error error;
   bool written = try_writing(&error, checkpoints, carry_phase, phase);
@@ -106,13 +112,18 @@ static void save(Checkpoints *checkpoints, Carrier *carry_phase, void *phase) {
 }
 
 void checkpoints_offer(Checkpoints *checkpoints, Carrier *carry_phase, void *phase) {
-  if (checkpoints && process_clock() - checkpoints->last_time >= checkpoints->options.interval)
+  if (!checkpoints)
+    return;
+  need_phase_resumed(checkpoints);
+  if (process_clock() - checkpoints->last_time >= checkpoints->options.interval)
     save(checkpoints, carry_phase, phase);
 }
 
 void checkpoints_finish(Checkpoints *checkpoints) {
-  if (checkpoints)
-    save(checkpoints, NULL, NULL);
+  if (!checkpoints)
+    return;
+  need_phase_resumed(checkpoints);
+  save(checkpoints, NULL, NULL);
 }
 
 void power_bound_carry(Archive *archive, PowerBound *bound) {
@@ -124,4 +135,18 @@ void power_bound_carry(Archive *archive, PowerBound *bound) {
   }
   archive_carry(archive, &bound->least, 0, INT64_MAX);
   archive_carry(archive, &bound->lowest, 0, INT64_MAX);
+}
+
+void filled_patterns_carry(Archive *archive, Patterns *patterns) {
+  archive_carry_patterns(archive, patterns);
+  if (archive_is_reading(archive))
+    archive_need(archive, patterns_x_count(patterns) == 0, "a test has X bits");
+}
+
+void safe_patterns_need(Archive *archive, const Context *context, const Patterns *patterns) {
+  if (!archive_is_reading(archive) || context->limit == NO_LIMIT)
+    return;
+  Patterns *unsafe = grade_by_safety(archive, context, patterns, false);
+  archive_need(archive, unsafe->count == 0, "a test is above the power limit");
+  mem_free(unsafe);
 }

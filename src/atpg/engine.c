@@ -41,6 +41,7 @@ static const Budget budgets[] = {
 
 void engine_teach(Engine *engine) {
   Implications *implications = implications_build(engine, engine->model, &engine->facts);
+  implications->source = engine->resumed_from;
   mem_free(engine->implications);
   engine->implications = implications;
   engine->teachings++;
@@ -55,49 +56,6 @@ void engine_need_bounds(Engine *engine) {
     engine->bounds[target] = UNKNOWN_BOUND;
 }
 
-static void carry_facts(Archive *archive, Engine *engine) {
-  Facts *facts = &engine->facts;
-  bool reading = archive_is_reading(archive);
-  int count = reading ? archive_get_count(archive) : facts->count;
-  if (!reading)
-    archive_put(archive, count);
-  int taught = engine->facts_taught;
-  archive_carry_int(archive, &taught, 0, count);
-  for (int i = 0; i < count; i++) {
-    if (reading)
-      LIST_PUSH(engine, *facts, (Fact){{0}});
-    for (int place = 0; place < FACT_SIZE; place++)
-      archive_carry_int(archive, &facts->items[i].literals[place], place > 0 ? NO_LITERAL : 0,
-                        2 * engine->model->node_count - 1);
-    if (reading && i + 1 == taught)
-      engine_teach(engine);
-  }
-}
-
-void engine_carry(Archive *archive, Engine *engine) {
-  archive_carry(archive, &engine->phases, 0, INT32_MAX);
-  carry_facts(archive, engine);
-  archive_carry_patterns(archive, engine->witnesses);
-  bool has_bounds = engine->bounds;
-  bool has_quiet = engine->quiet;
-  archive_carry_flag(archive, &has_bounds);
-  archive_carry_flag(archive, &has_quiet);
-  if (has_bounds)
-    engine_need_bounds(engine);
-  for (int target = 0; target < engine->model->target_count; target++) {
-    archive_carry_int(archive, &engine->witness[target], NO_PATTERN, engine->witnesses->count - 1);
-    archive_carry(archive, &engine->easiness[target], INT32_MIN, 0);
-    if (has_bounds)
-      power_bound_carry(archive, &engine->bounds[target]);
-  }
-  if (!has_quiet)
-    return;
-  if (!engine->quiet)
-    engine->quiet = patterns_create(engine, engine->model->width);
-  archive_carry_patterns(archive, engine->quiet);
-  archive_need(archive, engine->quiet->count > 0, "it has no quiet vectors");
-}
-
 Engine *engine_create(void *owner, const Context *context, Effort effort) {
   const Model *model = context->model;
   int threads = context->runtime->threads;
@@ -108,7 +66,7 @@ Engine *engine_create(void *owner, const Context *context, Effort effort) {
   engine->testability = testability_create(engine, model);
   engine_teach(engine);
   engine->grader = grader_create(engine, context);
-  engine->worker_count = threads > 1 ? threads + min_int(threads, SPARE_WORKERS) + 0 : 1;
+  engine->worker_count = threads > 1 ? threads + min_int(threads, SPARE_WORKERS) : 1;
   engine->workers = MEM_ARRAY(engine, Worker *, engine->worker_count);
   engine->worker_owners = MEM_ARRAY(engine, void *, engine->worker_count);
   for (int number = 0; number < engine->worker_count; number++)

@@ -66,6 +66,7 @@ typedef struct {
 
   Patterns *quiet;          /* under a limit, low-power vectors for new patterns to start from */
   Checkpoints *checkpoints; /* NULL if there are none */
+  const char *resumed_from; /* the checkpoint's path; NULL if the run began afresh */
 } Engine;
 
 Engine *engine_create(void *owner, const Context *context, Effort effort);
@@ -73,7 +74,7 @@ Engine *engine_create(void *owner, const Context *context, Effort effort);
 /* Builds the implications again, with all the facts. Each worker takes them up at its next job. */
 void engine_teach(Engine *engine);
 
-/* For checkpoints: all that the engine keeps from one phase to the next. */
+/* engine_carry.c. For checkpoints: all that the engine keeps from one phase to the next. */
 void engine_carry(Archive *archive, Engine *engine);
 
 /* Makes the engine's bounds, unless it has them. */

@@ -1,13 +1,10 @@
 #include "lcpsh/explain.h"
 
 #include "lcpsh/encoder.h"
+#include "lcpsh/glitch_plan.h"
 #include "lcpsh/grade.h"
 
-enum { CONFLICT_BUDGET = 200000, GATES_PER_PASS = 8192 };
-
-static bool lanes_have(const Lanes *lanes, int lane) {
-  return lanes->word[lane / 64] >> (lane % 64) & 1;
-}
+enum { CONFLICT_BUDGET = 200000 };
 
 /* A target's own literals are those of its representative, which may be on another line. */
 typedef struct {
@@ -36,10 +33,10 @@ FaultProgress explain_progress(void *owner, const Context *context, const Patter
     Lanes detected;
     block_sim_detect(sim, &model->fault_target[fault], 1, &detected);
     for (int lane = 0; lane < lanes; lane++) {
-      bool initialised = !needs.transition || lanes_have(&started, lane);
+      bool initialised = !needs.transition || bits_get(started.word, lane);
       progress.initialised += initialised;
-      progress.excited += initialised && lanes_have(&excited, lane);
-      if (lanes_have(&detected, lane))
+      progress.excited += initialised && bits_get(excited.word, lane);
+      if (bits_get(detected.word, lane))
         LIST_PUSH(owner, progress.detecting, first + lane);
     }
   }
@@ -127,27 +124,26 @@ IntList explain_essential(void *owner, const Context *context, const Patterns *p
   return essential;
 }
 
-/* A metric splits a whole block at once, so to bound the memory, each pass tells only some gates
- * apart, and puts the rest in part 0. */
 int64_t *explain_gate_power(void *owner, const Context *context, const Patterns *single) {
-  int gates = context->model->netlist->gate_count;
-  int64_t *power = MEM_ARRAY(owner, int64_t, gates);
-  BlockSim *sim = block_sim_create(power, context->model);
-  int *part = MEM_ARRAY(sim, int, gates);
-  int64_t *sums = MEM_ARRAY(sim, int64_t, (min_int(gates, GATES_PER_PASS) + 1L) * BLOCK_SIZE);
-  block_sim_load(sim, single, 0);
-  for (int first = 0; first < gates; first += GATES_PER_PASS) {
-    runtime_poll(context->runtime);
-    int count = min_int(gates - first, GATES_PER_PASS);
-    for (int i = 0; i < count; i++)
-      part[first + i] = i + 1;
-    context->meter->metric->split_block(context->meter, sim, part, sums);
-    for (int i = 0; i < count; i++) {
-      power[first + i] = sums[(i + 1L) * BLOCK_SIZE];
-      sums[(i + 1L) * BLOCK_SIZE] = 0;
-      part[first + i] = 0;
+  const PowerMeter *meter = context->meter;
+  const Model *model = context->model;
+  int64_t *power = MEM_ARRAY(owner, int64_t, model->netlist->gate_count);
+  VectorSim *tracker = power_tracker_create(power, meter);
+  patterns_unpack(single, 0, tracker->pattern);
+  vector_sim_load(tracker, tracker->pattern);
+  const GlitchPlan *plan = meter->glitch;
+  if (plan) {
+    power_of_vector(meter, tracker);
+    for (int node = 0; node < plan->node_count; node++)
+      for (int i = plan->net_gates.start[node]; i < plan->net_gates.start[node + 1]; i++)
+        power[plan->net_gates.items[i]] = glitch_moves(tracker, node);
+  } else {
+    for (int gate = 0; gate < model->netlist->gate_count; gate++) {
+      Literal first = model->gate_literal[gate];
+      if (vector_sim_may_differ(tracker, first, model_later(model, first)))
+        power[gate] = meter->gate_weight[gate];
     }
   }
-  mem_free(sim);
+  mem_free(tracker);
   return power;
 }

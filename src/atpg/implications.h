@@ -26,6 +26,9 @@ enum {
 typedef struct {
   Groups lists;      /* that of a literal and kind is group IMPLICATION_KINDS * literal + kind */
   IntList constants; /* literals that always hold */
+  /* The file that some facts were read from, or NULL. If a search finds them to be false, that is
+   * bad input and no broken invariant. */
+  const char *source;
 } Implications;
 
 /* The clauses of the gates, and the facts. Nodes that no fault's detection depends on are left out.

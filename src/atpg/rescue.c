@@ -211,11 +211,21 @@ static void run_round(Rescue *rescue, int count) {
   drop_rescued(rescue);
 }
 
-/* Between rounds. */
+/* Targets only ever leave the pending list. */
+static void carry_pending(Archive *archive, Rescue *rescue) {
+  IntList before = rescue->pending;
+  archive_carry_ascending(archive, rescue, &rescue->pending, rescue->engine->model->target_count);
+  int found = 0;
+  for (int i = 0; i < before.count && found < rescue->pending.count; i++)
+    found += before.items[i] == rescue->pending.items[found];
+  archive_need(archive, found == rescue->pending.count, "it is for other faults");
+}
+
+/* Between rounds. The best tests are only starting points: what they detect is always simulated. */
 static void carry_rescue(Archive *archive, void *state) {
   Rescue *rescue = state;
   int rows = rescue->best->count;
-  archive_carry_ascending(archive, rescue, &rescue->pending, rescue->engine->model->target_count);
+  carry_pending(archive, rescue);
   for (int i = 0; i < rescue->pending.count; i++) {
     Record *record = &rescue->records[rescue->pending.items[i]];
     archive_carry_int(archive, &record->attempts, 0, INT16_MAX);
@@ -223,10 +233,9 @@ static void carry_rescue(Archive *archive, void *state) {
     archive_carry_flag(archive, &record->solved);
     archive_carry_flag(archive, &record->hopeless);
   }
-  archive_carry_patterns(archive, rescue->best);
-  archive_need(archive, rescue->best->count == rows && rescue->pending.count <= rows,
-               "it is for other faults");
-  archive_carry_patterns(archive, rescue->rescued);
+  filled_patterns_carry(archive, rescue->best);
+  archive_need(archive, rescue->best->count == rows, "it is for other faults");
+  filled_patterns_carry(archive, rescue->rescued);
   archive_carry_int(archive, &rescue->exact_passes, 0, 1);
   archive_carry_flag(archive, &rescue->exact_begun);
   archive_carry_int(archive, &rescue->open, 0, rows);
@@ -313,9 +322,11 @@ static Rescue *rescue_start(Engine *engine, Patterns *patterns, const IntList *t
       .tried = patterns_create(rescue, patterns->width),
       .batch = patterns_create(rescue, patterns->width)};
   patterns_resize(rescue->tried, ROUND_TARGETS);
-  for (const int *target = targets->items; target < targets->items + targets->count; target++)
-    rescue->records[*target].row =
-        patterns_append_row(rescue->best, engine->witnesses, engine->witness[*target]);
+  for (int i = 0; i < targets->count; i++) {
+    int target = targets->items[i];
+    rescue->records[target].row =
+        patterns_append_row(rescue->best, engine->witnesses, engine->witness[target]);
+  }
   return rescue;
 }
 
@@ -336,11 +347,12 @@ static void rescue_finish(Rescue *rescue) {
   order_by_key(rescue, rows, lost->count, price);
   const Patterns *ranked = patterns_select(rescue, rescue->best, rows, lost->count);
   const Grades *grades = grader_run(rescue, engine->grader, ranked, lost, 1);
-  for (const int *target = lost->items; target < lost->items + lost->count; target++) {
-    int row = grades->first[*target];
-    if (row != NO_PATTERN && price[rows[row]] <= engine->bounds[*target].lowest) {
-      engine->bounds[*target].lowest = price[rows[row]];
-      engine->witness[*target] = patterns_append_row(engine->witnesses, ranked, row);
+  for (int i = 0; i < lost->count; i++) {
+    int target = lost->items[i];
+    int row = grades->first[target];
+    if (row != NO_PATTERN && price[rows[row]] <= engine->bounds[target].lowest) {
+      engine->bounds[target].lowest = price[rows[row]];
+      engine->witness[target] = patterns_append_row(engine->witnesses, ranked, row);
     }
   }
   mem_free(rescue);
@@ -367,8 +379,10 @@ void rescue_settle(Engine *engine, Patterns *patterns, const IntList *targets) {
       targets->count * quick <= PRICING_FACTOR * engine->budget.total_work ? quick : 0;
   Rescue *rescue = rescue_start(engine, patterns, targets);
   int64_t limit = limit_sum(rescue, engine->context, 0).limit;
-  for (const int *target = targets->items; target < targets->items + targets->count; target++)
-    rescue->records[*target].hopeless = pricing == 0 && engine->bounds[*target].least > limit;
+  for (int i = 0; i < targets->count; i++) {
+    int target = targets->items[i];
+    rescue->records[target].hopeless = pricing == 0 && engine->bounds[target].least > limit;
+  }
   pass_exactly(rescue, (LimitBudget){.bounding = quick, .pricing = pricing}, false);
   pass_deeply(rescue, 2 * quick, pricing);
   rescue_finish(rescue);

@@ -40,14 +40,22 @@ Search *search_create(void *owner, const Testability *testability, VectorSim *ve
   return search;
 }
 
+/* For what must hold if all the facts are true. */
+static void rely_on_facts(const Search *search, bool holds) {
+  if (!holds && search->source)
+    fail(ERROR_FORMAT, "%s: the file is damaged: a learned clause is false", search->source);
+  assert(holds);
+}
+
 void search_teach(Search *search, const Implications *implications) {
   search_widen(search);
   search_backtrack(search, LEVEL_CONSTANT);
   search->implications = implications->lists;
+  search->source = implications->source;
   for (int i = 0; i < implications->constants.count; i++)
     search_assign(search, implications->constants.items[i], given);
   search->propagated = 0;
-  search_propagate(search);
+  rely_on_facts(search, search_propagate(search));
   search_reset(search);
 }
 
@@ -64,16 +72,14 @@ void search_reset(Search *search) {
   search->pattern_number++;
 }
 
+/* Assigns literals that the target needs, without propagating them. */
 static bool assume(Search *search, const Literal *literals, int count) {
   for (int i = 0; i < count; i++) {
     LIST_PUSH(search, search->needs, literals[i]);
     if (!search_assign(search, literals[i], given))
       return false;
   }
-  if (search_propagate(search))
-    return true;
-  search_learn_refusal(search);
-  return false;
+  return true;
 }
 
 /* The cost of carrying the effect through one gate: mostly the side inputs that the vector would
@@ -152,6 +158,10 @@ static bool begin_target(Search *search, const Target *target) {
       !assume(search, search->conditions,
               model_conditions(&search->model, target, search->conditions)))
     return false;
+  if (!search_propagate(search)) {
+    search_learn_refusal(search);
+    return false;
+  }
   if (stem_secured(search))
     return true;
   bool open = cone_mark(search->cone, target->stem, search->holds);
@@ -168,7 +178,7 @@ static bool secure_stem(Search *search) {
     return true;
   const IntList *needed =
       tracer_explain(search->tracer, search->cone, search->vector, search->holds);
-  return needed && assume(search, needed->items, needed->count);
+  return needed && assume(search, needed->items, needed->count) && search_propagate(search);
 }
 
 Outcome search_try(Search *search, const Target *target, int conflicts) {
@@ -182,7 +192,7 @@ Outcome search_try(Search *search, const Target *target, int conflicts) {
   }
   if (outcome == OUTCOME_FOUND &&
       !(vector_sim_flips_stem(search->vector, target) && secure_stem(search))) {
-    assert(search->model.has_x);
+    rely_on_facts(search, search->model.has_x);
     outcome = OUTCOME_GAVE_UP;
   }
   if (outcome != OUTCOME_FOUND)
@@ -202,9 +212,7 @@ bool search_adopt(Search *search, const Target *target) {
 static void end_target(Search *search) {
   while (search->units.count > 0)
     search_assign(search, search->units.items[--search->units.count], given);
-  bool consistent = search_propagate(search);
-  assert(consistent);
-  (void)consistent;
+  rely_on_facts(search, search_propagate(search));
   if (search->lasting.words.count > LASTING_WORDS)
     clause_store_clear(&search->lasting);
 }

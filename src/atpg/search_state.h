@@ -59,6 +59,7 @@ struct Search {
   Model model;
   const int *cost;
   Groups implications;
+  const char *source; /* as in Implications */
   VectorSim *vector;
   int64_t work;
 

@@ -55,8 +55,9 @@ static Patterns *shrink_once(void *owner, Engine *engine, const Patterns *patter
   Patterns *shrunk = sweep_run(owner, engine, &plan);
   runtime_poll(engine->context->runtime);
 
-  /* With X sources, a value that the search derived may not be known in simulation. */
-  if (engine->model->has_x) {
+  /* With X sources, a value that the search derived may not be known in simulation. And what a
+   * checkpoint says a sweep has covered is not taken on trust. */
+  if (engine->model->has_x || engine->resumed_from) {
     const Grades *grades = grader_run(scratch, engine->grader, shrunk, targets, 1);
     bool *restored = MEM_ARRAY(scratch, bool, patterns->count);
     for (int i = 0; i < targets->count; i++) {

@@ -242,7 +242,11 @@ static void list_pending(Survey *survey, const IntList *targets) {
 
 static void carry_survey(Archive *archive, void *state) {
   Survey *survey = state;
-  archive_carry_ascending(archive, survey, &survey->pending, survey->engine->model->target_count);
+  const Model *model = survey->engine->model;
+  archive_carry_ascending(archive, survey, &survey->pending, model->target_count);
+  for (int i = 0; i < survey->pending.count; i++)
+    archive_need(archive, model->targets[survey->pending.items[i]].stem != NO_NODE,
+                 "it searches for a fault that nothing observes");
   archive_carry_int(archive, &survey->simulated, 1, INT32_MAX / 2);
   archive_carry(archive, &survey->untaught_work, 0, INT64_MAX / 2);
 }

@@ -266,8 +266,10 @@ static void carry_list(Archive *archive, Sweep *sweep) {
     int *targets = sweep->chunks[chunk].targets;
     int kept = 0;
     for (int i = 0; i < sweep->chunk_sizes[chunk]; i++)
-      if (listed[targets[i]])
+      if (listed[targets[i]]) {
+        archive_need(archive, sweep->plan->wanted[targets[i]] > 0, "a listed fault needs no test");
         targets[kept++] = targets[i];
+      }
     atomic_fetch_sub(&sweep->left, sweep->chunk_sizes[chunk] - kept);
     sweep->chunk_sizes[chunk] = (uint8_t)kept;
   }
@@ -279,13 +281,15 @@ static void carry_sweep(Archive *archive, void *state) {
   int64_t seed = (int64_t)sweep->seed;
   archive_carry(archive, &seed, INT64_MIN, INT64_MAX);
   sweep->seed = (uint64_t)seed;
-  archive_carry_patterns(archive, sweep->patterns);
+  filled_patterns_carry(archive, sweep->patterns);
+  safe_patterns_need(archive, sweep->engine->context, sweep->patterns);
   int finished = atomic_load(&sweep->finished);
   archive_carry_int(archive, &finished, 0,
                     sweep->plan->old ? sweep->plan->old->count : sweep->patterns->count);
   atomic_store(&sweep->finished, finished);
+  int *wanted = sweep->plan->wanted;
   for (int target = 0; target < sweep->engine->model->target_count; target++)
-    archive_carry_int(archive, &sweep->plan->wanted[target], 0, INT16_MAX);
+    archive_carry_int(archive, &wanted[target], 0, wanted[target]);
   carry_list(archive, sweep);
 }
 

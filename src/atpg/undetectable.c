@@ -88,11 +88,8 @@ static Answer ask_if_holds(Prover *prover, Literal literal) {
 }
 
 /* Is it proven that the line never has this value? */
-static bool never_has(Prover *prover, const Line *line, int value) {
-  const Netlist *netlist = prover->netlist;
-  int driver = line->pin == LINE_STEM
-                   ? line->gate
-                   : netlist->fanin[netlist->fanin_start[line->gate] + line->pin];
+static bool never_has(Prover *prover, int line, int value) {
+  int driver = line_driver(prover->netlist, line);
   if (prover->tainted[driver])
     return false;
   Literal literal = prover->ideal->gate_literal[driver] ^ !value;
@@ -111,11 +108,7 @@ static const uint8_t *search(Prover *prover, const bool *wanted) {
       LIST_PUSH(prover, targets, target);
   if (targets.count == 0)
     return verdicts;
-  Context context = {.runtime = prover->runtime,
-                     .model = ideal,
-                     .meter = power_meter_create(prover, ideal, power_metric_named("wsa")),
-                     .limit = NO_LIMIT,
-                     .seed = PROOF_SEED};
+  Context context = context_without_limit(prover, prover->runtime, ideal, NULL, PROOF_SEED);
   AtpgOptions options = {.effort = EFFORT_MEDIUM, .detections = 1, .targets = &targets};
   if (atpg_generate(prover, &context, &options, verdicts).interrupted)
     fail(ERROR_INTERRUPTED, "interrupted");
@@ -166,9 +159,9 @@ bool *undetectable_prove(void *owner, Runtime *runtime, const Model *model, cons
   prove_redundant(prover, model, faults, proven);
   bool transition = model->protocol->fault_model == FAULTS_LOC;
   for (int i = 0; i < faults->count; i++) {
-    const Line *line = &model->netlist->lines[faults->items[i] / 2];
+    int line = faults->items[i] / 2;
     int stuck = faults->items[i] % 2;
-    if (!proven[i] && !line->on_clock)
+    if (!proven[i] && !model->netlist->lines[line].on_clock)
       proven[i] = never_has(prover, line, !stuck) || (transition && never_has(prover, line, stuck));
   }
   mem_free(prover);

@@ -2,13 +2,13 @@
 
 #include "lcpsh/memory.h"
 #include "lcpsh/order.h"
+#include "lcpsh/process.h"
 
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 #define PROGRESS_SECONDS 0.5
 
@@ -121,12 +121,6 @@ static int usable_cores(void) {
   return min_int(CPU_COUNT(&cores), RUNTIME_MAX_THREADS);
 }
 
-static double seconds_now(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 Runtime *runtime_create(void *owner) {
   Runtime *runtime = MEM_NEW(owner, Runtime);
   ThreadPool *pool = runtime->pool = MEM_NEW(runtime, ThreadPool);
@@ -143,7 +137,7 @@ Runtime *runtime_create(void *owner) {
 
 void runtime_begin(Runtime *runtime) {
   atomic_store(&runtime->cancelled, false);
-  runtime->last_progress = seconds_now();
+  runtime->last_progress = process_clock();
 }
 
 void runtime_parallel(Runtime *runtime, int count,
@@ -198,7 +192,7 @@ bool runtime_survive_cancel(Runtime *runtime, void (*body)(void *argument), void
 
 void runtime_say(Runtime *runtime, MessageKind kind, const char *format, ...) {
   if (kind == MESSAGE_PROGRESS) {
-    double now = seconds_now();
+    double now = process_clock();
     if (now - runtime->last_progress < PROGRESS_SECONDS)
       return;
     runtime->last_progress = now;

@@ -20,15 +20,15 @@ static void free_dstring(void *block) {
   Tcl_DStringFree(block);
 }
 
-const char *text_from_tcl(Call *call, Tcl_Obj *text) {
-  Tcl_DString *converted = MEM_NEW(call->scratch, Tcl_DString);
-  Tcl_UtfToExternalDString(NULL, Tcl_GetString(text), -1, converted);
-  mem_on_free(converted, free_dstring);
-  return Tcl_DStringValue(converted);
+Tcl_DString *call_dstring(Call *call) {
+  Tcl_DString *text = MEM_NEW(call->scratch, Tcl_DString);
+  Tcl_DStringInit(text);
+  mem_on_free(text, free_dstring);
+  return text;
 }
 
-int names_add_as_tcl(Call *call, Names *names, const char *name) {
-  return names_add(names, Tcl_GetString(call_hold(call, text_to_tcl(name))));
+const char *text_from_tcl(Call *call, Tcl_Obj *text) {
+  return Tcl_UtfToExternalDString(NULL, Tcl_GetString(text), -1, call_dstring(call));
 }
 
 Tcl_Obj *call_hold(Call *call, Tcl_Obj *value) {
@@ -119,13 +119,12 @@ void list_add(Tcl_Obj *list, Tcl_Obj *item) {
 void call_need_room(Call *call, int64_t item_bytes) {
   enum { BATCH_BYTES = 1 << 20, ITEM_OVERHEAD = 256, MARGIN = 4 };
   runtime_poll(call->state.runtime);
-  int count = 0;
-  Tcl_ListObjLength(NULL, call->result, &count);
-  item_bytes += ITEM_OVERHEAD;
-  int64_t batch = BATCH_BYTES / item_bytes + 1;
+  call->items_made++;
+  call->unchecked_bytes += item_bytes + ITEM_OVERHEAD;
+  if (call->unchecked_bytes < BATCH_BYTES)
+    return;
   /* The list itself may double, and be copied. */
-  if ((count + 1) % batch == 0)
-    mem_free(mem_alloc(
-        call->scratch,
-        MARGIN * batch * item_bytes + 2 * (int64_t)count * (int64_t)sizeof(Tcl_Obj *), 1));
+  int64_t list_bytes = 2 * call->items_made * (int64_t)sizeof(Tcl_Obj *);
+  mem_free(mem_alloc(call->scratch, MARGIN * call->unchecked_bytes + list_bytes, 1));
+  call->unchecked_bytes = 0;
 }

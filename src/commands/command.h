@@ -8,7 +8,7 @@
 #include "extension.h"
 #include "lcpsh/file.h"
 #include "lcpsh/names.h"
-#include "state.h"
+#include "state/state.h"
 
 typedef enum {
   OPTION_FLAG,    /* takes no value */
@@ -94,6 +94,13 @@ extern const Option no_options[];
         .help = "More effort takes longer, for fewer patterns and fewer faults given up on."       \
   }
 
+#define OUTPUT_FILE_OPTION                                                                         \
+  { "FILE", OPTION_TEXT, .required = true, .help = "It is gzipped if its name ends in `.gz`." }
+
+/* For scripts that come from other tools. */
+#define REPLACE_OPTION                                                                             \
+  { "-replace", OPTION_FLAG, .help = "Has no effect: a file is always replaced." }
+
 /* Choices that several commands offer. */
 extern const Choice fault_model_choices[]; /* a FaultModel */
 extern const Choice metric_choices[];      /* see arg_metric() */
@@ -128,6 +135,8 @@ struct Call {
   Report *report;           /* NULL unless a report is running */
   Tcl_Obj *spelling;        /* a list of the command's name and its words, spelt in full */
   IntList file_words;       /* the places in that list of the names of files */
+  int64_t items_made;       /* these two are call_need_room()'s */
+  int64_t unchecked_bytes;
   int status; /* of a COMMAND_SCRIPT's script; unless it is TCL_OK, `result` is not used */
 };
 
@@ -160,22 +169,13 @@ const PowerMetric *arg_metric(const Call *call);
 /* The name of the exclusive option that was given, or NULL. */
 const char *arg_exclusive(const Call *call);
 
-/* Keeps the candidate that is nearest to a mistyped word, if any is near. */
-typedef struct {
-  const char *word;
-  const char *best; /* or NULL */
-  int distance;
-} Suggestion;
-
-void suggestion_consider(Suggestion *suggestion, const char *candidate);
-
 /* call.c. The engine's text, users' names included, is in the system's encoding, not in Tcl's. */
 
 /* The reverse of text_to_tcl(); it lasts until the command ends. */
 const char *text_from_tcl(Call *call, Tcl_Obj *text);
 
-/* names_add() of a name as Tcl spells it, so that a user's word can be looked up. */
-int names_add_as_tcl(Call *call, Names *names, const char *name);
+/* An empty string, which is freed when the command ends. */
+Tcl_DString *call_dstring(Call *call);
 
 /* Keeps a Tcl value alive until the command ends, however it ends, and returns it. */
 Tcl_Obj *call_hold(Call *call, Tcl_Obj *value);
@@ -202,9 +202,9 @@ void dict_put_real(Tcl_Obj *dict, const char *key, double value);
 void dict_put_text(Tcl_Obj *dict, const char *key, const char *text);
 void list_add(Tcl_Obj *list, Tcl_Obj *item);
 
-/* Tcl ends the process if it runs out of memory. So a query whose list can be long calls this
- * before it makes each item, with about the bytes of one, and fails while there is still some left.
- */
+/* Tcl ends the process if it runs out of memory, and only our shell has a reserve against that. So
+ * a query whose list can be long calls this before it makes each item, with about the bytes of one,
+ * and fails while there is still some left. */
 void call_need_room(Call *call, int64_t item_bytes);
 
 /* help.c */

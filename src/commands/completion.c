@@ -1,35 +1,22 @@
 /* The design's names, for tcl/complete.tcl. Unlike the get_ commands, this simulates nothing. */
 #include "session.h"
-#include "snapshot.h"
+#include "state/design_names.h"
+#include "state/snapshot.h"
 
 #include <string.h>
 
-typedef enum { INPUTS, OUTPUTS, CELLS, NETS, LINES, MODULES, SNAPSHOTS } NameKind;
+enum { SNAPSHOTS = NAMES_MODULES + 1 };
 
-static const char *const kind_names[] = {
-    [INPUTS] = "inputs", [OUTPUTS] = "outputs", [CELLS] = "cells",         [NETS] = "nets",
-    [LINES] = "lines",   [MODULES] = "modules", [SNAPSHOTS] = "snapshots", NULL};
+static const char *const kind_names[] = {[NAMES_INPUTS] = "inputs", [NAMES_OUTPUTS] = "outputs",
+                                         [NAMES_CELLS] = "cells",   [NAMES_NETS] = "nets",
+                                         [NAMES_LINES] = "lines",   [NAMES_MODULES] = "modules",
+                                         [SNAPSHOTS] = "snapshots", NULL};
 
 /* NULL after the last. */
-static const char *name_at(const Design *design, NameKind kind, int index) {
-  const Netlist *netlist = design->netlist;
+static const char *name_at(const Design *design, int kind, int index) {
+  if (kind != SNAPSHOTS)
+    return design_name(design->netlist, (NameKind)kind, index);
   const Snapshot *snapshot = design->snapshots;
-  switch (kind) {
-  case INPUTS:
-    return index < netlist->input_count ? netlist->inputs[index].name : NULL;
-  case OUTPUTS:
-    return index < netlist->output_count ? netlist->outputs[index].name : NULL;
-  case CELLS:
-    return index < netlist->cell_count ? netlist->cells[index].name : NULL;
-  case NETS:
-    return index < netlist->net_count ? netlist->nets[index].name : NULL;
-  case LINES:
-    return index < netlist->line_count ? netlist->lines[index].name : NULL;
-  case MODULES:
-    return index + 1 < netlist->module_count ? netlist->modules[index + 1] : NULL;
-  case SNAPSHOTS:
-    break;
-  }
   for (; snapshot && index > 0; index--)
     snapshot = snapshot->next;
   return snapshot ? snapshot->name : NULL;
@@ -49,7 +36,7 @@ static int get_names(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *co
   Tcl_UtfToExternalDString(NULL, Tcl_GetString(words[2]), -1, &prefix);
   Tcl_Obj *names = Tcl_NewObj();
   const char *name = NULL;
-  for (int i = 0; design && (name = name_at(design, (NameKind)kind, i)); i++)
+  for (int i = 0; design && (name = name_at(design, kind, i)); i++)
     if (strncmp(name, Tcl_DStringValue(&prefix), (size_t)Tcl_DStringLength(&prefix)) == 0)
       list_add(names, text_to_tcl(name));
   Tcl_DStringFree(&prefix);

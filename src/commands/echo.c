@@ -1,18 +1,10 @@
 #include "echo.h"
 
 #include "console.h"
+#include "script_walk.h"
 
 #include <ctype.h>
 #include <string.h>
-
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
-
-static int count_lines(const char *start, const char *end) {
-  int count = 0;
-  for (; start < end; start++)
-    count += *start == '\n';
-  return count;
-}
 
 static void print_result(Tcl_Interp *interp) {
   Tcl_Obj *result = Tcl_GetObjResult(interp);
@@ -23,40 +15,27 @@ static void print_result(Tcl_Interp *interp) {
   Tcl_WriteChars(output, "\n", 1);
 }
 
-static int run_command(Tcl_Interp *interp, const char *start, const char *end, Echo echo) {
-  int shown = (int)(end - start);
+static int run_command(Tcl_Interp *interp, const char *start, int length, Echo echo) {
+  int shown = length;
   while (shown > 0 && (isspace((unsigned char)start[shown - 1]) || start[shown - 1] == ';'))
     shown--;
   if (shown == 0)
     return TCL_OK;
   console_echo(session_console(session_of(interp)), start, shown, echo.commands);
-  int status = Tcl_EvalEx(interp, start, (int)(end - start), 0);
+  int status = Tcl_EvalEx(interp, start, length, 0);
   if (status == TCL_OK && echo.results)
     print_result(interp);
   return status;
 }
 
 int echo_script(Tcl_Interp *interp, Tcl_Obj *script, Echo echo) {
-  int length = 0;
-  const char *text = Tcl_GetStringFromObj(script, &length);
-  const char *end = text + length;
   int status = TCL_OK;
   Tcl_ResetResult(interp);
-  for (const char *next = text; next < end && status == TCL_OK;) {
-    /* What cannot be parsed is evaluated all the same, for Tcl's own account of it. */
-    const char *start = next;
-    Tcl_Parse parse;
-    if (Tcl_ParseCommand(NULL, start, (int)(end - start), 0, &parse) == TCL_OK) {
-      start = parse.commandStart;
-      next = start + parse.commandSize;
-      Tcl_FreeParse(&parse);
-    } else {
-      next = end;
-    }
-    status = run_command(interp, start, next, echo);
+  for (ScriptWalk walk = script_walk(script); status == TCL_OK && script_walk_next(&walk);) {
+    status = run_command(interp, walk.start, walk.length, echo);
     if (status != TCL_OK)
-      Tcl_SetErrorLine(interp, (status == TCL_ERROR ? Tcl_GetErrorLine(interp) : 1) +
-                                   count_lines(text, start));
+      Tcl_SetErrorLine(interp,
+                       walk.line + (status == TCL_ERROR ? Tcl_GetErrorLine(interp) - 1 : 0));
   }
   return status;
 }

@@ -2,6 +2,7 @@
 #include "messages.h"
 #include "report.h"
 #include "session.h"
+#include "suggestion.h"
 
 #include <string.h>
 

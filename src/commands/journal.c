@@ -1,8 +1,8 @@
 #include "journal.h"
 
-#include "checksums.h"
 #include "lcpsh/file_watch.h"
-#include "resume.h"
+#include "scripting/resume.h"
+#include "state/checksums.h"
 
 #include <string.h>
 #include <sys/stat.h>

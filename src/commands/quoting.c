@@ -1,38 +1,10 @@
 #include "quoting.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
-/* Makes room for `count` more bytes and a null, and returns where they go. */
-static char *extend(Text *text, size_t count) {
-  text->bytes = mem_reserve(text->owner, text->bytes, &text->capacity,
-                            (int64_t)text->length + (int64_t)count + 1, 1);
-  char *place = text->bytes + text->length;
-  text->length += (int)count;
-  place[count] = '\0';
-  return place;
-}
-
 static void add_byte(Text *text, char byte) {
-  *extend(text, 1) = byte;
-}
-
-void text_add(Text *text, const char *more) {
-  size_t count = strlen(more);
-  memcpy(extend(text, count), more, count + 1);
-}
-
-void text_printf(Text *text, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  size_t count = (size_t)vsnprintf(NULL, 0, format, arguments);
-  va_end(arguments);
-  char *place = extend(text, count);
-  va_start(arguments, format);
-  (void)vsnprintf(place, count + 1, format, arguments);
-  va_end(arguments);
+  text_add_bytes(text, &byte, 1);
 }
 
 /* The character at *cursor, which moves past it. */

@@ -2,19 +2,7 @@
 #ifndef LCPSH_QUOTING_H
 #define LCPSH_QUOTING_H
 
-#include "lcpsh/error.h"
-#include "lcpsh/memory.h"
-
-/* A growing string. Start it as {owner}; `bytes` is NULL until something is added. */
-typedef struct {
-  void *owner;
-  char *bytes;
-  int length;
-  int capacity;
-} Text;
-
-void text_add(Text *text, const char *more);
-void text_printf(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
+#include "text.h"
 
 /* A JSON string, in ASCII and without "<", so that it can also stand in an HTML script element. A
  * byte that is not part of a UTF-8 character is taken as Latin-1. */

@@ -118,10 +118,6 @@ TracedChains *chains_trace(void *owner, const Tracing *tracing, const bool *usab
   return traced;
 }
 
-static bool is_xor(const Netlist *logic, int gate) {
-  return logic->kind[gate] == GATE_XOR || logic->kind[gate] == GATE_XNOR;
-}
-
 /* Why nothing shifts into a cell that has a scan path. */
 static void explain_head(const Tracing *tracing, const TracedChains *traced, const bool *usable,
                          const Probe *shift, int cell) {
@@ -176,8 +172,8 @@ static bool looks_compressed(const Tracing *tracing, const TracedChains *traced,
     if (!traced->by_scan[cell])
       continue;
     if (forest->before[cell] == NO_INDEX && followed[cell])
-      shared_heads +=
-          is_xor(logic, start) || (logic->kind[start] == GATE_INPUT && heads_on[start]++ > 0);
+      shared_heads += gate_is_parity(logic->kind[start]) ||
+                      (logic->kind[start] == GATE_INPUT && heads_on[start]++ > 0);
     merged_tails +=
         !followed[cell] && !traced->chained[cell] && compacted[logic->cells[cell].state];
   }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { OPEN_PINS_SHOWN = 5 };
+enum { OPEN_PINS_SHOWN = 5, INSTANCES_AHEAD = 4 };
 
 typedef struct {
   int instance; /* or NO_INDEX for a port or a constant */
@@ -19,6 +19,7 @@ typedef struct {
   Builder *builder;
   Expansion *result;
   Driver *drivers; /* for each net */
+  Signal *signals; /* for each net; NO_SIGNAL until its first mention */
   int lines;
   int cells;
   int open_pins;
@@ -47,7 +48,8 @@ static Signal expand_function(Expander *expander, Function function, Signal stat
       [TERM_AND] = GATE_AND,   [TERM_OR] = GATE_OR,   [TERM_XOR] = GATE_XOR};
   IntList *stack = &expander->stack;
   stack->count = 0;
-  for (const Term *term = function.terms; term < function.terms + function.count; term++) {
+  for (int i = 0; i < function.count; i++) {
+    const Term *term = &function.terms[i];
     Signal signal = state;
     if (term->kind == TERM_PIN) {
       signal = expander->pins.items[term->operand];
@@ -64,17 +66,24 @@ static Signal expand_function(Expander *expander, Function function, Signal stat
 
 static Signal net_signal(const Expander *expander, int net, Place place) {
   builder_set_path(expander->builder, place.path);
-  return builder_net(expander->builder, names_text(expander->circuit->net_names, net), place.line);
+  if (expander->signals[net] == NO_SIGNAL)
+    expander->signals[net] =
+        builder_net(expander->builder, names_text(expander->circuit->net_names, net), place.line);
+  return expander->signals[net];
+}
+
+/* Lasts until the next call. */
+static const char *pin_name(Expander *expander, const char *instance, const char *pin) {
+  expander->text.items = mem_reserve(expander, expander->text.items, &expander->text.capacity,
+                                     (int64_t)(strlen(instance) + strlen(pin) + 2), 1);
+  stpcpy(stpcpy(stpcpy(expander->text.items, instance), "/"), pin);
+  return expander->text.items;
 }
 
 /* `owner` is the instance's name, or NULL for a port. */
 static Signal add_line(Expander *expander, Signal primitive, const char *owner, const char *name) {
-  if (owner && expander->plans) {
-    expander->text.items = mem_reserve(expander, expander->text.items, &expander->text.capacity,
-                                       (int64_t)(strlen(owner) + strlen(name) + 2), 1);
-    stpcpy(stpcpy(stpcpy(expander->text.items, owner), "/"), name);
-    name = expander->text.items;
-  }
+  if (owner && expander->plans)
+    name = pin_name(expander, owner, name);
   builder_line(expander->builder, primitive, expander->plans ? name : NULL);
   expander->lines++;
   return primitive;
@@ -231,6 +240,17 @@ static void expand_instance(Expander *expander, int index) {
                instance->name, type->pins[pin].name);
 }
 
+static void expect_names(Expander *expander, const Instance *instance) {
+  for (int pin = 0; pin < instance->type->pin_count; pin++) {
+    const CellPin *type = &instance->type->pins[pin];
+    if (type->direction == PIN_OUTPUT && instance->nets[pin] != NO_NET)
+      builder_expect_net(expander->builder,
+                         names_text(expander->circuit->net_names, instance->nets[pin]));
+    if (type->direction != PIN_POWER && expander->plans)
+      builder_expect_line(expander->builder, pin_name(expander, instance->name, type->name));
+  }
+}
+
 static Place first_place(const Circuit *circuit) {
   if (circuit->ports.count > 0)
     return circuit->ports.items[0].place;
@@ -250,7 +270,10 @@ Expansion *expand_circuit(void *owner, Runtime *runtime, const Circuit *circuit,
                          .plans = plan ? plan->instances : NULL,
                          .builder = builder_create(expander, runtime, first_place(circuit).path),
                          .result = result,
-                         .drivers = MEM_ARRAY(expander, Driver, circuit->ties.count)};
+                         .drivers = MEM_ARRAY(expander, Driver, circuit->ties.count),
+                         .signals = MEM_ARRAY(expander, Signal, circuit->ties.count)};
+  for (int net = 0; net < circuit->ties.count; net++)
+    expander->signals[net] = NO_SIGNAL;
   builder_use_own_lines(expander->builder, plan == NULL);
   for (int net = 0; net < circuit->ties.count; net++)
     if (circuit->ties.items[net] != LOGIC_X)
@@ -259,6 +282,8 @@ Expansion *expand_circuit(void *owner, Runtime *runtime, const Circuit *circuit,
   expand_ports(expander, plan);
   for (int index = 0; index < circuit->instances.count; index++) {
     runtime_poll(runtime);
+    if (index + INSTANCES_AHEAD < circuit->instances.count)
+      expect_names(expander, &circuit->instances.items[index + INSTANCES_AHEAD]);
     result->first_line[index] = expander->lines;
     expand_instance(expander, index);
   }

@@ -126,11 +126,7 @@ static void add_gates(Conversion *conversion) {
 Circuit *circuit_from_netlist(void *owner, const Runtime *runtime, const Netlist *netlist,
                               const char *path) {
   Conversion *conversion = MEM_NEW(owner, Conversion);
-  char *name = mem_string(conversion, netlist->name); /* it comes from a file's name */
-  for (char *at = name; *at; at++)
-    if ((unsigned char)*at <= ' ')
-      *at = '_';
-  Circuit *circuit = circuit_create(owner, name);
+  Circuit *circuit = circuit_create(owner, netlist_module_name(conversion, netlist));
   *conversion = (Conversion){runtime,
                              netlist,
                              circuit,

@@ -1,6 +1,6 @@
 #include "probe.h"
 
-#include "lcpsh/testability.h"
+#include "lcpsh/cost.h"
 
 #include <string.h>
 
@@ -28,22 +28,30 @@ Probe *probe_create(void *owner, const Netlist *logic, const int *through) {
 }
 
 static uint8_t evaluate(const Probe *probe, int gate) {
+  GateKind kind = probe->logic->kind[gate];
   Inputs inputs = inputs_of(probe, gate);
-  return gate_value(probe->logic->kind[gate], inputs.first, (int)(inputs.end - inputs.first),
-                    probe->value);
+  if (kind == GATE_BUF) /* as most are: each pin of a cell has one */
+    return probe->value[*inputs.first];
+  return gate_value(kind, inputs.first, (int)(inputs.end - inputs.first), probe->value);
+}
+
+static bool latches_settled(const Probe *probe) {
+  for (int cell = 0; cell < probe->logic->cell_count; cell++) {
+    int state = probe->logic->cells[cell].state;
+    if (probe->through[state] != NO_INDEX && probe->value[state] != evaluate(probe, state))
+      return false;
+  }
+  return true;
 }
 
 /* An open latch comes before its data in the order of the gates, so each latch in a row takes one
  * more pass. That holds for the other passes below as well. */
 void probe_evaluate(const Probe *probe) {
-  for (bool changed = true; changed;) {
-    changed = false;
-    for (int gate = 0; gate < probe->logic->gate_count; gate++) {
-      uint8_t value = probe_is_source(probe, gate) ? probe->value[gate] : evaluate(probe, gate);
-      changed |= value != probe->value[gate];
-      probe->value[gate] = value;
-    }
-  }
+  do {
+    for (int gate = 0; gate < probe->logic->gate_count; gate++)
+      if (!probe_is_source(probe, gate))
+        probe->value[gate] = evaluate(probe, gate);
+  } while (!latches_settled(probe));
 }
 
 void probe_spread(const Probe *probe, bool *marked, bool past_latches) {
@@ -115,7 +123,8 @@ void probe_require(Probe *probe, int gate, uint8_t value) {
 struct Steering {
   Probe *probe;
   const int *price;
-  int *cost; /* at 2 * gate + value; reconvergence makes it only an estimate */
+  int *cost;      /* at 2 * gate + value; reconvergence makes it only an estimate */
+  bool estimated; /* the costs are for the present values */
   bool *visited;
   IntList stack; /* of 2 * gate + value */
   IntList set;
@@ -141,7 +150,8 @@ static int gate_cost(const Steering *steering, int gate, int value) {
   return cost_sum(cost, inputs.end - inputs.first > 1);
 }
 
-static void estimate(const Steering *steering) {
+static void estimate(Steering *steering) {
+  steering->estimated = true;
   int entries = 2 * steering->probe->logic->gate_count;
   for (int entry = 0; entry < entries; entry++)
     steering->cost[entry] = COST_IMPOSSIBLE;
@@ -161,7 +171,6 @@ Steering *steering_create(void *owner, Probe *probe, const int *price) {
   steering->price = price;
   steering->cost = MEM_ARRAY(steering, int, 2 * (int64_t)probe->logic->gate_count);
   steering->visited = MEM_ARRAY(steering, bool, probe->logic->gate_count);
-  estimate(steering);
   return steering;
 }
 
@@ -208,12 +217,14 @@ const IntList *steering_force(Steering *steering, int gate, uint8_t value) {
   steering->set.count = 0;
   if (probe->value[gate] == value)
     return &steering->set;
+  if (!steering->estimated)
+    estimate(steering);
   if (steering->cost[2 * gate + value] == COST_IMPOSSIBLE || steering->failures == MOST_FAILURES)
     return NULL;
   set_sources(steering, 2 * gate + value);
   probe_evaluate(probe);
   if (probe->value[gate] == value) {
-    estimate(steering);
+    steering->estimated = false;
     return &steering->set;
   }
   for (int i = 0; i < steering->set.count; i++)

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { NETS_AHEAD = 8 };
+
 static const double attojoules_per_joule = 1e18;
 
 typedef struct {
@@ -174,6 +176,8 @@ static void describe_nets(void *scratch, const Compilation *compilation) {
   for (int i = 0; i < netlist->net_count; i++) {
     Net net = netlist->nets[i];
     runtime_poll(compilation->tracing->runtime);
+    if (i + NETS_AHEAD < netlist->net_count)
+      names_expect(circuit->net_names, netlist->nets[i + NETS_AHEAD].name);
     int index = names_find(circuit->net_names, net.name);
     net.module = module[index];
     net.energy = llround(fmin(joules[index] * attojoules_per_joule, INT32_MAX));

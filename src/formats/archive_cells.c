@@ -4,12 +4,13 @@
 
 #include "lcpsh/built_in.h"
 #include "lcpsh/cell_function.h"
+#include "lcpsh/input_limits.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_TERMS = 1024, MOST_LIBRARIES = 10000, KEY_ROOM = 32 };
+enum { MOST_LIBRARIES = 10000, KEY_ROOM = 32 };
 
 typedef enum { TYPE_OF_LIBRARY, TYPE_BUILT_IN, TYPE_OF_CIRCUIT } TypeSource;
 
@@ -24,7 +25,7 @@ static void put_function(Archive *archive, Function function) {
 }
 
 static Function get_function(Archive *archive, CellType *type) {
-  int count = archive_get_int(archive, 0, MOST_TERMS);
+  int count = archive_get_int(archive, 0, MAX_FUNCTION_TERMS);
   if (count == 0)
     return (Function){0};
   Term *terms = MEM_ARRAY(type, Term, count);
@@ -51,7 +52,8 @@ static void put_type(Archive *archive, const CellType *type) {
   archive_put_real(archive, type->voltage);
   archive_put_text(archive, type->unsupported ? type->unsupported : "");
   archive_put(archive, type->pin_count);
-  for (const CellPin *pin = type->pins; pin < type->pins + type->pin_count; pin++) {
+  for (int index = 0; index < type->pin_count; index++) {
+    const CellPin *pin = &type->pins[index];
     archive_put_text(archive, pin->name);
     archive_put_ints(
         archive, (int[]){(int)pin->direction, pin->three_state, (int)pin->use, pin->active_low}, 4);
@@ -159,11 +161,8 @@ static void put_type_source(Archive *archive, const Library *library, const Cell
 }
 
 static const CellType *make_built_in(Library *own, const char *name, int pins) {
-  static const char *const gates[] = {
-      [GATE_BUF] = "buf", [GATE_NOT] = "not", [GATE_AND] = "and", [GATE_NAND] = "nand",
-      [GATE_OR] = "or",   [GATE_NOR] = "nor", [GATE_XOR] = "xor", [GATE_XNOR] = "xnor"};
   for (GateKind kind = GATE_BUF; kind <= GATE_XNOR; kind++)
-    if (strcmp(name, gates[kind]) == 0 && (kind >= GATE_AND ? pins >= 2 : pins == 2))
+    if (strcmp(name, gate_keyword(kind)) == 0 && (kind >= GATE_AND ? pins >= 2 : pins == 2))
       return built_in_gate(own, kind, pins - 1);
   return strcmp(name, "dff") == 0 ? built_in_flip_flop(own, pins == 3)
                                   : built_in_yosys_cell(own, name);

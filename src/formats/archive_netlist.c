@@ -161,12 +161,12 @@ Netlist *archive_get_netlist(Archive *archive, void *owner) {
   netlist->cell_count = archive_get_count(archive);
   netlist->output_count = archive_get_count(archive);
   netlist->logic_cell_count = archive_get_count(archive);
-  archive_need(archive, netlist->cell_count + netlist->output_count > 0,
-               "the design has no outputs or scan cells");
+  archive_need(archive, netlist->gate_count > 0, "the design is empty");
   netlist->kind = MEM_ARRAY(netlist, uint8_t, netlist->gate_count);
   netlist->fanin_start = MEM_ARRAY(netlist, int, netlist->gate_count + 1);
   Reader reader = {archive, netlist, names_create(netlist),
                    .notes = MEM_ARRAY(netlist, GateNotes, netlist->gate_count)};
+  reader.fanin.items = mem_reserve(netlist, NULL, &reader.fanin.capacity, 1, sizeof(int));
   for (int gate = 0; gate < netlist->gate_count; gate++)
     get_gate(&reader, gate);
   netlist->fanin = reader.fanin.items;

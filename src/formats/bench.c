@@ -11,7 +11,6 @@
 #include <string.h>
 #include <strings.h>
 
-/* A word may be the table of the largest LUT, which is longer than any real name. */
 enum { SHOWN_WORD = 60 };
 
 _Static_assert(MAX_NAME_LENGTH == 2 + (1 << TRUTH_TABLE_MAX_INPUTS) / 4,

@@ -45,8 +45,8 @@ static void fold_logic(Writer *writer, int index) {
     if (input->value == LOGIC_X)
       live = input->source;
   }
-  bool is_xor = gate->kind == GATE_XOR || gate->kind == GATE_XNOR;
-  bool controlling = gate->kind == GATE_OR || gate->kind == GATE_NOR;
+  bool is_xor = gate_is_parity(gate->kind);
+  bool controlling = gate_controlling_value(gate->kind);
   bool inverted = gate_inverts(gate->kind) != (is_xor && count[LOGIC_1] % 2);
   if (!is_xor && count[controlling] > 0)
     gate->value = controlling != inverted;

@@ -6,7 +6,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define BLANKS " \t\f\v"
 #define EQUIVALENT "--"
 #define LINE_FORM "a line has a type, a class and a name, as in \"sa1 ND U12/Y\""
 
@@ -161,9 +160,7 @@ FaultList *fault_file_read(void *owner, Runtime *runtime, const char *path,
   Reader *reader = MEM_NEW(list, Reader);
   reader->list = list;
   reader->file = file_open(reader, path);
-  reader->lines = names_create(reader);
-  for (int line = 0; line < netlist->line_count; line++)
-    names_add(reader->lines, netlist->lines[line].name);
+  reader->lines = netlist_line_names(reader, netlist);
 
   bool empty = true;
   for (char *text = file_read_line(reader->file); text; text = file_read_line(reader->file)) {

@@ -72,7 +72,7 @@ static void fill_rosters(Reader *reader) {
 }
 
 static bool has_word(Reader *reader) {
-  reader->rest += strspn(reader->rest, " \t\f\v");
+  reader->rest += strspn(reader->rest, BLANKS);
   return *reader->rest != '\0';
 }
 
@@ -80,7 +80,7 @@ static char *take_word(Reader *reader, const char *what) {
   if (!has_word(reader))
     file_fail(reader->file, "\"%s\" lacks %s", reader->keyword, what);
   char *word = reader->rest;
-  reader->rest += strcspn(word, " \t\f\v");
+  reader->rest += strcspn(word, BLANKS);
   if (*reader->rest)
     *reader->rest++ = '\0';
   return word;

@@ -76,8 +76,10 @@ static const char *pin_text(const Statement *group, const char *kind) {
   return text;
 }
 
+/* If only one edge has a capacitance, it stands for both. */
 static double read_capacitance(const Reader *reader, const Statement *group, double absent) {
-  double rise = statement_number(reader->path, group, "rise_capacitance", absent);
+  double rise = statement_number(reader->path, group, "rise_capacitance",
+                                 statement_number(reader->path, group, "fall_capacitance", absent));
   double fall = statement_number(reader->path, group, "fall_capacitance", rise);
   return reader->farads * statement_number(reader->path, group, "capacitance", (rise + fall) / 2);
 }

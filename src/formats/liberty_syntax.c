@@ -9,8 +9,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define BLANKS " \t\f\v"
-
 enum { SHOWN_TEXT = 40 };
 
 typedef struct {
@@ -118,8 +116,7 @@ static void read_string(Parser *parser) {
   end_word(parser);
 }
 
-/* Takes text up to one of `stops`, a comment or the end of the line. Returns whether there is any.
- */
+/* Takes text up to one of `stops`, a comment or the end of the line. False if there is none. */
 static bool take_until(Parser *parser, const char *stops) {
   size_t length = 0;
   for (const char *at = parser->rest; *at && !strchr(stops, *at); at++, length++)

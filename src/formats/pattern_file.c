@@ -11,7 +11,7 @@ static bool starts_with(const char *text, const char *start) {
 /* Only STIL has C's comments. Its line must stay whole, since # starts no comment there. */
 static bool starts_like_stil(FileReader *file) {
   for (const char *line = file_read_line(file); line; line = file_read_line(file)) {
-    line += strspn(line, " \t\f\v");
+    line += strspn(line, BLANKS);
     if (*line) {
       file_unread_line(file);
       return starts_with(line, "STIL") || starts_with(line, "//") || starts_with(line, "/*");

@@ -7,8 +7,7 @@
 
 enum { LCP_VERSION = 2 };
 
-/* The readers fill in `contents` and make it the owner. They return the patterns, still writable.
- */
+/* Each fills in `contents`, which is the owner, and returns the patterns, still writable. */
 Patterns *bits_file_read(PatternFile *contents, Runtime *runtime, FileReader *file,
                          const Protocol *assumed);
 Patterns *lcp_read(PatternFile *contents, Runtime *runtime, FileReader *file,

@@ -10,7 +10,7 @@ char *pattern_text_next_line(FileReader *file) {
     char *comment = strchr(line, '#');
     if (comment)
       *comment = '\0';
-    line += strspn(line, " \t\f\v");
+    line += strspn(line, BLANKS);
     if (*line)
       return line;
   }

@@ -84,13 +84,13 @@ static const WaveformTable *table_named(const StilProgram *program, const char *
   return table == NO_NAME ? NULL : &program->tables.items[table];
 }
 
-/* The table of a routine's first vector that shifts, or else of its first. NULL if it names none.
- */
+/* The table of a routine's first vector that shifts, or else of its first; or NULL. */
 static const WaveformTable *table_of(const StilProgram *program, const StilCode *code,
                                      bool shifting) {
   const WaveformTable *table = NULL;
   bool reached = !shifting;
-  for (const StilInstruction *at = code->items; at < code->items + code->count; at++) {
+  for (int i = 0; i < code->count; i++) {
+    const StilInstruction *at = &code->items[i];
     if (at->op == OP_TABLE && !(table = table_named(program, at->name)))
       fail_at(program->path, at->line, "no waveform table is called \"%s\"", at->name);
     reached |= at->op == OP_SHIFT;

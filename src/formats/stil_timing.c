@@ -145,8 +145,9 @@ static void parse_waveforms(StilProgram *program, const WaveformTable *table) {
             program->waveforms.count;
       LIST_PUSH(program, program->waveforms, (Waveform){.kind = WAVE_IDLE});
     }
+    int count = program->waveforms.count - first;
     for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");)
-      parse_events(lexer, program->waveforms.items + first, program->waveforms.count - first);
+      parse_events(lexer, count > 0 ? &program->waveforms.items[first] : NULL, count);
   }
 }
 

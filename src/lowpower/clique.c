@@ -121,9 +121,8 @@ static CliqueResult compact_as_published(void *owner, const Context *context,
   const Patterns *cubes = xid_run(scratch, context, patterns, (XidOptions){.balance = true});
   Sets *rows = safe_merges(scratch, context, cubes, budget, &result);
   const Patterns *cover = cover_cubes(scratch, context, patterns, cubes, rows);
-  const IntList *kept = compact_double_detection(scratch, context, cover, NULL, REST_REVERSED);
   result.covered = cover->count;
-  result.patterns = patterns_select(owner, cover, kept->items, kept->count);
+  result.patterns = compact_drop_redundant(owner, context, cover, NULL);
   mem_free(scratch);
   return result;
 }

@@ -131,22 +131,15 @@ Patterns *compact_merge_cubes(void *owner, const Context *context, const Pattern
   return result;
 }
 
-static Patterns *without_redundant(void *owner, const Context *context, const Patterns *patterns) {
-  IntList *rows = compact_double_detection(owner, context, patterns, NULL, REST_REVERSED);
-  Patterns *kept = patterns_select(owner, patterns, rows->items, rows->count);
-  mem_free(rows);
-  return kept;
-}
-
 ColoringResult compact_coloring(void *owner, const Context *context, const Patterns *patterns) {
-  ColoringResult result = {.patterns = without_redundant(owner, context, patterns)};
+  ColoringResult result = {.patterns = compact_drop_redundant(owner, context, patterns, NULL)};
   for (bool merging = true; merging; result.rounds++) {
     void *scratch = mem_scope(owner);
     mem_move(result.patterns, scratch);
     const Patterns *cubes = xid_run(scratch, context, result.patterns, (XidOptions){0});
     const Patterns *merged = compact_merge_cubes(scratch, context, cubes);
     const Patterns *filled = fill_run(scratch, context, merged, FILL_PREFERRED);
-    result.patterns = without_redundant(owner, context, filled);
+    result.patterns = compact_drop_redundant(owner, context, filled, NULL);
     result.colors = merged->count;
     merging = merged->count < cubes->count;
     mem_free(scratch);

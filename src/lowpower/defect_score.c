@@ -4,7 +4,7 @@
 
 #include <limits.h>
 
-enum { MODEL_COUNT = 2, SLICE_SIZE = 1024 };
+enum { MODEL_COUNT = 2 };
 
 /* A victim that this many other patterns detect is worth too little to simulate. */
 enum { ENOUGH_DETECTIONS = 16 };

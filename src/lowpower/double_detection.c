@@ -48,3 +48,11 @@ IntList *compact_double_detection(void *owner, const Context *context, const Pat
   mem_free(scratch);
   return result;
 }
+
+Patterns *compact_drop_redundant(void *owner, const Context *context, const Patterns *patterns,
+                                 const IntList *targets) {
+  IntList *rows = compact_double_detection(owner, context, patterns, targets, REST_REVERSED);
+  Patterns *kept = patterns_select(owner, patterns, rows->items, rows->count);
+  mem_free(rows);
+  return kept;
+}

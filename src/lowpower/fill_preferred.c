@@ -1,6 +1,6 @@
 /* Preferred fill (Remersaro et al., "Preferred Fill: A Scalable Method to Reduce Capture Power for
  * Scan Based Designs"). An X cell takes its next state where the cube decides that, and otherwise
- * the value that is more probable over all patterns. One block simulation serves 256 cubes. */
+ * the value that is more probable over all patterns. One simulation serves a block of cubes. */
 #include "fill_methods.h"
 #include "next_state.h"
 

@@ -26,9 +26,7 @@ static Patterns *make_cubes(const Flow *flow, const Patterns *patterns) {
 }
 
 static Patterns *drop_redundant(const Flow *flow, const Patterns *patterns) {
-  const IntList *kept = compact_double_detection(flow->scratch, flow->context, patterns,
-                                                 flow->targets, REST_REVERSED);
-  return patterns_select(flow->scratch, patterns, kept->items, kept->count);
+  return compact_drop_redundant(flow->scratch, flow->context, patterns, flow->targets);
 }
 
 /* First-fit merging, in which each group of cubes always has a safe completion. */

@@ -221,9 +221,11 @@ static void replay_dump(Replay *replay, CycleMeter *meter) {
       cycle_meter_break(meter);
     if (vcd->paused || !(clocked ? find_pulses(replay) : inputs_changed(vcd)))
       continue;
-    for (const Tap *tap = replay->taps.items; tap < replay->taps.items + replay->taps.count; tap++)
+    for (int i = 0; i < replay->taps.count; i++) {
+      const Tap *tap = &replay->taps.items[i];
       replay->sample[tap->source] =
           values[tap->wanted] == LOGIC_X ? tap->floating : values[tap->wanted] ^ tap->inverted;
+    }
     if (vcd->time >= replay->use->from)
       cycle_meter_add(meter, replay->sample, vcd->time);
     if (simulates)

@@ -109,12 +109,8 @@ static Protocol *restitched_protocol(void *owner, const Job *job) {
 
 static Context restitched_context(void *owner, const Job *job, const Protocol *protocol) {
   const Model *model = model_build(owner, job->hardware->restitched, protocol);
-  return (Context){.runtime = job->context->runtime,
-                   .model = model,
-                   .chains = job->context->chains,
-                   .meter = power_meter_create(owner, model, power_metric_named("wsa")),
-                   .limit = NO_LIMIT,
-                   .seed = job->context->seed};
+  return context_without_limit(owner, job->context->runtime, model, job->context->chains,
+                               job->context->seed);
 }
 
 static Restitched restitch_patterns(void *owner, const Job *job) {
@@ -166,9 +162,7 @@ static IntList find_missed(void *owner, void *scratch, const Job *job, const Res
   bool *shifts = MEM_ARRAY(scratch, bool, job->schedule->pattern_count);
   for (int i = 0; i < shifting->count; i++)
     shifts[shifting->items[i]] = true;
-  Names *lines = names_create(scratch);
-  for (int line = 0; line < new->netlist->line_count; line++)
-    names_add(lines, new->netlist->lines[line].name);
+  const Names *lines = netlist_line_names(scratch, new->netlist);
   IntList missed = {0};
   for (int fault = 0; fault < faults_count(job->netlist); fault++) {
     const Line *line = &job->netlist->lines[fault / 2];

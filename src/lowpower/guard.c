@@ -3,6 +3,8 @@
  * faults keep their numbers. None of them can reach the guard, which taps the new sources. */
 #include "lcpsh/guard.h"
 
+#include "lcpsh/gate_list.h"
+
 #include <stdlib.h>
 
 enum { SUM_DIGITS = 64 };
@@ -11,26 +13,19 @@ typedef struct {
   const Netlist *design;
   Netlist *netlist;
   int sources; /* gate g of the design is gate sources + g here */
-  LIST(uint8_t) kind;
-  IntList fanin_start;
-  IntList fanin;
+  GateList *gates;
 } Wrapper;
 
-/* Makes a gate of the inputs that have been pushed since the last. */
-static int close_gate(Wrapper *wrapper, GateKind kind) {
-  LIST_PUSH(wrapper->netlist, wrapper->kind, (uint8_t)kind);
-  LIST_PUSH(wrapper->netlist, wrapper->fanin_start, wrapper->fanin.count);
-  return wrapper->kind.count - 1;
+static int nullary(Wrapper *wrapper, GateKind kind) {
+  return gate_list_add(wrapper->gates, (int)kind, NULL, 0);
 }
 
 static int unary(Wrapper *wrapper, GateKind kind, int input) {
-  LIST_PUSH(wrapper->netlist, wrapper->fanin, input);
-  return close_gate(wrapper, kind);
+  return gate_list_add(wrapper->gates, (int)kind, &input, 1);
 }
 
 static int binary(Wrapper *wrapper, GateKind kind, int a, int b) {
-  LIST_PUSH(wrapper->netlist, wrapper->fanin, a);
-  return unary(wrapper, kind, b);
+  return gate_list_add(wrapper->gates, (int)kind, (int[]){a, b}, 2);
 }
 
 static void copy_design(Wrapper *wrapper) {
@@ -39,16 +34,19 @@ static void copy_design(Wrapper *wrapper) {
   int *source_of = MEM_ARRAY(netlist, int, design->gate_count);
   for (int source = 0; source < wrapper->sources; source++) {
     int gate = linear_model_gate(design, source);
-    source_of[gate] = close_gate(wrapper, design->kind[gate]);
+    source_of[gate] = nullary(wrapper, design->kind[gate]);
   }
+  IntList inputs = {0};
   for (int gate = 0; gate < design->gate_count; gate++) {
     GateKind kind = design->kind[gate];
+    inputs.count = 0;
     for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++)
-      LIST_PUSH(netlist, wrapper->fanin, wrapper->sources + design->fanin[pin]);
+      LIST_PUSH(source_of, inputs, wrapper->sources + design->fanin[pin]);
     if (kind == GATE_INPUT || kind == GATE_STATE)
       unary(wrapper, GATE_BUF, source_of[gate]);
     else
-      close_gate(wrapper, kind == GATE_SINK ? GATE_BUF : kind);
+      gate_list_add(wrapper->gates, kind == GATE_SINK ? GATE_BUF : (int)kind, inputs.items,
+                    inputs.count);
   }
   mem_free(source_of);
   for (int line = 0; line < netlist->line_count; line++)
@@ -65,7 +63,7 @@ static int add_flip_flop(Wrapper *wrapper, int data) {
   Netlist *netlist = wrapper->netlist;
   ScanCell *cell = &netlist->cells[netlist->cell_count++];
   cell->name = "";
-  cell->state = close_gate(wrapper, GATE_STATE);
+  cell->state = nullary(wrapper, GATE_STATE);
   cell->data = unary(wrapper, GATE_SINK, data);
   return cell->state;
 }
@@ -91,7 +89,7 @@ static int add_digit(Wrapper *wrapper, IntList *digits, int digit) {
     LIST_PUSH(digits, *bits, sum);
     LIST_PUSH(digits, digits[digit + 1], carry);
   }
-  return used < bits->count ? bits->items[used] : close_gate(wrapper, GATE_ZERO);
+  return used < bits->count ? bits->items[used] : nullary(wrapper, GATE_ZERO);
 }
 
 /* Returns the gate that says that the estimate is within the limit. */
@@ -103,7 +101,7 @@ static int add_estimate(Wrapper *wrapper, const LinearModel *estimate, Threshold
     for (uint64_t rest = (uint64_t)llabs(coefficient); rest; rest &= rest - 1)
       LIST_PUSH(digits, digits[__builtin_ctzll(rest)], counts);
   }
-  int within = close_gate(wrapper, threshold.allowance < 0 ? GATE_ZERO : GATE_ONE);
+  int within = nullary(wrapper, threshold.allowance < 0 ? GATE_ZERO : GATE_ONE);
   for (int digit = 0; threshold.allowance >= 0 && threshold.most >> digit; digit++) {
     int clear = unary(wrapper, GATE_NOT, add_digit(wrapper, digits, digit));
     within = binary(wrapper, threshold.allowance >> digit & 1 ? GATE_OR : GATE_AND, clear, within);
@@ -119,7 +117,7 @@ typedef struct {
 
 static Mask add_mask(Wrapper *wrapper, int open) {
   int closed = unary(wrapper, GATE_NOT, open);
-  return (Mask){open, binary(wrapper, GATE_AND, closed, close_gate(wrapper, GATE_X))};
+  return (Mask){open, binary(wrapper, GATE_AND, closed, nullary(wrapper, GATE_X))};
 }
 
 /* Returns a new sink, in place of one of the design's. */
@@ -136,7 +134,7 @@ static void mask_responses(Wrapper *wrapper, int valid) {
   Mask mask = add_mask(wrapper, valid);
   for (int output = 0; output < design->output_count; output++)
     netlist->outputs[output].gate = mask_response(wrapper, mask, design->outputs[output].gate);
-  int launched = add_flip_flop(wrapper, close_gate(wrapper, GATE_ONE));
+  int launched = add_flip_flop(wrapper, nullary(wrapper, GATE_ONE));
   mask = add_mask(wrapper, binary(wrapper, GATE_OR, valid, unary(wrapper, GATE_NOT, launched)));
   for (int cell = 0; cell < design->cell_count; cell++)
     netlist->cells[cell].data = mask_response(wrapper, mask, design->cells[cell].data);
@@ -163,16 +161,12 @@ static Netlist *wrap(void *owner, const Netlist *design, const LinearModel *esti
       .output_count = design->output_count,
       .outputs = mem_copy(netlist, design->outputs, design->output_count, sizeof(Port)),
       .cells = MEM_ARRAY(netlist, ScanCell, (int64_t)design->cell_count + estimate->count + 1)};
-  Wrapper wrapper = {.design = design, .netlist = netlist, .sources = estimate->count};
-  LIST_PUSH(netlist, wrapper.fanin_start, 0);
+  Wrapper wrapper = {design, netlist, estimate->count, gate_list_create(netlist)};
   copy_design(&wrapper);
   mask_responses(&wrapper, add_estimate(&wrapper, estimate, threshold));
   if (design->clocking)
     copy_clocking(design, netlist);
-  netlist->gate_count = wrapper.kind.count;
-  netlist->kind = wrapper.kind.items;
-  netlist->fanin_start = wrapper.fanin_start.items;
-  netlist->fanin = wrapper.fanin.items;
+  gate_list_install(wrapper.gates, netlist);
   return netlist;
 }
 
@@ -209,13 +203,10 @@ AtpgResult guard_generate(void *owner, const Context *context, const Exclusions 
   const Netlist *wrapped = wrap(scratch, context->model->netlist, estimate, threshold);
   Model *model = model_build(scratch, wrapped, wrap_protocol(scratch, wrapped, own));
   exclusions_apply(exclusions, model);
-  Context unlimited = {
-      .runtime = context->runtime,
-      .model = model,
-      .chains = chains_balanced(scratch, wrapped->cell_count, min_int(wrapped->cell_count, 1)),
-      .meter = power_meter_create(scratch, model, power_metric_named("wsa")),
-      .limit = NO_LIMIT,
-      .seed = context->seed};
+  const Chains *chains =
+      chains_balanced(scratch, wrapped->cell_count, min_int(wrapped->cell_count, 1));
+  Context unlimited =
+      context_without_limit(scratch, context->runtime, model, chains, context->seed);
   AtpgOptions options = {.effort = effort, .compact = true, .detections = 1};
   AtpgResult result = atpg_generate(scratch, &unlimited, &options,
                                     MEM_ARRAY(scratch, uint8_t, model->target_count));

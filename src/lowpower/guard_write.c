@@ -94,9 +94,6 @@ static const char *source_name(const Writer *writer, int source) {
 }
 
 static void write_gate(const Writer *writer, int gate) {
-  static const char *const primitives[] = {
-      [GATE_BUF] = "buf", [GATE_NOT] = "not", [GATE_AND] = "and", [GATE_NAND] = "nand",
-      [GATE_OR] = "or",   [GATE_NOR] = "nor", [GATE_XOR] = "xor", [GATE_XNOR] = "xnor"};
   const Netlist *netlist = writer->netlist;
   GateKind kind = netlist->kind[gate];
   if (kind == GATE_INPUT || kind == GATE_STATE || kind == GATE_SINK)
@@ -110,7 +107,7 @@ static void write_gate(const Writer *writer, int gate) {
                                    : "1'b0");
     return;
   }
-  file_puts(writer->file, primitives[kind]);
+  file_puts(writer->file, gate_keyword(kind));
   put_name(writer, " (", writer->net[gate], "");
   for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
     put_name(writer, ", ", writer->net[netlist->fanin[pin]], "");
@@ -133,8 +130,7 @@ static void write_logic(Writer *writer) {
     write_gate(writer, gate);
   }
   for (int column = 0; column < writer->responses; column++) {
-    int cell = column - netlist->output_count;
-    int sink = cell < 0 ? netlist->outputs[column].gate : netlist->cells[cell].data;
+    int sink = netlist_response_gate(netlist, column);
     file_printf(file, "  assign %s[%d]", writer->own[RESPONSE], column);
     put_name(writer, " = ", writer->net[netlist->fanin[netlist->fanin_start[sink]]], ";\n");
   }
@@ -275,10 +271,7 @@ static void write_header(const Writer *writer, const Protocol *protocol, double 
 GuardNames guard_write(void *owner, Runtime *runtime, const char *path, const Model *model,
                        const LinearModel *estimate, double limit) {
   Writer *writer = MEM_NEW(owner, Writer);
-  char *module = mem_string(writer, model->netlist->name); /* it may come from a file's name */
-  for (char *at = module; *at; at++)
-    if ((unsigned char)*at <= ' ')
-      *at = '_';
+  const char *module = netlist_module_name(writer, model->netlist);
   *writer = (Writer){.runtime = runtime,
                      .file = file_create(writer, path, FILE_REPLACE),
                      .netlist = model->netlist,

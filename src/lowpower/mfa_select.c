@@ -78,7 +78,7 @@ static double *weigh_slots(void *owner, const Context *context) {
   for (int column = 0; column < width; column++) {
     runtime_poll(context->runtime);
     int lines = 0;
-    cone[0] = response_gate(netlist, column);
+    cone[0] = netlist_response_gate(netlist, column);
     for (int done = 0, count = 1; done < count; done++) {
       lines += lines_at[cone[done]];
       for (int pin = netlist->fanin_start[cone[done]]; pin < netlist->fanin_start[cone[done] + 1];

@@ -30,8 +30,7 @@ ShiftDescent *shift_descent_create(void *owner, const Context *context, const Sh
 
 static bool pair_differs(const ShiftDescent *descent, int index) {
   const LimitPair *pair = &descent->cost->pairs.items[index];
-  const uint8_t *holds = descent->logic->holds;
-  return !((holds[pair->a] & holds[pair->b]) | (holds[pair->a ^ 1] & holds[pair->b ^ 1]));
+  return vector_sim_may_differ(descent->logic, pair->a, pair->b);
 }
 
 static int64_t measure_excess(const ShiftDescent *descent) {

@@ -3,9 +3,6 @@
 #include "lcpsh/grade.h"
 #include "lcpsh/justify.h"
 
-/* The most targets to simulate between polls. */
-enum { SLICE_SIZE = 2048 };
-
 typedef struct {
   const Context *context;
   const Patterns *unsafe;

@@ -6,8 +6,8 @@
 
 static void check_size(const Builder *builder, int64_t count) {
   if (count > MAX_NETLIST_ITEMS)
-    fail(ERROR_FORMAT, "%s: the design has more than %d nets, gates or pins", builder->path,
-         MAX_NETLIST_ITEMS);
+    fail_at(builder->path, builder->line, "the design has more than %d nets, gates or pins",
+            MAX_NETLIST_ITEMS);
 }
 
 Builder *builder_create(void *owner, Runtime *runtime, const char *path) {
@@ -21,6 +21,7 @@ Builder *builder_create(void *owner, Runtime *runtime, const char *path) {
 
 Signal builder_net(Builder *builder, const char *name, long line) {
   int net = names_add(builder->names, name);
+  builder->line = line;
   check_size(builder, net);
   if (net == builder->nets.count)
     LIST_PUSH(builder, builder->nets,
@@ -33,7 +34,7 @@ Signal builder_find_net(const Builder *builder, const char *name) {
   return net == NO_NAME ? NO_SIGNAL : signal_of_net(net);
 }
 
-const char *builder_net_name(const Builder *builder, Signal net) {
+static const char *net_name(const Builder *builder, Signal net) {
   assert(signal_is_net(net));
   return names_text(builder->names, signal_index(net));
 }
@@ -63,17 +64,16 @@ static int add_gate(Builder *builder, GateKind kind, int cell, const Signal *inp
 void builder_input(Builder *builder, Signal net, long line) {
   int gate = add_gate(builder, GATE_INPUT, NO_INDEX, NULL, 0);
   builder_drive(builder, net, signal_of_gate(gate), line);
-  LIST_PUSH(builder, builder->inputs, (Port){.name = builder_net_name(builder, net), .gate = gate});
+  LIST_PUSH(builder, builder->inputs, (Port){.name = net_name(builder, net), .gate = gate});
 }
 
 void builder_output(Builder *builder, Signal net) {
   int gate = add_gate(builder, GATE_SINK, NO_INDEX, &net, 1);
-  LIST_PUSH(builder, builder->outputs,
-            (Port){.name = builder_net_name(builder, net), .gate = gate});
+  LIST_PUSH(builder, builder->outputs, (Port){.name = net_name(builder, net), .gate = gate});
 }
 
 void builder_flip_flop(Builder *builder, Signal state, Signal data, long line) {
-  ScanCell cell = {.name = builder_net_name(builder, state)};
+  ScanCell cell = {.name = net_name(builder, state)};
   cell.state = add_gate(builder, GATE_STATE, signal_index(state), NULL, 0);
   cell.data = add_gate(builder, GATE_SINK, signal_index(state), &data, 1);
   builder_drive(builder, state, signal_of_gate(cell.state), line);
@@ -102,9 +102,10 @@ void builder_drive(Builder *builder, Signal net, Signal primitive, long line) {
   DraftNet *draft = &builder->nets.items[signal_index(net)];
   DraftGate *gate = &builder->gates.items[signal_index(primitive)];
   assert(gate->net == NO_INDEX);
+  builder->line = line;
   if (draft->driver != NO_INDEX)
     fail_at(builder->path, line, "net \"%s\" has two drivers; the other is %son line %ld",
-            builder_net_name(builder, net),
+            net_name(builder, net),
             builder->gates.items[draft->driver].kind == GATE_INPUT ? "the input " : "",
             draft->line);
   draft->driver = signal_index(primitive);
@@ -142,4 +143,12 @@ void builder_line(Builder *builder, Signal primitive, const char *name) {
     name = names_text(builder->line_names, names_add_unique(builder->line_names, name, '#'));
   LIST_PUSH(builder, builder->lines,
             (Line){.name = name, .gate = signal_index(primitive), .pin = LINE_STEM});
+}
+
+void builder_expect_net(const Builder *builder, const char *name) {
+  names_expect(builder->names, name);
+}
+
+void builder_expect_line(const Builder *builder, const char *name) {
+  names_expect(builder->line_names, name);
 }

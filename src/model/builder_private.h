@@ -26,6 +26,7 @@ typedef struct {
 struct Builder {
   Runtime *runtime;
   const char *path;
+  long line;    /* of the latest mention of a net */
   Names *names; /* net n has name n */
   LIST(DraftNet) nets;
   LIST(DraftGate) gates;

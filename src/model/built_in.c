@@ -167,23 +167,15 @@ const CellType *built_in_flip_flop(Library *library, bool has_clock) {
 }
 
 const CellType *built_in_gate(Library *library, GateKind kind, int inputs) {
-  static const struct {
-    const char *name;
-    TermKind join;
-    bool inverts;
-  } gates[] = {[GATE_BUF] = {"buf", TERM_AND, false}, [GATE_NOT] = {"not", TERM_AND, true},
-               [GATE_AND] = {"and", TERM_AND, false}, [GATE_NAND] = {"nand", TERM_AND, true},
-               [GATE_OR] = {"or", TERM_OR, false},    [GATE_NOR] = {"nor", TERM_OR, true},
-               [GATE_XOR] = {"xor", TERM_XOR, false}, [GATE_XNOR] = {"xnor", TERM_XOR, true}};
   assert(kind >= GATE_BUF && kind <= GATE_XNOR && inputs >= 1);
   char text[TEXT_ROOM];
-  (void)snprintf(text, sizeof text, "%s %d", gates[kind].name, inputs);
+  (void)snprintf(text, sizeof text, "%s %d", gate_keyword(kind), inputs);
   const CellType *known = library_find(library, text);
   if (known)
     return known;
 
   CellType *type = library_add(library, text);
-  type->name = gates[kind].name;
+  type->name = gate_keyword(kind);
   type->built_in = true;
   type->pin_count = inputs + 1;
   type->pins = MEM_ARRAY(type, CellPin, type->pin_count);
@@ -194,9 +186,12 @@ const CellType *built_in_gate(Library *library, GateKind kind, int inputs) {
     type->pins[pin].name = mem_string(type, text);
     terms[count++] = (Term){TERM_PIN, pin};
   }
+  TermKind join = gate_is_parity(kind)           ? TERM_XOR
+                  : gate_controlling_value(kind) ? TERM_OR
+                                                 : TERM_AND;
   if (inputs > 1)
-    terms[count++] = (Term){gates[kind].join, inputs};
-  if (gates[kind].inverts)
+    terms[count++] = (Term){join, inputs};
+  if (gate_inverts(kind))
     terms[count++] = (Term){TERM_NOT, 0};
   type->pins[0] = (CellPin){"Y", PIN_OUTPUT, .function = {terms, count}};
   return type;

@@ -106,7 +106,7 @@ static void run_pass(Pass *pass, const int *unsure_state, int *unsure) {
   make_rails(pass);
   for (int column = 0; column < protocol_response_width(protocol); column++) {
     int cell = column - design->output_count;
-    int sink = cell < 0 ? design->outputs[column].gate : design->cells[cell].data;
+    int sink = netlist_response_gate(design, column);
     if (pass->late != (cell >= 0 && design->clocking[cell].late))
       continue;
     const Member *last =

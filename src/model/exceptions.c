@@ -75,11 +75,9 @@ bool exceptions_equal(const Exceptions *a, const Exceptions *b) {
 }
 
 PointIndex point_index_create(void *owner, const Netlist *netlist) {
-  PointIndex index = {names_create(owner), names_create(owner)};
+  PointIndex index = {names_create(owner), netlist_line_names(owner, netlist)};
   for (int cell = 0; cell < netlist->cell_count; cell++)
     names_add(index.cells, netlist->cells[cell].name);
-  for (int line = 0; line < netlist->line_count; line++)
-    names_add(index.lines, netlist->lines[line].name);
   return index;
 }
 
@@ -90,8 +88,7 @@ Point point_find(const PointIndex *index, bool is_cell, const char *name) {
   return is_cell ? point_of_cell(found) : point_of_line(found);
 }
 
-/* A flip-flop that became a scan flip-flop may have other pins. At a path's end, the cell will do.
- */
+/* A flip-flop that became a scan flip-flop may have other pins. At a path's end the cell serves. */
 static Point transfer_point(void *scratch, const PointIndex *index, const Netlist *from,
                             Point point, bool at_end) {
   Point found = point_find(index, point_is_cell(point), point_name(from, point));

@@ -1,6 +1,17 @@
 #include "lcpsh/netlist.h"
 
+#include "lcpsh/memory.h"
 #include "lcpsh/patterns.h"
+
+#include <assert.h>
+
+const char *gate_keyword(GateKind kind) {
+  static const char *const keywords[] = {
+      [GATE_BUF] = "buf", [GATE_NOT] = "not", [GATE_AND] = "and", [GATE_NAND] = "nand",
+      [GATE_OR] = "or",   [GATE_NOR] = "nor", [GATE_XOR] = "xor", [GATE_XNOR] = "xnor"};
+  assert(kind >= GATE_BUF && kind <= GATE_XNOR);
+  return keywords[kind];
+}
 
 uint8_t gate_value(GateKind kind, const int *inputs, int count, const uint8_t *values) {
   if (kind == GATE_ZERO || kind == GATE_ONE || kind == GATE_X)
@@ -21,4 +32,19 @@ bool netlist_has_trailing_cells(const Netlist *netlist) {
     if (netlist->clocking[cell].trailing)
       return true;
   return false;
+}
+
+Names *netlist_line_names(void *owner, const Netlist *netlist) {
+  Names *names = names_create(owner);
+  for (int line = 0; line < netlist->line_count; line++)
+    names_add(names, netlist->lines[line].name);
+  return names;
+}
+
+char *netlist_module_name(void *owner, const Netlist *netlist) {
+  char *name = mem_string(owner, netlist->name);
+  for (char *at = name; *at; at++)
+    if ((unsigned char)*at <= ' ')
+      *at = '_';
+  return name;
 }

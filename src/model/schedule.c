@@ -126,6 +126,13 @@ static void list_shifts(const Tester *tester, uint8_t *pattern) {
   schedule->loads = shifted.count;
 }
 
+/* The cycles that `pattern_count` patterns take through plain chains of up to `length` cells. */
+static int64_t plain_cycles(const Protocol *protocol, int length, int pattern_count) {
+  if (pattern_count == 0)
+    return 0;
+  return ((int64_t)length + schedule_pattern_cycles(protocol)) * pattern_count + length;
+}
+
 Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *protocol,
                           const Chains *chains, const Patterns *patterns) {
   Schedule *schedule = MEM_NEW(owner, Schedule);
@@ -150,7 +157,7 @@ Schedule *schedule_create(void *owner, const Netlist *netlist, const Protocol *p
   for (int row = 0; row < count; row++)
     schedule->several += schedule->clocked.start[row + 1] - schedule->clocked.start[row] > 1;
   schedule->cycles =
-      schedule_plain_cycles(protocol, chains->one_at_a_time ? 0 : chains_longest(chains), count);
+      plain_cycles(protocol, chains->one_at_a_time ? 0 : chains_longest(chains), count);
   for (int at = 0; chains->one_at_a_time && at < schedule->loads; at++)
     schedule->cycles += chains_length(chains, schedule->shifted.items[at]);
   return schedule;
@@ -170,10 +177,4 @@ void schedule_share(const Schedule *schedule, const Protocol *protocol, const Ch
         patterns_set(filled, row, column, patterns_get(filled, row - 1, column));
       }
     }
-}
-
-int64_t schedule_plain_cycles(const Protocol *protocol, int length, int pattern_count) {
-  if (pattern_count == 0)
-    return 0;
-  return ((int64_t)length + schedule_pattern_cycles(protocol)) * pattern_count + length;
 }

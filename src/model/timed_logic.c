@@ -3,12 +3,8 @@
 #include "lcpsh/order.h"
 
 static int add_gate(TimedLogic *timed, int kind, int subject, const int *inputs, int count) {
-  for (int pin = 0; pin < count; pin++)
-    LIST_PUSH(timed, timed->fanin, inputs[pin]);
-  LIST_PUSH(timed, timed->fanin_start, timed->fanin.count);
   LIST_PUSH(timed, timed->subject, subject);
-  LIST_PUSH(timed, timed->kind, (uint8_t)kind);
-  return timed->kind.count - 1;
+  return gate_list_add(timed->gates, kind, inputs, count);
 }
 
 int timed_gate(TimedLogic *timed, int kind, const int *inputs, int count) {
@@ -44,7 +40,7 @@ int timed_next(TimedLogic *timed, int cell) {
   if (timed->next[cell] != NEVER)
     return timed->next[cell];
   const ScanCell *ends = &timed->logic.cells[cell];
-  int next = timed->fanin.items[timed->fanin_start.items[ends->data]];
+  int next = timed->gates->fanin.items[timed->gates->fanin_start.items[ends->data]];
   if (timed->protocol->clock_group_count > 0) {
     int pulsed = add_gate(timed, GATE_PULSED, timed->protocol->clock_group[cell], NULL, 0);
     int kept = timed_pair(timed, GATE_AND, timed_not(timed, pulsed), ends->state);
@@ -129,6 +125,7 @@ static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Protoc
   *timed = (TimedLogic){.design = netlist,
                         .protocol = protocol,
                         .logic = *netlist,
+                        .gates = gate_list_create(timed),
                         .unsure = filled_with_never(timed, protocol_response_width(protocol)),
                         .seen = filled_with_never(timed, protocol_response_width(protocol)),
                         .visible = MEM_ARRAY(timed, bool, netlist->gate_count),
@@ -137,7 +134,6 @@ static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Protoc
                         .next = filled_with_never(timed, netlist->cell_count)};
   timed->logic.cells = mem_copy(timed, netlist->cells, netlist->cell_count, sizeof(ScanCell));
   timed->logic.lines = mem_copy(timed, netlist->lines, netlist->line_count, sizeof(Line));
-  LIST_PUSH(timed, timed->fanin_start, 0);
   for (int gate = 0; gate < netlist->gate_count; gate++)
     add_gate(timed, netlist->kind[gate], NEVER, netlist->fanin + netlist->fanin_start[gate],
              netlist_fanin_count(netlist, gate));
@@ -151,16 +147,10 @@ TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Protoc
   Netlist *logic = &timed->logic;
   add_late_view(timed);
   disturbance_add(timed);
-  for (int column = 0; column < protocol_response_width(protocol); column++) {
-    int cell = column - netlist->output_count;
+  for (int column = 0; column < protocol_response_width(protocol); column++)
     if (timed->unsure[column] != NEVER)
       timed->seen[column] =
-          add_seen(timed, cell < 0 ? logic->outputs[column].gate : logic->cells[cell].data,
-                   timed->unsure[column]);
-  }
-  logic->gate_count = timed->kind.count;
-  logic->kind = timed->kind.items;
-  logic->fanin_start = timed->fanin_start.items;
-  logic->fanin = timed->fanin.items;
+          add_seen(timed, netlist_response_gate(logic, column), timed->unsure[column]);
+  gate_list_install(timed->gates, logic);
   return timed;
 }

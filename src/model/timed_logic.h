@@ -6,6 +6,7 @@
 #ifndef LCPSH_TIMED_LOGIC_H
 #define LCPSH_TIMED_LOGIC_H
 
+#include "lcpsh/gate_list.h"
 #include "lcpsh/protocol.h"
 
 /* Further kinds of gate. */
@@ -31,9 +32,7 @@ typedef struct {
   bool *visible;   /* for each gate of the design: a transition test might see it change */
 
   /* For building. */
-  LIST(uint8_t) kind;
-  IntList fanin_start;
-  IntList fanin;
+  GateList *gates;
   uint8_t *constant; /* for each gate of the design: its value in every pattern, or LOGIC_X */
   int *late;         /* for each gate of the design: the one with its value as the pulse ends */
   int *next;         /* for each cell; see timed_next() */

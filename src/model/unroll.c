@@ -66,6 +66,11 @@ static Literal add_node(Unroller *unroller, NodeKind kind) {
   return literal_of(unroller->kind.count - 1, 0);
 }
 
+static Literal add_copy(Unroller *unroller, Literal literal) {
+  add_input(unroller, literal);
+  return add_node(unroller, NODE_AND);
+}
+
 static Literal add_and(Unroller *unroller, Literal a, Literal b) {
   add_input(unroller, a);
   add_input(unroller, b);
@@ -82,8 +87,7 @@ static Literal add_column(Unroller *unroller, int column) {
 static Literal add_source(Unroller *unroller, int column) {
   if (!unroller->second)
     return unroller->carried[column] = add_column(unroller, column);
-  add_input(unroller, unroller->carried[column]);
-  return add_node(unroller, NODE_AND);
+  return add_copy(unroller, unroller->carried[column]);
 }
 
 static Literal add_primary_input(Unroller *unroller, int input) {
@@ -118,11 +122,6 @@ static void add_domain_pulses(Unroller *unroller) {
   }
 }
 
-static Literal add_copy(Unroller *unroller, Literal literal) {
-  add_input(unroller, literal);
-  return add_node(unroller, NODE_AND);
-}
-
 static Literal add_input_gate(Unroller *unroller, int input) {
   int clock =
       unroller->clock_order.count > 0 ? unroller->protocol->domains->clock[input] : NO_CLOCK;
@@ -146,7 +145,7 @@ static Literal add_logic(Unroller *unroller, int gate) {
   GateKind kind = unroller->netlist->kind[gate];
   int first = unroller->netlist->fanin_start[gate];
   int end = unroller->netlist->fanin_start[gate + 1];
-  if (kind == GATE_XOR || kind == GATE_XNOR) {
+  if (gate_is_parity(kind)) {
     Literal parity = 0;
     add_pin(unroller, first, 0);
     for (int pin = first + 1; pin < end; pin++) {
@@ -158,7 +157,7 @@ static Literal add_logic(Unroller *unroller, int gate) {
     return parity ^ (kind == GATE_XNOR);
   }
   for (int pin = first; pin < end; pin++)
-    add_pin(unroller, pin, kind == GATE_OR || kind == GATE_NOR);
+    add_pin(unroller, pin, gate_controlling_value(kind));
   return add_node(unroller, NODE_AND) ^ (kind == GATE_NAND || kind == GATE_OR || kind == GATE_ZERO);
 }
 
@@ -221,8 +220,7 @@ static void add_captures(Unroller *unroller, bool fault_frame) {
 
   for (int column = 0; column < protocol_response_width(protocol); column++) {
     int cell = column - netlist->output_count;
-    Literal data =
-        unroller->literal[cell < 0 ? netlist->outputs[column].gate : netlist->cells[cell].data];
+    Literal data = unroller->literal[netlist_response_gate(netlist, column)];
     bool always_sure = !timed || timed->unsure[column] == NEVER;
     Literal seen = always_sure ? data : unroller->literal[timed->seen[column]];
     Literal next = data;
@@ -236,15 +234,14 @@ static void add_captures(Unroller *unroller, bool fault_frame) {
     }
     if (cell >= 0 && !unroller->second)
       unroller->carried[protocol_cell_column(protocol, cell)] = next;
-    if (fault_frame) {
-      unroller->model->response[column] = data;
-      unroller->model->unsure[column] =
-          always_sure ? ALWAYS_SURE : unroller->literal[timed->unsure[column]];
-    }
-    if (fault_frame)
-      unroller->model->observer[column] =
-          protocol_observes(protocol, column) ? literal_node(seen) : NO_NODE;
-    if (fault_frame && protocol_observes(protocol, column))
+    if (!fault_frame)
+      continue;
+    bool observed = protocol_observes(protocol, column);
+    unroller->model->response[column] = data;
+    unroller->model->unsure[column] =
+        always_sure ? ALWAYS_SURE : unroller->literal[timed->unsure[column]];
+    unroller->model->observer[column] = observed ? literal_node(seen) : NO_NODE;
+    if (observed)
       LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
   }
 }

@@ -32,14 +32,11 @@ void books_open(Books *books, Encoder *encoder) {
   }
 }
 
-static bool may_differ(const VectorSim *vector, Literal a, Literal b) {
-  return !(vector->holds[a] && vector->holds[b]) && !(vector->holds[a ^ 1] && vector->holds[b ^ 1]);
-}
-
 /* The moves of a node of a glitch plan, beyond the one that its toggle accounts for. */
 static int extra_moves(const VectorSim *vector, const GlitchPlan *plan, int node) {
   Literal value = plan->nodes[node].value;
-  return glitch_moves(vector, node) - may_differ(vector, value, model_later(vector->model, value));
+  return glitch_moves(vector, node) -
+         vector_sim_may_differ(vector, value, model_later(vector->model, value));
 }
 
 static int64_t power_of_sum(const VectorSim *vector, const LimitSum *sum) {
@@ -51,7 +48,8 @@ static int64_t power_of_sum(const VectorSim *vector, const LimitSum *sum) {
     return power;
   }
   for (int i = 0; i < sum->count; i++)
-    power += may_differ(vector, sum->pairs[i].a, sum->pairs[i].b) ? sum->pairs[i].weight : 0;
+    power +=
+        vector_sim_may_differ(vector, sum->pairs[i].a, sum->pairs[i].b) ? sum->pairs[i].weight : 0;
   return power;
 }
 
@@ -66,7 +64,7 @@ void books_measure(Books *books, const uint8_t *pattern) {
 static void add_toggles(Books *books, Account *account) {
   for (int i = 0; i < account->sum.count; i++) {
     LimitPair pair = account->sum.pairs[i];
-    if (account->has_pair[i] || !may_differ(books->vector, pair.a, pair.b))
+    if (account->has_pair[i] || !vector_sim_may_differ(books->vector, pair.a, pair.b))
       continue;
     SatLiteral differs = switching_differs(books->switching, pair.a, pair.b);
     LIST_PUSH(books->problem, account->terms, (Term){differs, pair.weight});

@@ -143,6 +143,7 @@ static ExitStatus run(Tcl_Interp *interp, const char *program, const CommandLine
     perror("lcpsh: cannot watch for Ctrl-C");
     return STATUS_FAILURE;
   }
+  reserve_start(session_of(interp));
   Console *console = session_console(session_of(interp));
   console_set_quiet(console, line->quiet);
   if (line->log && !console_open_log(console, line->log))
@@ -165,6 +166,7 @@ int main(int argc, char **argv) {
   Tcl_FindExecutable(argv[0]);
   Tcl_Interp *interp = Tcl_CreateInterp();
   status = run(interp, argv[0], &line);
+  reserve_stop();
   Tcl_DeleteInterp(interp);
   Tcl_Exit((int)status);
 }

@@ -1,11 +1,10 @@
 #include "shell.h"
 
 #include "../commands/echo.h"
+#include "../commands/script_walk.h"
 
 #include <errno.h>
 #include <string.h>
-
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 void shell_print(int standard_channel, Tcl_Obj *line) {
   Tcl_IncrRefCount(line);

@@ -5,9 +5,6 @@
 
 #include <math.h>
 
-/* Targets are simulated in slices, which the threads share out. */
-enum { SLICE_SIZE = 2048 };
-
 typedef struct {
   BlockSim *sim;
   int loaded; /* the first pattern of the block in `sim`, or -1 */

@@ -85,15 +85,12 @@ static void prepare_tracker(const PowerMeter *meter, VectorSim *tracker) {
 }
 
 static void catch_up(const Combination *self, Gauges *gauges, VectorSim *tracker) {
-  const uint8_t *holds = tracker->holds;
   const Groups readers = self->node_watches;
   vector_sim_report(tracker);
   for (int node = 0; (node = node_queue_take(&tracker->touched, node)) >= 0;) {
     for (int i = readers.start[node]; i < readers.start[node + 1]; i++) {
       const Watch *watch = &self->watches[readers.items[i]];
-      Literal a = watch->pair.a;
-      Literal b = watch->pair.b;
-      bool costs = !((holds[a] & holds[b]) | (holds[a ^ 1] & holds[b ^ 1]));
+      bool costs = vector_sim_may_differ(tracker, watch->pair.a, watch->pair.b);
       gauges->power[watch->term] += watch->pair.weight * (costs - gauges->costs[readers.items[i]]);
       gauges->costs[readers.items[i]] = costs;
     }

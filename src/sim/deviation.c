@@ -134,7 +134,7 @@ static void run_response(DeviationSim *sim, int response, const Patterns *patter
   int width = protocol_response_width(model->protocol);
   for (int column = 0; column < width; column++) {
     OutputDeviation *output = &sim->outputs[response * width + column];
-    int gate = response_gate(model->netlist, column);
+    int gate = netlist_response_gate(model->netlist, column);
     bool observed = protocol_observes(model->protocol, column);
     uint8_t unsure[DEVIATION_LANES] = {LOGIC_0};
     if (model->unsure[column] != ALWAYS_SURE)

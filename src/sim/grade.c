@@ -2,10 +2,6 @@
 
 #include <limits.h>
 
-/* Targets are simulated in slices, which bound the time between polls and the memory for results.
- */
-enum { SLICE_SIZE = 2048 };
-
 typedef struct {
   BlockSim *sim;
   int block;   /* the one loaded, or -1 */

@@ -121,8 +121,6 @@ const char *vl_lexer_foreign_format(Lexer *lexer);
 
 /* Between lexer.c and directives.c. */
 
-#define BLANKS " \t\f\v"
-
 static inline LexerInput *vl_input(Lexer *lexer) {
   return &lexer->inputs[lexer->input_count - 1];
 }

@@ -1,0 +1,158 @@
+/* Commands that set the clock domains and the timing exceptions. */
+#include "../sdc/sdc.h"
+#include "../state/tally.h"
+#include "clock_figures.h"
+#include "design_change.h"
+
+/* Puts the domains and exceptions of `timing` in force, and grades any patterns again. */
+static void adopt_timing(Call *call, const Protocol *timing) {
+  State *state = &call->state;
+  Protocol *protocol = protocol_copy(call->scratch, state_protocol(state));
+  protocol_take_timing(protocol, timing, state->tests != NULL);
+  State before = *state;
+  state_set_protocol(state, protocol);
+  dict_put_int(call->result, "domains", protocol_domain_count(protocol));
+  if (state->tests != before.tests)
+    tally_summarise_change(call, &before);
+}
+
+static void adopt_periods(Call *call, Sdc *sdc) {
+  State *state = &call->state;
+  const Netlist *netlist = state_netlist(state);
+  const double *periods = sdc_input_periods(sdc);
+  TesterTiming *timing = tester_timing_copy(call->scratch, state->timing, netlist);
+  for (int input = 0; input < netlist->input_count; input++) {
+    const Port *port = &netlist->inputs[input];
+    if (periods[input] >= PERIOD_MIN && periods[input] <= PERIOD_MAX) {
+      tester_timing_set_clock_period(timing, input, periods[input]);
+      state->timing = timing;
+    } else if (periods[input] > 0) {
+      runtime_say(state->runtime, MESSAGE_WARNING,
+                  "the period of %s, %g ns, is not one that a tester can have, and is not used",
+                  port->name, periods[input]);
+    } else if (port->role == ROLE_CLOCK && sdc->clocks.count > 0) {
+      runtime_say(state->runtime, MESSAGE_NOTE, "the SDC defines no clock on %s", port->name);
+    }
+  }
+}
+
+static void show_ignored(Call *call, const Names *ignored) {
+  Tcl_Obj *names = Tcl_NewObj();
+  dict_put(call->result, "ignored", names);
+  for (int i = 0; i < names_count(ignored); i++)
+    list_add(names, Tcl_NewStringObj(names_text(ignored, i), -1));
+  if (names_count(ignored) > 0)
+    call_print(call, "  ignored: %s", text_from_tcl(call, names));
+}
+
+static void run_read_sdc(Call *call) {
+  design_need_cells(&call->state);
+  Sdc *sdc = sdc_read(call, arg(call, "FILE"), arg(call, "-hold")->given);
+  Protocol *timing = protocol_copy(call->scratch, state_protocol(&call->state));
+  sdc_apply_groups(sdc, timing->domains);
+  if (!timing->exceptions)
+    timing->exceptions = exceptions_create(timing);
+  if (!exceptions_equal(timing->exceptions, sdc->exceptions))
+    for (int i = 0; i < sdc->exceptions->count; i++)
+      exceptions_add(timing->exceptions, &sdc->exceptions->items[i]);
+  adopt_periods(call, sdc);
+  if (sdc->clocks.count == 0 && sdc->exception_commands == 0)
+    runtime_say(call->state.runtime, MESSAGE_WARNING, "%s has no clock and no timing exception",
+                sdc->path);
+  int domains = protocol_domain_count(timing);
+  call_print(call, "read_sdc: %d clock%s and %d timing exception%s; the design has %d domain%s",
+             sdc->clocks.count, plural(sdc->clocks.count), sdc->exception_commands,
+             plural(sdc->exception_commands), domains, plural(domains));
+  show_ignored(call, sdc->ignored);
+  dict_put_int(call->result, "clocks", sdc->clocks.count);
+  dict_put_int(call->result, "exceptions", sdc->exception_commands);
+  dict_put_int(call->result, "warnings", sdc->warnings);
+  adopt_timing(call, timing);
+}
+
+#define CHANGE_RETURNS "if there are patterns, also that of `get_stats`, and `lost_faults`."
+
+static const Command read_sdc = {
+    "read_sdc",
+    COMMAND_WORK,
+    run_read_sdc,
+    .summary = "Read clocks, clock groups, and false and multicycle paths",
+    .details = "The files are Tcl, and run in turn in one safe interpreter. Each clock's period "
+               "becomes its at-speed period, and the clocks of one `-group` become one domain. A "
+               "capture that an exception can disturb is masked, and detects nothing. What is read "
+               "adds to what was read before, and any patterns are graded again.",
+    .returns = "A dict of `clocks`, `domains`, `exceptions`, `warnings` and `ignored` (a list of "
+               "commands); " CHANGE_RETURNS,
+    .options =
+        (const Option[]){
+            {"FILE", OPTION_TEXT, .required = true, .repeats = true,
+             .help = "One or more SDC files, which may be gzipped."},
+            {"-hold", OPTION_FLAG,
+             .help = "Take a false path without `-setup` or `-hold` to be possibly too fast, as "
+                     "well as too slow. That masks captures in stuck-at tests too."},
+            {0}},
+    .example = "insert_scan -n 1; set f [open top.sdc w]; puts $f {set_false_path -from count*}; "
+               "close $f; read_sdc top.sdc -hold",
+};
+
+static void run_remove_sdc(Call *call) {
+  state_need_design(&call->state);
+  call_print(call, "remove_sdc: there are no timing exceptions, and no clocks are synchronous");
+  adopt_timing(call, protocol_create(call->scratch, state_netlist(&call->state)));
+}
+
+static const Command remove_sdc = {
+    "remove_sdc",
+    COMMAND_WORK,
+    run_remove_sdc,
+    .summary = "Forget the timing exceptions, and which clocks are synchronous",
+    .details = "The clocks' periods stay, until `set_tester_timing` changes them.",
+    .returns = "A dict of `domains`; " CHANGE_RETURNS,
+    .options = no_options,
+    .example = "remove_sdc",
+};
+
+static void join_named_clocks(Call *call, Domains *domains, Tcl_Obj *list) {
+  static const Option group = {"each group", .type = OPTION_LIST};
+  Argument clocks = options_parse_value(call, &group, list);
+  for (int i = 0, first = NO_CLOCK; i < clocks.count; i++) {
+    const char *name = text_from_tcl(call, clocks.items[i]);
+    int input = netlist_find_clock(state_netlist(&call->state), name);
+    if (input == NO_CLOCK)
+      fail(ERROR_USAGE, "there is no clock named \"%.200s\": get_dft_signals lists them", name);
+    first = first == NO_CLOCK ? input : first;
+    if (domains)
+      domains_join(domains, domains->clock[first], domains->clock[input]);
+  }
+}
+
+static void run_set_clock_domains(Call *call) {
+  design_need_cells(&call->state);
+  Protocol timing = *state_protocol(&call->state);
+  timing.domains = domains_create(call->scratch, state_netlist(&call->state));
+  const Argument *groups = arg(call, "GROUP");
+  for (int i = 0; i < groups->count; i++)
+    join_named_clocks(call, timing.domains, groups->items[i]);
+  int count = protocol_domain_count(&timing);
+  call_print(call, "set_clock_domains: the design has %d domain%s", count, plural(count));
+  adopt_timing(call, &timing);
+}
+
+static const Command set_clock_domains = {
+    "set_clock_domains",
+    COMMAND_WORK,
+    run_set_clock_domains,
+    .summary = "Say which clocks are synchronous, and so may pulse together",
+    .details = "A transition pattern pulses one domain. A clock that is in no group is a domain of "
+               "its own. The groups replace any earlier ones, also those of an SDC file.",
+    .returns = "A dict of `domains`; " CHANGE_RETURNS,
+    .options = (const Option[]){{"GROUP", OPTION_TEXT, .repeats = true,
+                                 .help = "A list of clock inputs, as in `{clk clk_bus}`."},
+                                {0}},
+    .example = "insert_scan -n 1; set_clock_domains {CK}",
+};
+
+const CommandGroup clock_commands = {
+    "Clock domains and timing exceptions",
+    (const Command *const[]){&read_sdc, &remove_sdc, &set_clock_domains, &get_clock_domains_command,
+                             &report_clocks_command, NULL}};

@@ -1,0 +1,28 @@
+/* What the commands that replace the design share. */
+#ifndef LCPSH_DESIGN_CHANGE_H
+#define LCPSH_DESIGN_CHANGE_H
+
+#include "../command.h"
+
+/* Makes a new design the state's, and prints and returns its figures. */
+void design_adopt(Call *call, Design *design);
+
+/* The same for a design that has only its circuit and signals so far. */
+void design_compile(Call *call, Design *design);
+
+/* A new design with the circuit and the signals of the state's. */
+Design *design_derive(Call *call);
+
+/* Replaces what was declared of the same port bit. */
+void design_declare(Design *design, DftSignal signal);
+
+/* -1 if there is none. */
+int circuit_find_bit(const Circuit *circuit, const char *name);
+
+/* An input, or NO_CLOCK. */
+int netlist_find_clock(const Netlist *netlist, const char *name);
+
+/* Fails, with advice, unless the design is made of cells. */
+void design_need_cells(const State *state);
+
+#endif

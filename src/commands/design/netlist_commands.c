@@ -1,0 +1,209 @@
+/* Commands that read, change and write netlists. */
+#include "../state/hardware.h"
+#include "../state/tally.h"
+#include "design_change.h"
+
+#include "lcpsh/bench.h"
+#include "lcpsh/liberty.h"
+#include "lcpsh/netlist_writer.h"
+#include "lcpsh/scan_insert.h"
+#include "lcpsh/verilog.h"
+
+#define DESIGN_RETURNS "A dict of `design`, `inputs`, `outputs`, `cells`, `gates` and `faults`"
+
+static void run_read_bench(Call *call) {
+  Design *design = MEM_NEW(call->scratch, Design);
+  BenchOptions options = {.mux_order = (MuxOrder)arg_int(call, "-mux_order")};
+  design->path = mem_string(design, arg_path(call, "FILE"));
+  design->netlist = bench_read(design, call->state.runtime, design->path, options);
+  design_adopt(call, design);
+}
+
+static const Choice mux_orders[] = {{"sab", MUX_ORDER_SAB, NULL},
+                                    {"sba", MUX_ORDER_SBA, NULL},
+                                    {"abs", MUX_ORDER_ABS, NULL},
+                                    {"bas", MUX_ORDER_BAS, NULL},
+                                    {0}};
+
+static const Option read_bench_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "The netlist, which may be gzipped."},
+    {"-mux_order", OPTION_CHOICE, .choices = mux_orders, .fallback = "sab",
+     .help = "The order of a MUX's pins, where a is taken when s is 0, and b when it is 1."},
+    {0}};
+
+static const Command read_bench = {
+    "read_bench",
+    COMMAND_WORK,
+    run_read_bench,
+    .summary = "Read a .bench netlist, as full scan",
+    .details = "The design replaces the last one, with its protocol, chains, patterns, limit and "
+               "snapshots. The seed and the thread count stay.",
+    .returns = DESIGN_RETURNS ".",
+    .options = read_bench_options,
+    .example = "read_bench design.bench -mux_order sab",
+};
+
+static void run_read_liberty(Call *call) {
+  State *state = &call->state;
+  state->library =
+      liberty_read(call->scratch, state->runtime, arg_path(call, "FILE"), state->library);
+  int cells = state->library->types.count;
+  int unsupported = 0;
+  for (int type = 0; type < cells; type++)
+    unsupported += state->library->types.items[type]->unsupported != NULL;
+  call_print(call, "read_liberty: %s has %d cell%s, of which %d cannot be modelled",
+             state->library->name, cells, plural(cells), unsupported);
+  dict_put_text(call->result, "library", state->library->name);
+  dict_put_int(call->result, "cells", cells);
+  dict_put_int(call->result, "unsupported", unsupported);
+}
+
+static const Command read_liberty = {
+    "read_liberty",
+    COMMAND_WORK,
+    run_read_liberty,
+    .summary = "Read a cell library",
+    .details = "Libraries add up, and serve the designs that are read afterwards. Where two have a "
+               "cell, the later one counts.",
+    .returns = "A dict of `library`, `cells` and `unsupported`.",
+    .options = (const Option[]){{"FILE", OPTION_TEXT, .required = true,
+                                 .help = "The Liberty file, which may be gzipped."},
+                                {0}},
+    .example = "read_liberty cells.lib",
+};
+
+static void run_read_verilog(Call *call) {
+  const Argument *files = arg(call, "FILE");
+  const Argument *boxes = arg(call, "-black_box");
+  const char **paths = MEM_ARRAY(call->scratch, const char *, files->count);
+  const char **names = MEM_ARRAY(call->scratch, const char *, boxes->count);
+  for (int i = 0; i < files->count; i++)
+    paths[i] = word_as_path(call, files->items[i]);
+  for (int i = 0; i < boxes->count; i++)
+    names[i] = text_from_tcl(call, boxes->items[i]);
+  VerilogOptions options = {
+      .paths = paths,
+      .path_count = files->count,
+      .top = arg(call, "-top")->given ? text_from_tcl(call, arg(call, "-top")->word) : NULL,
+      .library = call->state.library,
+      .black_boxes = names,
+      .black_box_count = boxes->count};
+  Design *design = MEM_NEW(call->scratch, Design);
+  design->path = mem_string(design, paths[0]);
+  design->circuit = verilog_read(design, call->state.runtime, &options);
+  design_compile(call, design);
+}
+
+static const Option read_verilog_options[] = {
+    {"FILE", OPTION_TEXT, .value = "FILE...", .required = true, .repeats = true,
+     .help = "The netlist's files, in any order. Each may be gzipped."},
+    {"-top", OPTION_TEXT, .value = "NAME",
+     .help = "The top module. Without it, the one that no other instantiates."},
+    {"-black_box", OPTION_LIST, .value = "CELLS",
+     .help = "Cells or modules that need no definition, and whose outputs are X."},
+    {0}};
+
+static const Command read_verilog = {
+    "read_verilog",
+    COMMAND_WORK,
+    run_read_verilog,
+    .summary = "Read a gate-level Verilog netlist, and trace its scan structure",
+    .details = "Read its libraries first. The design replaces the last one, as with `read_bench`. "
+               "One without scan chains is taken as full scan.",
+    .returns = DESIGN_RETURNS ".",
+    .options = read_verilog_options,
+    .example = "read_liberty cells.lib; read_verilog design.v -top counter -black_box {SRAM}",
+};
+
+static void run_insert_scan(Call *call) {
+  State *state = &call->state;
+  state_need_design(state);
+  int count = arg_int(call, "-n");
+  const Netlist *netlist = state_netlist(state);
+  if (netlist->scan)
+    fail(ERROR_STATE, "the design has scan already, as check_scan shows; if its scan enable is an "
+                      "ordinary input, say so with set_dft_signal -type data");
+  if (netlist->cell_count == 0)
+    fail(ERROR_STATE, "the design has no flip-flops that can be scanned: see check_scan");
+  if (count > netlist->cell_count)
+    fail(ERROR_USAGE, "-n must be at most %d, the number of scan cells", netlist->cell_count);
+  Design *design = design_derive(call);
+  const Circuit *circuit = state_circuit(design, state);
+  const ScanPlan *plan = state->design->plan;
+  if (!plan)
+    plan = scan_plan_create(call->scratch, state->runtime, circuit, &design->signals);
+  ScanInsertion insertion =
+      scan_insert(design, state->runtime, circuit, plan, state->library, count);
+  design->circuit = insertion.circuit;
+  design_declare(design, (DftSignal){circuit_find_bit(design->circuit, insertion.scan_enable),
+                                     ROLE_SCAN_ENABLE, LOGIC_1});
+  design_compile(call, design);
+  call_print(call, "  %d chain%s: %d scan flip-flop%s, %d multiplexer%s, %d clock gate%s opened",
+             state->chains->count, plural(state->chains->count), insertion.replaced,
+             plural(insertion.replaced), insertion.multiplexed, plural(insertion.multiplexed),
+             insertion.opened_gates, plural(insertion.opened_gates));
+  dict_put_int(call->result, "chains", state->chains->count);
+  dict_put_int(call->result, "replaced", insertion.replaced);
+  dict_put_int(call->result, "multiplexed", insertion.multiplexed);
+  dict_put_int(call->result, "opened_gates", insertion.opened_gates);
+}
+
+static const Command insert_scan = {
+    "insert_scan",
+    COMMAND_WORK,
+    run_insert_scan,
+    .summary = "Stitch real scan chains into the design",
+    .details = "The design gains ports and cells, so it starts afresh as after reading it. A "
+               "`.bench` design also gains a clock, and its faults move to the cells' pins.",
+    .returns = DESIGN_RETURNS ", and of `chains`, `replaced` (by scan flip-flops), `multiplexed` "
+                              "and `opened_gates`.",
+    .options = (const Option[]){{"-n", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
+                                 .required = true, .help = "The number of chains."},
+                                {0}},
+    .example = "insert_scan -n 2",
+};
+
+static void show_written(Call *call, const char *path) {
+  call_print(call, "%s: %s is in %s", call->command->name, state_netlist(&call->state)->name, path);
+  dict_put_text(call->result, "design", state_netlist(&call->state)->name);
+}
+
+static void run_write_verilog(Call *call) {
+  const char *path = arg_path(call, "FILE");
+  verilog_write(call->scratch, call->state.runtime, path, hardware_circuit(&call->state));
+  show_written(call, path);
+}
+
+static const Option write_options[] = {OUTPUT_FILE_OPTION, REPLACE_OPTION, {0}};
+
+static const Command write_verilog = {
+    "write_verilog",
+    COMMAND_WORK,
+    run_write_verilog,
+    .summary = "Write the design as one flat Verilog module",
+    .details = "After `group_chains` the module has those chains, and a port that selects each.",
+    .returns = "A dict of `design`.",
+    .options = write_options,
+    .example = "insert_scan -n 2; write_verilog scanned.v",
+};
+
+static void run_write_bench(Call *call) {
+  state_need_design(&call->state);
+  const char *path = arg_path(call, "FILE");
+  bench_write(call->scratch, call->state.runtime, path, state_netlist(&call->state));
+  show_written(call, path);
+}
+
+static const Command write_bench = {
+    "write_bench",
+    COMMAND_WORK,
+    run_write_bench,
+    .summary = "Write the logic that the tests see as a .bench netlist",
+    .returns = "A dict of `design`.",
+    .options = write_options,
+    .example = "write_bench copy.bench",
+};
+
+const CommandGroup netlist_commands = {
+    "Netlists", (const Command *const[]){&read_bench, &read_liberty, &read_verilog, &insert_scan,
+                                         &write_verilog, &write_bench, NULL}};

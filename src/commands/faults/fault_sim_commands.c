@@ -1,0 +1,163 @@
+#include "fault_sim_commands.h"
+
+#include "../cluster/shards.h"
+#include "../state/tally.h"
+#include "bridge_options.h"
+
+enum { MODEL_BRIDGING = -1 };
+
+int count_detected(State *state, FaultModel fault_model) {
+  State other = *state;
+  state_set_fault_model(&other, fault_model);
+  if (other.setup != state->setup)
+    state = &other;
+  const Grades *grades = state_grade(state, true);
+  const Model *model = state_model(state);
+  int detected = 0;
+  for (int target = 0; target < model->target_count; target++)
+    if (grades->first[target] != NO_PATTERN)
+      detected += model->targets[target].weight;
+  return detected;
+}
+
+static void summarise(Call *call, const char *title, int detected, int faults, int excluded) {
+  int patterns = state_pattern_count(&call->state);
+  call_print(call, "fault_sim: %d pattern%s, %d of %d %s faults detected%s: fault coverage %.2f%%",
+             patterns, plural(patterns), detected, faults, title,
+             excluded_remark(&call->state, excluded), percent_of(detected, faults));
+  dict_put_int(call->result, "faults", faults);
+  dict_put_int(call->result, "detected", detected);
+  dict_put_int(call->result, "patterns", patterns);
+  dict_put_real(call->result, "fault_coverage", percent_of(detected, faults));
+}
+
+static const BridgeGrades *grade_bridges(Call *call, const Bridges *bridges) {
+  Context context = state_context(&call->state);
+  return bridges_grade(call->scratch, &context, call->state.tests->patterns, bridges);
+}
+
+static void simulate_bridges(Call *call) {
+  const Bridges *bridges = arg_bridges(call);
+  const BridgeGrades *grades = grade_bridges(call, bridges);
+  summarise(call, "bridging", grades->detected, FAULTS_PER_BRIDGE * bridges->count, 0);
+  call_print(call, "  %d pair%s; BCE+ %.2f%%", bridges->count, plural(bridges->count),
+             100 * grades->estimate);
+  dict_put_int(call->result, "pairs", bridges->count);
+  dict_put_real(call->result, "bce_plus", 100 * grades->estimate);
+}
+
+static int graded_model(const Call *call) {
+  return arg(call, "model")->given ? arg_int(call, "model")
+                                   : (int)state_protocol(&call->state)->fault_model;
+}
+
+static ShardTask prepare(Call *call, bool splits) {
+  state_need_patterns(&call->state);
+  int model = graded_model(call);
+  if (model == MODEL_BRIDGING && splits)
+    fail(ERROR_USAGE, "bridging faults cannot be split into shards");
+  if (model != MODEL_BRIDGING && arg_bridge_option(call))
+    fail(ERROR_USAGE, "%s applies only with -bridging", arg_bridge_option(call));
+  return (ShardTask){.fault_model = model == FAULTS_STUCK ? FAULTS_STUCK : FAULTS_LOC};
+}
+
+/* As count_detected(), but the shards have done the simulation. */
+static int count_found(State *state, FaultModel fault_model, const Findings *findings) {
+  State other = *state;
+  state_set_fault_model(&other, fault_model);
+  const Model *model = state_model(&other);
+  uint8_t *verdicts = state_edit_verdicts(other.setup == state->setup ? state : &other);
+  int detected = 0;
+  for (int target = 0; target < model->target_count; target++)
+    if (findings->verdicts[target] == VERDICT_TESTABLE) {
+      verdicts[target] = VERDICT_TESTABLE;
+      detected += model->targets[target].weight;
+    }
+  return detected;
+}
+
+static void complete(Call *call, const Findings *findings, int shards) {
+  State *state = &call->state;
+  if (graded_model(call) == MODEL_BRIDGING) {
+    simulate_bridges(call);
+    return;
+  }
+  FaultModel model = (FaultModel)graded_model(call);
+  int faults = state_fault_count(state);
+  summarise(call, fault_model_title(model),
+            shards > 0 ? count_found(state, model, findings) : count_detected(state, model), faults,
+            faults_count(state_netlist(state)) - faults);
+}
+
+const Shardable fault_sim_shardable = {&fault_sim_command, prepare, complete};
+
+static void run_fault_sim(Call *call) {
+  shardable_run(call, &fault_sim_shardable);
+}
+
+static const Choice graded_models[] = {
+    {"loc", FAULTS_LOC, "Transition faults, under launch-on-capture."},
+    {"stuck", FAULTS_STUCK, "Stuck-at faults."},
+    {"bridging", MODEL_BRIDGING,
+     "Four faults for each pair of lines: either one forces its 0, or its 1, on the other."},
+    {0}};
+
+const Command fault_sim_command = {
+    "fault_sim",
+    COMMAND_WORK,
+    run_fault_sim,
+    .summary = "Grade the patterns under a fault model",
+    .details = "The session's own model is the default, and does not change. Bridges are graded "
+               "with one capture pulse, and only between lines of which neither feeds the other.",
+    .returns = "A dict of `faults`, `detected`, `patterns` and `fault_coverage`. With `-bridging`, "
+               "also `pairs`, and `bce_plus`: a percentage that estimates the coverage of all "
+               "bridges from the stuck-at detections. With `-shards`, also `resubmitted`.",
+    .options =
+        (const Option[]){
+            {"model", OPTION_SWITCH, .choices = graded_models}, SHARDS_OPTION, BRIDGE_OPTIONS, {0}},
+    .example = "fault_sim -stuck; fault_sim -loc -shards 2\n"
+               "fault_sim -bridging -pairs 1000 -seed 2 -branches\n"
+               "fault_sim -bridging -bridges [list [lrange [get_cells] 0 1]]\n"
+               "set f [open pairs.txt w]; puts $f [join [lrange [get_cells] 0 1]]; close $f; "
+               "fault_sim -bridging -file pairs.txt",
+};
+
+static void run_get_bridging_faults(Call *call) {
+  const Argument *status = arg(call, "-status");
+  if (status->given)
+    state_need_patterns(&call->state);
+  state_need_design(&call->state);
+  const Line *lines = state_netlist(&call->state)->lines;
+  const Bridges *bridges = arg_bridges(call);
+  const BridgeGrades *grades = status->given ? grade_bridges(call, bridges) : NULL;
+  for (int fault = 0; fault < FAULTS_PER_BRIDGE * bridges->count; fault++) {
+    runtime_poll(call->state.runtime);
+    if (grades && grades->is_detected[fault] != status->integer)
+      continue;
+    call_need_room(call, 0);
+    BridgeFault parts = bridge_fault(bridges, fault);
+    Tcl_Obj *words[] = {text_to_tcl(lines[parts.aggressor].name),
+                        text_to_tcl(lines[parts.victim].name), Tcl_NewIntObj(parts.value)};
+    list_add(call->result, Tcl_NewListObj(3, words));
+  }
+}
+
+static const Option get_bridging_faults_options[] = {
+    {"-status", OPTION_CHOICE,
+     .choices = (const Choice[]){{"detected", true, NULL}, {"undetected", false, NULL}, {0}},
+     .help = "Only the faults that the patterns detect, or only the others."},
+    BRIDGE_OPTIONS,
+    {0}};
+
+const Command get_bridging_faults_command = {
+    "get_bridging_faults",
+    COMMAND_QUERY,
+    run_get_bridging_faults,
+    .summary = "List the faults that `fault_sim -bridging` grades",
+    .returns = "A list of faults, each a list of the aggressor, the victim and the value forced.",
+    .options = get_bridging_faults_options,
+    .example = "get_bridging_faults -status undetected -pairs 10 -seed 2 -branches\n"
+               "get_bridging_faults -bridges [list [lrange [get_cells] 0 1]]\n"
+               "set f [open pairs.txt w]; puts $f [join [lrange [get_cells] 0 1]]; close $f; "
+               "get_bridging_faults -file pairs.txt",
+};

@@ -1,0 +1,162 @@
+/* The `atpg` command. */
+#include "../cluster/shards.h"
+#include "../faults/fault_names.h"
+#include "../saving/session_file.h"
+#include "../state/generation.h"
+#include "../state/tally.h"
+#include "fill_command.h"
+
+static const Choice compactions[] = {{"none", COMPACT_NONE, NULL},
+                                     {"static", COMPACT_STATIC, NULL},
+                                     {"dynamic", COMPACT_DYNAMIC, NULL},
+                                     {0}};
+
+/* Cubes pass if some completion of each is known to be safe. */
+static void need_safe_start(const State *state) {
+  state_need_safe(state);
+  if (!state_limited(state) || state->tests->cubes == 0)
+    return;
+  const Patterns *rows = state->tests->completions;
+  Context context = state_context(state);
+  if (grade_by_safety(state->scratch, &context, rows ? rows : state->tests->patterns, false)->count)
+    fail(ERROR_STATE, "some cubes may be above the limit: run fill, then synth_safe if need be");
+}
+
+static void start_from_patterns(Call *call) {
+  State *state = &call->state;
+  FaultModel theirs = state_protocol(state)->fault_model;
+  apply_fault_model(call, state);
+  need_safe_start(state);
+  if (state_protocol(state)->fault_model != theirs)
+    runtime_say(state->runtime, MESSAGE_NOTE, "the %s patterns now count as %s patterns",
+                fault_model_title(theirs), fault_model_title(state_protocol(state)->fault_model));
+}
+
+static FlowOptions flow_options(Call *call) {
+  FlowOptions options = {
+      .atpg = {.effort = (Effort)arg_int(call, "-effort"), .detections = arg_int(call, "-ndetect")},
+      .compaction = (Compaction)arg_int(call, "-compact"),
+      .max_patterns = arg_int(call, "-max_patterns"),
+      .coverage_goal = arg(call, "-coverage")->real / 100};
+  if (arg(call, "-faults")->given)
+    options.atpg.targets = fault_list_to_targets(call, arg(call, "-faults"));
+  int fill = arg_int(call, "-fill");
+  if (!arg(call, "-fill")->given) {
+    options.finish = FINISH_AS_GENERATED;
+  } else if (fill == FILL_CHOICE_NONE) {
+    options.finish = FINISH_CUBES;
+  } else if (fill == FILL_CHOICE_BEST) {
+    options.finish = FINISH_BEST;
+  } else if (fill == FILL_CHOICE_MFA) {
+    options.finish = FINISH_DEFECT_AWARE;
+    options.exclusions = call->state.setup->exclusions;
+  } else {
+    options.finish = FINISH_FILL;
+    options.fill = (FillMethod)fill;
+  }
+  return options;
+}
+
+static ShardTask prepare(Call *call, bool splits) {
+  State *state = &call->state;
+  state_need_design(state);
+  if (!arg(call, "-checkpoint")->given &&
+      (arg(call, "-resume")->given || (arg(call, "-interval")->given && !splits)))
+    fail(ERROR_USAGE, "%s needs -checkpoint FILE",
+         arg(call, "-resume")->given ? "-resume" : "-interval");
+  if (arg(call, "-append")->given && state->tests) {
+    start_from_patterns(call);
+  } else {
+    state_clear_patterns(state);
+    apply_fault_model(call, state);
+  }
+  return (ShardTask){state_protocol(state)->fault_model, true, (Effort)arg_int(call, "-effort"),
+                     splits ? flow_options(call).atpg.targets : NULL, arg(call, "-interval")->real};
+}
+
+/* A checkpoint ends with generation, so the options of what follows may differ when it resumes. */
+static int64_t fingerprint(const State *state, const FlowOptions *options, int shards) {
+  const AtpgOptions *atpg = &options->atpg;
+  Archive *digest = session_fingerprint(state);
+  archive_put_ints(
+      digest,
+      (int[]){(int)atpg->effort, atpg->detections, options->compaction == COMPACT_DYNAMIC, shards},
+      4);
+  if (archive_put_flag(digest, atpg->targets))
+    archive_put_ints(digest, atpg->targets->items, atpg->targets->count);
+  return archive_digest(digest);
+}
+
+static void complete(Call *call, const Findings *findings, int shards) {
+  State *state = &call->state;
+  FlowOptions options = flow_options(call);
+  options.atpg.findings = findings;
+  CheckpointOptions checkpoints;
+  if (arg(call, "-checkpoint")->given) {
+    checkpoints =
+        (CheckpointOptions){arg_path(call, "-checkpoint"), arg(call, "-interval")->real,
+                            arg(call, "-resume")->given, fingerprint(state, &options, shards)};
+    options.atpg.checkpoints = &checkpoints;
+  }
+  FlowResult result = generate_patterns(state, options);
+  int added = result.patterns->count;
+  call->keep_if_interrupted = added > 0;
+  if (result.interrupted) {
+    call_print(call, "atpg: stopped early, and kept %d new pattern%s", added, plural(added));
+    fail(ERROR_INTERRUPTED, "interrupted");
+  }
+  tally_summarise(call);
+  dict_put_int(call->result, "added", added);
+}
+
+static void run_atpg(Call *call) {
+  shardable_run(call, &atpg_shardable);
+}
+
+static const Option atpg_options[] = {
+    {"model", OPTION_SWITCH, .choices = fault_model_choices},
+    {"-compact", OPTION_CHOICE, .choices = compactions, .fallback = "dynamic",
+     .help = "`static` merges compatible cubes, then runs double detection. `dynamic` aims each "
+             "pattern at many faults, and gives the smallest sets."},
+    {"-fill", OPTION_CHOICE, .value = "METHOD", .choices = fill_choices,
+     .help = "A method of `fill`, or `none` to keep the X bits. Without it the fill is random, or "
+             "under a limit one that keeps to it. `best` and `mfa` also keep to the limit, and the "
+             "cubes of `none` can; the others report the unsafe patterns that they make."},
+    {"-append", OPTION_FLAG,
+     .help = "Keep the current patterns, which must be safe, and add to them."},
+    EFFORT_OPTION,
+    {"-max_patterns", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
+     .help = "Make at most this many new patterns."},
+    {"-coverage", OPTION_REAL, .value = "PERCENT", .min = 1, .max = 100,
+     .help = "Keep only the patterns that it takes to detect this share of the testable faults."},
+    {"-ndetect", OPTION_INTEGER, .value = "N", .min = 1, .max = 100, .fallback = "1",
+     .help = "Detect each fault with this many different patterns, where there are so many."},
+    {"-faults", OPTION_LIST, .value = "FAULTS",
+     .help = "Aim only at these faults, named as by `get_faults`, less any that are excluded."},
+    {"-checkpoint", OPTION_TEXT, .value = "FILE", .help = "Keep the run's progress in this file."},
+    {"-interval", OPTION_REAL, .value = "SECONDS", .max = CHECKPOINT_INTERVAL_MAX,
+     .fallback = "300", .help = "The time between checkpoints, the shards' own included."},
+    {"-resume", OPTION_FLAG,
+     .help = "Go on from the checkpoint, if there is one, to the result of an unbroken run."},
+    SHARDS_OPTION,
+    {0}};
+
+const Command atpg_command = {
+    "atpg",
+    COMMAND_WORK,
+    run_atpg,
+    .summary = "Generate patterns, within the power limit if one is set",
+    .details = "The fault model becomes the session's, which is `-loc` at first. The new patterns "
+               "replace the current ones. Under a limit, each turns off the clock gates that it "
+               "does not need. Ctrl-C keeps those made so far.",
+    .returns = "The dict of `get_stats`, and `added`: the number of new patterns. With "
+               "`-shards`, also `resubmitted`: how often a shard had to be.",
+    .options = atpg_options,
+    .example = "set_power_limit -toggles 50%; atpg -loc\n"
+               "atpg -stuck -compact static -fill adjacent -effort high -coverage 95\n"
+               "atpg -append -ndetect 2 -max_patterns 10 -faults [lrange [get_faults] 0 9]\n"
+               "atpg -checkpoint run.checkpoint -interval 60 -resume\n"
+               "atpg -shards 4",
+};
+
+const Shardable atpg_shardable = {&atpg_command, prepare, complete};

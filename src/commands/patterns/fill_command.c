@@ -1,0 +1,135 @@
+#include "fill_command.h"
+
+#include "../state/schedule_report.h"
+#include "../state/tally.h"
+#include "lcpsh/defect_fill.h"
+#include "lcpsh/fill.h"
+
+const Choice fill_choices[] = {
+    {"none", FILL_CHOICE_NONE, NULL},
+    {"jp", FILL_JP, "For low launch power: justification, guided by signal probabilities."},
+    {"lcp", FILL_LCP, "For low launch power: justification of one cell at a time."},
+    {"preferred", FILL_PREFERRED, "For low launch power: each cell's more probable next state."},
+    {"adjacent", FILL_ADJACENT, "For low shift power: the nearest specified bit in the chain."},
+    {"mfa", FILL_CHOICE_MFA,
+     "For low shift power with high transition and bridging coverage, within the limit."},
+    {"random", FILL_RANDOM, "Random bits, from the seed."},
+    {"zero", FILL_ZERO, "All 0."},
+    {"one", FILL_ONE, "All 1."},
+    {"best", FILL_CHOICE_BEST,
+     "The lowest launch power found, in the limit's metric or else in WSA. It is never above "
+     "that of another fill, or of the pattern that the cube came from."},
+    {0}};
+
+Confidence arg_confidence(const Call *call) {
+  return (Confidence){arg(call, "-confidence")->real, arg(call, "-masked_confidence")->real};
+}
+
+static void need_with(const Call *call, const char *option, bool present, const char *what) {
+  if (arg(call, option)->given && !present)
+    fail(ERROR_USAGE, "%s applies only with %s", option, what);
+}
+
+void fill_check_options(const Call *call) {
+  static const char *const of_paper[] = {"-candidates", "-surplus",    "-divisor",
+                                         "-tolerance",  "-confidence", "-masked_confidence"};
+  bool mfa = arg_int(call, "method") == FILL_CHOICE_MFA;
+  bool published = arg(call, "-published")->given;
+  need_with(call, "-limited", arg_int(call, "method") == FILL_ADJACENT, "-adjacent");
+  need_with(call, "-p", mfa, "-mfa");
+  need_with(call, "-published", mfa, "-mfa");
+  need_with(call, "-effort", mfa && !published, "-mfa, and not with -published");
+  for (size_t i = 0; i < sizeof of_paper / sizeof *of_paper; i++)
+    need_with(call, of_paper[i], published, "-mfa -published");
+}
+
+static Patterns *fill_mfa(Call *call, const Context *context) {
+  const State *state = &call->state;
+  if (arg(call, "-published")->given) {
+    MfaOptions options = {.random_percent = arg(call, "-p")->real,
+                          .candidates = arg_int(call, "-candidates"),
+                          .surplus = arg_int(call, "-surplus"),
+                          .divisor = arg(call, "-divisor")->real,
+                          .tolerance = arg(call, "-tolerance")->real,
+                          .confidence = arg_confidence(call)};
+    return mfa_published(state->scratch, context, state->tests->patterns, &options);
+  }
+  DefectFillOptions options = {DEFECT_FILL_DEFAULT_PERCENT, (Effort)arg_int(call, "-effort"),
+                               state->setup->exclusions, state->tests->completions};
+  if (arg(call, "-p")->given)
+    options.percent = arg(call, "-p")->real;
+  return defect_fill(state->scratch, context, state->tests->patterns, &options);
+}
+
+static Patterns *fill_by_method(Call *call) {
+  const State *state = &call->state;
+  const TestSet *cubes = state->tests;
+  Context context = state_context(state);
+  int method = arg_int(call, "method");
+  if (method == FILL_CHOICE_MFA)
+    return fill_mfa(call, &context);
+  if (method == FILL_CHOICE_BEST)
+    return fill_best(state->scratch, &context, cubes->patterns, cubes->completions);
+  if (arg(call, "-limited")->given)
+    return mfa_adjacent_limited(state->scratch, &context, cubes->patterns);
+  return fill_run(state->scratch, &context, cubes->patterns, (FillMethod)method);
+}
+
+Patterns *fill_as_asked(Call *call) {
+  return schedule_keep(&call->state, fill_by_method(call));
+}
+
+static void run_fill(Call *call) {
+  State *state = &call->state;
+  fill_check_options(call);
+  State before = tally_baseline(call);
+  if (state->tests->cubes > 0)
+    state_set_patterns(state, fill_as_asked(call), state_copy_rows(state, state->tests->responses),
+                       NULL);
+  else
+    runtime_say(state->runtime, MESSAGE_NOTE, "there are no X bits to fill: xid makes them");
+  tally_summarise_change(call, &before);
+}
+
+static const Option fill_options[] = {
+    {"method", OPTION_SWITCH, .choices = &fill_choices[1], .required = true},
+    {"-limited", OPTION_FLAG,
+     .help = "With `-adjacent`: first give a cube as many tenths of preferred fill as the limit "
+             "asks for. This is FA* of Balatsouka et al."},
+    {"-p", OPTION_REAL, .value = "PERCENT", .max = 100,
+     .help = "With `-mfa`: more gives higher defect coverage, and higher shift power. The default "
+             "is 20. With `-published` it is the share of each chain that is filled at random, and "
+             "the default is 0."},
+    {"-effort", OPTION_CHOICE, .choices = effort_choices, .fallback = "medium",
+     .help = "With `-mfa`: more takes longer, for lower shift power and higher coverage."},
+    {"-published", OPTION_FLAG,
+     .help = "With `-mfa`: run MFA+P of Balatsouka et al. The options below are its constants."},
+    {"-candidates", OPTION_INTEGER, .value = "N", .min = 1, .max = 1000, .fallback = "30",
+     .help = "The fills of each cube to choose from."},
+    {"-surplus", OPTION_INTEGER, .value = "C", .min = 1, .max = 100, .fallback = "3",
+     .help = "Try C times N fills against the limit, before each tenth of preferred fill."},
+    {"-divisor", OPTION_REAL, .value = "F", .min = 1, .max = 1000, .fallback = "8",
+     .help = "Divide an output's weight by this for each chosen pattern that maximises it."},
+    {"-tolerance", OPTION_REAL, .value = "SHARE", .max = 1, .fallback = "0.05",
+     .help = "A deviation is maximal if it is within this share of the highest."},
+    CONFIDENCE_OPTIONS,
+    {0}};
+
+const Command fill_command = {
+    "fill",
+    COMMAND_WORK,
+    run_fill,
+    .summary = "Specify every X bit",
+    .details = "Under a limit, it reports the unsafe patterns that it makes. `-best` and plain "
+               "`-mfa` make none from cubes that came from safe patterns.",
+    .returns = "The dict of `get_stats`, and `lost_faults`, which is 0.",
+    .options = fill_options,
+    .example =
+        "xid; fill -jp\n"
+        "xid; fill -lcp; xid; fill -preferred; xid; fill -best\n"
+        "xid; fill -random; xid; fill -zero; xid; fill -one\n"
+        "set_power_limit -toggles 50%; atpg -stuck -fill none; fill -mfa -p 10 -effort high\n"
+        "set_power_limit -toggles 50%; xid; fill -adjacent -limited\n"
+        "xid; fill -mfa -published -p 20 -candidates 10 -surplus 5 -divisor 4\n"
+        "xid; fill -mfa -published -tolerance 0.1 -confidence 0.9 -masked_confidence 0.95",
+};

@@ -1,0 +1,263 @@
+/* The command that groups the scan cells into chains that are clocked one at a time. */
+#include "../state/design_names.h"
+#include "../state/hardware.h"
+#include "../state/schedule_report.h"
+#include "../state/tally.h"
+
+#include "lcpsh/fill.h"
+#include "lcpsh/grouping.h"
+
+#include <string.h>
+
+static void check_request(const Call *call) {
+  const State *state = &call->state;
+  state_need_design(state);
+  int cells = state_netlist(state)->cell_count;
+  bool published = arg(call, "-published")->given;
+  if (cells == 0)
+    fail(ERROR_STATE, "the design has no flip-flops, so it has no scan chains");
+  if (arg_int(call, "-n") > cells)
+    fail(ERROR_USAGE, "-n must be at most %d, the number of scan cells", cells);
+  if (published && arg(call, "-effort")->given)
+    fail(ERROR_USAGE, "-effort does not apply with -published");
+  static const char *const of_search[] = {"-iterations", "-patience", "-swaps"};
+  for (size_t i = 0; i < sizeof of_search / sizeof *of_search; i++)
+    if (arg(call, of_search[i])->given && (!published || arg(call, "-random")->given))
+      fail(ERROR_USAGE, "%s applies only with -published, and without -random", of_search[i]);
+  state_need_safe(state);
+  if (published && state_protocol(state)->fault_model != FAULTS_STUCK)
+    fail(ERROR_STATE, "-published needs stuck-at patterns, as the paper has: run atpg -stuck "
+                      "-compact static -fill none, or leave -published out");
+}
+
+/* The present order, except that shifting needs the cells of the trailing edge first, and is safest
+ * with those of one clock together. */
+static const int *order_cells(const State *state) {
+  const Design *design = state->design;
+  int count = design->netlist->cell_count;
+  int *order = mem_copy(state->scratch, state->chains->cells, count, sizeof(int));
+  int64_t *key = MEM_ARRAY(state->scratch, int64_t, count);
+  for (int instance = 0, cell = 0; design->plan && cell < count; instance++) {
+    const InstancePlan *plan = &design->plan->instances[instance];
+    if (plan->model == STORAGE_SCAN)
+      key[cell++] = (plan->trailing ? 0 : INT64_C(1) << 32) + plan->clock;
+  }
+  order_by_key(state->scratch, order, count, key);
+  return order;
+}
+
+static const Option tie_option = {"-tie", OPTION_LIST, .help = ""};
+
+static Groups read_ties(Call *call) {
+  const Netlist *netlist = state_netlist(&call->state);
+  const Argument *ties = arg(call, "-tie");
+  NameIndex index = name_index(call, NAMES_CELLS);
+  bool *tied = MEM_ARRAY(call->scratch, bool, netlist->cell_count);
+  Groups groups = {MEM_ARRAY(call->scratch, int, ties->count + 1),
+                   MEM_ARRAY(call->scratch, int, netlist->cell_count)};
+  for (int tie = 0, count = 0; tie < ties->count; groups.start[++tie] = count) {
+    Argument cells = options_parse_value(call, &tie_option, ties->items[tie]);
+    for (int i = 0; i < cells.count; i++) {
+      int cell = name_index_need(call, &index, cells.items[i]);
+      if (tied[cell])
+        fail(ERROR_USAGE, "-tie names \"%.200s\" twice", text_from_tcl(call, cells.items[i]));
+      tied[cell] = true;
+      groups.items[count++] = cell;
+    }
+  }
+  return groups;
+}
+
+static const Units *find_units(Call *call) {
+  Groups ties = read_ties(call);
+  const Units *units =
+      units_create(call->scratch, arg_int(call, "-n"), state_netlist(&call->state)->cell_count,
+                   order_cells(&call->state), &ties, arg(call, "-tie")->count);
+  if (units->chain_count > units->count)
+    fail(ERROR_USAGE, "-n must be at most %d, the number of sub-chains and other scan cells",
+         units->count);
+  return units;
+}
+
+/* The state with every cell taking every pulse. */
+static State without_clock_groups(const State *state) {
+  State plain = *state;
+  Protocol protocol = *state_protocol(state);
+  protocol.clock_group_count = 0;
+  state_set_protocol(&plain, &protocol);
+  return plain;
+}
+
+/* Under a limit, a cube must have a safe completion. */
+static const Patterns *complete_patterns(const State *state) {
+  const Patterns *complete = state_completions(state);
+  if (complete)
+    return complete;
+  Context context = state_context(state);
+  if (context.limit == NO_LIMIT)
+    return fill_run(state->scratch, &context, state->tests->patterns, FILL_RANDOM);
+  return fill_best(state->scratch, &context, state->tests->patterns, NULL);
+}
+
+/* The smallest set that the engine finds for the faults that a state's patterns detect. */
+static const Patterns *compact_set(State *plain, Effort effort) {
+  Context context = state_context(plain);
+  const Patterns *complete = complete_patterns(plain);
+  AtpgOptions options = {.effort = effort,
+                         .compact = true,
+                         .detections = 1,
+                         .targets = grade_select(plain->scratch, context.model,
+                                                 state_grade(plain, false), NULL, true)};
+  AtpgResult result = atpg_generate(plain->scratch, &context, &options, state_edit_verdicts(plain));
+  if (result.interrupted)
+    fail(ERROR_INTERRUPTED, "interrupted");
+  const Grades *grades =
+      grade_faults(plain->scratch, &context, result.patterns, options.targets, 1);
+  if (grade_select(plain->scratch, context.model, grades, options.targets, false)->count > 0)
+    return atpg_shrink(plain->scratch, &context, complete, effort);
+  return result.patterns->count <= complete->count ? result.patterns : complete;
+}
+
+static PlainCosts measure_plain(const State *plain, const Patterns *compact, int chain_count) {
+  Context context = state_context(plain);
+  int cells = state_netlist(plain)->cell_count;
+  const Patterns *start = fill_run(plain->scratch, &context, plain->tests->patterns, FILL_RANDOM);
+  context.chains = chains_balanced(plain->scratch, cells, 1);
+  PlainCosts costs = {.start = test_cost(plain->scratch, &context, start),
+                      .compact = test_cost(plain->scratch, &context, compact)};
+  Chains *staggered = chains_balanced(plain->scratch, cells, chain_count);
+  staggered->one_at_a_time = true;
+  context.chains = staggered;
+  costs.staggered = test_cost(plain->scratch, &context, start);
+  return costs;
+}
+
+static void adopt(State *state, Grouped grouped) {
+  const State old = *state;
+  state->chains = grouped.chains;
+  state->tests = NULL;
+  state_set_protocol(state,
+                     grouping_protocol(state->scratch, state_protocol(state), grouped.chains));
+  state_set_patterns(state, grouped.patterns, NULL, NULL);
+  if (!old.verdicts || state->verdicts)
+    return;
+
+  /* Where one capture can affect another, a fault may be testable only because a chain rests. */
+  const Protocol *protocol = state_protocol(state);
+  if (protocol->fault_model != FAULTS_STUCK || protocol_has_timing(protocol) ||
+      netlist_has_trailing_cells(state_netlist(state))) {
+    if (memchr(old.verdicts->of, VERDICT_UNTESTABLE, (size_t)old.verdicts->count))
+      runtime_say(state->runtime, MESSAGE_NOTE,
+                  "no fault counts as untestable now: the proofs assumed that no chain rests");
+    return;
+  }
+  state_carry_verdicts(state, &old);
+}
+
+static Tcl_Obj *list_pairs(const State *state, const CapturePairs *pairs) {
+  Tcl_Obj *list = Tcl_NewObj();
+  for (int i = 0; i < pairs->count; i++) {
+    Tcl_Obj *pair[] = {Tcl_NewIntObj(pairs->items[i].cube),
+                       text_to_tcl(state_netlist(state)->cells[pairs->items[i].cell].name)};
+    list_add(list, Tcl_NewListObj(2, pair));
+  }
+  return list;
+}
+
+static Grouped group_as_published(Call *call, const State *plain, const Units *units) {
+  const State *state = &call->state;
+  Context context = state_context(plain);
+  TabuOptions options = {arg_int(call, "-iterations"), arg_int(call, "-patience"),
+                         arg_int(call, "-swaps"), arg(call, "-random")->given};
+  const Patterns *cubes = plain->tests->patterns;
+  PublishedGrouping result = grouping_published(call->scratch, &context, units, cubes, options);
+  dict_put(call->result, "mandatory_pairs", list_pairs(state, &result.mandatory));
+  dict_put(call->result, "temporary_pairs", list_pairs(state, &result.temporary));
+  dict_put_int(call->result, "iterations", result.iterations);
+  dict_put_int(call->result, "subsets", result.subsets);
+  dict_put_int(call->result, "repeats", result.repeats);
+  dict_put_int(call->result, "formula_cycles",
+               grouping_formula(state_netlist(state)->cell_count, units->chain_count,
+                                cubes->count + result.repeats, result.subsets));
+  return result.grouped;
+}
+
+static Grouped group_and_generate(Call *call, const State *plain, const Units *units,
+                                  const Patterns *compact, const Patterns *complete) {
+  GroupingStart start = {call->state.tests->patterns, complete, NULL,
+                         (Effort)arg_int(call, "-effort")};
+  Context context = state_context(plain);
+  if (!arg(call, "-random")->given)
+    start.locality = locality_create(call->scratch, &context, units, compact);
+  context = state_context(&call->state);
+  return grouping_generate(call->scratch, &context, units, &start);
+}
+
+static void run_group_chains(Call *call) {
+  State *state = &call->state;
+  check_request(call);
+  const Units *units = find_units(call);
+  State before = tally_baseline(call);
+  Context context = state_context(state);
+  const Patterns *complete = complete_patterns(state);
+  if (grade_by_safety(call->scratch, &context, complete, false)->count > 0)
+    fail(ERROR_STATE, "some cubes may be above the limit: run fill, then synth_safe if need be");
+
+  State plain = without_clock_groups(state);
+  const Patterns *compact = compact_set(&plain, EFFORT_MEDIUM);
+  state->ungrouped = measure_plain(&plain, compact, units->chain_count);
+  adopt(state, arg(call, "-published")->given
+                   ? group_as_published(call, &plain, units)
+                   : group_and_generate(call, &plain, units, compact, complete));
+  if (!arg(call, "-published")->given)
+    hardware_top_up(state, (Effort)arg_int(call, "-effort"));
+  else if (tally_count_lost(&before, state) > 0)
+    fail(ERROR_STATE, "-published would lose faults whose capture depends on which other cells are "
+                      "clocked, as with falling-edge cells or hold exceptions: leave it out");
+  tally_summarise_change(call, &before);
+  schedule_summarise_savings(call);
+}
+
+static const Option group_chains_options[] = {
+    {"-n", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX, .required = true,
+     .help = "The number of chains: at most the number of scan cells."},
+    {"-tie", OPTION_LIST, .value = "SUBCHAINS",
+     .help = "A list of sub-chains, each a list of scan cells that stay together, in that order."},
+    {"-random", OPTION_FLAG,
+     .help = "Group the cells at random, for comparison. With `-published`, take the best of ten."},
+    EFFORT_OPTION,
+    {"-published", OPTION_FLAG,
+     .help = "Run the procedure of You et al. on stuck-at cubes, and generate nothing."},
+    {"-iterations", OPTION_INTEGER, .value = "N", .max = 100000, .fallback = "50",
+     .help = "With `-published`, the most iterations of the tabu search."},
+    {"-patience", OPTION_INTEGER, .value = "N", .min = 1, .max = 100000, .fallback = "10",
+     .help = "With `-published`, the most iterations in a row without a new best."},
+    {"-swaps", OPTION_INTEGER, .value = "N", .max = INT32_MAX, .fallback = "1000",
+     .help = "With `-published`, the most swaps that an iteration tries; 0 for all."},
+    {0}};
+
+static const Command group_chains = {
+    "group_chains",
+    COMMAND_WORK,
+    run_group_chains,
+    .summary = "Regroup the scan cells into chains that are clocked one at a time",
+    .details = "It replaces the patterns by a schedule that detects the same faults, within the "
+               "limit. A pattern clocks several chains at once only where its faults need "
+               "that. `report_chains` compares the result with one plain chain.",
+    .returns =
+        "The dict of `get_stats`, and `lost_faults`, which is 0. Also `cycles`, `loads` (of "
+        "one chain), `several_chains` (the patterns that clock more than one), "
+        "`mean_toggles` and `peak_toggles` (of scan cells, in a cycle); and `time_saved`, "
+        "`mean_saved` and `peak_saved`, in percent of the starting set on one chain. With "
+        "`-published`, also `mandatory_pairs` and `temporary_pairs` (lists of a cube's index "
+        "and a cell), `iterations`, `subsets`, `repeats` (cubes applied again) and "
+        "`formula_cycles`, the paper's count before useless patterns are dropped.",
+    .options = group_chains_options,
+    .example = "group_chains -n 2 -effort low -tie [list [lrange [get_cells] 0 1]]\n"
+               "group_chains -n 2 -random\n"
+               "atpg -stuck -fill none; group_chains -n 2 -published -iterations 20 -patience 5 "
+               "-swaps 0",
+};
+
+const CommandGroup grouping_commands = {"Chain grouping",
+                                        (const Command *const[]){&group_chains, NULL}};

@@ -1,0 +1,320 @@
+/* Commands that read, write, check and list patterns. */
+#include "../report.h"
+#include "../state/hardware.h"
+#include "../state/schedule_report.h"
+#include "../state/tally.h"
+
+#include "lcpsh/pattern_file.h"
+#include "lcpsh/testbench.h"
+
+#include <inttypes.h>
+
+enum { MISMATCHES_SHOWN = 10 };
+
+static const char logic_letters[] = "01X";
+
+static const Choice formats[] = {{"lcp", PATTERN_FORMAT_LCP, NULL},
+                                 {"bits", PATTERN_FORMAT_BITS, NULL},
+                                 {"stil", PATTERN_FORMAT_STIL, NULL},
+                                 {0}};
+
+static PatternFormat arg_format(const Call *call) {
+  return arg(call, "-format")->given ? (PatternFormat)arg_int(call, "-format")
+                                     : PATTERN_FORMAT_AUTO;
+}
+
+static void show_file(Call *call, const char *path, int count) {
+  call_print(call, "%s: %d %s pattern%s in %s", call->command->name, count,
+             fault_model_title(state_protocol(&call->state)->fault_model), plural(count), path);
+  dict_put_int(call->result, "patterns", state_pattern_count(&call->state));
+}
+
+static void adopt_file_setup(State *state, const PatternFile *file) {
+  if (state->chains->one_at_a_time)
+    state_clear_patterns(state);
+  state->tests = NULL;
+  state_set_protocol(state, file->protocol);
+  const ScanPaths *scan = state_netlist(state)->scan;
+  if (file->chains && (!scan || file->chains->one_at_a_time))
+    state->chains = chains_copy(state->scratch, file->chains);
+}
+
+static void run_read_patterns(Call *call) {
+  State *state = &call->state;
+  state_need_design(state);
+  bool append = arg(call, "-append")->given && state->tests;
+  const Argument *model = arg(call, "model");
+  Protocol assumed = *state_protocol(state);
+  if (model->given || !append)
+    assumed.fault_model = (FaultModel)model->integer;
+  const char *path = arg_path(call, "FILE");
+  const PatternFile *file = pattern_file_read(call->scratch, state->runtime, path, arg_format(call),
+                                              state_netlist(state), &assumed);
+  if (model->given && file->protocol->fault_model != assumed.fault_model)
+    runtime_say(state->runtime, MESSAGE_WARNING, "%s says that its patterns are %s: -%s is ignored",
+                path, fault_model_title(file->protocol->fault_model), Tcl_GetString(model->word));
+  if (!append)
+    adopt_file_setup(state, file);
+  else if (!protocol_equal(file->protocol, state_protocol(state)))
+    fail(ERROR_STATE,
+         "%s has another fault model or protocol than the current patterns: leave out -append",
+         path);
+  state_append_patterns(state, patterns_copy(call->scratch, file->patterns),
+                        state_copy_rows(state, file->responses), NULL);
+
+  show_file(call, path, file->patterns->count);
+  dict_put_int(call->result, "added", file->patterns->count);
+  schedule_summarise(call);
+  int unsafe = state_unsafe_count(state);
+  if (unsafe > 0)
+    call_print(call, "  %d above the power limit: synth_safe replaces them", unsafe);
+  /* Whatever comes next simulates, so its time should not depend on being first. */
+  state_model(state);
+}
+
+static const Option read_patterns_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "The pattern file, which may be gzipped."},
+    {"-format", OPTION_CHOICE, .choices = formats, .help = "Without it, the content decides."},
+    {"model", OPTION_SWITCH, .choices = fault_model_choices, .fallback = "loc"},
+    {"-append", OPTION_FLAG,
+     .help = "Add to the current patterns, whose fault model and protocol the file must share."},
+    {0}};
+
+static const Command read_patterns = {
+    "read_patterns",
+    COMMAND_WORK,
+    run_read_patterns,
+    .summary = "Read a pattern file",
+    .details = "An `lcp` file brings its own fault model, protocol and chains. A `bits` file is "
+               "read under the session's protocol, and the fault model given here. A STIL file's "
+               "capture cycles decide the fault model, and the session's protocol is relaxed as "
+               "far as its patterns need.",
+    .returns = "A dict of `patterns` (all of them) and `added` (the file's).",
+    .options = read_patterns_options,
+    .example = "write_patterns tests.bits; read_patterns tests.bits -loc -append\n"
+               "write_patterns tests.txt -format bits; read_patterns tests.txt -format bits -stuck",
+};
+
+static Patterns *simulate_responses(const State *state) {
+  Context context = state_context(state);
+  return grade_responses(state->scratch, &context, state->tests->patterns);
+}
+
+static void warn_of_unsafe(const State *state, int unsafe) {
+  if (unsafe > 0)
+    runtime_say(state->runtime, MESSAGE_WARNING,
+                "%d of them %s above the power limit: synth_safe replaces those", unsafe,
+                unsafe == 1 ? "is" : "are");
+}
+
+static void run_write_patterns(Call *call) {
+  const State *state = &call->state;
+  state_need_patterns(state);
+  const char *path = arg_path(call, "FILE");
+  PatternFormat format = arg_format(call);
+  if (format == PATTERN_FORMAT_AUTO)
+    format = pattern_format_of_path(path);
+  HardwareTest test = {
+      .netlist = state_netlist(state),
+      .tests = {state_protocol(state), state->tests->patterns, .chains = state->chains}};
+  if (format == PATTERN_FORMAT_STIL)
+    test = hardware_test(state);
+  else if (format == PATTERN_FORMAT_LCP)
+    test.tests.responses = simulate_responses(state);
+  int unsafe = state_unsafe_count(state);
+  pattern_file_write(call->scratch, state->runtime, path, format, test.netlist, &test.tests);
+  show_file(call, path, state_pattern_count(state));
+  warn_of_unsafe(state, unsafe);
+}
+
+static const Option write_patterns_options[] = {
+    OUTPUT_FILE_OPTION,
+    {"-format", OPTION_CHOICE, .choices = formats,
+     .help = "Without it, `bits` or `stil` for a name with that extension, and otherwise `lcp`."},
+    REPLACE_OPTION,
+    {0}};
+
+static const Command write_patterns = {
+    "write_patterns",
+    COMMAND_WORK,
+    run_write_patterns,
+    .summary = "Write the patterns to a file",
+    .details = "An `lcp` or STIL file includes the simulated fault-free responses. STIL needs a "
+               "design with real scan chains, and starts with a chain test. After `group_chains` "
+               "it applies the schedule to the netlist of `write_verilog`.",
+    .returns = "A dict of `patterns`.",
+    .options = write_patterns_options,
+    .example = "write_patterns tests.lcp.gz\nwrite_patterns tests.txt -format bits",
+};
+
+static void run_write_testbench(Call *call) {
+  const State *state = &call->state;
+  state_need_patterns(state);
+  const char *path = arg_path(call, "FILE");
+  HardwareTest test = hardware_test(state);
+  int unsafe = state_unsafe_count(state);
+  testbench_write(call->scratch, state->runtime, path, test.circuit, test.netlist, &test.tests);
+  show_file(call, path, state_pattern_count(state));
+  warn_of_unsafe(state, unsafe);
+}
+
+static const Option write_testbench_options[] = {
+    {"FILE", OPTION_TEXT, .required = true, .help = "The Verilog file to write."},
+    REPLACE_OPTION,
+    {0}};
+
+static const Command write_testbench = {
+    "write_testbench",
+    COMMAND_WORK,
+    run_write_testbench,
+    .summary = "Write a self-checking Verilog testbench",
+    .details = "It tests the design's real scan chains, and then shifts each pattern through them. "
+               "It names the pattern, chain and cell of each mismatch, and its last line is `PASS` "
+               "or `FAIL`, with counts. After `group_chains` it applies the schedule to the "
+               "netlist of `write_verilog`.",
+    .returns = "A dict of `patterns`.",
+    .options = write_testbench_options,
+    .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v",
+};
+
+static void print_mismatch(Call *call, int row, int column, uint8_t expected, uint8_t simulated) {
+  const Netlist *netlist = state_netlist(&call->state);
+  int cell = column - netlist->output_count;
+  call_print(call, "  pattern %d, %s %s: expected %c, simulated %c", row,
+             cell < 0 ? "output" : "cell",
+             cell < 0 ? netlist->outputs[column].name : netlist->cells[cell].name,
+             logic_letters[expected], logic_letters[simulated]);
+}
+
+static void run_verify_patterns(Call *call) {
+  const State *state = &call->state;
+  state_need_patterns(state);
+  const Patterns *expected = state->tests->responses;
+  if (!expected)
+    fail(ERROR_STATE, "these patterns have no expected responses: run read_patterns on an lcp or "
+                      "STIL file first");
+  const Patterns *simulated = simulate_responses(state);
+  int64_t compared = 0;
+  int64_t mismatches = 0;
+  for (int row = 0; row < expected->count; row++) {
+    runtime_poll(state->runtime);
+    compared += patterns_specified(expected, row);
+    for (int column = 0; column < expected->width; column++) {
+      uint8_t wanted = patterns_get(expected, row, column);
+      uint8_t got = patterns_get(simulated, row, column);
+      if (wanted != LOGIC_X && wanted != got && ++mismatches <= MISMATCHES_SHOWN)
+        print_mismatch(call, row, column, wanted, got);
+    }
+  }
+  call_print(call, "verify_patterns: %" PRId64 " value%s compared, %" PRId64 " mismatch%s",
+             compared, plural(compared), mismatches, mismatches == 1 ? "" : "es");
+  dict_put_int(call->result, "compared", compared);
+  dict_put_int(call->result, "mismatches", mismatches);
+}
+
+static const Command verify_patterns = {
+    "verify_patterns",
+    COMMAND_WORK,
+    run_verify_patterns,
+    .summary = "Simulate the patterns against the responses that their file expects",
+    .details = "It shows the first ten mismatches. An expected X is not compared; a simulated X "
+               "where a value is expected is a mismatch.",
+    .returns = "A dict of `compared` and `mismatches`.",
+    .options = no_options,
+    .example = "write_patterns tests.lcp; read_patterns tests.lcp; verify_patterns",
+};
+
+static void run_get_patterns(Call *call) {
+  const State *state = &call->state;
+  state_need_design(state);
+  int width = protocol_data_width(state_protocol(state));
+  char *text = MEM_ARRAY(call->scratch, char, width);
+  for (int row = 0; row < state_pattern_count(state); row++) {
+    runtime_poll(state->runtime);
+    for (int column = 0; column < width; column++)
+      text[column] = logic_letters[patterns_get(state->tests->patterns, row, column)];
+    call_need_room(call, width);
+    list_add(call->result, Tcl_NewStringObj(text, width));
+  }
+}
+
+static const Command get_patterns = {
+    "get_patterns",
+    COMMAND_QUERY,
+    run_get_patterns,
+    .summary = "List the patterns",
+    .returns = "A list of strings of `0`, `1` and `X`: the inputs, then the scan cells, then the "
+               "second input vector if inputs may change. Each is a line of a `bits` file.",
+    .options = no_options,
+    .example = "lindex [get_patterns] 0",
+};
+
+static void run_get_clocked_chains(Call *call) {
+  const State *state = &call->state;
+  state_need_design(state);
+  if (!state->tests)
+    return;
+  const Groups *clocked =
+      &schedule_create(call->scratch, state_netlist(state), state_protocol(state), state->chains,
+                       state->tests->patterns)
+           ->clocked;
+  for (int row = 0; row < state_pattern_count(state); row++) {
+    call_need_room(call,
+                   (clocked->start[row + 1] - clocked->start[row]) * (int64_t)sizeof(Tcl_Obj));
+    Tcl_Obj *chains = Tcl_NewObj();
+    for (int i = clocked->start[row]; i < clocked->start[row + 1]; i++)
+      list_add(chains, Tcl_NewIntObj(clocked->items[i]));
+    list_add(call->result, chains);
+  }
+}
+
+static const Command get_clocked_chains = {
+    "get_clocked_chains",
+    COMMAND_QUERY,
+    run_get_clocked_chains,
+    .summary = "List the chains that each pattern clocks",
+    .details = "A pattern clocks every chain, unless `group_chains` or its file says otherwise.",
+    .returns = "For each pattern, a list of chain numbers, from 0.",
+    .options = no_options,
+    .example = "lindex [get_clocked_chains] 0",
+};
+
+static void run_report_patterns(Call *call) {
+  State *state = &call->state;
+  state_need_patterns(state);
+  const Patterns *patterns = state->tests->patterns;
+  const int64_t *found = tally_new_detections(state);
+  const int64_t *wsa = state_power(state, power_metric_named("wsa"));
+  report_title(call, "%d %s pattern%s for %s", patterns->count,
+               fault_model_title(state_protocol(state)->fault_model), plural(patterns->count),
+               state_netlist(state)->name);
+  static const Column columns[] = {{"pattern", "Pattern", 9},
+                                   {"x_bits", "X bits", 8},
+                                   {"new_faults", "New faults", 11},
+                                   {"fault_coverage", "Fault coverage", 15},
+                                   {"wsa", "WSA", 9},
+                                   {"unsafe", "", 0},
+                                   {0}};
+  report_table(call, "patterns", columns);
+  int64_t detected = 0;
+  for (int row = 0; row < patterns->count; row++) {
+    detected += found[row];
+    report_row(call, (Value[]){value_count(row),
+                               value_count(patterns->width - patterns_specified(patterns, row)),
+                               value_count(found[row]),
+                               value_percent(percent_of(detected, state_fault_count(state)), 2),
+                               state_is_cube(state, row) ? value_none() : value_count(wsa[row]),
+                               value_truth(state_is_unsafe(state, row), " unsafe")});
+  }
+}
+
+static const Command report_patterns = {
+    "report_patterns",     COMMAND_REPORT,
+    run_report_patterns,   .summary = "Report each pattern's X bits, new faults and power",
+    .options = no_options, .example = "report_patterns > patterns.rpt",
+};
+
+const CommandGroup pattern_commands = {
+    "Patterns",
+    (const Command *const[]){&read_patterns, &write_patterns, &write_testbench, &verify_patterns,
+                             &get_patterns, &get_clocked_chains, &report_patterns, NULL}};

@@ -1,0 +1,202 @@
+/* Commands that rework the current patterns: X-identification, synthesis and compaction. */
+#include "../state/tally.h"
+#include "fill_command.h"
+
+#include "lcpsh/clique.h"
+#include "lcpsh/compact.h"
+#include "lcpsh/synth.h"
+#include "lcpsh/xid.h"
+
+#define REWORK_RETURNS "The dict of `get_stats`, and `lost_faults`"
+
+static void run_xid(Call *call) {
+  State *state = &call->state;
+  State before = tally_baseline(call);
+  Context context = state_context(state);
+  XidOptions options = {.balance = arg(call, "-balance")->given,
+                        .detections = arg_int(call, "-ndetect")};
+  Patterns *cubes = xid_run(call->scratch, &context, state->tests->patterns, options);
+  state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(state)));
+  tally_summarise_change(call, &before);
+}
+
+static const Option xid_options[] = {
+    {"-balance", OPTION_FLAG,
+     .help = "Spread the faults over the patterns, so that no cube stays dense."},
+    {"-ndetect", OPTION_INTEGER, .value = "N", .min = 1, .max = 100, .fallback = "1",
+     .help = "Keep up to this many detections of each fault."},
+    {0}};
+
+static const Command xid = {
+    "xid",
+    COMMAND_WORK,
+    run_xid,
+    .summary = "Turn every bit that coverage does not need into X",
+    .details =
+        "The full patterns are remembered, for `fill -best` and `fill -mfa` to fall back on.",
+    .returns = REWORK_RETURNS ", which is 0.",
+    .options = xid_options,
+    .example = "xid -balance -ndetect 2",
+};
+
+static void show_synthesis(Call *call, const SynthResult *result) {
+  call_print(call, "  kept %d safe pattern%s; synthesised %d in %d tries, generated %d, needed %d",
+             result->safe, plural(result->safe), result->successes, result->tries,
+             result->generated, result->kept);
+  Tcl_Obj *dict = call->result;
+  dict_put_int(dict, "safe", result->safe);
+  dict_put_int(dict, "tries", result->tries);
+  dict_put_int(dict, "successes", result->successes);
+  dict_put_int(dict, "generated", result->generated);
+  dict_put_int(dict, "added", result->added);
+  dict_put_int(dict, "kept", result->kept);
+  dict_put_real(dict, "care_mean", result->care.mean);
+  dict_put_real(dict, "care_min", result->care.min);
+  dict_put_real(dict, "care_max", result->care.max);
+  dict_put_real(dict, "care_mode", result->care.mode);
+}
+
+static void run_synth_safe(Call *call) {
+  State *state = &call->state;
+  state_need_filled(state);
+  state_need_limit(state);
+  State before = tally_baseline(call);
+  Context context = state_context(state);
+  SynthOptions options = {.published = arg(call, "-published")->given,
+                          .effort = (Effort)arg_int(call, "-effort")};
+  SynthResult result = synth_safe(call->scratch, &context, state->tests->patterns, options,
+                                  state_edit_verdicts(state));
+  state_set_patterns(state, result.patterns, NULL, NULL);
+  tally_summarise_change(call, &before);
+  show_synthesis(call, &result);
+}
+
+static const Option synth_safe_options[] = {
+    {"-published", OPTION_FLAG,
+     .help = "Run only the synthesis of Hosokawa et al., and generate nothing."},
+    EFFORT_OPTION,
+    {0}};
+
+static const Command synth_safe_command = {
+    "synth_safe",
+    COMMAND_WORK,
+    run_synth_safe,
+    .summary = "Replace the unsafe patterns by safe ones",
+    .details = "It synthesises patterns from the safe ones, then generates patterns for the faults "
+               "that synthesis cannot save. It needs a limit, and patterns without X bits.",
+    .returns = REWORK_RETURNS
+    ". `unsafe_faults` counts those left. Also `safe` (the safe patterns given), `tries` and "
+    "`successes` (of synthesis), `generated`, `added` (the sum of the last two), `kept` (of those, "
+    "after double detection), and the specified share of the excitation cubes as `care_mean`, "
+    "`care_min`, `care_max` and `care_mode`.",
+    .options = synth_safe_options,
+    .example = "mark_unsafe -wsa 0.7; synth_safe -effort high\n"
+               "mark_unsafe -wsa 0.7; synth_safe -published",
+};
+
+enum { METHOD_DOUBLE_DETECTION, METHOD_COLORING };
+
+static Patterns *select_rows(Call *call, const Patterns *set, const IntList *rows) {
+  return set ? patterns_select(call->scratch, set, rows->items, rows->count) : NULL;
+}
+
+static void run_compact(Call *call) {
+  State *state = &call->state;
+  State before = tally_baseline(call);
+  Context context = state_context(state);
+  const TestSet *tests = state->tests;
+  ColoringResult coloring = {0};
+  if (arg_int(call, "-method") == METHOD_COLORING) {
+    coloring = compact_coloring(call->scratch, &context, tests->patterns);
+    state_set_patterns(state, coloring.patterns, NULL, NULL);
+  } else {
+    const IntList *rows =
+        compact_double_detection(call->scratch, &context, tests->patterns, NULL, REST_REVERSED);
+    state_set_patterns(state, select_rows(call, tests->patterns, rows),
+                       select_rows(call, tests->responses, rows),
+                       select_rows(call, tests->completions, rows));
+  }
+  tally_summarise_change(call, &before);
+  if (coloring.patterns) {
+    dict_put_int(call->result, "rounds", coloring.rounds);
+    dict_put_int(call->result, "colors", coloring.colors);
+  }
+}
+
+static const Choice compact_methods[] = {
+    {"double_detection", METHOD_DOUBLE_DETECTION, NULL}, {"coloring", METHOD_COLORING, NULL}, {0}};
+
+static const Option compact_options[] = {
+    {"-method", OPTION_CHOICE, .choices = compact_methods, .fallback = "double_detection",
+     .help = "`double_detection` drops the patterns that add nothing. `coloring` repeats "
+             "X-identification, merging, fill and double detection until nothing merges."},
+    {0}};
+
+static const Command compact = {
+    "compact",
+    COMMAND_WORK,
+    run_compact,
+    .summary = "Compact the patterns, ignoring power",
+    .details = "Under a limit, it reports the unsafe patterns that it makes.",
+    .returns = REWORK_RETURNS ", which is 0. With `coloring`, also `rounds`, and `colors`: the "
+                              "patterns before the last double detection.",
+    .options = compact_options,
+    .example = "compact -method coloring",
+};
+
+static void show_cliques(Call *call, const CliqueResult *result) {
+  call_print(call, "  safe: %d of %d pairs, %d of %d larger cliques; %d of them cover the cubes",
+             result->safe_pairs, result->pairs, result->safe_cliques, result->cliques,
+             result->covered);
+  dict_put_int(call->result, "pairs", result->pairs);
+  dict_put_int(call->result, "safe_pairs", result->safe_pairs);
+  dict_put_int(call->result, "cliques", result->cliques);
+  dict_put_int(call->result, "safe_cliques", result->safe_cliques);
+  dict_put_int(call->result, "covered", result->covered);
+  dict_put_int(call->result, "cut", result->cut);
+}
+
+static void run_compact_clique(Call *call) {
+  State *state = &call->state;
+  CliqueOptions options = {.published = arg(call, "-published")->given,
+                           .budget = arg_int(call, "-budget"),
+                           .effort = (Effort)arg_int(call, "-effort")};
+  if (arg(call, "-budget")->given && !options.published)
+    fail(ERROR_USAGE, "-budget applies only with -published");
+  state_need_filled(state);
+  state_need_safe(state);
+  if (!state_limited(state))
+    runtime_say(state->runtime, MESSAGE_NOTE, "there is no power limit, so every merge is safe");
+  State before = tally_baseline(call);
+  Context context = state_context(state);
+  CliqueResult result = compact_clique(call->scratch, &context, state->tests->patterns, options);
+  state_set_patterns(state, result.patterns, NULL, NULL);
+  tally_summarise_change(call, &before);
+  if (options.published)
+    show_cliques(call, &result);
+}
+
+static const Option compact_clique_options[] = {
+    {"-published", OPTION_FLAG, .help = "Run the five steps of Ochi et al."},
+    {"-budget", OPTION_INTEGER, .value = "N", .max = INT32_MAX, .fallback = "1000000",
+     .help = "With `-published`, the most cliques of three or more to try; 0 for no bound."},
+    EFFORT_OPTION,
+    {0}};
+
+static const Command compact_clique_command = {
+    "compact_clique",
+    COMMAND_WORK,
+    run_compact_clique,
+    .summary = "Compact the patterns, keeping every one safe",
+    .details = "It needs safe patterns without X bits.",
+    .returns = REWORK_RETURNS
+    ", which is 0. With `-published`, also `pairs`, `safe_pairs`, `cliques`, `safe_cliques`, "
+    "`covered` (the patterns before double detection) and `cut` (whether the budget ran out).",
+    .options = compact_clique_options,
+    .example = "mark_unsafe -wsa 0.7; synth_safe; compact_clique -effort high\n"
+               "compact_clique -published -budget 1000",
+};
+
+const CommandGroup rework_commands = {
+    "Reworking patterns", (const Command *const[]){&xid, &fill_command, &synth_safe_command,
+                                                   &compact, &compact_clique_command, NULL}};

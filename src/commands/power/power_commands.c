@@ -1,0 +1,238 @@
+/* Commands for the limits on power. */
+#include "../state/tally.h"
+#include "power_figures.h"
+#include "power_regions.h"
+
+#include <string.h>
+
+const Choice metric_choices[] = {
+    {"wsa", 0, NULL}, {"toggles", 0, NULL}, {"glitch", 0, NULL}, {"energy", 0, NULL}, {0}};
+
+/* The metric of an option such as -wsa, or NULL. */
+static const PowerMetric *metric_of_option(const char *option) {
+  return option ? power_metric_named(option + 1) : NULL;
+}
+
+static void put_limit(Tcl_Obj *dict, Limit limit) {
+  dict_put_text(dict, "metric", limit.metric->name);
+  dict_put_real(dict, "limit", limit.value);
+}
+
+static void run_get_power_limit(Call *call) {
+  const FurtherLimits *further = call->state.further;
+  if (call->state.limit.metric)
+    put_limit(call->result, call->state.limit);
+  if (further && further->limits_shift)
+    dict_put_real(call->result, "shift", further->shift_percent);
+  if (!further || further->count == 0)
+    return;
+  Tcl_Obj *parts = Tcl_NewObj();
+  for (const PartLimit *part = further->parts; part < further->parts + further->count; part++) {
+    Tcl_Obj *dict = Tcl_NewObj();
+    put_limit(dict, part->limit);
+    dict_put_text(dict, part->region->is_module ? "module" : "instances", part->region->name);
+    list_add(parts, dict);
+  }
+  dict_put(call->result, "parts", parts);
+}
+
+static const Command get_power_limit = {
+    "get_power_limit",
+    COMMAND_QUERY,
+    run_get_power_limit,
+    .summary = "Get the power limits",
+    .returns =
+        "A dict with the keys of the limits that are set: `metric` and `limit` for the whole "
+        "design's launch power, an energy being in attojoules; `shift`, a percentage; and "
+        "`parts`, a list of dicts of `metric`, `limit`, and `module` or `instances`.",
+    .options = no_options,
+    .example = "get_power_limit",
+};
+
+/* A number of attojoules, or a number and a unit. */
+static Limit parse_energy(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
+  int length = 0;
+  const char *text = Tcl_GetStringFromObj(word, &length);
+  double unit = power_unit_of(text);
+  Tcl_Obj *digits = call_hold(call, Tcl_NewStringObj(text, unit > 0 ? length - 2 : length));
+  double number = 0;
+  bool is_number = Tcl_GetDoubleFromObj(NULL, digits, &number) == TCL_OK;
+  Limit limit = limit_of(metric, number, unit > 0 ? unit : 1);
+  if (!is_number || limit.value < 0 || limit.value > LIMIT_MAX)
+    fail(ERROR_USAGE,
+         "-energy must be from 0 to 1000nJ, in attojoules or with the unit fJ, pJ or nJ, not "
+         "\"%.200s\"",
+         text_from_tcl(call, word));
+  return limit;
+}
+
+static Limit multiple_of_functional(const State *state, const Region *region, double factor) {
+  const FunctionalPower *functional = state->functional;
+  if (!functional)
+    fail(ERROR_STATE, "the power in real use is not known: run functional_power first");
+  if (region && !region->is_module)
+    fail(ERROR_USAGE, "-functional goes with -module, but not with -instances");
+  const char *path = region ? region->name : "";
+  const ModulePower *module = module_power_find(functional->modules, path);
+  if (!module)
+    fail(ERROR_STATE,
+         "the power of %.200s in real use is not known: run functional_power with a "
+         "larger -depth",
+         path);
+  Limit limit = limit_of(functional->metric, factor, (double)module->peak);
+  if (limit.value > LIMIT_MAX)
+    fail(ERROR_USAGE, "-functional %.15g makes a limit above %.15g", factor, LIMIT_MAX);
+  return limit;
+}
+
+/* What the exclusive option says. -none has no metric. */
+static Limit parse_launch_limit(Call *call, const char *option, const Region *region) {
+  const Argument *amount = arg(call, option);
+  if (strcmp(option, "-functional") == 0)
+    return multiple_of_functional(&call->state, region, amount->real);
+  const PowerMetric *metric = metric_of_option(option);
+  if (!metric)
+    return (Limit){0};
+  Limit limit = {metric, amount->real};
+  if (metric->in_attojoules)
+    limit = parse_energy(call, metric, amount->word);
+  else if (amount->percent)
+    limit = limit_of(metric, amount->real / 100, region_cell_count(&call->state, region));
+  power_need_support(metric, state_netlist(&call->state));
+  return limit;
+}
+
+/* The region of a limit that is to last. */
+static const Region *lasting_region(Call *call) {
+  return mem_move(arg_region(call), call->state.design);
+}
+
+static void set_launch_limit(State *state, const Region *region, Limit limit) {
+  if (region)
+    state_limit_part(state, region, limit);
+  else
+    state->limit = limit;
+}
+
+static void show_limits(Call *call) {
+  const State *state = &call->state;
+  int unsafe = state_unsafe_count(state);
+  if (state->further)
+    call_print(call, "set_power_limit: at most %s", state_limits_text(state));
+  else if (state->limit.metric)
+    call_print(call, "set_power_limit: %s at most %s", state->limit.metric->name,
+               power_text(state->limit.metric, state->limit.value).text);
+  else
+    call_print(call, "set_power_limit: no limit");
+  if (unsafe > 0)
+    call_print(call, "  %d of the %d patterns %s above %s", unsafe, state_pattern_count(state),
+               unsafe == 1 ? "is" : "are", state->further ? "a limit" : "it");
+  run_get_power_limit(call);
+}
+
+static void run_set_power_limit(Call *call) {
+  State *state = &call->state;
+  const char *option = arg_exclusive(call);
+  const Argument *shift = arg(call, "-shift");
+  bool none = arg(call, "-none")->given;
+  if (!option && !shift->given)
+    fail(ERROR_USAGE, "give one of -wsa, -toggles, -glitch, -energy, -functional, -shift or -none");
+  if (shift->given && !shift->percent)
+    fail(ERROR_USAGE, "-shift must be a percentage, such as 25%%, not \"%.200s\"",
+         text_from_tcl(call, shift->word));
+  if (!none || shift->given)
+    state_need_design(state);
+  const Region *region = lasting_region(call);
+  if (region && shift->given)
+    fail(ERROR_USAGE,
+         "-shift limits all the chains together: set it without -module or -instances");
+  if (none && !region)
+    state->further = NULL;
+  if (option)
+    set_launch_limit(state, region, parse_launch_limit(call, option, region));
+  if (shift->given)
+    state_limit_shift(state, shift->real);
+  show_limits(call);
+}
+
+static const Option set_power_limit_options[] = {
+    {"-wsa", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true,
+     .help = "The most weighted switching activity."},
+    {"-toggles", OPTION_AMOUNT, .value = "N|N%", .max = LIMIT_MAX, .exclusive = true,
+     .help = "The most scan cells that toggle, as a number or a percentage."},
+    {"-glitch", OPTION_REAL, .value = "N", .max = LIMIT_MAX, .exclusive = true,
+     .help = "The most transitions in a unit-delay simulation."},
+    {"-energy", OPTION_TEXT, .value = "E", .exclusive = true,
+     .help = "The most switching energy: attojoules, or a number and fJ, pJ or nJ, as in `2.5pJ`."},
+    {"-functional", OPTION_REAL, .value = "FACTOR", .max = 1000, .exclusive = true,
+     .help = "This multiple of the peak that `functional_power` last found, in its metric."},
+    {"-none", OPTION_FLAG, .exclusive = true,
+     .help = "Remove all limits; with `-module` or `-instances`, only that part's."},
+    {"-shift", OPTION_AMOUNT, .value = "N%", .max = 100,
+     .help = "The most weighted transitions at scan-in, as a share of those of an alternating "
+             "pattern. Random bits have 50%, and 100% removes this limit."},
+    REGION_OPTIONS,
+    {0}};
+
+static const Command set_power_limit = {
+    "set_power_limit",
+    COMMAND_WORK,
+    run_set_power_limit,
+    .summary = "Set an absolute limit on launch or shift power",
+    .details = "The design has one limit on launch power, one on shift power, and one for each "
+               "part that is named. All hold at once, and a new one replaces only its own kind. A "
+               "pattern is unsafe if its power is strictly above any. A limit stays the same "
+               "number when the patterns change.",
+    .returns = "The dict of `get_power_limit`.",
+    .options = set_power_limit_options,
+    .example = "set_power_limit -toggles 30% -shift 25%\n"
+               "functional_power -reset {reset 1}; set_power_limit -functional 1.2\n"
+               "set_power_limit -glitch 20; set_power_limit -wsa 12 -instances "
+               "{count[*]}\n" HIERARCHY_EXAMPLE "set_power_limit -energy 20fJ -module u0\n"
+               "set_power_limit -none -shift 30%",
+};
+
+static void run_mark_unsafe(Call *call) {
+  State *state = &call->state;
+  state_need_filled(state);
+  const PowerMetric *metric = metric_of_option(arg_exclusive(call));
+  const Region *region = lasting_region(call);
+  if (region && !metric)
+    fail(ERROR_USAGE, "a part needs a ratio, as in -wsa 0.7");
+  if (metric)
+    set_launch_limit(state, region,
+                     limit_of(metric, arg(call, arg_exclusive(call))->real,
+                              (double)state_part_peak(state, metric, region)));
+  state_need_limit(state);
+  tally_summarise(call);
+}
+
+static const Option mark_unsafe_options[] = {
+    {"-wsa", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "First set the limit to this share of the patterns' peak WSA."},
+    {"-toggles", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for the scan cells that toggle."},
+    {"-glitch", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for the transitions in a unit-delay simulation."},
+    {"-energy", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for the switching energy."},
+    REGION_OPTIONS,
+    {0}};
+
+static const Command mark_unsafe = {
+    "mark_unsafe",
+    COMMAND_WORK,
+    run_mark_unsafe,
+    .summary = "Count the unsafe patterns and faults",
+    .details = "Without an option it uses the limits in force. It needs patterns without X bits.",
+    .returns = "The dict of `get_stats`.",
+    .options = mark_unsafe_options,
+    .example = "mark_unsafe -wsa 0.7\n"
+               "mark_unsafe -glitch 0.8; mark_unsafe -toggles 0.5 -instances "
+               "{count[*]}\n" HIERARCHY_EXAMPLE "atpg -loc; mark_unsafe -energy 0.7 -module u1",
+};
+
+const CommandGroup power_commands = {
+    "Power", (const Command *const[]){&functional_power_command, &set_power_limit, &mark_unsafe,
+                                      &get_power_command, &get_module_power_command,
+                                      &get_power_limit, &report_power_command, NULL}};

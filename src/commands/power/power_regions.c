@@ -1,0 +1,131 @@
+#include "power_regions.h"
+
+#include "../suggestion.h"
+#include "../wildcard.h"
+
+/* The design's instances, and those that the user has named so far. */
+typedef struct {
+  Names *names;
+  int *of_gate; /* the instance whose net or state each gate is, or NO_NAME */
+  bool *chosen;
+} Selection;
+
+static void place_circuit_nets(Selection *selection, const Circuit *circuit,
+                               const Netlist *netlist) {
+  int *driver = MEM_ARRAY(selection, int, circuit->ties.count);
+  for (int net = 0; net < circuit->ties.count; net++)
+    driver[net] = NO_NAME;
+  for (int index = 0; index < circuit->instances.count; index++) {
+    const Instance *instance = &circuit->instances.items[index];
+    int name = names_add(selection->names, instance->name);
+    for (int pin = 0; pin < instance->type->pin_count; pin++)
+      if (instance->nets[pin] != NO_NET && instance->type->pins[pin].direction == PIN_OUTPUT)
+        driver[instance->nets[pin]] = name;
+  }
+  for (const Net *net = netlist->nets; net < netlist->nets + netlist->net_count; net++)
+    selection->of_gate[net->gate] = driver[names_find(circuit->net_names, net->name)];
+}
+
+static Selection *selection_create(void *owner, const Design *design) {
+  const Netlist *netlist = design->netlist;
+  Selection *selection = MEM_NEW(owner, Selection);
+  selection->names = names_create(selection);
+  selection->of_gate = MEM_ARRAY(selection, int, netlist->gate_count);
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    selection->of_gate[gate] = NO_NAME;
+  if (design->circuit)
+    place_circuit_nets(selection, design->circuit, netlist);
+  for (int net = 0; !design->circuit && net < netlist->net_count; net++)
+    selection->of_gate[netlist->nets[net].gate] =
+        names_add(selection->names, netlist->nets[net].name);
+  for (const ScanCell *cell = netlist->cells; cell < netlist->cells + netlist->cell_count; cell++)
+    selection->of_gate[cell->state] = names_add(selection->names, cell->name);
+  selection->chosen = MEM_ARRAY(selection, bool, names_count(selection->names));
+  return selection;
+}
+
+/* Each returns whether it found any instance. */
+
+static bool choose_module(Selection *selection, const char *path) {
+  size_t length = strlen(path);
+  bool found = false;
+  for (int index = 0; index < names_count(selection->names); index++) {
+    const char *name = names_text(selection->names, index);
+    if (strncmp(name, path, length) == 0 && name[length] == '/')
+      found = selection->chosen[index] = true;
+  }
+  return found;
+}
+
+static bool choose_matches(Selection *selection, const char *pattern) {
+  int exact = names_find(selection->names, pattern);
+  if (exact != NO_NAME)
+    return selection->chosen[exact] = true;
+  if (wildcard_is_plain(pattern))
+    return choose_module(selection, pattern);
+  const char *inside = mem_join(selection, pattern, "/*");
+  bool found = false;
+  for (int index = 0; index < names_count(selection->names); index++) {
+    const char *name = names_text(selection->names, index);
+    if (wildcard_matches(pattern, name) || wildcard_matches(inside, name))
+      found = selection->chosen[index] = true;
+  }
+  return found;
+}
+
+static noreturn void refuse_module(const Netlist *netlist, const char *path) {
+  if (netlist->module_count == 0)
+    fail(ERROR_USAGE, "the design has no modules: name its gates with -instances");
+  Suggestion suggestion = {.word = path};
+  for (int module = 1; module < netlist->module_count; module++)
+    suggestion_consider(&suggestion, netlist->modules[module]);
+  if (suggestion.best)
+    fail(ERROR_USAGE, "there is no module \"%.200s\": did you mean %.200s?", path, suggestion.best);
+  fail(ERROR_USAGE, "there is no module \"%.200s\": give an instance path, such as %.200s", path,
+       netlist->modules[1]);
+}
+
+Region *arg_region(Call *call) {
+  const Argument *module = arg(call, "-module");
+  const Argument *instances = arg(call, "-instances");
+  if (!module->given && !instances->given)
+    return NULL;
+  if (module->given && instances->given)
+    fail(ERROR_USAGE, "give only one of -module and -instances");
+  if (instances->given && instances->count == 0)
+    fail(ERROR_USAGE, "the list of instances is empty");
+  state_need_design(&call->state);
+  const Netlist *netlist = state_netlist(&call->state);
+  Region *region = MEM_NEW(call->scratch, Region);
+  region->is_module = module->given;
+  region->name =
+      mem_string(region, text_from_tcl(call, module->given ? module->word : instances->word));
+
+  Selection *selection = selection_create(call->scratch, call->state.design);
+  if (module->given && !choose_module(selection, region->name))
+    refuse_module(netlist, region->name);
+  for (int i = 0; i < instances->count; i++) {
+    const char *pattern = text_from_tcl(call, instances->items[i]);
+    runtime_poll(call->state.runtime);
+    if (!choose_matches(selection, pattern))
+      fail(ERROR_USAGE, "no instance matches \"%.200s\"", pattern);
+  }
+  IntList gates = {0};
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    if (selection->of_gate[gate] != NO_NAME && selection->chosen[selection->of_gate[gate]])
+      LIST_PUSH(region, gates, gate);
+  mem_free(selection);
+  if (gates.count == 0)
+    fail(ERROR_USAGE, "\"%.200s\" drives no net that counts as power: the clock tree is left out",
+         region->name);
+  region->gates = (GateSet){gates.count, gates.items};
+  return region;
+}
+
+int region_cell_count(const State *state, const Region *region) {
+  const Netlist *netlist = state_netlist(state);
+  int count = region ? 0 : netlist->cell_count;
+  for (int i = 0; region && i < region->gates.count; i++)
+    count += netlist->kind[region->gates.gates[i]] == GATE_STATE;
+  return count;
+}

@@ -1,0 +1,27 @@
+/* The options by which power commands name a part of the design. */
+#ifndef LCPSH_POWER_REGIONS_H
+#define LCPSH_POWER_REGIONS_H
+
+#include "../command.h"
+#include "../state/state_power.h"
+
+#define REGION_OPTIONS                                                                             \
+  {"-module", OPTION_TEXT, .value = "PATH",                                                        \
+   .help = "Only the launch power of this module, with those inside it."},                         \
+  {                                                                                                \
+    "-instances", OPTION_LIST,                                                                     \
+        .value = "INSTANCES",                                                                      \
+        .help = "Only that of these cells and modules. `*` and `?` are wildcards. In a .bench "    \
+                "design, a gate has the name of its net."                                          \
+  }
+
+/* The start of an example that needs modules. */
+#define HIERARCHY_EXAMPLE "read_liberty cells.lib; read_verilog design.v top.v; "
+
+/* What those options name, made under the call's scratch; NULL if neither is given. */
+Region *arg_region(Call *call);
+
+/* The scan cells in a region, or in the design if it is NULL. */
+int region_cell_count(const State *state, const Region *region);
+
+#endif

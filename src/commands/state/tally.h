@@ -1,0 +1,75 @@
+/* The figures of a state, from simulating its patterns, and the summary that shows them. */
+#ifndef LCPSH_TALLY_H
+#define LCPSH_TALLY_H
+
+#include "../command.h"
+
+/* A fault has exactly one of the first four, and may be unsafe besides. */
+typedef enum {
+  STATUS_DETECTED = 1,
+  STATUS_UNTESTABLE = 2,
+  STATUS_ABORTED = 4,
+  STATUS_MISSED = 8, /* testable, or never searched for */
+  STATUS_UNSAFE = 16 /* known to be testable, but no pattern within the limit detects it */
+} FaultStatus;
+
+typedef struct {
+  const uint8_t *status; /* for each target */
+  int faults;            /* without the excluded ones, like the other counts */
+  int excluded;
+  int detected;
+  int untestable;
+  int aborted;
+  int unsafe_faults;
+  int patterns;
+  int cubes;
+  int unsafe_patterns;
+  double x_ratio;
+  int64_t peak_wsa;
+} Tally;
+
+/* Needs a design, but no patterns. With `collapsed`, a class of faults counts once. */
+Tally tally_take(State *state, bool collapsed);
+
+/* 100 when there is no whole: nothing is missing then. */
+static inline double percent_of(int64_t part, int64_t whole) {
+  return whole > 0 ? 100.0 * (double)part / (double)whole : 100.0;
+}
+
+/* Not the test coverage, which leaves out only the undetectable faults. */
+static inline double tally_testable_coverage(const Tally *tally) {
+  return percent_of(tally->detected, tally->faults - tally->untestable);
+}
+
+/* "s", unless the count is 1. */
+static inline const char *plural(int64_t count) {
+  return count == 1 ? "" : "s";
+}
+
+/* "transition" or "stuck-at". */
+const char *fault_model_title(FaultModel fault_model);
+
+/* Such as " (3 excluded)", or "" for none. */
+const char *excluded_remark(const State *state, int excluded);
+
+/* Adds the keys of get_stats. */
+void tally_put(const Tally *tally, const State *state, Tcl_Obj *dict);
+
+/* Prints the figures of the call's state, and adds them to its result. */
+void tally_summarise(Call *call);
+
+/* The same, for a command that changed the patterns: also says how many faults they no longer
+ * detect. `before` comes from tally_baseline(), and has the same fault model. */
+void tally_summarise_change(Call *call, State *before);
+
+/* For each pattern, the faults that it is the first to detect. */
+const int64_t *tally_new_detections(State *state);
+
+/* The faults that one state's patterns detect, and the other's do not. */
+int tally_count_lost(State *before, State *after);
+
+/* The state before a change. The call's state learns what its patterns detect, so that a fault
+ * which the change loses is still known to be testable. */
+State tally_baseline(Call *call);
+
+#endif
