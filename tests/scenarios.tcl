@@ -42,15 +42,12 @@ proc load_patterns {patterns} {
     read_pattern_text [oracle::lcp $::circuit $::protocol $patterns]
 }
 
-# Runs `body` on the scenarios with seeds from 1 to `count`, and returns the first few things that
-# went wrong. LCPSH_TEST_ROUNDS multiplies the count.
+# Runs `body` on the scenarios with seeds from 1 to `rounds $count`, and returns the first few
+# things that went wrong.
 proc for_scenarios {count body {circuit_options {}}} {
     global seed problems
-    if {[info exists ::env(LCPSH_TEST_ROUNDS)]} {
-        set count [expr {$count * $::env(LCPSH_TEST_ROUNDS)}]
-    }
     set problems {}
-    for {set seed 1} {$seed <= $count && [llength $problems] < 5} {incr seed} {
+    for {set seed 1} {$seed <= [rounds $count] && [llength $problems] < 5} {incr seed} {
         enter_scenario $seed $circuit_options
         if {[catch {uplevel 1 $body} message] == 1} {lappend problems "seed $seed: $message"}
     }

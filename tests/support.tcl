@@ -10,8 +10,15 @@ testConstraint publicData [expr {
     [info exists env(LCPSH_DATA)] && [file isdirectory $env(LCPSH_DATA)/benchmarks]
 }]
 
-# The few tests that are long, and add no code that a sanitizer could check, need this one.
+# A long test needs this one if shorter tests already show its code to the sanitizers.
 testConstraint unsanitized [expr {![string match *libasan* [exec ldd [info nameofexecutable]]]}]
+
+# How many of its `count` random cases a test tries. LCPSH_TEST_ROUNDS multiplies them. Without it,
+# a sanitized build, which is several times slower, tries a quarter.
+proc rounds {count} {
+    if {[info exists ::env(LCPSH_TEST_ROUNDS)]} {return [expr {$count * $::env(LCPSH_TEST_ROUNDS)}]}
+    expr {[testConstraint unsanitized] ? $count : ($count + 3) / 4}
+}
 
 testConstraint icarus [expr {[auto_execok iverilog] ne "" && [auto_execok vvp] ne ""}]
 testConstraint yosys [expr {[auto_execok yosys] ne ""}]

@@ -8,7 +8,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset MAKEFLAGS TCLLIBPATH LCPSH_DATA
 
-# The same flags in all three, so that they share the cache.
+# The same flags in all three, so that they share the cache. Debian's build tracks no dependencies,
+# so the others do not either.
 export CFLAGS=-O0 CXXFLAGS=-O0 CPPFLAGS=
 export DEB_CFLAGS_SET=$CFLAGS DEB_CXXFLAGS_SET=$CXXFLAGS DEB_CPPFLAGS_SET=
 export DEB_BUILD_OPTIONS="nocheck noautodbgsym parallel=${JOBS:=$(nproc)}"
@@ -26,7 +27,7 @@ quietly() {
 }
 
 install_under() {
-  quietly ./configure --prefix="$1"
+  quietly ./configure --disable-dependency-tracking --prefix="$1"
   quietly make -j"$JOBS"
   quietly make install
 }
