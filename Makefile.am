@@ -92,7 +92,7 @@ check_PROGRAMS += tests/failing_shell
 tests_failing_shell_CPPFLAGS = $(lcpsh_CPPFLAGS)
 tests_failing_shell_DEPENDENCIES = libcommands.a $(ENGINE)
 tests_failing_shell_LDADD = $(tests_failing_shell_DEPENDENCIES) $(SYSTEM_LIBS) $(TCL_LIB_SPEC)
-tests_failing_shell_LINK = $(lcpsh_LINK) -Wl,--wrap=posix_memalign
+tests_failing_shell_LINK = $(lcpsh_LINK) -Wl,--wrap=posix_memalign,--wrap=runtime_begin,--wrap=runtime_poll
 
 # TESTFLAGS takes test files and tcltest options: make check TESTFLAGS='fill.test -match jp-*'
 check-local: all

@@ -24,7 +24,7 @@ static void measure(void *argument) {
   const PatternFile *file =
       pattern_file_read(job->owner, runtime, job->words[2], PATTERN_FORMAT_AUTO, netlist,
                         protocol_create(job->owner, netlist));
-  const Model *model = model_build(job->owner, netlist, file->protocol);
+  const Model *model = model_build(job->owner, runtime, netlist, file->protocol);
   BlockSim *sim = block_sim_create(job->owner, model);
   int frames = model_detection_size(model) / model->frame_size;
   double simulated = 0;

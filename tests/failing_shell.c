@@ -2,13 +2,16 @@
  *
  * Runs Tcl with the extension, and one more command:
  *
- *   with_failure allocation|write N ?-lasting? SCRIPT
+ *   with_failure allocation|write|interrupt N ?-lasting? SCRIPT
  *
  * It makes the Nth such operation of SCRIPT fail, and with -lasting all after it. It returns
  * whether there were as many, the result and options of `catch`, and the bytes that were allocated
  * before the failure and asked for by it. Writing is all that puts a file on disk: write, fsync and
- * rename. This program's definitions of those replace the C library's. */
+ * rename. This program's definitions of those replace the C library's. An interrupt is a Ctrl-C
+ * that comes at the Nth allocation, or just after a poll, which counts as one. */
 #include "../src/commands/extension.h"
+
+#include "lcpsh/runtime.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,13 +24,14 @@
 
 #define REPLACES_LIBRARY __attribute__((visibility("default")))
 
-typedef enum { FAIL_ALLOCATION, FAIL_WRITE, FAIL_NOTHING } Operation;
+typedef enum { FAIL_ALLOCATION, FAIL_WRITE, FAIL_INTERRUPT, FAIL_NOTHING } Operation;
 
 static Operation failing = FAIL_NOTHING;
 static bool lasting;
 static atomic_int countdown;
 static atomic_llong granted; /* the bytes allocated before the failure */
 static atomic_llong refused;
+static Runtime *running; /* that of the last command to begin */
 
 static bool must_fail(Operation operation) {
   if (operation != failing)
@@ -39,10 +43,28 @@ static bool must_fail(Operation operation) {
   return true;
 }
 
+static void maybe_interrupt(void) {
+  if (failing == FAIL_INTERRUPT && --countdown == 0)
+    atomic_store(&running->cancelled, true);
+}
+
 /* NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl*, readability-*) */
 int __real_posix_memalign(void **memory, size_t alignment, size_t size);
+void __real_runtime_begin(Runtime *runtime);
+void __real_runtime_poll(const Runtime *runtime);
+
+void __wrap_runtime_begin(Runtime *runtime) {
+  running = runtime;
+  __real_runtime_begin(runtime);
+}
+
+void __wrap_runtime_poll(const Runtime *runtime) {
+  __real_runtime_poll(runtime);
+  maybe_interrupt();
+}
 
 int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
+  maybe_interrupt();
   if (failing == FAIL_ALLOCATION && countdown > 0)
     *(countdown > 1 ? &granted : &refused) += (long long)size;
   return must_fail(FAIL_ALLOCATION) ? ENOMEM : __real_posix_memalign(memory, alignment, size);
@@ -72,7 +94,7 @@ REPLACES_LIBRARY int rename(const char *from, const char *to) {
 
 static int with_failure(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *const *words) {
   (void)data;
-  static const char *const operations[] = {"allocation", "write", NULL};
+  static const char *const operations[] = {"allocation", "write", "interrupt", NULL};
   int operation = 0;
   int number = 0;
   if (count < 4 ||

@@ -1,8 +1,9 @@
-# usage: failing_shell failures.tcl allocation|write STRIDE ?PATTERN?
+# usage: failing_shell failures.tcl allocation|write|interrupt STRIDE ?PATTERN?
 #
 # Runs some flows in the current directory. Each command first runs with its first allocation or write
 # failing, then its second, and so on. It must fail cleanly each time, and change neither the session
-# nor a file. In the end it must give what it gives in a session without failures.
+# nor a file. In the end it must give what it gives in a session without failures. Interrupts
+# are tried likewise, but a search may keep what it has made, if that is within the limit.
 #
 # With a STRIDE above 1, only every so many operations after the first twenty are tried. The standard
 # error ends with the number of failures, or what went wrong.
@@ -120,29 +121,41 @@ proc view {session} {
     lappend view [llength [glob /proc/self/fd/*]]
 }
 
+# An interrupted search may have kept some patterns. They must be safe, and are then taken back.
+proc take_back {} {
+    if {[dict get [tried eval get_stats] unsafe_patterns] > 0} {error "it kept an unsafe pattern"}
+    tried eval {snapshot restore uninterrupted}
+}
+
 # Returns the result of the first run in which nothing fails.
 proc sweep {command} {
     global operation stride failures
     set before [view tried]
     set expected 0
+    set may_keep [expr {$operation eq "interrupt" && [lindex $command 0] in {atpg power_guard}}]
+    if {$may_keep} {
+        foreach session {tried plain} {$session eval {snapshot save uninterrupted}}
+    }
     for {set number 1} 1 {incr number [expr {$number < 20 ? 1 : $stride}]} {
         set lasting [lrepeat [expr {$number % 2}] -lasting]
         lassign [with_failure $operation $number {*}$lasting [list tried eval $command]] \
             reached result options granted refused
         if {!$reached} {return -code [dict get $options -code] $result}
         incr failures
-        # Work is not lost for want of memory to record it, but there is then no recipe.
+        # An interrupt can come too late. Work is not lost for want of memory to record it, but there is
+        # then no recipe.
         if {[dict get $options -code] == 0} {
-            if {[catch {tried eval write_recipe /dev/null}]} {return $result}
+            if {$operation eq "interrupt" || [catch {tried eval write_recipe /dev/null}]} {return $result}
             error "$operation $number failed, but the command succeeded"
         }
-        set kind [dict get {allocation MEMORY write FILE} $operation]
+        set kind [dict get {allocation MEMORY write FILE interrupt INTERRUPTED} $operation]
         if {[lrange [dict get $options -errorcode] 0 1] ne "LCPSH $kind"} {
             error "$operation $number failed, and gave [dict get $options -errorcode]: $result"
         }
+        if {$may_keep && [view tried] ne $before} take_back
         if {[view tried] ne $before} {error "$operation $number failed, and something changed"}
         # A cache that a failed run has filled renumbers the allocations after it.
-        if {$stride == 1 && $granted != $expected} {
+        if {$stride == 1 && $operation eq "allocation" && $granted != $expected} {
             lassign {0 0} number expected
         } else {
             set expected [expr {$granted + $refused}]

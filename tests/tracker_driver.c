@@ -68,7 +68,7 @@ static void run(void *argument) {
       bench_read(job->owner, context.runtime, job->words[1], (BenchOptions){0});
   Protocol *protocol = protocol_create(job->owner, netlist);
   protocol->pi_changes = true;
-  context.model = model_build(job->owner, netlist, protocol);
+  context.model = model_build(job->owner, context.runtime, netlist, protocol);
   context.meter = power_meter_create(job->owner, context.model, power_metric_named(job->words[0]));
   job->tracker = power_tracker_create(job->owner, context.meter);
   load_random(job);

@@ -30,7 +30,8 @@ typedef struct DeviationModel DeviationModel;
 typedef struct DeviationSim DeviationSim;
 
 /* Patterns will be in the columns of `model`. */
-DeviationModel *deviation_model_create(void *owner, const Model *model, Confidence confidence);
+DeviationModel *deviation_model_create(void *owner, const Runtime *runtime, const Model *model,
+                                       Confidence confidence);
 DeviationSim *deviation_sim_create(void *owner, const DeviationModel *model);
 
 /* Simulates up to DEVIATION_LANES patterns from row `first`. Returns the response columns of the

@@ -12,6 +12,7 @@
 
 #include "lcpsh/faults.h"
 #include "lcpsh/order.h"
+#include "lcpsh/runtime.h"
 
 /* 2 * node, plus 1 if inverted. */
 typedef int Literal;
@@ -78,7 +79,8 @@ typedef struct {
 } Model;
 
 /* The netlist must outlive the model. */
-Model *model_build(void *owner, const Netlist *netlist, const Protocol *protocol);
+Model *model_build(void *owner, const Runtime *runtime, const Netlist *netlist,
+                   const Protocol *protocol);
 
 /* The nodes that fault detection depends on are those below this. */
 static inline int model_detection_size(const Model *model) {

@@ -35,12 +35,12 @@ static bool is_ideal(const Protocol *protocol) {
   return protocol->fault_model == FAULTS_STUCK && !protocol->exceptions;
 }
 
-static const Model *build_ideal(void *owner, const Netlist *netlist) {
+static const Model *build_ideal(void *owner, const Runtime *runtime, const Netlist *netlist) {
   Protocol *protocol = protocol_create(owner, netlist);
   protocol->fault_model = FAULTS_STUCK;
   for (int input = 0; input < protocol->input_count; input++)
     protocol->input_mode[input] = INPUT_FREE;
-  return model_build(owner, netlist, protocol);
+  return model_build(owner, runtime, netlist, protocol);
 }
 
 static void trace_unknowns(Prover *prover) {
@@ -119,7 +119,8 @@ static Prover *create_prover(void *owner, Runtime *runtime, const Model *model) 
   Prover *prover = MEM_NEW(owner, Prover);
   prover->runtime = runtime;
   prover->netlist = model->netlist;
-  prover->ideal = is_ideal(model->protocol) ? model : build_ideal(prover, model->netlist);
+  prover->ideal =
+      is_ideal(model->protocol) ? model : build_ideal(prover, prover->runtime, model->netlist);
   prover->encoder = encoder_create(prover, prover->ideal);
   prover->holds = MEM_ARRAY(prover, uint8_t, 2 * (int64_t)prover->ideal->frame_size);
   trace_unknowns(prover);

@@ -34,14 +34,15 @@ uint8_t mission_value(const Port *input) {
   }
 }
 
-static Model *free_model(void *owner, const Netlist *netlist, FaultModel fault_model) {
+static Model *free_model(void *owner, const Runtime *runtime, const Netlist *netlist,
+                         FaultModel fault_model) {
   Protocol *protocol = protocol_create(owner, netlist);
   protocol->fault_model = fault_model;
   protocol->pi_changes = true;
   protocol->domains = NULL;
   protocol->exceptions = NULL;
   memset(protocol->input_mode, INPUT_FREE, (size_t)netlist->input_count);
-  return model_build(owner, netlist, protocol);
+  return model_build(owner, runtime, netlist, protocol);
 }
 
 static void *grown_copy(void *owner, const void *items, int count, int64_t room, size_t size) {
@@ -91,7 +92,8 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
 CycleMeter *cycle_meter_create(void *owner, const FunctionalJob *job) {
   FunctionalResult *result = MEM_NEW(owner, FunctionalResult);
   CycleMeter *meter = MEM_NEW(result, CycleMeter);
-  const Model *model = free_model(meter, with_loaded_cells(meter, job->netlist), FAULTS_LOC);
+  const Model *model =
+      free_model(meter, job->runtime, with_loaded_cells(meter, job->netlist), FAULTS_LOC);
   meter->job = job;
   meter->protocol = model->protocol;
   meter->result = result;
@@ -182,7 +184,7 @@ FunctionalResult *cycle_meter_finish(CycleMeter *meter) {
 void cycle_meter_step(CycleMeter *meter, uint8_t *sample) {
   const Netlist *netlist = meter->job->netlist;
   if (!meter->stepper) {
-    const Model *model = free_model(meter, netlist, FAULTS_STUCK);
+    const Model *model = free_model(meter, meter->job->runtime, netlist, FAULTS_STUCK);
     meter->stepper = vector_sim_create(meter, model, model_detection_size(model), NULL);
     vector_sim_load(meter->stepper, NULL);
   }

@@ -37,13 +37,14 @@ struct Scorer {
   Lanes *detected;
 };
 
-static const Model *model_for(void *owner, const Model *own, FaultModel fault_model,
+static const Model *model_for(void *owner, const Context *context, FaultModel fault_model,
                               const Exclusions *exclusions) {
+  const Model *own = context->model;
   if (own->protocol->fault_model == fault_model)
     return own;
   Protocol protocol = *own->protocol;
   protocol.fault_model = fault_model;
-  Model *model = model_build(owner, own->netlist, &protocol);
+  Model *model = model_build(owner, context->runtime, own->netlist, &protocol);
   exclusions_apply(exclusions, model);
   return model;
 }
@@ -79,7 +80,7 @@ Ledger *ledger_create(void *owner, const Context *context, const ShiftCost *cost
   ledger->cost = cost;
   for (FaultModel fault_model = 0; (int)fault_model < MODEL_COUNT; fault_model++) {
     Account *account = &ledger->accounts[fault_model];
-    const Model *model = model_for(ledger, context->model, fault_model, options->exclusions);
+    const Model *model = model_for(ledger, context, fault_model, options->exclusions);
     account->model = model;
     set_prices(ledger, account, odds * rate[fault_model] * (double)cost->typical * patterns->count);
     Context grading = context_for(ledger, context, model, context->chains);

@@ -108,7 +108,8 @@ static Protocol *restitched_protocol(void *owner, const Job *job) {
 }
 
 static Context restitched_context(void *owner, const Job *job, const Protocol *protocol) {
-  const Model *model = model_build(owner, job->hardware->restitched, protocol);
+  const Model *model =
+      model_build(owner, job->context->runtime, job->hardware->restitched, protocol);
   return context_without_limit(owner, job->context->runtime, model, job->context->chains,
                                job->context->seed);
 }

@@ -201,7 +201,8 @@ AtpgResult guard_generate(void *owner, const Context *context, const Exclusions 
   void *scratch = mem_scope(owner);
   const Protocol *own = context->model->protocol;
   const Netlist *wrapped = wrap(scratch, context->model->netlist, estimate, threshold);
-  Model *model = model_build(scratch, wrapped, wrap_protocol(scratch, wrapped, own));
+  Model *model =
+      model_build(scratch, context->runtime, wrapped, wrap_protocol(scratch, wrapped, own));
   exclusions_apply(exclusions, model);
   const Chains *chains =
       chains_balanced(scratch, wrapped->cell_count, min_int(wrapped->cell_count, 1));

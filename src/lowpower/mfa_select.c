@@ -47,7 +47,7 @@ static void survey(void *scratch, Selection *selection, const MfaOptions *option
   Runtime *runtime = selection->context->runtime;
   int slots = 2 * selection->outputs;
   const DeviationModel *model =
-      deviation_model_create(scratch, selection->context->model, options->confidence);
+      deviation_model_create(scratch, runtime, selection->context->model, options->confidence);
   selection->sims = MEM_ARRAY(scratch, DeviationSim *, runtime->threads);
   selection->highest = MEM_ARRAY(scratch, double *, runtime->threads);
   int batches = (selection->candidates->count + DEVIATION_LANES - 1) / DEVIATION_LANES;

@@ -85,7 +85,9 @@ static Target make_target(const Model *model, const Sites *sites, const int *ste
   };
 }
 
-static void list_targets(void *scratch, Model *model, const Sites *sites, const int *stem) {
+static void list_targets(void *scratch, const Runtime *runtime, Model *model, const Sites *sites,
+                         const int *stem) {
+  runtime_poll(runtime);
   int fault_count = faults_count(model->netlist);
   const int *representative =
       faults_collapse(scratch, model->netlist, model->protocol->fault_model);
@@ -102,6 +104,7 @@ static void list_targets(void *scratch, Model *model, const Sites *sites, const 
     }
   }
   Groups by_stem = order_groups(scratch, region, NULL, fault_count, model->node_count + 1);
+  runtime_poll(runtime);
 
   model->target_count = by_stem.start[model->node_count + 1];
   model->targets = MEM_ARRAY(model, Target, model->target_count);
@@ -117,16 +120,18 @@ static void list_targets(void *scratch, Model *model, const Sites *sites, const 
   }
 }
 
-Model *model_build(void *owner, const Netlist *netlist, const Protocol *protocol) {
+Model *model_build(void *owner, const Runtime *runtime, const Netlist *netlist,
+                   const Protocol *protocol) {
   Model *model = MEM_NEW(owner, Model);
   model->netlist = netlist;
   model->protocol = protocol_copy(model, protocol);
   model->width = protocol_width(protocol);
   void *scratch = mem_scope(model);
-  Sites sites = unroll(scratch, model);
+  Sites sites = unroll(scratch, runtime, model);
   index_columns(model);
   index_lines(model, sites.logic);
-  list_targets(scratch, model, &sites, link_nodes(scratch, model, &sites));
+  runtime_poll(runtime);
+  list_targets(scratch, runtime, model, &sites, link_nodes(scratch, model, &sites));
   mem_free(scratch);
   return model;
 }

@@ -336,7 +336,7 @@ static const bool *find_out_of_reach(const Unroller *unroller) {
   return out_of_reach;
 }
 
-Sites unroll(void *scratch, Model *model) {
+Sites unroll(void *scratch, const Runtime *runtime, Model *model) {
   Unroller unroller = start_unroller(scratch, model);
   int gate_count = unroller.netlist->gate_count;
   model->gate_literal = MEM_ARRAY(model, Literal, gate_count);
@@ -347,8 +347,10 @@ Sites unroll(void *scratch, Model *model) {
   for (int column = 0; column < model->width; column++)
     model->column_node[column] = NO_NODE;
 
+  runtime_poll(runtime);
   Sites first = add_frame(&unroller, false, model->gate_literal);
   model->frame_size = unroller.kind.count;
+  runtime_poll(runtime);
   Sites second = add_frame(&unroller, true, MEM_ARRAY(scratch, Literal, gate_count));
 
   bool loc = model->protocol->fault_model == FAULTS_LOC;

@@ -21,6 +21,6 @@ typedef struct {
 } Sites;
 
 /* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses. */
-Sites unroll(void *scratch, Model *model);
+Sites unroll(void *scratch, const Runtime *runtime, Model *model);
 
 #endif

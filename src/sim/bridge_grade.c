@@ -26,14 +26,15 @@ typedef struct {
 } BridgeRun;
 
 /* A model in which every fault sits at its own site. */
-static const Model *build_stuck_model(void *owner, const Model *own) {
+static const Model *build_stuck_model(void *owner, const Context *context) {
+  const Model *own = context->model;
   Netlist *netlist = mem_copy(owner, own->netlist, 1, sizeof(Netlist));
   netlist->lines = mem_copy(netlist, netlist->lines, netlist->line_count, sizeof(Line));
   for (int line = 0; line < netlist->line_count; line++)
     netlist->lines[line].chain_test = 0;
   Protocol protocol = *own->protocol;
   protocol.fault_model = FAULTS_STUCK;
-  return model_build(owner, netlist, &protocol);
+  return model_build(owner, context->runtime, netlist, &protocol);
 }
 
 static Literal line_is(const Model *model, int line, int value) {
@@ -135,7 +136,7 @@ BridgeGrades *bridges_grade(void *owner, const Context *context, const Patterns 
   BridgeGrades *grades = MEM_NEW(owner, BridgeGrades);
   grades->is_detected = MEM_ARRAY(grades, bool, fault_count);
   void *scratch = mem_scope(grades);
-  const Model *model = build_stuck_model(scratch, context->model);
+  const Model *model = build_stuck_model(scratch, context);
   runtime_poll(context->runtime);
   BridgeRun run = {
       .runtime = context->runtime,

@@ -21,14 +21,15 @@ struct DeviationSim {
   OutputDeviation *outputs;
 };
 
-DeviationModel *deviation_model_create(void *owner, const Model *model, Confidence confidence) {
+DeviationModel *deviation_model_create(void *owner, const Runtime *runtime, const Model *model,
+                                       Confidence confidence) {
   const Netlist *netlist = model->netlist;
   DeviationModel *shared = MEM_NEW(owner, DeviationModel);
   shared->own = model->protocol;
   for (int response = 0; response < RESPONSE_COUNT; response++) {
     Protocol protocol = *model->protocol;
     protocol.fault_model = response == 0 ? FAULTS_STUCK : FAULTS_LOC;
-    shared->models[response] = model_build(shared, netlist, &protocol);
+    shared->models[response] = model_build(shared, runtime, netlist, &protocol);
   }
   shared->confidence = MEM_ARRAY(shared, Confidence, netlist->gate_count);
   for (int gate = 0; gate < netlist->gate_count; gate++)

@@ -156,9 +156,9 @@ static void run_get_deviations(Call *call) {
   state_need_patterns(state);
   const Patterns *patterns = state->tests->patterns;
   int width = protocol_response_width(state_protocol(state));
-  DeviationSim *sim =
-      deviation_sim_create(call->scratch, deviation_model_create(call->scratch, state_model(state),
-                                                                 arg_confidence(call)));
+  const DeviationModel *model = deviation_model_create(call->scratch, state->runtime,
+                                                       state_model(state), arg_confidence(call));
+  DeviationSim *sim = deviation_sim_create(call->scratch, model);
   for (int first = 0; first < patterns->count; first += DEVIATION_LANES) {
     runtime_poll(state->runtime);
     const OutputDeviation *outputs = deviation_sim_run(sim, patterns, first);

@@ -250,7 +250,7 @@ const Model *state_model(const State *state) {
   Setup *setup = state->setup;
   if (!setup->model) {
     void *scope = mem_scope(state->scratch);
-    Model *model = model_build(scope, state_netlist(state), setup->protocol);
+    Model *model = model_build(scope, state->runtime, state_netlist(state), setup->protocol);
     setup->all_targets = model->target_count;
     exclusions_apply(setup->exclusions, model);
     setup->model = model;

@@ -89,8 +89,8 @@ static Draft *make_draft(Drafter *drafter, int attempt) {
                       start->locality ? locality_grouping(draft, start->locality, attempt)
                                       : grouping_random(draft, drafter->units, &random));
   const Protocol *protocol = grouping_protocol(draft, context->model->protocol, draft->chains);
-  draft->context =
-      context_for(draft, context, model_build(draft, netlist, protocol), draft->chains);
+  draft->context = context_for(
+      draft, context, model_build(draft, context->runtime, netlist, protocol), draft->chains);
   draft->context.seed = random_next(&random);
   const Patterns *witnesses = find_witnesses(draft, drafter);
   draft->targets = find_targets(draft, drafter, witnesses);

@@ -184,8 +184,9 @@ static Patterns *write_plays(Tabu *tabu, const Protocol *grouped) {
 
 static Patterns *drop_useless(void *owner, Tabu *tabu, const Protocol *grouped,
                               const Patterns *patterns) {
-  Context context = {.runtime = tabu->context->runtime,
-                     .model = model_build(tabu, tabu->context->model->netlist, grouped)};
+  Runtime *runtime = tabu->context->runtime;
+  Context context = {.runtime = runtime,
+                     .model = model_build(tabu, runtime, tabu->context->model->netlist, grouped)};
   const Grades *grades = grade_faults(tabu, &context, patterns, NULL, 1);
   bool *useful = MEM_ARRAY(tabu, bool, patterns->count);
   for (int target = 0; target < context.model->target_count; target++)
