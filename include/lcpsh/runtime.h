@@ -36,6 +36,10 @@ void runtime_begin(Runtime *runtime);
 void runtime_parallel(Runtime *runtime, int count,
                       void (*job)(void *argument, int index, int worker), void *argument);
 
+/* The same for jobs that may take long in all: their progress shows as "TITLE 3 of 40". */
+void runtime_parallel_shown(Runtime *runtime, const char *title, int count,
+                            void (*job)(void *argument, int index, int worker), void *argument);
+
 /* True inside a parallel run once one of its jobs has failed: jobs that wait on others poll it. */
 bool runtime_failing(const Runtime *runtime);
 

@@ -171,6 +171,26 @@ void runtime_parallel(Runtime *runtime, int count,
     fail_again(&pool->error);
 }
 
+typedef struct {
+  Runtime *runtime;
+  const char *title;
+  int count;
+  void (*job)(void *argument, int index, int worker);
+  void *argument;
+} ShownRun;
+
+static void show_and_run(void *argument, int index, int worker) {
+  const ShownRun *run = argument;
+  if (worker == 0)
+    runtime_say(run->runtime, MESSAGE_PROGRESS, "%s %d of %d", run->title, index + 1, run->count);
+  run->job(run->argument, index, worker);
+}
+
+void runtime_parallel_shown(Runtime *runtime, const char *title, int count,
+                            void (*job)(void *argument, int index, int worker), void *argument) {
+  runtime_parallel(runtime, count, show_and_run, &(ShownRun){runtime, title, count, job, argument});
+}
+
 bool runtime_failing(const Runtime *runtime) {
   return atomic_load(&runtime->pool->failed);
 }

@@ -68,10 +68,10 @@ static void climb_job(void *argument, int job, int worker) {
   mem_free(bits);
 }
 
-static void run_jobs(DefectFill *fill, const int *rows, int count,
-                     void (*job)(void *argument, int job, int worker)) {
+static void descend_all(DefectFill *fill, const int *rows, int count) {
   fill->rows = rows;
-  runtime_parallel(fill->context->runtime, count, job, fill);
+  runtime_parallel_shown(fill->context->runtime, "fill: shift power of cube", count, descend_job,
+                         fill);
 }
 
 /* Patterns that the descent has left above the limit start again from their lowest power. */
@@ -90,7 +90,7 @@ static void rescue_unsafe(DefectFill *fill, const Patterns *completions) {
   for (int i = 0; i < unsafe.count; i++)
     patterns_overlay(fill->filled, unsafe.items[i], lowest, i);
   fill->stage++;
-  run_jobs(fill, unsafe.items, unsafe.count, descend_job);
+  descend_all(fill, unsafe.items, unsafe.count);
 }
 
 static void climb_all(DefectFill *fill, const int *rows, const DefectFillOptions *options) {
@@ -105,7 +105,8 @@ static void climb_all(DefectFill *fill, const int *rows, const DefectFillOptions
     for (int first = 0; first < count; first += batch) {
       runtime_say(runtime, MESSAGE_PROGRESS, "fill: pass %d of %d, %d of %d patterns", pass + 1,
                   fill->budget.passes, first, count);
-      run_jobs(fill, rows + first, min_int(batch, count - first), climb_job);
+      fill->rows = rows + first;
+      runtime_parallel(runtime, min_int(batch, count - first), climb_job, fill);
       ledger_settle(ledger);
     }
   }
@@ -125,7 +126,7 @@ Patterns *defect_fill(void *owner, const Context *context, const Patterns *cubes
     fill->workers[worker] = (FillWorker){
         .scratch = mem_scope(fill), .descent = shift_descent_create(fill, context, fill->cost)};
   const int *rows = order_identity(fill, cubes->count);
-  run_jobs(fill, rows, cubes->count, descend_job);
+  descend_all(fill, rows, cubes->count);
   if (context->limit != NO_LIMIT)
     rescue_unsafe(fill, options->completions);
   if (options->percent > 0)

@@ -52,7 +52,7 @@ Patterns *fill_best(void *owner, const Context *context, const Patterns *cubes,
   for (int worker = 0; worker < context->runtime->threads; worker++)
     fill->descents[worker] =
         descent_create(fill, context, power_tracker_create(fill, context->meter), NULL);
-  runtime_parallel(context->runtime, cubes->count, improve, fill);
+  runtime_parallel_shown(context->runtime, "fill: annealing cube", cubes->count, improve, fill);
   mem_free(fill);
   protocol_enforce(context->model->protocol, best);
   return best;

@@ -252,5 +252,5 @@ void fill_cells_justified(void *scratch, const Context *context, Patterns *cubes
   JustifiedFill fill = {cubes, method, MEM_ARRAY(scratch, Filler *, workers)};
   for (int worker = 0; worker < workers; worker++)
     fill.fillers[worker] = filler_create(scratch, context, states, testability);
-  runtime_parallel(context->runtime, cubes->count, fill_row, &fill);
+  runtime_parallel_shown(context->runtime, "fill: justifying cube", cubes->count, fill_row, &fill);
 }

@@ -152,7 +152,8 @@ static Patterns *generate(void *owner, const Context *context, const Patterns *c
         (MfaWorker){block_sim_create(scratch, model),
                     vector_sim_create(scratch, model, model->frame_size, NULL),
                     chances_create(scratch, states), patterns_create(scratch, cubes->width)};
-  runtime_parallel(context->runtime, cubes->count, generate_for_cube, &generation);
+  runtime_parallel_shown(context->runtime, "fill: candidates for cube", cubes->count,
+                         generate_for_cube, &generation);
 
   for (int cube = 0; cube < cubes->count; cube++) {
     Found found = generation.found[cube];

@@ -55,14 +55,14 @@ static void survey(void *scratch, Selection *selection, const MfaOptions *option
     selection->sims[worker] = deviation_sim_create(scratch, model);
     selection->highest[worker] = MEM_ARRAY(scratch, double, slots);
   }
-  runtime_parallel(runtime, batches, survey_batch, selection);
+  runtime_parallel_shown(runtime, "fill: deviations of batch", batches, survey_batch, selection);
 
   selection->threshold = MEM_ARRAY(scratch, double, slots);
   for (int worker = 0; worker < runtime->threads; worker++)
     for (int slot = 0; slot < slots; slot++)
       selection->threshold[slot] = fmax(
           selection->threshold[slot], selection->highest[worker][slot] * (1 - options->tolerance));
-  runtime_parallel(runtime, batches, survey_batch, selection);
+  runtime_parallel_shown(runtime, "fill: deviations of batch", batches, survey_batch, selection);
 }
 
 /* Each slot starts with the number of lines in its output's fan-in cone. */

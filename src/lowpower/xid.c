@@ -86,7 +86,8 @@ static void keep_duties(void *argument, int row, int worker_number) {
 static void keep_all(Xid *xid, const int *rows, const IntList *targets) {
   void *scratch = mem_scope(xid);
   xid->duties = order_groups(scratch, rows, targets->items, targets->count, xid->cubes->count);
-  runtime_parallel(xid->context->runtime, xid->cubes->count, keep_duties, xid);
+  runtime_parallel_shown(xid->context->runtime, "X bits: pattern", xid->cubes->count, keep_duties,
+                         xid);
   mem_free(scratch);
 }
 
