@@ -19,4 +19,7 @@ static inline int parts_find(const Model *model, int target) {
   return (int)((int64_t)target * parts_count(model) / model->target_count);
 }
 
+/* Orders targets part by part, and otherwise leaves their order. */
+void parts_order(void *scratch, const Model *model, int *targets, int count);
+
 #endif

@@ -221,26 +221,14 @@ static void work(void *argument, int job, int thread) {
   }
 }
 
-/* The targets that are searched for go part by part, and otherwise as in the plan. */
-static int *order_by_part(Sweep *sweep) {
-  const Model *model = sweep->engine->model;
-  const SweepPlan *plan = sweep->plan;
-  int last = parts_count(model);
-  int *part = MEM_ARRAY(sweep, int, plan->targets.count);
-  for (int i = 0; i < plan->targets.count; i++)
-    part[i] = i < plan->searched ? parts_find(model, plan->targets.items[i]) : last;
-  Groups parts = order_groups(sweep, part, plan->targets.items, plan->targets.count, last + 1);
-  mem_free(part);
-  return parts.items;
-}
-
 static void lay_out_list(Sweep *sweep) {
   const SweepPlan *plan = sweep->plan;
   sweep->chunk_count = (plan->targets.count + CHUNK_SIZE - 1) / CHUNK_SIZE;
   sweep->searched_chunks = (plan->searched + CHUNK_SIZE - 1) / CHUNK_SIZE;
   sweep->chunks = MEM_ARRAY(sweep, Chunk, sweep->chunk_count);
   sweep->chunk_sizes = MEM_ARRAY(sweep, uint8_t, sweep->chunk_count);
-  int *targets = order_by_part(sweep);
+  int *targets = mem_copy(sweep, plan->targets.items, plan->targets.count, sizeof(int));
+  parts_order(sweep, sweep->engine->model, targets, plan->searched);
   for (int i = 0; i < plan->targets.count; i++)
     sweep->chunks[i / CHUNK_SIZE].targets[sweep->chunk_sizes[i / CHUNK_SIZE]++] = targets[i];
   mem_free(targets);

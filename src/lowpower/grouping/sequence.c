@@ -37,7 +37,6 @@ static void study_targets(Steps *steps, const Patterns *witnesses) {
 static bool cover_targets(Steps *steps) {
   IntList *pending = steps_mend(steps, steps);
   for (int round = 0; pending->count > 0; round++) {
-    order_by_key(pending, pending->items, pending->count, steps->engine->easiness);
     if (!steps_grow(steps, pending, round >= GROWING_ROUNDS))
       return false;
     mem_free(pending);

@@ -90,7 +90,7 @@ void steps_close(Steps *steps);
 /* Counts up to two detections of each target, by the steps that are within the limit. */
 Grades *steps_grade(void *owner, Steps *steps);
 
-/* steps_grow.c. Appends steps for the pending targets, which are taken in order. A later step may
+/* steps_grow.c. Appends steps for the pending targets, the hardest first. A later step may
  * spoil a detection that an earlier one made by accident, unless `safely`, which spends more.
  * Returns false if it finds no test within the limit for one of them. */
 bool steps_grow(Steps *steps, IntList *pending, bool safely);

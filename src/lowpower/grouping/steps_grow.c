@@ -3,6 +3,8 @@
  * cycle more than the bare reload, and detects faults. */
 #include "steps.h"
 
+#include "../../atpg/parts.h"
+
 #include <string.h>
 
 enum {
@@ -254,8 +256,13 @@ static void pack(const Growth *growth, int step) {
   steps_open(steps, step, NULL);
   if (step == steps_count(steps) - 1)
     steps_keep(steps, growth->lead);
-  for (int i = 0; i < pending->count && steps->packer.open; i++)
+  for (int i = 0, part = 0; i < pending->count; i++) {
+    int next = parts_find(steps->model, pending->items[i]);
+    if (next != part)
+      packer_enter_part(&steps->packer);
+    part = next;
     steps_add(steps, pending->items[i]);
+  }
   steps->work += pending->count;
   steps_close(steps);
   drop_detected(growth);
@@ -278,6 +285,17 @@ static bool follow_lead(Growth *growth, bool safely) {
   return true;
 }
 
+static int take_hardest(const Engine *engine, IntList *pending) {
+  int *items = pending->items;
+  int place = 0;
+  for (int i = 1; i < pending->count; i++)
+    if (engine->easiness[items[i]] < engine->easiness[items[place]])
+      place = i;
+  int hardest = items[place];
+  memmove(items + place, items + place + 1, (size_t)(--pending->count - place) * sizeof *items);
+  return hardest;
+}
+
 bool steps_grow(Steps *steps, IntList *pending, bool safely) {
   Growth *growth = MEM_NEW(steps, Growth);
   *growth = (Growth){.steps = steps,
@@ -286,13 +304,14 @@ bool steps_grow(Steps *steps, IntList *pending, bool safely) {
                      .row = MEM_ARRAY(growth, uint8_t, steps->model->width),
                      .released = MEM_ARRAY(growth, bool, steps->chains->count)};
   Runtime *runtime = steps->engine->context->runtime;
+  order_by_key(growth, pending->items, pending->count, steps->engine->easiness);
+  parts_order(growth, steps->model, pending->items, pending->count);
   bool possible = true;
   while (possible && pending->count > 0) {
     runtime_poll(runtime);
     runtime_say(runtime, MESSAGE_PROGRESS, "scheduling: %d patterns, %d of %d fault classes left",
                 steps_count(steps), pending->count, steps->targets->count);
-    growth->lead = pending->items[0];
-    memmove(pending->items, pending->items + 1, (size_t)--pending->count * sizeof(int));
+    growth->lead = take_hardest(steps->engine, pending);
     possible = follow_lead(growth, safely);
   }
   mem_free(growth);
