@@ -30,6 +30,9 @@ FileReader *file_open_at_most(void *owner, const char *path, int megabytes);
  * it, and it lasts until the next call. Fails on binary data and on damaged compression. */
 char *file_read_line(FileReader *reader);
 
+/* For hints only: the raw text after the last line, as far as it is at hand. It may be empty. */
+const char *file_peek(const FileReader *reader);
+
 /* For binary files, instead of lines: the next *count bytes, of which there are none only at the
  * end. They last until the next call. */
 const char *file_read_bytes(FileReader *reader, size_t *count);

@@ -217,6 +217,10 @@ char *file_read_line(FileReader *reader) {
   return reader->at_end ? NULL : reader->line.items;
 }
 
+const char *file_peek(const FileReader *reader) {
+  return reader->next + (reader->after_cr && *reader->next == '\n');
+}
+
 const char *file_read_bytes(FileReader *reader, size_t *count) {
   *count = read_raw(reader);
   return reader->raw;

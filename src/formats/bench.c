@@ -11,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { SHOWN_WORD = 60 };
+enum { SHOWN_WORD = 60, EXPECTED_NAME = 255 };
 
 _Static_assert(MAX_NAME_LENGTH == 2 + (1 << TRUTH_TABLE_MAX_INPUTS) / 4,
                "a word can spell the largest truth table, and no more");
@@ -69,6 +69,19 @@ static bool is_word_character(char c) {
   return (unsigned char)c > ' ' && c != '\x7f' && c != '#' && !is_punctuation(c);
 }
 
+/* Most lines start with a new name, whose place among a large design's is not in the cache. */
+static void expect_next_line(const Parser *parser) {
+  const char *text = file_peek(parser->file);
+  while (is_blank(*text))
+    text++;
+  char name[EXPECTED_NAME + 1];
+  int length = 0;
+  for (; length < EXPECTED_NAME && is_word_character(text[length]); length++)
+    name[length] = text[length];
+  name[length] = '\0';
+  builder_expect_net(parser->builder, name);
+}
+
 /* Returns false at the end of the file. */
 static bool skip_to_token(Parser *parser) {
   while (parser->rest) {
@@ -77,6 +90,7 @@ static bool skip_to_token(Parser *parser) {
     if (*parser->rest && *parser->rest != '#')
       return true;
     parser->rest = file_read_line(parser->file);
+    expect_next_line(parser);
     runtime_poll(parser->runtime);
   }
   return false;
