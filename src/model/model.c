@@ -53,12 +53,8 @@ static int *link_nodes(void *scratch, Model *model, const Sites *sites) {
 
 static void index_lines(Model *model, const Netlist *logic) {
   model->line_literal = MEM_ARRAY(model, Literal, logic->line_count);
-  for (int index = 0; index < logic->line_count; index++) {
-    const Line *line = &logic->lines[index];
-    int gate = line->pin == LINE_STEM ? line->gate
-                                      : logic->fanin[logic->fanin_start[line->gate] + line->pin];
-    model->line_literal[index] = model->gate_literal[gate];
-  }
+  for (int line = 0; line < logic->line_count; line++)
+    model->line_literal[line] = model->gate_literal[line_driver(logic, line)];
 }
 
 static Target make_target(const Model *model, const Sites *sites, const int *stem, int fault,
