@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 typedef enum {
-  TERM_PIN,   /* the input pin `operand` */
+  TERM_PIN,   /* the input pin `operand`; an output may also read the net of a three-state pin */
   TERM_STATE, /* the stored value of a flip-flop or latch */
   TERM_ZERO,
   TERM_ONE,
@@ -41,11 +41,17 @@ typedef enum {
   USE_GATE_TEST /* turns a clock gate on, whatever its enable */
 } PinUse;
 
+/* What holds a net weakly, while nothing drives it. */
+typedef enum { PULL_NONE, PULL_DOWN, PULL_UP, PULL_KEEPER } Pull;
+
 typedef struct {
   const char *name;
   PinDirection direction;
   Function function; /* of an output; absent if it is unknown */
   bool three_state;
+  Function
+      enable; /* of a three-state output: it drives while this is 1. Absent if it is unknown. */
+  Pull pull;  /* of any signal pin. A cell that only pulls has an output with the enable 0. */
   PinUse use;
   bool active_low;     /* of a scan enable */
   double capacitance;  /* in farads; 0 if it is not given */
@@ -53,10 +59,55 @@ typedef struct {
   Rail rail;           /* of a power pin */
 } CellPin;
 
-/* A clock gate is a latch whose output reads its clock pin as well as its state. */
-typedef enum { CELL_LOGIC, CELL_FLIP_FLOP, CELL_LATCH, CELL_BLACK_BOX } CellKind;
+/* A clock gate is a latch whose output reads its clock pin as well as its state. The last two kinds
+ * have no functions of their own. */
+typedef enum {
+  CELL_LOGIC,
+  CELL_FLIP_FLOP,
+  CELL_LATCH,
+  CELL_BLACK_BOX,
+  CELL_BANK,
+  CELL_MEMORY
+} CellKind;
 
+/* One bit of a multi-bit cell, or some logic in it. */
 typedef struct {
+  const struct CellType *type; /* it belongs to the bank, and is no bank or memory */
+  /* For each pin of that: a pin of the bank, or from its `pin_count` on a net inside it. One part
+   * drives each of the bank's outputs and inner nets, and any part may read them. */
+  int *joins;
+} CellPart;
+
+enum { NO_PIN = -1, MAX_MEMORY_PORTS = 8 };
+
+/* An input of a memory, or NO_PIN if it has no such control. */
+typedef struct {
+  int pin;
+  bool active_low;
+} MemoryControl;
+
+/* A port acts at its clock's edge, while it is selected. It writes if it has `data_in` and `write`
+ * is on or absent. Otherwise it reads, and `data_out` holds the word until the next edge. A port
+ * without a clock only reads, and at once. The lists have pins, from the least significant. */
+typedef struct {
+  MemoryControl clock;
+  MemoryControl select;
+  MemoryControl write;
+  IntList address;
+  IntList data_in; /* one of these two may be empty */
+  IntList data_out;
+  IntList mask; /* each lets an equal share of the word be written; it may be empty */
+  bool mask_active_low;
+} MemoryPort;
+
+/* All its ports have addresses of one width, and words of one width. */
+typedef struct {
+  int64_t words; /* the addresses below this are known to exist */
+  int port_count;
+  MemoryPort ports[MAX_MEMORY_PORTS];
+} Memory;
+
+typedef struct CellType {
   const char *name;
   CellKind kind;
   CellPin *pins; /* in the order of a connection by position */
@@ -66,6 +117,9 @@ typedef struct {
                       without one takes every clock cycle. */
   Function clear;  /* while 1, the state is 0 at once */
   Function preset; /* while 1, it is 1 */
+  LIST(CellPart) parts; /* of a bank */
+  int inner_nets;       /* likewise */
+  const Memory *memory; /* of a memory */
   double area;
   double voltage;   /* of its library; 0 if it is not given */
   bool built_in;    /* no library defines it, so a written netlist must */

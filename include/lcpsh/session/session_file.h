@@ -7,7 +7,7 @@
 #include "lcpsh/base/archive.h"
 
 /* Shards hold parts of a session, so they have its version. */
-enum { SESSION_VERSION = 2 };
+enum { SESSION_VERSION = 3 };
 
 /* All of a state that has a design. */
 void session_put(Archive *archive, const State *state);
