@@ -34,8 +34,12 @@ typedef struct {
 
 /* The search takes a target, so a literal is put as one on a stem that is observed already. */
 static Target as_target(Literal literal, int stem) {
-  return (Target){
-      .condition = literal, .excite = literal, .node = stem, .edge = NO_EDGE, .stem = stem};
+  return (Target){.condition = literal,
+                  .excite = literal,
+                  .needs = literal,
+                  .node = stem,
+                  .edge = NO_EDGE,
+                  .stem = stem};
 }
 
 static bool keep(Search *search, const Target *target) {

@@ -40,6 +40,7 @@ void search_focus_on(Search *search, const Target *target) {
       sharpen(search, search->cone->nodes[place]);
   }
   sharpen(search, literal_node(target->condition));
+  sharpen(search, literal_node(target->needs));
   for (; next < search->focus.count; next++) {
     int node = search->focus.items[next];
     for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)

@@ -1,5 +1,6 @@
 /* The order of the phases of test generation. */
 #include "lcpsh/atpg/atpg.h"
+#include "lcpsh/power/metrics.h"
 
 #include "dynamic_compaction.h"
 #include "lcpsh/atpg/regions.h"
@@ -459,4 +460,16 @@ Patterns *atpg_prune(void *owner, const Context *context, const Patterns *patter
   mem_free(engine);
   procedure_enforce(context->model->procedure, run.patterns);
   return run.patterns;
+}
+
+uint8_t *atpg_classify(void *owner, Runtime *runtime, const Model *model, const IntList *targets) {
+  enum { FIXED_SEED = 1 };
+  uint8_t *verdicts = MEM_ARRAY(owner, uint8_t, model->target_count);
+  void *scratch = mem_scope(verdicts);
+  Context context = context_without_limit(scratch, runtime, model, NULL, FIXED_SEED);
+  AtpgOptions options = {.effort = EFFORT_MEDIUM, .detections = 1, .targets = targets};
+  if (atpg_generate(scratch, &context, &options, verdicts).interrupted)
+    fail(ERROR_INTERRUPTED, "E7", "interrupted");
+  mem_free(scratch);
+  return verdicts;
 }

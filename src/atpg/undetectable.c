@@ -5,7 +5,6 @@
 #include "lcpsh/atpg/atpg.h"
 #include "lcpsh/base/bits.h"
 #include "lcpsh/base/random.h"
-#include "lcpsh/power/metrics.h"
 #include "lcpsh/sat/encoder.h"
 #include "lcpsh/sim/block_sim.h"
 
@@ -36,12 +35,14 @@ static bool is_ideal(const Procedure *procedure) {
   for (int column = 0; column < procedure_response_width(procedure); column++)
     if (procedure->masked[column])
       return false;
-  return !procedure_at_speed(procedure) && !procedure->exceptions;
+  return !procedure_bursts(procedure) && !procedure->exceptions && procedure->early_cycles == 0;
 }
 
 static const Model *build_ideal(void *owner, const Runtime *runtime, const Netlist *netlist) {
   Procedure *procedure = procedure_create(owner, netlist);
   procedure->kind = TEST_STUCK;
+  procedure->allows_contention = true;
+  procedure->controller_count = 0;
   for (int input = 0; input < procedure->input_count; input++)
     procedure->input_mode[input] = INPUT_FREE;
   return model_build(owner, runtime, netlist, procedure);
@@ -109,26 +110,21 @@ static bool never_has(Prover *prover, int line, int value) {
 /* A Verdict for each target of the ideal model; those that are not `wanted` are unknown. */
 static const uint8_t *search(Prover *prover, const bool *wanted) {
   const Model *ideal = prover->ideal;
-  uint8_t *verdicts = MEM_ARRAY(prover, uint8_t, ideal->target_count);
   IntList targets = {0};
   for (int target = 0; target < ideal->target_count; target++)
     if (wanted[target])
       LIST_PUSH(prover, targets, target);
-  if (targets.count == 0)
-    return verdicts;
-  Context context = context_without_limit(prover, prover->runtime, ideal, NULL, PROOF_SEED);
-  AtpgOptions options = {.effort = EFFORT_MEDIUM, .detections = 1, .targets = &targets};
-  if (atpg_generate(prover, &context, &options, verdicts).interrupted)
-    fail(ERROR_INTERRUPTED, "E7", "interrupted");
-  return verdicts;
+  return targets.count == 0 ? MEM_ARRAY(prover, uint8_t, ideal->target_count)
+                            : atpg_classify(prover, prover->runtime, ideal, &targets);
 }
 
 static Prover *create_prover(void *owner, Runtime *runtime, const Model *model) {
   Prover *prover = MEM_NEW(owner, Prover);
   prover->runtime = runtime;
   prover->netlist = model->netlist;
-  prover->ideal =
-      is_ideal(model->procedure) ? model : build_ideal(prover, prover->runtime, model->netlist);
+  prover->ideal = is_ideal(model->procedure) && model->legal == ALWAYS_LEGAL
+                      ? model
+                      : build_ideal(prover, prover->runtime, model->netlist);
   prover->encoder = encoder_create(prover, prover->ideal);
   prover->conflicts = MOST_CONFLICTS;
   prover->holds = MEM_ARRAY(prover, uint8_t, 2 * (int64_t)model_first_size(prover->ideal));

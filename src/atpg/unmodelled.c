@@ -4,11 +4,8 @@
 
 #include "lcpsh/atpg/atpg.h"
 #include "lcpsh/design/gate_list.h"
-#include "lcpsh/power/metrics.h"
 
 #include <string.h>
-
-enum { PROOF_SEED = 1 };
 
 typedef enum {
   FEEDS_EARLY = 1, /* an output, or a cell that does not capture late */
@@ -90,6 +87,7 @@ static Netlist *open_unknowns(void *owner, const Netlist *design) {
   netlist->outputs = outputs.items;
   netlist->output_count = outputs.count;
   netlist->feeds_unknown = NULL;
+  netlist->non_scan.count = 0;
   return netlist;
 }
 
@@ -106,11 +104,7 @@ static void search_open_design(void *scratch, Runtime *runtime, const Model *own
   for (int target = 0; target < model->target_count; target++)
     if (wanted[target])
       LIST_PUSH(scratch, targets, target);
-  uint8_t *verdicts = MEM_ARRAY(scratch, uint8_t, model->target_count);
-  Context context = context_without_limit(scratch, runtime, model, NULL, PROOF_SEED);
-  AtpgOptions options = {.effort = EFFORT_MEDIUM, .detections = 1, .targets = &targets};
-  if (atpg_generate(scratch, &context, &options, verdicts).interrupted)
-    fail(ERROR_INTERRUPTED, "E7", "interrupted");
+  const uint8_t *verdicts = atpg_classify(scratch, runtime, model, &targets);
   for (int i = 0; i < suspects->count; i++)
     unmodelled[suspects->items[i]] =
         verdicts[model->fault_target[faults->items[suspects->items[i]]]] != VERDICT_UNTESTABLE;
@@ -132,7 +126,8 @@ bool *unmodelled_find(void *owner, Runtime *runtime, const Model *model, const I
     uint8_t fed = feeds[line->gate];
     if (line->on_clock)
       unmodelled[i] = !procedure_at_speed(model->procedure) && (fed & FEEDS_DOUBT);
-    else if ((model->unjudged && model->unjudged[line->gate]) ||
+    else if ((!procedure_at_speed(model->procedure) && line->upsets >> faults->items[i] % 2 & 1) ||
+             (model->unjudged && model->unjudged[line->gate]) ||
              /* its faults act only on the way to the early cells */
              ((fed & FEEDS_EARLY) && (fed & FEEDS_LATE) && from_cell[line->gate]))
       unmodelled[i] = true;

@@ -145,6 +145,19 @@ void builder_line(Builder *builder, Signal primitive, const char *name) {
             (Line){.name = name, .gate = signal_index(primitive), .pin = LINE_STEM});
 }
 
+Signal builder_sink(Builder *builder, Signal signal) {
+  return signal_of_gate(add_gate(builder, GATE_SINK, NO_INDEX, &signal, 1));
+}
+
+void builder_watch(Builder *builder, Signal primitive, int *gate) {
+  LIST_PUSH(builder, builder->watches, (Watch){signal_index(primitive), gate});
+}
+
+void builder_cut_loops(Builder *builder, const uint8_t *levels, LoopCuts *cuts) {
+  builder->input_levels = levels;
+  builder->cuts = cuts;
+}
+
 void builder_expect_net(const Builder *builder, const char *name) {
   names_expect(builder->names, name);
 }

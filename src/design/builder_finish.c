@@ -26,11 +26,6 @@ static Signal input_of(const Builder *builder, const DraftGate *gate, int pin) {
   return builder->fanin.items[gate->fanin_start + pin];
 }
 
-static int driver_of(const Builder *builder, Signal signal) {
-  int index = signal_index(signal);
-  return signal_is_net(signal) ? builder->nets.items[index].driver : index;
-}
-
 /* A depth-first walk towards the inputs, which keeps each cone together in memory. */
 
 enum { UNSEEN = -1, ON_PATH = -2 };
@@ -45,6 +40,7 @@ typedef struct {
   int *order; /* the inverse */
   int count;
   LIST(Step) path;
+  bool met_loop; /* and so stopped */
 } Ordering;
 
 /* `gate` is on the path and feeds its last step, so the signal flows from the last step back. */
@@ -79,9 +75,9 @@ static void enter(Ordering *ordering, int gate) {
 
 static void place_cone(const Builder *builder, Ordering *ordering, int root) {
   runtime_poll(builder->runtime);
-  if (ordering->place[root] == UNSEEN)
+  if (ordering->place[root] == UNSEEN && !ordering->met_loop)
     enter(ordering, root);
-  while (ordering->path.count > 0) {
+  while (ordering->path.count > 0 && !ordering->met_loop) {
     Step *step = &ordering->path.items[ordering->path.count - 1];
     const DraftGate *gate = &builder->gates.items[step->gate];
     if (step->next_pin == gate->fanin_count) {
@@ -91,7 +87,8 @@ static void place_cone(const Builder *builder, Ordering *ordering, int root) {
       continue;
     }
     int driver = driver_of(builder, input_of(builder, gate, step->next_pin++));
-    if (ordering->place[driver] == ON_PATH)
+    ordering->met_loop = ordering->place[driver] == ON_PATH;
+    if (ordering->met_loop && !builder->cuts)
       report_loop(builder, ordering, driver);
     if (ordering->place[driver] == UNSEEN)
       enter(ordering, driver);
@@ -263,6 +260,14 @@ static void copy_own_lines(Netlist *netlist, Builder *builder, const int *place)
 Netlist *builder_finish(void *owner, Builder *builder, const char *design_name) {
   tie_undriven_nets(builder);
   const Ordering *ordering = order_gates(builder);
+  if (ordering->met_loop) {
+    builder_open_loops(builder);
+    ordering = order_gates(builder);
+    for (int cut = 0; cut < builder->cuts->count; cut++)
+      builder->cuts->items[cut].gate = ordering->place[builder->cuts->items[cut].gate];
+  }
+  for (int i = 0; i < builder->watches.count; i++)
+    *builder->watches.items[i].gate = ordering->place[builder->watches.items[i].draft];
   Netlist *netlist = MEM_NEW(builder, Netlist);
   netlist->name = mem_string(netlist, design_name);
   netlist->logic_cell_count = builder->logic_cell_count;

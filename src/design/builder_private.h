@@ -23,6 +23,11 @@ typedef struct {
   GateKind kind;
 } DraftGate;
 
+typedef struct {
+  int draft;
+  int *gate;
+} Watch;
+
 struct Builder {
   Runtime *runtime;
   const char *path;
@@ -36,6 +41,9 @@ struct Builder {
   LIST(ScanCell) cells;
   Names *line_names; /* NULL unless the caller gives the lines */
   LIST(Line) lines;
+  LIST(Watch) watches;
+  LoopCuts *cuts; /* NULL if a loop is an error */
+  const uint8_t *input_levels;
   bool quiet;
   int current_cell;
   int logic_cell_count;
@@ -57,5 +65,14 @@ static inline Signal signal_of_net(int net) {
 static inline Signal signal_of_gate(int gate) {
   return 2 * gate + 1;
 }
+
+/* The draft gate that a signal comes from. A net must have its driver. */
+static inline int driver_of(const Builder *builder, Signal signal) {
+  int index = signal_index(signal);
+  return signal_is_net(signal) ? builder->nets.items[index].driver : index;
+}
+
+/* builder_loops.c. Leaves the draft without loops. The cuts that it lists hold draft gates. */
+void builder_open_loops(Builder *builder);
 
 #endif

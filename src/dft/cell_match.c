@@ -220,6 +220,15 @@ Forcing forcing_to_load(const CellType *type) {
   return best;
 }
 
+Forcing forcing_of_enable(const CellPin *pin, bool on) {
+  Forcing best = {0};
+  Row pins = function_variables(pin->enable) & ~(Row)ROW_STATE;
+  find_forcing(&best, pin->enable, pins & ~function_variables(pin->function), -1, on);
+  if (!best.found)
+    find_forcing(&best, pin->enable, pins, -1, on);
+  return best;
+}
+
 Forcing forcing_to_value(const CellType *type, bool value) {
   Forcing best = {0};
   int test = cell_pin_with_use(type, USE_GATE_TEST);

@@ -37,6 +37,9 @@ Forcing forcing_to_load(const CellType *type);
 /* The fewest that make it take `value`, with a clock gate's test pin for choice. */
 Forcing forcing_to_value(const CellType *type, bool value);
 
+/* The fewest that turn a three-state output on or off. */
+Forcing forcing_of_enable(const CellPin *pin, bool on);
+
 /* Does a flip-flop take its scan input whenever its scan enable is on? */
 bool cell_is_scan_type(const CellType *type);
 

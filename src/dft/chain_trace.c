@@ -185,6 +185,53 @@ static bool looks_compressed(const ScanTrace *trace, const TracedChains *traced,
   return shared_heads > 0 || merged_tails > 1;
 }
 
+/* Gives the cells of a broken chain the root of its break: its head if nothing shifts into that,
+ * and otherwise its end. `violation` is for each cell, and NO_INDEX for one that has none. */
+static void blame_breaks(const ScanTrace *trace, const Forest *forest, const int *violation) {
+  Violation *all = trace->plan->violations.items;
+  int count = trace->logic->cell_count;
+  Groups after = order_groups(trace->plan, forest->before, NULL, count, count);
+  bool *done = MEM_ARRAY(after.start, bool, count);
+  for (int cell = 0; cell < count; cell++) {
+    if (violation[cell] == NO_INDEX || all[violation[cell]].kind != VIOLATION_CHAIN)
+      continue;
+    Violation *root = &all[violation[cell]];
+    bool is_head = forest->depth[cell] == UNREACHED;
+    root->cure = is_head ? "connect its scan input, or set_dft_signal -type scan_in PORT"
+                         : "connect it to an output, or set_dft_signal -type test_mode PORT if an "
+                           "input selects the scan output";
+    for (int at = cell; at != NO_INDEX && !done[at] && violation[at] != NO_INDEX;) {
+      done[at] = true;
+      all[violation[at]].root = root->name;
+      all[violation[at]].cure = root->cure;
+      at = !is_head                                ? forest->before[at]
+           : after.start[at] < after.start[at + 1] ? after.items[after.start[at]]
+                                                   : NO_INDEX;
+    }
+  }
+  mem_free(after.start);
+  mem_free(after.items);
+}
+
+static void explain_cell(const ScanTrace *trace, const TracedChains *traced, const Forest *forest,
+                         bool followed, int cell) {
+  const char *name = scan_trace_instance(trace, cell)->name;
+  if (!traced->by_scan[cell]) {
+    Violation *violation =
+        scan_trace_report(trace, VIOLATION_UNCHAINED, name, "it has no scan path");
+    violation->root = scan_trace_whole(trace, cell)->type->name;
+    violation->cure = "put it in a chain; until then, atpg -depth N says for how many cycles it is "
+                      "followed";
+  } else if (forest->depth[cell] != UNREACHED && !followed) {
+    scan_trace_report(trace, VIOLATION_CHAIN, name,
+                      "the chain from %s ends here, after %d cells, and reaches no scan output",
+                      trace->inputs[forest->root[cell]].name, forest->depth[cell]);
+  } else {
+    scan_trace_report(trace, VIOLATION_UNCHAINED, name, "its chain is broken")->cure =
+        "mend its chain";
+  }
+}
+
 void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bool *usable) {
   const Netlist *logic = trace->logic;
   Probe *shift = scan_trace_view(trace->plan, trace, VIEW_IDLE | VIEW_SHIFT);
@@ -197,22 +244,19 @@ void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bo
   }
   if (looks_compressed(trace, traced, shift, &forest, followed))
     scan_trace_report(trace, VIOLATION_COMPRESSION, trace->circuit->name,
-                      "scan compression is not supported: select its bypass mode, with "
-                      "set_dft_signal -type test_mode");
+                      "scan compression is not supported")
+        ->cure = "select its bypass mode, with read_spf or set_dft_signal -type test_mode PORT";
+  int *violation = MEM_ARRAY(shift, int, logic->cell_count);
   for (int cell = 0; cell < logic->cell_count; cell++) {
-    const char *name = scan_trace_instance(trace, cell)->name;
-    if (!usable[cell] || traced->chained[cell])
+    violation[cell] =
+        !usable[cell] || traced->chained[cell] ? NO_INDEX : trace->plan->violations.count;
+    if (violation[cell] == NO_INDEX)
       continue;
-    if (!traced->by_scan[cell])
-      scan_trace_report(trace, VIOLATION_UNCHAINED, name, "it has no scan path");
-    else if (forest.depth[cell] == UNREACHED && forest.before[cell] == NO_INDEX)
+    if (traced->by_scan[cell] && forest.depth[cell] == UNREACHED && forest.before[cell] == NO_INDEX)
       explain_head(trace, traced, usable, shift, cell);
-    else if (forest.depth[cell] != UNREACHED && !followed[cell])
-      scan_trace_report(trace, VIOLATION_CHAIN, name,
-                        "the chain from %s ends here, after %d cells, and reaches no scan output",
-                        trace->inputs[forest.root[cell]].name, forest.depth[cell]);
     else
-      scan_trace_report(trace, VIOLATION_UNCHAINED, name, "its chain is broken");
+      explain_cell(trace, traced, &forest, followed[cell], cell);
   }
+  blame_breaks(trace, &forest, violation);
   mem_free(shift);
 }

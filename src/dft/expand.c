@@ -1,48 +1,12 @@
-#include "expand.h"
+#include "expander.h"
 
-#include "lcpsh/design/builder.h"
+#include "pieces.h"
 
 #include <string.h>
 
 enum { OPEN_PINS_SHOWN = 5, INSTANCES_AHEAD = 4 };
 
-typedef struct {
-  int instance; /* or NO_INDEX for a port or a constant */
-  bool exists;
-  bool three_state;
-} Driver;
-
-typedef struct {
-  Runtime *runtime;
-  const Circuit *circuit;
-  const InstancePlan *plans;
-  Builder *builder;
-  Expansion *result;
-  Driver *drivers; /* for each net */
-  Signal *signals; /* for each net; NO_SIGNAL until its first mention */
-  int lines;
-  int cells;
-  int open_pins;
-  IntList taps;  /* signals */
-  IntList stack; /* signals, while a function is expanded */
-  IntList pins;  /* the signal of each input pin of the present instance */
-  LIST(char) text;
-} Expander;
-
-static Signal source(const Expander *expander, GateKind kind) {
-  return builder_gate(expander->builder, kind, NULL, 0);
-}
-
-static Signal unary(const Expander *expander, GateKind kind, Signal input) {
-  return builder_gate(expander->builder, kind, &input, 1);
-}
-
-static Signal binary(const Expander *expander, GateKind kind, Signal a, Signal b) {
-  return builder_gate(expander->builder, kind, (Signal[]){a, b}, 2);
-}
-
-/* NO_SIGNAL if the function is absent. */
-static Signal expand_function(Expander *expander, Function function, Signal state) {
+Signal expand_function(Expander *expander, Function function, Signal state) {
   static const GateKind kinds[] = {
       [TERM_ZERO] = GATE_ZERO, [TERM_ONE] = GATE_ONE, [TERM_X] = GATE_X,    [TERM_NOT] = GATE_NOT,
       [TERM_AND] = GATE_AND,   [TERM_OR] = GATE_OR,   [TERM_XOR] = GATE_XOR};
@@ -59,17 +23,24 @@ static Signal expand_function(Expander *expander, Function function, Signal stat
       signal = builder_gate(expander->builder, kinds[term->kind],
                             inputs > 0 ? stack->items + stack->count : NULL, inputs);
     }
-    LIST_PUSH(expander, *stack, signal == NO_SIGNAL ? source(expander, GATE_X) : signal);
+    LIST_PUSH(expander, *stack, signal == NO_SIGNAL ? expand_source(expander, GATE_X) : signal);
   }
   return function.count > 0 ? stack->items[0] : NO_SIGNAL;
 }
 
-static Signal net_signal(const Expander *expander, int net, Place place) {
+Signal expand_net(const Expander *expander, int net, Place place) {
   builder_set_path(expander->builder, place.path);
   if (expander->signals[net] == NO_SIGNAL)
     expander->signals[net] =
         builder_net(expander->builder, names_text(expander->circuit->net_names, net), place.line);
   return expander->signals[net];
+}
+
+Signal expand_assumed(const Expander *expander, uint8_t level) {
+  Signal unknown = expand_source(expander, GATE_X);
+  return level == LOGIC_X ? unknown
+                          : expand_binary(expander, level ? GATE_OR : GATE_AND, unknown,
+                                          expand_source(expander, level ? GATE_ONE : GATE_ZERO));
 }
 
 /* Lasts until the next call. */
@@ -82,155 +53,154 @@ static const char *pin_name(Expander *expander, const char *instance, const char
 
 /* `owner` is the instance's name, or NULL for a port. */
 static Signal add_line(Expander *expander, Signal primitive, const char *owner, const char *name) {
-  if (owner && expander->plans)
+  if (owner && expander->plan->instances)
     name = pin_name(expander, owner, name);
-  builder_line(expander->builder, primitive, expander->plans ? name : NULL);
+  builder_line(expander->builder, primitive, expander->plan->instances ? name : NULL);
   expander->lines++;
   return primitive;
 }
 
-/* Three-state outputs may share a net, which is X anyway. */
-static void drive(Expander *expander, int net, Signal primitive, Driver driver, Place place) {
-  const Circuit *circuit = expander->circuit;
-  Driver other = expander->drivers[net];
-  if (other.exists && other.three_state && driver.three_state)
+/* The buffer that becomes a line. */
+static Signal line_buffer(const Expander *expander, int line, Signal driver) {
+  const uint8_t *levels = expander->plan->line_levels;
+  if (levels && levels[line] != LINE_AS_DRIVEN)
+    driver = expand_assumed(expander, levels[line]);
+  return expand_unary(expander, GATE_BUF, driver);
+}
+
+static void drive(Expander *expander, Contribution driver, Place place) {
+  if (expander->plan->wiring->kind[driver.net] == NET_PLAIN)
+    builder_drive(expander->builder, expand_net(expander, driver.net, place), driver.value,
+                  place.line);
+  else
+    LIST_PUSH(expander, expander->contributions, driver);
+}
+
+/* Returns the level of the next input. A clock's column says whether it pulses. */
+static Signal add_input(Expander *expander, int input, const char *name) {
+  Signal column = expand_source(expander, GATE_INPUT);
+  builder_port(expander->builder, name, column);
+  const Port *port = expander->plan->inputs ? &expander->plan->inputs[input] : NULL;
+  if (port && port->role == ROLE_FAST_CLOCK)
+    return expand_unary(expander, GATE_BUF, expand_source(expander, GATE_X));
+  return port && port->role == ROLE_CLOCK && port->shift_value
+             ? expand_unary(expander, GATE_NOT, column)
+             : column;
+}
+
+/* A pad is not compared while the tester drives it. */
+static Signal add_pad(Expander *expander, const PortBit *bit, int input, Signal seen) {
+  Signal value = add_input(expander, input, bit->name);
+  Signal enable =
+      add_input(expander, input + 1, mem_join(expander->result->names, bit->name, ":drive"));
+  LIST_PUSH(expander, expander->contributions, (Contribution){bit->net, value, enable, input});
+  if (!expander->plan->instances)
+    return seen;
+  Signal doubt = expand_binary(expander, GATE_AND, enable, expand_source(expander, GATE_X));
+  return expand_binary(expander, GATE_XOR, seen, doubt);
+}
+
+static void expand_port_bit(Expander *expander, int index, Place place) {
+  const PortBit *bit = &expander->circuit->bits.items[index];
+  int input = expander->plan->wiring->ports[index].input;
+  if (!bit->is_output) {
+    Signal level = add_line(expander, add_input(expander, input, bit->name), NULL, bit->name);
+    drive(expander, (Contribution){bit->net, level, NO_SIGNAL, NO_INDEX}, place);
     return;
-  if (other.exists)
-    fail_at(place.path, place.line, "E83", "net \"%s\" has two drivers; the other is %s",
-            names_text(circuit->net_names, net),
-            other.instance != NO_INDEX            ? circuit->instances.items[other.instance].name
-            : circuit->ties.items[net] == LOGIC_X ? "an input"
-                                                  : "a constant");
-  expander->drivers[net] = driver;
-  builder_drive(expander->builder, net_signal(expander, net, place), primitive, place.line);
-}
-
-static void expand_port_bit(Expander *expander, const ExpansionPlan *plan, int bit, Place place) {
-  const PortBit *end = &expander->circuit->bits.items[bit];
-  Signal port = NO_SIGNAL;
-  if (end->is_output) {
-    port = unary(expander, GATE_BUF, net_signal(expander, end->net, place));
-    add_line(expander, port, NULL, end->name);
-    if (plan && plan->unknown_outputs[bit])
-      port = source(expander, GATE_X);
-  } else {
-    port = source(expander, GATE_INPUT);
-    Signal level = plan && plan->falling_clocks[bit] ? unary(expander, GATE_NOT, port) : port;
-    add_line(expander, level, NULL, end->name);
-    drive(expander, end->net, level, (Driver){NO_INDEX, true, false}, place);
   }
-  builder_port(expander->builder, end->name, port);
+  Signal seen = line_buffer(expander, index, expand_net(expander, bit->net, place));
+  add_line(expander, seen, NULL, bit->name);
+  builder_port(expander->builder, bit->name,
+               input == NO_INDEX ? seen : add_pad(expander, bit, input, seen));
 }
 
-static void expand_ports(Expander *expander, const ExpansionPlan *plan) {
+static void expand_ports(Expander *expander, Place anywhere) {
   const Circuit *circuit = expander->circuit;
-  int counts[2] = {0};
+  const Wiring *wiring = expander->plan->wiring;
   for (int index = 0; index < circuit->ports.count; index++) {
     const PortDeclaration *port = &circuit->ports.items[index];
-    for (int bit = port->first_bit; bit < port->first_bit + port_signal_count(port); bit++) {
-      expander->result->port[bit] = counts[circuit->bits.items[bit].is_output]++;
-      expand_port_bit(expander, plan, bit, port->place);
-    }
+    for (int bit = port->first_bit; bit < port->first_bit + port_signal_count(port); bit++)
+      expand_port_bit(expander, bit, port->place);
+  }
+  for (int i = 0; i < wiring->signals->controllers.count; i++) {
+    int net = wiring->signals->controllers.items[i].output;
+    Signal level = add_input(expander, wiring_controller_input(wiring, i),
+                             names_text(circuit->net_names, net));
+    builder_drive(expander->builder, expand_net(expander, net, anywhere), level, anywhere.line);
   }
 }
 
-static Signal expand_input(Expander *expander, const Instance *instance, int pin) {
-  const CellPin *type = &instance->type->pins[pin];
-  if (instance->nets[pin] != NO_NET)
-    return unary(expander, GATE_BUF, net_signal(expander, instance->nets[pin], instance->place));
-  if (expander->plans && instance->type->kind != CELL_BLACK_BOX &&
-      ++expander->open_pins <= OPEN_PINS_SHOWN)
-    runtime_say(expander->runtime, "W20", "%s:%ld: input %s/%s is open; treated as X",
-                instance->place.path, instance->place.line, instance->name, type->name);
-  return unary(expander, GATE_BUF, source(expander, GATE_X));
-}
-
-static Signal cut_open(Expander *expander, const Instance *instance) {
-  const CellType *type = instance->type;
-  const Function taps[TAP_COUNT] = {type->clock, type->clear, type->preset};
-  Signal state = source(expander, GATE_STATE);
-  for (int tap = 0; tap < TAP_COUNT; tap++)
-    LIST_PUSH(expander, expander->taps,
-              taps[tap].count > 0 ? expand_function(expander, taps[tap], state)
-                                  : source(expander, GATE_ZERO));
-  Signal next = expand_function(expander, type->next, state);
-  builder_scan_cell(expander->builder, instance->name, state,
-                    next == NO_SIGNAL ? source(expander, GATE_X) : next);
-  return state;
-}
-
-static Signal overridden(const Expander *expander, const InstancePlan *plan, Signal value,
-                         Signal clear, Signal preset) {
-  if (preset != NO_SIGNAL)
-    value = binary(expander, GATE_OR, value, preset);
-  if (clear != NO_SIGNAL)
-    value = binary(expander, GATE_AND, value, unary(expander, GATE_NOT, clear));
-  if (!plan->may_clash)
-    return value;
-  Signal clash = binary(expander, GATE_AND, clear, preset);
-  return binary(expander, GATE_OR, value,
-                binary(expander, GATE_AND, clash, source(expander, GATE_X)));
-}
-
-/* The cell holds its own state, not its output, so no fault on a pin is seen through the hold. */
-static Signal expand_scan_cell(Expander *expander, const Instance *instance,
-                               const InstancePlan *plan) {
-  const CellType *type = instance->type;
-  Signal loaded = source(expander, GATE_STATE);
-  Signal clear = expand_function(expander, type->clear, loaded);
-  Signal preset = expand_function(expander, type->preset, loaded);
-  Signal state = overridden(expander, plan, loaded, clear, preset);
-  Signal data = plan->captures_x ? NO_SIGNAL : expand_function(expander, type->next, state);
-  if (data == NO_SIGNAL) {
-    data = source(expander, GATE_X);
-  } else if (type->clock.count > 0) {
-    Signal level = expand_function(expander, type->clock, state);
-    Signal other = unary(expander, GATE_NOT, level);
-    Signal taken = binary(expander, GATE_AND, plan->idle_clock ? other : level, data);
-    Signal held = binary(expander, GATE_AND, plan->idle_clock ? level : other, loaded);
-    data = overridden(expander, plan, binary(expander, GATE_OR, taken, held), clear, preset);
-  }
-  builder_scan_cell(expander->builder, instance->name, loaded, data);
-  return plan->outputs_x ? source(expander, GATE_X) : state;
-}
-
-/* Returns what the outputs read as the state; NO_SIGNAL stands for X. */
-static Signal expand_storage(Expander *expander, int index) {
+static Signal expand_input(Expander *expander, int index, int pin, int line) {
   const Instance *instance = &expander->circuit->instances.items[index];
-  const InstancePlan *plan = expander->plans ? &expander->plans[index] : NULL;
-  expander->result->cell[index] = NO_INDEX;
-  if (!cell_stores(instance->type) || (plan && plan->model == STORAGE_UNKNOWN))
-    return NO_SIGNAL;
-  if (plan && plan->model == STORAGE_TRANSPARENT)
-    return expand_function(expander, instance->type->next, NO_SIGNAL);
-  expander->result->cell[index] = expander->cells++;
-  return plan ? expand_scan_cell(expander, instance, plan) : cut_open(expander, instance);
+  if (instance->nets[pin] != NO_NET)
+    return line_buffer(expander, line, expand_net(expander, instance->nets[pin], instance->place));
+  Pull pull = instance->type->pins[pin].pull;
+  if (pull == PULL_DOWN || pull == PULL_UP)
+    return line_buffer(expander, line,
+                       expand_source(expander, pull == PULL_UP ? GATE_ONE : GATE_ZERO));
+  if (expander->plan->instances && instance->type->kind != CELL_BLACK_BOX &&
+      index < expander->plan->plan->first_piece && ++expander->open_pins <= OPEN_PINS_SHOWN)
+    runtime_say(expander->runtime, "W20", "%s:%ld: input %s/%s is open; treated as X",
+                instance->place.path, instance->place.line, instance->name,
+                instance->type->pins[pin].name);
+  return line_buffer(expander, line, expand_source(expander, GATE_X));
+}
+
+static bool is_read_back(const CellType *type, int pin) {
+  for (const CellPin *other = type->pins; other < type->pins + type->pin_count; other++)
+    for (int term = 0; term < other->function.count; term++)
+      if (other->function.terms[term].kind == TERM_PIN &&
+          other->function.terms[term].operand == pin)
+        return true;
+  return false;
+}
+
+/* Fills in `pins`. A pad cell's receiver reads the net of its three-state output. */
+static void expand_inputs(Expander *expander, int index) {
+  const Instance *instance = &expander->circuit->instances.items[index];
+  const CellType *type = instance->type;
+  expander->pins.count = 0;
+  for (int pin = 0, line = expander->lines; pin < type->pin_count; pin++) {
+    Signal signal = NO_SIGNAL;
+    if (type->pins[pin].direction == PIN_INPUT)
+      signal = expand_input(expander, index, pin, line);
+    else if (type->pins[pin].three_state && instance->nets[pin] != NO_NET &&
+             is_read_back(type, pin))
+      signal = expand_unary(expander, GATE_BUF,
+                            expand_net(expander, instance->nets[pin], instance->place));
+    if (type->pins[pin].direction == PIN_INPUT && cell_has_pieces(type))
+      builder_drive(expander->builder,
+                    expand_net(expander, shell_inner_net(instance, pin), instance->place), signal,
+                    instance->place.line);
+    LIST_PUSH(expander, expander->pins, signal);
+    line += type->pins[pin].direction != PIN_POWER;
+  }
 }
 
 static Signal expand_output(Expander *expander, int index, int pin, Signal state) {
   const Instance *instance = &expander->circuit->instances.items[index];
   const CellPin *type = &instance->type->pins[pin];
-  bool unknown = pin_is_unknown(instance->type, type);
-  Signal output =
-      unary(expander, GATE_BUF,
-            unknown ? source(expander, GATE_X) : expand_function(expander, type->function, state));
+  const Wiring *wiring = expander->plan->wiring;
+  bool unknown = wiring_pin_is_unknown(wiring, instance->type, type);
+  Signal value = cell_has_pieces(instance->type)
+                     ? expand_net(expander, shell_inner_net(instance, pin), instance->place)
+                 : unknown || pin_only_pulls(type)
+                     ? expand_source(expander, GATE_X)
+                     : expand_function(expander, type->function, state);
+  Signal output = line_buffer(expander, expander->lines, value);
   int net = instance->nets[pin];
-  if (net != NO_NET) {
-    expander->result->unknown_nets += unknown && !expander->drivers[net].exists;
-    bool shares = type->three_state || instance->type->kind == CELL_BLACK_BOX;
-    drive(expander, net, output, (Driver){index, true, shares}, instance->place);
-  }
+  if (net == NO_NET || pin_only_pulls(type))
+    return output;
+  expander->result->unknown_nets += unknown && wiring_driver(wiring, net, 0).instance == index;
+  Signal enable = unknown ? NO_SIGNAL : expand_function(expander, type->enable, state);
+  drive(expander, (Contribution){net, output, enable, NO_INDEX}, instance->place);
   return output;
 }
 
 static void expand_instance(Expander *expander, int index) {
   const Instance *instance = &expander->circuit->instances.items[index];
   const CellType *type = instance->type;
-  expander->pins.count = 0;
-  for (int pin = 0; pin < type->pin_count; pin++)
-    LIST_PUSH(expander, expander->pins,
-              type->pins[pin].direction == PIN_INPUT ? expand_input(expander, instance, pin)
-                                                     : NO_SIGNAL);
+  expand_inputs(expander, index);
   Signal state = expand_storage(expander, index);
   for (int pin = 0; pin < type->pin_count; pin++)
     if (type->pins[pin].direction != PIN_POWER)
@@ -246,7 +216,7 @@ static void expect_names(Expander *expander, const Instance *instance) {
     if (type->direction == PIN_OUTPUT && instance->nets[pin] != NO_NET)
       builder_expect_net(expander->builder,
                          names_text(expander->circuit->net_names, instance->nets[pin]));
-    if (type->direction != PIN_POWER && expander->plans)
+    if (type->direction != PIN_POWER && expander->plan->instances)
       builder_expect_line(expander->builder, pin_name(expander, instance->name, type->name));
   }
 }
@@ -258,28 +228,48 @@ static Place first_place(const Circuit *circuit) {
                                       : (Place){circuit->name, 1};
 }
 
-Expansion *expand_circuit(void *owner, Runtime *runtime, const Circuit *circuit,
-                          const ExpansionPlan *plan) {
+static Expansion *expansion_create(void *owner, const ExpansionPlan *plan) {
+  const Circuit *circuit = plan->plan->circuit;
   Expansion *result = MEM_NEW(owner, Expansion);
-  result->port = MEM_ARRAY(result, int, circuit->bits.count);
-  result->cell = MEM_ARRAY(result, int, circuit->instances.count);
-  result->first_line = MEM_ARRAY(result, int, circuit->instances.count + 1);
-  Expander *expander = MEM_NEW(result, Expander);
-  *expander = (Expander){.runtime = runtime,
-                         .circuit = circuit,
-                         .plans = plan ? plan->instances : NULL,
-                         .builder = builder_create(expander, runtime, first_place(circuit).path),
-                         .result = result,
-                         .drivers = MEM_ARRAY(expander, Driver, circuit->ties.count),
-                         .signals = MEM_ARRAY(expander, Signal, circuit->ties.count)};
+  int non_scan = 0;
+  for (int index = 0; plan->instances && index < circuit->instances.count; index++)
+    non_scan += plan->instances[index].model == STORAGE_NON_SCAN;
+  *result = (Expansion){.cell = MEM_ARRAY(result, int, circuit->instances.count),
+                        .first_line = MEM_ARRAY(result, int, circuit->instances.count + 1),
+                        .chip_drives = MEM_ARRAY(result, int, plan->wiring->input_count),
+                        .cuts = MEM_NEW(result, LoopCuts),
+                        .names = mem_scope(result),
+                        .non_scan.items = MEM_ARRAY(result, NonScanCell, non_scan)};
+  return result;
+}
+
+static void expand_ties(Expander *expander, Place anywhere) {
+  const Circuit *circuit = expander->circuit;
   for (int net = 0; net < circuit->ties.count; net++)
     expander->signals[net] = NO_SIGNAL;
-  builder_use_own_lines(expander->builder, plan == NULL);
-  for (int net = 0; net < circuit->ties.count; net++)
-    if (circuit->ties.items[net] != LOGIC_X)
-      drive(expander, net, source(expander, circuit->ties.items[net] ? GATE_ONE : GATE_ZERO),
-            (Driver){NO_INDEX, true, false}, first_place(circuit));
-  expand_ports(expander, plan);
+  for (int net = 0; net < circuit->ties.count; net++) {
+    if (circuit->ties.items[net] == LOGIC_X)
+      continue;
+    Signal level = expand_source(expander, circuit->ties.items[net] ? GATE_ONE : GATE_ZERO);
+    drive(expander, (Contribution){net, level, NO_SIGNAL, NO_INDEX}, anywhere);
+  }
+}
+
+Expansion *expand_circuit(void *owner, Runtime *runtime, const ExpansionPlan *plan) {
+  const Circuit *circuit = plan->plan->circuit;
+  Place anywhere = first_place(circuit);
+  Expansion *result = expansion_create(owner, plan);
+  Expander *expander = MEM_NEW(result, Expander);
+  *expander = (Expander){.runtime = runtime,
+                         .plan = plan,
+                         .circuit = circuit,
+                         .builder = builder_create(expander, runtime, anywhere.path),
+                         .result = result,
+                         .signals = MEM_ARRAY(expander, Signal, circuit->ties.count)};
+  builder_use_own_lines(expander->builder, !plan->instances);
+  builder_cut_loops(expander->builder, plan->test_modes, result->cuts);
+  expand_ties(expander, anywhere);
+  expand_ports(expander, anywhere);
   for (int index = 0; index < circuit->instances.count; index++) {
     runtime_poll(runtime);
     if (index + INSTANCES_AHEAD < circuit->instances.count)
@@ -288,11 +278,14 @@ Expansion *expand_circuit(void *owner, Runtime *runtime, const Circuit *circuit,
     expand_instance(expander, index);
   }
   result->first_line[circuit->instances.count] = expander->lines;
+  expand_buses(expander, anywhere);
   for (int tap = 0; tap < expander->taps.count; tap++)
-    builder_port(expander->builder, "", unary(expander, GATE_BUF, expander->taps.items[tap]));
+    builder_port(expander->builder, "",
+                 expand_unary(expander, GATE_BUF, expander->taps.items[tap]));
   if (expander->open_pins > OPEN_PINS_SHOWN)
     runtime_say(runtime, "W21", "%d inputs in all are open", expander->open_pins);
   result->netlist = builder_finish(result, expander->builder, circuit->name);
+  mem_move(result->names, result->netlist);
   mem_free(expander);
   return result;
 }

@@ -5,6 +5,7 @@
 #include "lcpsh/base/order.h"
 #include "lcpsh/design/built_in.h"
 #include "scan_links.h"
+#include "wiring.h"
 
 #include <assert.h>
 
@@ -27,14 +28,19 @@ typedef struct {
   ScanInsertion result;
   Names *port_names;
   uint8_t *levels;  /* for each net of the original */
+  int own_nets;     /* how many that has */
   int clock;        /* the net for flip-flops that had no clock, once there is one */
   GateKit *kits[2]; /* for library cells, and for built-in ones */
   LIST(Method) methods;
+  const Wiring *wiring;
+  Instance *pieces;      /* for each of the plan's */
+  bool *scans_itself;    /* for each instance: a bank whose scan enable is now ours */
   const ScanLink *links; /* NULL unless the design has chains already */
 } Inserter;
 
 static void find_levels(Inserter *inserter) {
   const Circuit *circuit = inserter->circuit;
+  inserter->own_nets = circuit->ties.count;
   uint8_t *levels = inserter->levels = MEM_ARRAY(inserter, uint8_t, circuit->ties.count);
   for (int net = 0; net < circuit->ties.count; net++)
     levels[net] = circuit->ties.items[net] == LOGIC_X ? UNDRIVEN : circuit->ties.items[net];
@@ -55,21 +61,67 @@ static void find_levels(Inserter *inserter) {
 }
 
 static int level_of(const Inserter *inserter, int net) {
-  return net == NO_NET ? UNDRIVEN : inserter->levels[net];
+  return net == NO_NET ? UNDRIVEN : net < inserter->own_nets ? inserter->levels[net] : LOGIC_X;
 }
 
 static int add_port(Inserter *inserter, const char *stem, int number, int output_net) {
   return test_port_add(inserter->circuit, inserter->port_names, stem, number, output_net);
 }
 
-/* Adding an instance moves them all, so pointers to them are not kept. Their nets stay. */
+/* `index` is in the plan's circuit. Adding an instance moves them all, so pointers to them are not
+ * kept. Their nets stay. */
 static Instance *instance_at(const Inserter *inserter, int index) {
-  return &inserter->circuit->instances.items[index];
+  int first_piece = inserter->plan->first_piece;
+  return index < first_piece ? &inserter->circuit->instances.items[index]
+                             : &inserter->pieces[index - first_piece];
+}
+
+/* The bank's pin that a pin of one of its bits is, or -1. */
+static int bank_pin(const Inserter *inserter, int index, int pin) {
+  const Piece *piece = &inserter->plan->pieces[index - inserter->plan->first_piece];
+  const CellType *bank = instance_at(inserter, piece->whole)->type;
+  int join = bank->parts.items[piece->part].joins[pin];
+  bool is_own =
+      join >= 0 && join < bank->pin_count &&
+      bank->pins[join].direction == bank->parts.items[piece->part].type->pins[pin].direction;
+  return is_own ? join : -1;
+}
+
+/* A bit of a bank is worked on as an instance with the bank's nets, which it then hands back. */
+static void exchange_nets(const Inserter *inserter, int index, bool back) {
+  if (index < inserter->plan->first_piece)
+    return;
+  const Instance *piece = instance_at(inserter, index);
+  int *outer = instance_at(inserter, scan_plan_whole(inserter->plan, index))->nets;
+  for (int pin = 0; pin < piece->type->pin_count; pin++) {
+    int own = bank_pin(inserter, index, pin);
+    if (back && own < 0 && piece->nets[pin] != NO_NET)
+      fail(
+          ERROR_STATE, "E463",
+          "cannot insert scan at \"%s\": its pin %s is inside the cell; use single-bit cells there",
+          piece->name, piece->type->pins[pin].name);
+    if (back && own >= 0)
+      outer[own] = piece->nets[pin];
+    else
+      piece->nets[pin] = own < 0 ? NO_NET : outer[own];
+  }
+}
+
+/* Does the cell shift from the bit before it, inside their bank? */
+static bool is_chained_inside(const ScanPlan *plan, int index) {
+  if (index < plan->first_piece)
+    return false;
+  const Piece *piece = &plan->pieces[index - plan->first_piece];
+  const CellType *bank = plan->circuit->instances.items[piece->whole].type;
+  const CellPart *part = &bank->parts.items[piece->part];
+  int pin = cell_pin_with_use(part->type, USE_SCAN_IN);
+  return pin >= 0 && (part->joins[pin] >= bank->pin_count ||
+                      bank->pins[part->joins[pin]].direction == PIN_OUTPUT);
 }
 
 static GateKit *kit_near(const Inserter *inserter, int index) {
   GateKit *kit = inserter->kits[instance_at(inserter, index)->type->built_in];
-  gate_kit_work_near(kit, index);
+  gate_kit_work_near(kit, scan_plan_whole(inserter->plan, index));
   return kit;
 }
 
@@ -165,13 +217,18 @@ static void add_multiplexer(Inserter *inserter, int index, Forcing forcing, int 
   *data = gate_kit_select(kit, *data == NO_NET ? gate_kit_net(kit, "_open") : *data, scan_in);
 }
 
+/* A bank cannot be replaced bit by bit. Its bits share a scan enable, so they use it all or none.
+ */
 static void make_shift(Inserter *inserter, int index, int scan_in) {
   if (instance_at(inserter, index)->type->clock.count == 0)
     give_clock(inserter, index);
   Method method = method_for(inserter, instance_at(inserter, index));
-  if (method.is_scan_type && scan_pins_are_free(inserter, instance_at(inserter, index))) {
-    connect_scan_pins(inserter, index, scan_in);
-  } else if (method.replacement.type) {
+  int whole = scan_plan_whole(inserter->plan, index);
+  if (method.is_scan_type && (inserter->scans_itself[whole] ||
+                              scan_pins_are_free(inserter, instance_at(inserter, index)))) {
+    inserter->scans_itself[whole] = true;
+    connect_scan_pins(inserter, index, is_chained_inside(inserter->plan, index) ? NO_NET : scan_in);
+  } else if (method.replacement.type && whole == index) {
     change_type(inserter, index, &method.replacement);
     connect_scan_pins(inserter, index, scan_in);
     inserter->result.replaced++;
@@ -183,6 +240,7 @@ static void make_shift(Inserter *inserter, int index, int scan_in) {
 
 /* Returns the net on which the flip-flop passes the chain on. */
 static int stitch(Inserter *inserter, int index, int scan_in) {
+  exchange_nets(inserter, index, false);
   if (inserter->links && inserter->links[index].instance >= 0)
     instance_at(inserter, inserter->links[index].instance)->nets[inserter->links[index].pin] =
         scan_in;
@@ -194,6 +252,7 @@ static int stitch(Inserter *inserter, int index, int scan_in) {
     refuse(instance, "no output shows its state");
   if (instance->nets[output] == NO_NET)
     instance->nets[output] = gate_kit_net(kit_near(inserter, index), "_scan_out");
+  exchange_nets(inserter, index, true);
   return instance->nets[output];
 }
 
@@ -206,6 +265,7 @@ static int lock_up(Inserter *inserter, int index, int next, int net) {
   if (plans[holder].trailing != plans[index].trailing || plans[holder].clock < 0 ||
       plans[index].clock == plans[next].clock)
     return net;
+  exchange_nets(inserter, holder, false);
   const Instance *instance = instance_at(inserter, holder);
   ClockPin clock = cell_clock_pin(instance->type, plans[holder].idle_clock);
   if (clock.pin < 0)
@@ -229,11 +289,45 @@ static int build_chain(Inserter *inserter, int net, int *cells, int count, int64
   return net;
 }
 
-static const PortBit *input_bit(const Circuit *circuit, int input) {
-  const PortBit *bit = circuit->bits.items;
-  while (bit->is_output || input-- > 0)
+static const PortBit *input_bit(const Inserter *inserter, int input) {
+  int bit = 0;
+  while (inserter->wiring->ports[bit].input != input)
     bit++;
-  return bit;
+  return &inserter->circuit->bits.items[bit];
+}
+
+/* Shift passes any state through the enables. So all the drivers of a bus are then off but the
+ * first, which keeps it from floating; that too, if it has a pull or is a pad. */
+static void guard_bus(Inserter *inserter, int net, bool may_float) {
+  const Wiring *wiring = inserter->wiring;
+  for (int i = 0; i < wiring_driver_count(wiring, net); i++) {
+    PinOf driver = wiring_driver(wiring, net, i);
+    may_float |= !instance_at(inserter, driver.instance)->type->pins[driver.pin].three_state;
+  }
+  for (int i = 0; i < wiring_driver_count(wiring, net); i++) {
+    PinOf driver = wiring_driver(wiring, net, i);
+    const Instance *instance = instance_at(inserter, driver.instance);
+    const CellPin *pin = &instance->type->pins[driver.pin];
+    if (!pin->three_state)
+      continue;
+    Forcing forcing = {0};
+    if (cell_fits_rows(instance->type))
+      forcing = forcing_of_enable(pin, i == 0 && !may_float);
+    if (!forcing.found)
+      refuse(instance, "no levels on its pins switch this driver of a bus");
+    force_pins(inserter, driver.instance, forcing);
+  }
+  inserter->result.guarded_buses++;
+}
+
+static void guard_buses(Inserter *inserter) {
+  const Wiring *wiring = inserter->wiring;
+  bool *on_port = MEM_ARRAY(inserter, bool, inserter->own_nets);
+  for (int bit = 0; bit < wiring->circuit->bits.count; bit++)
+    on_port[wiring->circuit->bits.items[bit].net] |= wiring->ports[bit].input != NO_INDEX;
+  for (int net = 0; net < inserter->own_nets; net++)
+    if (wiring->kind[net] == NET_BUS && wiring_driver_count(wiring, net) > 1)
+      guard_bus(inserter, net, on_port[net] || wiring->pull[net] != PULL_NONE);
 }
 
 /* Takes the design's own, if it has chains. */
@@ -246,7 +340,7 @@ static void add_scan_enable(Inserter *inserter) {
     int input = 0;
     while (netlist->inputs[input].role != ROLE_SCAN_ENABLE)
       input++;
-    enable = input_bit(circuit, input)->net;
+    enable = input_bit(inserter, input)->net;
     level = netlist->inputs[input].shift_value;
   } else {
     enable = add_port(inserter, "test_se", -1, NO_NET);
@@ -264,7 +358,7 @@ static int add_shared_scan_in(Inserter *inserter) {
   const Circuit *circuit = inserter->circuit;
   if (!netlist->scan)
     add_port(inserter, "test_si", -1, NO_NET);
-  const PortBit *bit = netlist->scan ? input_bit(circuit, netlist->scan->ports[0].scan_in)
+  const PortBit *bit = netlist->scan ? input_bit(inserter, netlist->scan->ports[0].scan_in)
                                      : &circuit->bits.items[circuit->bits.count - 1];
   inserter->result.scan_in = bit->name;
   return bit->net;
@@ -272,7 +366,7 @@ static int add_shared_scan_in(Inserter *inserter) {
 
 static void build_chains(Inserter *inserter, const Chains *chains, bool shared) {
   const ScanPlan *plan = inserter->plan;
-  int instances = inserter->circuit->instances.count;
+  int instances = plan->circuit->instances.count;
   int64_t *key = MEM_ARRAY(inserter, int64_t, instances);
   int scan_in = shared ? add_shared_scan_in(inserter) : NO_NET;
   for (int chain = 0; chain < chains->count; chain++) {
@@ -282,13 +376,20 @@ static void build_chains(Inserter *inserter, const Chains *chains, bool shared) 
     if (!shared)
       add_port(inserter, "test_so", chain, end);
   }
-  for (int index = 0; !plan->netlist->scan && index < instances; index++)
-    if (plan->instances[index].opens_clock != LOGIC_X)
-      open_clock_gate(inserter, index, plan->instances[index].opens_clock == LOGIC_1);
+  for (int index = 0; !plan->netlist->scan && index < instances; index++) {
+    if (plan->instances[index].opens_clock == LOGIC_X)
+      continue;
+    exchange_nets(inserter, index, false);
+    open_clock_gate(inserter, index, plan->instances[index].opens_clock == LOGIC_1);
+    exchange_nets(inserter, index, true);
+  }
+  if (!plan->netlist->scan)
+    guard_buses(inserter);
 }
 
 /* For each scan cell, its instance. */
-static int *scan_instances(void *owner, const Circuit *circuit, const ScanPlan *plan) {
+static int *scan_instances(void *owner, const ScanPlan *plan) {
+  const Circuit *circuit = plan->circuit;
   int *instances = MEM_ARRAY(owner, int, plan->netlist->cell_count);
   for (int index = 0, cell = 0; index < circuit->instances.count; index++)
     if (plan->instances[index].model == STORAGE_SCAN)
@@ -307,14 +408,21 @@ ScanInsertion scan_restitch(void *owner, Runtime *runtime, const Circuit *circui
                          copy,
                          {copy, .order = MEM_ARRAY(copy, int, plan->netlist->cell_count),
                           .ends = MEM_ARRAY(copy, int, chains->count),
-                          .lead_ins = MEM_ARRAY(copy, int, circuit->instances.count)},
+                          .lead_ins = MEM_ARRAY(copy, int, plan->circuit->instances.count)},
                          test_port_names(inserter, circuit),
-                         .clock = NO_NET};
-  const int *instances = scan_instances(inserter, circuit, plan);
+                         .clock = NO_NET,
+                         .wiring = wiring_create(inserter, plan->circuit, plan->signals),
+                         .scans_itself = MEM_ARRAY(inserter, bool, plan->first_piece)};
+  int pieces = plan->circuit->instances.count - plan->first_piece;
+  inserter->pieces = mem_copy(inserter, plan->circuit->instances.items + plan->first_piece, pieces,
+                              sizeof(Instance));
+  for (Instance *piece = inserter->pieces; piece < inserter->pieces + pieces; piece++)
+    piece->nets = MEM_ARRAY(inserter, int, piece->type->pin_count);
+  const int *instances = scan_instances(inserter, plan);
   for (int at = 0; at < plan->netlist->cell_count; at++)
     inserter->result.order[at] = instances[chains->cells[at]];
   if (plan->netlist->scan)
-    inserter->links = scan_links_find(inserter, runtime, circuit, plan);
+    inserter->links = scan_links_find(inserter, runtime, plan);
   find_levels(inserter);
   add_scan_enable(inserter);
   build_chains(inserter, chains, shared);
@@ -328,11 +436,19 @@ ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
   int count = plan->netlist->cell_count;
   assert(chain_count >= 1 && chain_count <= count);
   Chains *chains = chains_balanced(owner, count, chain_count);
-  const int *instances = scan_instances(chains, circuit, plan);
+  const int *instances = scan_instances(chains, plan);
   int64_t *clock = MEM_ARRAY(chains, int64_t, count);
   for (int cell = 0; cell < count; cell++)
     clock[cell] = plan->instances[instances[cell]].clock;
   order_by_key(chains, chains->cells, count, clock);
+  for (int chain = chain_count - 1; chain > 0; chain--) {
+    int *start = &chains->start[chain];
+    *start = min_int(*start, start[1] - 1);
+    while (*start > 0 && is_chained_inside(plan, instances[chains->cells[*start]]))
+      --*start;
+    if (*start < chain)
+      fail(ERROR_USAGE, "E464", "multi-bit cells keep their bits in one chain, so -n must be less");
+  }
   ScanInsertion result = scan_restitch(owner, runtime, circuit, plan, library, chains, false);
   mem_free(chains);
   return result;

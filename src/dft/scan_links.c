@@ -28,14 +28,18 @@ static int shifted_from(const Probe *shift, int gate) {
   return NO_INDEX;
 }
 
-ScanLink *scan_links_find(void *owner, Runtime *runtime, const Circuit *circuit,
-                          const ScanPlan *plan) {
-  ScanLink *links = MEM_ARRAY(owner, ScanLink, circuit->instances.count);
-  ScanTrace *trace = scan_trace_create(links, runtime, circuit, NULL);
+ScanLink *scan_links_find(void *owner, Runtime *runtime, const ScanPlan *plan) {
+  ScanLink *links = MEM_ARRAY(owner, ScanLink, plan->circuit->instances.count);
+  ScanPlan *copy = mem_copy(links, plan, 1, sizeof *plan);
+  ScanTrace *trace = scan_trace_create(copy, runtime, copy,
+                                       wiring_create(copy, plan->circuit, plan->signals), NULL);
   for (int input = 0; input < trace->logic->input_count; input++) {
     trace->inputs[input].role = plan->netlist->inputs[input].role;
     trace->inputs[input].shift_value = plan->netlist->inputs[input].shift_value;
   }
+  for (int cell = 0; cell < trace->logic->cell_count; cell++)
+    if (scan_trace_plan(trace, cell)->model == STORAGE_CONSTANT)
+      trace->constant[cell] = scan_trace_plan(trace, cell)->value;
   const ScanLink *pins = pins_of_gates(trace);
   const Probe *shift = scan_trace_view(trace, trace, VIEW_IDLE | VIEW_SHIFT);
   const Probe *capture = scan_trace_view(trace, trace, VIEW_IDLE | VIEW_AT_SPEED);
@@ -51,6 +55,6 @@ ScanLink *scan_links_find(void *owner, Runtime *runtime, const Circuit *circuit,
         *link = pins[gate];
     }
   }
-  mem_free(trace);
+  mem_free(copy);
   return links;
 }

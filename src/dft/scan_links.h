@@ -12,7 +12,6 @@ typedef struct {
 
 /* For each instance that is a scan cell: the nearest pin from which it shifts, and which matters
  * only while scan enable is on. That is its own scan input, or one of its multiplexer. */
-ScanLink *scan_links_find(void *owner, Runtime *runtime, const Circuit *circuit,
-                          const ScanPlan *plan);
+ScanLink *scan_links_find(void *owner, Runtime *runtime, const ScanPlan *plan);
 
 #endif

@@ -1,19 +1,20 @@
 #include "scan_trace.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 /* Of tying up an input that is not named like a test signal. */
 enum { ORDINARY_PRICE = 4 };
 
-ScanTrace *scan_trace_create(void *owner, Runtime *runtime, const Circuit *circuit,
-                             ScanPlan *plan) {
+ScanTrace *scan_trace_create(void *owner, Runtime *runtime, ScanPlan *plan, const Wiring *wiring,
+                             const uint8_t *test_modes) {
   ScanTrace *trace = MEM_NEW(owner, ScanTrace);
-  const Expansion *expansion = expand_circuit(trace, runtime, circuit, NULL);
+  const Circuit *circuit = plan->circuit;
+  const Expansion *expansion =
+      expand_circuit(trace, runtime, &(ExpansionPlan){plan, wiring, .test_modes = test_modes});
   const Netlist *logic = expansion->netlist;
   *trace = (ScanTrace){.runtime = runtime,
                        .circuit = circuit,
+                       .wiring = wiring,
                        .expansion = expansion,
                        .logic = logic,
                        .inputs = logic->inputs,
@@ -23,7 +24,10 @@ ScanTrace *scan_trace_create(void *owner, Runtime *runtime, const Circuit *circu
                        .instance = MEM_ARRAY(trace, int, logic->cell_count),
                        .source = MEM_ARRAY(trace, int, logic->gate_count),
                        .through = MEM_ARRAY(trace, int, logic->gate_count),
+                       .constant = MEM_ARRAY(trace, uint8_t, logic->cell_count),
+                       .basic_rules = wiring->basic_rules,
                        .plan = plan};
+  memset(trace->constant, LOGIC_X, (size_t)logic->cell_count);
   for (int gate = 0; gate < logic->gate_count; gate++)
     trace->source[gate] = trace->through[gate] = NO_INDEX;
   for (int input = 0; input < logic->input_count; input++)
@@ -38,7 +42,7 @@ ScanTrace *scan_trace_create(void *owner, Runtime *runtime, const Circuit *circu
   return trace;
 }
 
-static uint8_t level_in_view(const Port *input, int view) {
+uint8_t scan_trace_level(const Port *input, int view) {
   uint8_t level = input->shift_value;
   switch (input->role) {
   case ROLE_CLOCK:
@@ -58,7 +62,9 @@ Probe *scan_trace_view(void *owner, const ScanTrace *trace, int view) {
   runtime_poll(trace->runtime);
   Probe *probe = probe_create(owner, trace->logic, trace->through);
   for (int input = 0; input < trace->logic->input_count; input++)
-    probe->value[trace->inputs[input].gate] = level_in_view(&trace->inputs[input], view);
+    probe->value[trace->inputs[input].gate] = scan_trace_level(&trace->inputs[input], view);
+  for (int cell = 0; cell < trace->logic->cell_count; cell++)
+    probe->value[trace->logic->cells[cell].state] = trace->constant[cell];
   probe_evaluate(probe);
   return probe;
 }
@@ -81,7 +87,7 @@ bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_l
     int source = trace->source[gate];
     if (logic->kind[gate] == GATE_INPUT)
       restless[gate] =
-          trace->inputs[source].role == ROLE_DATA || trace->inputs[source].role == ROLE_SCAN_IN;
+          trace->inputs[source].role == ROLE_DATA || trace->inputs[source].role >= ROLE_SCAN_IN;
     else if (logic->kind[gate] == GATE_STATE) /* a latch that never closes shuts nothing out */
       restless[gate] = probe->value[gate] == LOGIC_X &&
                        (trace->through[gate] == NO_INDEX ||
@@ -166,16 +172,4 @@ bool scan_trace_named_for_test(const Port *port) {
     if (strcasecmp(port->name, words[i]) == 0)
       return true;
   return strcasestr(port->name, "scan") || strcasestr(port->name, "test");
-}
-
-void scan_trace_report(const ScanTrace *trace, ViolationKind kind, const char *name,
-                       const char *format, ...) {
-  char cause[ERROR_MESSAGE_SIZE];
-  va_list arguments;
-  va_start(arguments, format);
-  (void)vsnprintf(cause, sizeof cause, format, arguments);
-  va_end(arguments);
-  ScanPlan *plan = trace->plan;
-  LIST_PUSH(plan, plan->violations,
-            (Violation){kind, mem_string(plan, name), mem_string(plan, cause)});
 }

@@ -30,18 +30,20 @@ typedef struct {
 } TracedChains;
 
 typedef struct {
-  const Runtime *runtime;
-  const Circuit *circuit;
+  Runtime *runtime;
+  const Circuit *circuit; /* the plan's */
+  const Wiring *wiring;
   const Expansion *expansion;
   const Netlist *logic;
   Port *inputs; /* the logic's own, whose roles the steps fill in */
   Port *outputs;
-  int output_count; /* without the taps */
-  bool *declared;   /* for each input: the user has given its role */
-  int *instance;    /* for each cell */
-  int *source;      /* for each gate: which input or cell it is, or NO_INDEX */
-  int *through;     /* as in Probe */
-  bool basic_rules; /* as in DftSignals */
+  int output_count;  /* without the taps */
+  bool *declared;    /* for each input: the user has given its role */
+  int *instance;     /* for each cell */
+  int *source;       /* for each gate: which input or cell it is, or NO_INDEX */
+  int *through;      /* as in Probe */
+  uint8_t *constant; /* for each cell: the value that the set-up leaves for good, or LOGIC_X */
+  bool basic_rules;  /* as in DftSignals */
   ScanPlan *plan;
 } ScanTrace;
 
@@ -53,8 +55,24 @@ static inline InstancePlan *scan_trace_plan(const ScanTrace *trace, int cell) {
   return &trace->plan->instances[trace->instance[cell]];
 }
 
+/* This and the next leave out the cells that are constant. */
 static inline bool scan_trace_is_flip_flop(const ScanTrace *trace, int cell) {
-  return scan_trace_instance(trace, cell)->type->kind == CELL_FLIP_FLOP;
+  return scan_trace_instance(trace, cell)->type->kind == CELL_FLIP_FLOP &&
+         trace->constant[cell] == LOGIC_X;
+}
+
+static inline bool scan_trace_is_latch(const ScanTrace *trace, int cell) {
+  return scan_trace_instance(trace, cell)->type->kind == CELL_LATCH &&
+         trace->constant[cell] == LOGIC_X;
+}
+
+/* The user's instance that the cell is, or is a piece of. */
+static inline const Instance *scan_trace_whole(const ScanTrace *trace, int cell) {
+  return &trace->circuit->instances.items[scan_plan_whole(trace->plan, trace->instance[cell])];
+}
+
+static inline bool scan_trace_in_memory(const ScanTrace *trace, int cell) {
+  return scan_trace_whole(trace, cell)->type->kind == CELL_MEMORY;
 }
 
 static inline bool scan_trace_has_clock(const ScanTrace *trace, int cell) {
@@ -72,7 +90,12 @@ static inline bool scan_trace_undecided(const ScanTrace *trace, int input) {
 
 /* scan_trace.c */
 
-ScanTrace *scan_trace_create(void *owner, Runtime *runtime, const Circuit *circuit, ScanPlan *plan);
+/* `test_modes` is as in ExpansionPlan. */
+ScanTrace *scan_trace_create(void *owner, Runtime *runtime, ScanPlan *plan, const Wiring *wiring,
+                             const uint8_t *test_modes);
+
+/* An input's level under some VIEW_ flags. */
+uint8_t scan_trace_level(const Port *input, int view);
 
 /* The logic evaluated under some VIEW_ flags. */
 Probe *scan_trace_view(void *owner, const ScanTrace *trace, int view);
@@ -99,8 +122,62 @@ void scan_trace_claim_inputs(const ScanTrace *trace, Steering *steering, int gat
 /* Is the port named like a test signal? It only breaks ties. */
 bool scan_trace_named_for_test(const Port *port);
 
-void scan_trace_report(const ScanTrace *trace, ViolationKind kind, const char *name,
-                       const char *format, ...) PRINTF_LIKE(4, 5);
+/* violations.c */
+
+/* The violation is its own root. The result lasts until the next call. */
+Violation *scan_trace_report(const ScanTrace *trace, ViolationKind kind, const char *name,
+                             const char *format, ...) PRINTF_LIKE(4, 5);
+
+/* Finds the gates and ports behind violations. */
+typedef struct Blame Blame;
+Blame *blame_create(void *owner, const ScanTrace *trace);
+
+/* Gives a violation the root and the cure of a cell's clock, or of its set or reset. */
+void blame_clock(Blame *blame, Violation *violation, int cell);
+void blame_reset(Blame *blame, Violation *violation, int cell);
+
+/* Reports the cells that are not modelled, the loops that stay closed, and shorted drivers. */
+void violations_of_wiring(const ScanTrace *trace, const LoopCuts *cuts);
+
+/* scan_plan.c. Traces from the start, with the declared signals and `trace->constant`. An input
+ * with a level in `held`, which may be NULL, is a test mode. Returns the chains, or NULL if there
+ * is no scan. */
+TracedChains *scan_trace_run(ScanTrace *trace, const uint8_t *held);
+
+/* For each input: its level if it is a test mode, and otherwise LOGIC_X. */
+uint8_t *scan_trace_test_modes(void *owner, const ScanTrace *trace);
+
+/* known_state.c */
+
+/* As scan_trace_run(), and then again with what the set-up sequence leaves, if that is of any use.
+ */
+TracedChains *known_state_trace(ScanTrace *trace);
+
+/* Finds what non-scan cells hold after a load. Returns `upsets`, as in Line, for each gate; NULL if
+ * no cell has a known value. */
+uint8_t *known_state_load(void *owner, const ScanTrace *trace, const TracedChains *traced);
+
+/* compile.c. The netlist, under the models that the cells have been given. The nets from
+ * `user_nets` on are those of pieces. */
+Netlist *scan_trace_compile(ScanTrace *trace, const TracedChains *traced, int user_nets);
+
+/* compile_clocks.c */
+
+typedef struct {
+  const ScanTrace *trace;
+  const TracedChains *traced; /* NULL without scan */
+  const bool *clocked;        /* for each gate of the tracing's logic */
+  const bool *as_data;        /* likewise: it takes a clock, but only at its idle level */
+  const Expansion *expansion; /* under the plan */
+  Netlist *netlist;
+} Compilation;
+
+/* Fills in `as_data`, and returns the expansion's `line_levels`. */
+const uint8_t *compile_clocks_as_data(void *owner, Compilation *compilation);
+
+/* Describes the cells' clocks and the controllers, and marks the gates on scan cells' clock paths.
+ */
+void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path);
 
 /* signals.c. Gives the inputs their roles, and opens the latches that are transparent. Returns
  * whether there is a scan enable. */

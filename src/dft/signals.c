@@ -29,7 +29,7 @@ static void rest_for_clock_gates(void *scratch, ScanTrace *trace, const Probe *p
   int *open_high = MEM_ARRAY(scratch, int, logic->input_count);
   for (int cell = 0; cell < logic->cell_count; cell++) {
     Path path = probe_trace(probe, scan_trace_tap(trace, cell, TAP_CLOCK), NULL);
-    if (!scan_trace_is_flip_flop(trace, cell) && feeds_clock[logic->cells[cell].state] &&
+    if (scan_trace_is_latch(trace, cell) && feeds_clock[logic->cells[cell].state] &&
         logic->kind[path.start] == GATE_INPUT)
       open_high[trace->source[path.start]] += path.inverted ? -1 : 1;
   }
@@ -75,8 +75,7 @@ static void open_latches(ScanTrace *trace) {
   bool *waiting = MEM_ARRAY(idle, bool, logic->gate_count);
   for (int cell = 0; cell < logic->cell_count; cell++)
     waiting[logic->cells[cell].state] =
-        !scan_trace_is_flip_flop(trace, cell) &&
-        trace->through[logic->cells[cell].state] == NO_INDEX &&
+        scan_trace_is_latch(trace, cell) && trace->through[logic->cells[cell].state] == NO_INDEX &&
         idle->value[scan_trace_tap(trace, cell, TAP_CLOCK)] == LOGIC_1 &&
         idle->value[scan_trace_tap(trace, cell, TAP_CLEAR)] == LOGIC_0 &&
         idle->value[scan_trace_tap(trace, cell, TAP_PRESET)] == LOGIC_0;

@@ -13,6 +13,7 @@ typedef struct {
   const bool *restless; /* even through a latch */
   const bool *racing;
   const bool *racing_in_shift;
+  Blame *blame;
 } Views;
 
 static const char *clock_fault(const Views *views, int tap) {
@@ -45,7 +46,7 @@ static bool check_controls(const Views *views, int cell) {
   int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
   const char *fault = scan_trace_has_clock(trace, cell) ? clock_fault(views, tap) : NULL;
   if (fault) {
-    scan_trace_report(trace, VIOLATION_CLOCK, name, "%s", fault);
+    blame_clock(views->blame, scan_trace_report(trace, VIOLATION_CLOCK, name, "%s", fault), cell);
     return false;
   }
   InstancePlan *plan = scan_trace_plan(trace, cell);
@@ -54,18 +55,47 @@ static bool check_controls(const Views *views, int cell) {
   for (Tap reset = TAP_CLEAR; reset <= TAP_PRESET; reset++) {
     int gate = scan_trace_tap(trace, cell, reset);
     if (views->shift_idle[gate] != LOGIC_0 || views->shift_pulse[gate] != LOGIC_0) {
-      scan_trace_report(trace, VIOLATION_RESET, name, "no input holds its asynchronous %s off",
-                        reset == TAP_CLEAR ? "reset" : "set");
+      blame_reset(views->blame,
+                  scan_trace_report(trace, VIOLATION_RESET, name,
+                                    "no input holds its asynchronous %s off",
+                                    reset == TAP_CLEAR ? "reset" : "set"),
+                  cell);
       return false;
     }
   }
   return true;
 }
 
+/* Is the cell written by clean pulses of a clock, and by nothing that a pattern cannot foresee? A
+ * latch must be closed between them. */
+static bool follows_pulses(const Views *views, int cell) {
+  const ScanTrace *trace = views->trace;
+  int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
+  return !trace->basic_rules && views->clocked[tap] && !views->glitchy[tap] &&
+         !views->racing[tap] && views->idle[tap] != LOGIC_X && !reset_unsafe(views, cell) &&
+         !views->clocked[trace->logic->cells[cell].data] &&
+         (scan_trace_is_flip_flop(trace, cell) || views->idle[tap] == LOGIC_0);
+}
+
+/* A latch that a pulse opens keeps what it has at the pulse's end. */
+static void model_non_scan(const Views *views, int cell) {
+  const ScanTrace *trace = views->trace;
+  InstancePlan *plan = scan_trace_plan(trace, cell);
+  int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
+  if (follows_pulses(views, cell)) {
+    plan->model = STORAGE_NON_SCAN;
+    plan->idle_clock = views->idle[tap];
+    plan->trailing = plan->idle_clock == LOGIC_1 || scan_trace_is_latch(trace, cell);
+  } else if (scan_trace_is_latch(trace, cell) && !trace->basic_rules &&
+             !views->clocked[trace->logic->cells[cell].data]) {
+    plan->model = STORAGE_OPENABLE;
+  }
+}
+
 /* For each gate: can it have changed by the end of a pulse, as the leading-edge cells have? */
 typedef struct {
   bool *at_all;
-  bool *by_latch; /* on a way through a latch, which may have closed for the pulse */
+  bool *by_latch; /* at a time that is not known: through a latch, or out of a memory */
 } Overtaken;
 
 static Overtaken find_overtaken(void *owner, const ScanTrace *trace) {
@@ -73,13 +103,19 @@ static Overtaken find_overtaken(void *owner, const ScanTrace *trace) {
   Overtaken overtaken = {MEM_ARRAY(owner, bool, logic->gate_count),
                          MEM_ARRAY(owner, bool, logic->gate_count)};
   const Probe *idle = scan_trace_view(owner, trace, VIEW_IDLE);
-  for (int cell = 0; cell < logic->cell_count; cell++)
-    overtaken.at_all[logic->cells[cell].state] =
-        scan_trace_plan(trace, cell)->model == STORAGE_SCAN &&
-        !scan_trace_plan(trace, cell)->trailing;
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    const InstancePlan *plan = scan_trace_plan(trace, cell);
+    int state = logic->cells[cell].state;
+    bool leads =
+        (plan->model == STORAGE_SCAN || plan->model == STORAGE_NON_SCAN) && !plan->trailing;
+    overtaken.by_latch[state] =
+        plan->model == STORAGE_OPENABLE || (leads && scan_trace_in_memory(trace, cell)) ||
+        (plan->model == STORAGE_NON_SCAN && scan_trace_is_latch(trace, cell));
+    overtaken.at_all[state] = leads || overtaken.by_latch[state];
+  }
   probe_spread(idle, overtaken.at_all, true);
   for (int gate = 0; gate < logic->gate_count; gate++)
-    overtaken.by_latch[gate] = overtaken.at_all[gate] && trace->through[gate] != NO_INDEX;
+    overtaken.by_latch[gate] |= overtaken.at_all[gate] && trace->through[gate] != NO_INDEX;
   probe_spread(idle, overtaken.by_latch, true);
   return overtaken;
 }
@@ -98,9 +134,23 @@ static const char *capture_fault(const Views *views, Overtaken overtaken, int ce
     return "a clock reaches its data";
   if (scan_trace_plan(trace, cell)->trailing && overtaken.by_latch[data])
     return "it captures at the end of the pulse, through a latch whose data may have changed";
-  if (scan_trace_plan(trace, cell)->trailing && overtaken.at_all[data] && views->restless[tap])
+  if (scan_trace_plan(trace, cell)->trailing && overtaken.at_all[data] && views->restless[tap] &&
+      scan_trace_plan(trace, cell)->model == STORAGE_SCAN)
     return "it captures at the end of a gated pulse, when its data may have changed";
   return NULL;
+}
+
+static void report_capture(const Views *views, int cell, const char *fault) {
+  const ScanTrace *trace = views->trace;
+  int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
+  Violation *violation = scan_trace_report(trace, VIOLATION_CAPTURE,
+                                           scan_trace_instance(trace, cell)->name, "%s", fault);
+  violation->cure = "have an input select other data, and name it with set_dft_signal -type "
+                    "test_mode PORT";
+  if (reset_unsafe(views, cell))
+    blame_reset(views->blame, violation, cell);
+  else if (views->glitchy[tap] || views->idle[tap] == LOGIC_X || views->racing[tap])
+    blame_clock(views->blame, violation, cell);
 }
 
 static void check_captures(void *scratch, const Views *views) {
@@ -108,18 +158,19 @@ static void check_captures(void *scratch, const Views *views) {
   Overtaken overtaken = find_overtaken(scratch, trace);
   for (int cell = 0; cell < trace->logic->cell_count; cell++) {
     InstancePlan *plan = scan_trace_plan(trace, cell);
-    if (plan->model != STORAGE_SCAN)
+    plan->may_clash = views->any_time[scan_trace_tap(trace, cell, TAP_CLEAR)] != LOGIC_0 &&
+                      views->any_time[scan_trace_tap(trace, cell, TAP_PRESET)] != LOGIC_0;
+    if (plan->model != STORAGE_SCAN && plan->model != STORAGE_NON_SCAN)
       continue;
     const char *fault = capture_fault(views, overtaken, cell);
-    if (fault)
-      scan_trace_report(trace, VIOLATION_CAPTURE, scan_trace_instance(trace, cell)->name, "%s",
-                        fault);
+    if (fault && plan->model == STORAGE_SCAN)
+      report_capture(views, cell, fault);
+    else if (fault)
+      plan->model = STORAGE_UNKNOWN;
     plan->captures_x = fault != NULL;
     plan->late = !fault && plan->trailing && overtaken.at_all[trace->logic->cells[cell].data];
     plan->gated = views->restless[scan_trace_tap(trace, cell, TAP_CLOCK)];
     plan->outputs_x = reset_unsafe(views, cell);
-    plan->may_clash = views->any_time[scan_trace_tap(trace, cell, TAP_CLEAR)] != LOGIC_0 &&
-                      views->any_time[scan_trace_tap(trace, cell, TAP_PRESET)] != LOGIC_0;
   }
 }
 
@@ -142,12 +193,55 @@ static void find_clock_gates(void *scratch, const Views *views) {
       scan_trace_plan(trace, cell)->opens_clock = pulse->value[logic->cells[cell].state];
 }
 
-static void model_latch(const ScanTrace *trace, int cell) {
-  if (trace->through[trace->logic->cells[cell].state] != NO_INDEX)
-    scan_trace_plan(trace, cell)->model = STORAGE_TRANSPARENT;
+static void report_latch(const Views *views, int cell) {
+  const ScanTrace *trace = views->trace;
+  StorageModel model = scan_trace_plan(trace, cell)->model;
+  Violation *violation = scan_trace_report(
+      trace, VIOLATION_LATCH, scan_trace_instance(trace, cell)->name, "%s",
+      model == STORAGE_NON_SCAN   ? "it is in no chain, and pulses write it"
+      : model == STORAGE_OPENABLE ? "logic opens it, or it closes a loop, so it is X while closed"
+                                  : "its data may change as it closes, so it is X");
+  if (model == STORAGE_NON_SCAN) {
+    violation->root = scan_trace_whole(trace, cell)->type->name;
+    violation->cure = "atpg -depth N says for how many cycles it is followed";
+    return;
+  }
+  blame_clock(views->blame, violation, cell);
+  violation->cure = "have an input hold it open, and name it with set_dft_signal -type test_mode "
+                    "PORT";
+}
+
+/* A memory is reported once, for the first of its pieces that is lost. */
+static void report_non_scan(const Views *views) {
+  const ScanTrace *trace = views->trace;
+  const Instance *reported = NULL;
+  for (int cell = 0; cell < trace->logic->cell_count; cell++) {
+    StorageModel model = scan_trace_plan(trace, cell)->model;
+    if (scan_trace_is_latch(trace, cell) && model != STORAGE_TRANSPARENT)
+      report_latch(views, cell);
+    if (!scan_trace_in_memory(trace, cell) || model != STORAGE_UNKNOWN ||
+        reported == scan_trace_whole(trace, cell))
+      continue;
+    reported = scan_trace_whole(trace, cell);
+    blame_clock(views->blame,
+                scan_trace_report(trace, VIOLATION_CLOCK, reported->name,
+                                  "the memory has no clean clock, or its pins change at its edge"),
+                cell);
+  }
+}
+
+static void choose_model(const Views *views, int cell, bool is_scan_cell) {
+  const ScanTrace *trace = views->trace;
+  InstancePlan *plan = scan_trace_plan(trace, cell);
+  plan->value = trace->constant[cell];
+  if (plan->value != LOGIC_X)
+    plan->model = STORAGE_CONSTANT;
+  else if (is_scan_cell)
+    plan->model = STORAGE_SCAN;
+  else if (trace->through[trace->logic->cells[cell].state] != NO_INDEX)
+    plan->model = STORAGE_TRANSPARENT;
   else
-    scan_trace_report(trace, VIOLATION_LATCH, scan_trace_instance(trace, cell)->name,
-                      "it is not transparent between clock pulses, or it closes a loop");
+    model_non_scan(views, cell);
 }
 
 TracedChains *storage_decide(ScanTrace *trace, bool has_scan) {
@@ -162,22 +256,20 @@ TracedChains *storage_decide(ScanTrace *trace, bool has_scan) {
                  .glitchy = scan_trace_restless_gates(scratch, trace, false),
                  .restless = scan_trace_restless_gates(scratch, trace, true),
                  .racing = scan_trace_racing_gates(scratch, trace, VIEW_ANY_TIME),
-                 .racing_in_shift = scan_trace_racing_gates(scratch, trace, VIEW_SHIFT)};
+                 .racing_in_shift = scan_trace_racing_gates(scratch, trace, VIEW_SHIFT),
+                 .blame = blame_create(scratch, trace)};
   int count = trace->logic->cell_count;
   bool *usable = MEM_ARRAY(scratch, bool, count);
-  for (int cell = 0; cell < count; cell++) {
-    if (scan_trace_is_flip_flop(trace, cell))
-      usable[cell] = check_controls(&views, cell);
-    else
-      model_latch(trace, cell);
-  }
+  for (int cell = 0; cell < count; cell++)
+    usable[cell] = scan_trace_is_flip_flop(trace, cell) && !scan_trace_in_memory(trace, cell) &&
+                   check_controls(&views, cell);
   TracedChains *traced = has_scan ? chains_trace(trace, trace, usable) : NULL;
   if (traced)
     chains_explain(trace, traced, usable);
   for (int cell = 0; cell < count; cell++)
-    if (traced ? traced->chained[cell] : usable[cell])
-      scan_trace_plan(trace, cell)->model = STORAGE_SCAN;
+    choose_model(&views, cell, traced ? traced->chained[cell] : usable[cell]);
   check_captures(scratch, &views);
+  report_non_scan(&views);
   find_clock_gates(scratch, &views);
   mem_free(scratch);
   return traced;

@@ -5,7 +5,7 @@ static FaultEntry entry(const FaultTable *table, int fault) {
   BridgeFault parts = bridge_fault(table->bridges, fault);
   uint8_t value = (uint8_t)parts.value;
   return (FaultEntry){
-      {parts.victim, value, table->cycle}, {parts.aggressor, value, table->cycle}, false};
+      {parts.victim, value, table->cycle}, {parts.aggressor, value, table->cycle}, false, false};
 }
 
 static int *collapse(void *owner, const FaultTable *table) {

@@ -7,7 +7,8 @@ static FaultEntry entry(const FaultTable *table, int fault) {
   return (FaultEntry){{line, value, table->cycle},
                       {line, !value, table->cycle},
                       table->credits_chain_test &&
-                          table->netlist->lines[line].chain_test >> value & 1};
+                          table->netlist->lines[line].chain_test >> value & 1,
+                      table->netlist->lines[line].upsets >> value & 1};
 }
 
 static int *collapse(void *owner, const FaultTable *table) {

@@ -4,7 +4,7 @@
 static FaultEntry entry(const FaultTable *table, int fault) {
   int line = fault / 2;
   uint8_t value = fault & 1;
-  return (FaultEntry){{line, value, table->cycle}, {line, value, table->cycle - 1}, false};
+  return (FaultEntry){{line, value, table->cycle}, {line, value, table->cycle - 1}, false, false};
 }
 
 static int *collapse(void *owner, const FaultTable *table) {

@@ -77,19 +77,39 @@ static Literal line_has(const Model *model, LineValue at) {
 Target model_fault_target(const Model *model, int fault) {
   FaultEntry entry = model->faults.entry(&model->faults, fault);
   LineSite site = model->line_site[entry.forced.line];
+  Literal excite = line_has(model, entry.forced) ^ 1;
   return (Target){line_has(model, entry.condition),
-                  line_has(model, entry.forced) ^ 1,
+                  excite,
+                  model->shallow == ALWAYS_LEGAL ? excite : model->shallow,
                   site.node,
                   site.edge,
-                  site.stem,
+                  entry.upsets ? NO_NODE : site.stem,
                   .fault = fault};
 }
 
+/* One whose site is a constant 1. */
+static Target constant_target(const Model *model, int node, int fault) {
+  Literal one = literal_of(node, 0);
+  int stem = node;
+  while (model->region_edge[stem] != NO_EDGE)
+    stem = model_next(model, stem);
+  bool seen = model->observed[stem] || model->onward.start[stem] < model->onward.start[stem + 1];
+  return (Target){one,
+                  one,
+                  model->legal == ALWAYS_LEGAL ? one : model->legal,
+                  node,
+                  NO_EDGE,
+                  seen ? stem : NO_NODE,
+                  .fault = fault,
+                  .by_chain_test = node == model->chain_test};
+}
+
 static Target make_target(const Model *model, int fault, bool by_chain_test) {
-  if (!by_chain_test)
-    return model_fault_target(model, fault);
-  Literal one = literal_of(model->chain_test, 0);
-  return (Target){one, one, model->chain_test, NO_EDGE, model->chain_test, fault, 0, true};
+  if (by_chain_test)
+    return constant_target(model, model->chain_test, fault);
+  return model->deep_node && model->deep_node[fault] != NO_NODE
+             ? constant_target(model, model->deep_node[fault], fault)
+             : model_fault_target(model, fault);
 }
 
 static void list_targets(const Runtime *runtime, Model *model) {
@@ -133,19 +153,25 @@ Model *model_with_faults(void *owner, const Runtime *runtime, const Model *model
   assert(faults.cycle == model->faults.cycle);
   Model *other = mem_copy(owner, model, 1, sizeof *model);
   other->faults = faults;
+  other->deep_node = NULL;
   list_targets(runtime, other);
   return other;
 }
 
 Model *model_build(void *owner, const Runtime *runtime, const Netlist *netlist,
                    const Procedure *procedure) {
+  return model_build_deep(owner, runtime, netlist, procedure, NULL);
+}
+
+Model *model_build_deep(void *owner, const Runtime *runtime, const Netlist *netlist,
+                        const Procedure *procedure, const bool *deep) {
   Model *model = MEM_NEW(owner, Model);
   model->netlist = netlist;
   model->procedure = procedure_copy(model, procedure);
   model->width = procedure_width(procedure);
   model->faults = fault_table_of(netlist, procedure);
   void *scratch = mem_scope(model);
-  Sites sites = unroll(scratch, runtime, model);
+  Sites sites = unroll(scratch, runtime, model, deep);
   index_columns(model);
   schedule_nodes(model);
   runtime_poll(runtime);

@@ -3,8 +3,11 @@
 #include <assert.h>
 
 static void check_nodes(const Model *model) {
-  assert(model->node_count == model->frame_count * model->frame_size);
-  assert(model->fault_frame == model->faults.cycle * model->frame_size);
+  assert(model->first_size ==
+         model->head_size + (model->procedure->early_cycles + 1) * model->frame_size);
+  assert(model->node_count == model->first_size + model->frame_size);
+  assert(model->detection_size == model->first_size + model->faults.cycle * model->frame_size);
+  assert(literal_node(max_int(model->legal, model->shallow)) < model->detection_size);
   for (int node = 0; node < model->node_count; node++) {
     int inputs = model->fanin_start[node + 1] - model->fanin_start[node];
     assert(model->kind[node] == NODE_AND || inputs == (model->kind[node] == NODE_XOR ? 2 : 0));

@@ -286,6 +286,7 @@ void disturbance_add(TimedLogic *timed) {
     unsure_state[cell] = NEVER;
   if (procedure_at_speed(timed->procedure)) {
     run_pulse(shared, PULSE_LAUNCH, unsure_state, timed->unsure);
+    memcpy(timed->unsure_launch, timed->unsure, (size_t)response_width(design) * sizeof(int));
     for (int cell = 0; cell < design->cell_count; cell++)
       unsure_state[cell] = timed_before(timed, timed->unsure[response_of_cell(design, cell)]);
     add_input_races(timed, unsure_state);

@@ -34,13 +34,10 @@ static void schedule_stretch(Model *model, int first, int count) {
 }
 
 void schedule_nodes(Model *model) {
-  int frames = model->node_count / model->frame_size;
   model->schedule = MEM_ARRAY(model, Evaluation, model->node_count);
-  model->scheduled = MEM_ARRAY(model, int, frames + 1);
-  for (int frame = 0; frame < frames; frame++) {
-    for (int first = 0; first < model->frame_size; first += STRETCH)
-      schedule_stretch(model, frame * model->frame_size + first,
-                       min_int(STRETCH, model->frame_size - first));
-    model->scheduled[frame + 1] = (frame + 1) * model->frame_size;
-  }
+  model->scheduled =
+      mem_copy(model, (int[]){0, model->first_size, model->node_count}, 3, sizeof(int));
+  for (const int *start = model->scheduled; start < model->scheduled + 2; start++)
+    for (int first = start[0]; first < start[1]; first += STRETCH)
+      schedule_stretch(model, first, min_int(STRETCH, start[1] - first));
 }

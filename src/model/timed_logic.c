@@ -49,6 +49,16 @@ int timed_next(TimedLogic *timed, int cell) {
   return timed->next[cell] = next;
 }
 
+/* Marks the gates before the marked ones. The walk ends at `stops`, which may be NULL. */
+static void gather(const TimedLogic *timed, bool *marked, const bool *stops) {
+  const Netlist *design = timed->design;
+  for (int gate = design->gate_count - 1; gate >= 0; gate--) {
+    marked[gate] = marked[gate] && timed->constant[gate] == LOGIC_X && !(stops && stops[gate]);
+    for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++)
+      marked[design->fanin[pin]] |= marked[gate];
+  }
+}
+
 bool *timed_useful_gates(void *owner, const TimedLogic *timed, bool late) {
   const Netlist *design = timed->design;
   bool *useful = MEM_ARRAY(owner, bool, design->gate_count);
@@ -56,24 +66,40 @@ bool *timed_useful_gates(void *owner, const TimedLogic *timed, bool late) {
     useful[design->cells[cell].data] = design->clocking[cell].late == late;
   for (int output = 0; output < design->output_count; output++)
     useful[design->outputs[output].gate] = !late && procedure_observes(timed->procedure, output);
-  for (int gate = design->gate_count - 1; gate >= 0; gate--) {
-    useful[gate] = useful[gate] && timed->constant[gate] == LOGIC_X;
-    for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++)
-      useful[design->fanin[pin]] |= useful[gate];
-  }
+  gather(timed, useful, NULL);
   return useful;
+}
+
+/* The gates that a late cell reads at the end of the pulse. Its clock gate has decided by then. */
+static bool *find_late_gates(void *owner, const TimedLogic *timed) {
+  const Netlist *design = timed->design;
+  bool *needed = MEM_ARRAY(owner, bool, design->gate_count);
+  bool *clock_pins = MEM_ARRAY(needed, bool, design->gate_count);
+  for (int index = 0; index < netlist_storage_count(design); index++) {
+    NonScanCell cell = netlist_storage(design, index);
+    needed[cell.data] = cell.clock.late;
+    if (index >= design->cell_count && cell.clock.pin != NO_CLOCK)
+      clock_pins[cell.clock.pin] = true;
+  }
+  gather(timed, needed, clock_pins);
+  return needed;
 }
 
 /* Copies the gates between the cells that act at the start of the pulse and the late cells. A line
  * that serves nothing else has its faults on the copy. */
-static void add_late_view(TimedLogic *timed) {
+static void add_late_view(TimedLogic *timed, const bool *unknown) {
   const Netlist *design = timed->design;
   int *late = timed->late;
-  bool *needed = timed_useful_gates(timed, timed, true);
+  bool *needed = find_late_gates(timed, timed);
   const bool *early = timed_useful_gates(needed, timed, false);
   for (int cell = 0; cell < design->cell_count; cell++)
     if (needed[design->cells[cell].state] && !design->clocking[cell].trailing)
       late[design->cells[cell].state] = timed_next(timed, cell);
+  for (int index = 0; index < design->non_scan.count; index++) {
+    const NonScanCell *cell = &design->non_scan.items[index];
+    if (needed[cell->state] && !cell->clock.trailing && !unknown[index])
+      late[cell->state] = cell->data;
+  }
   IntList inputs = {0};
   for (int gate = 0; gate < design->gate_count; gate++) {
     bool overtaken = false;
@@ -87,6 +113,8 @@ static void add_late_view(TimedLogic *timed) {
   }
   for (int cell = 0; cell < design->cell_count; cell++)
     timed->logic.cells[cell].data = late[design->cells[cell].data];
+  for (int cell = 0; cell < design->non_scan.count; cell++)
+    timed->logic.non_scan.items[cell].data = late[design->non_scan.items[cell].data];
   for (Line *line = timed->logic.lines; line < timed->logic.lines + design->line_count; line++)
     line->gate = early[line->gate] ? line->gate : late[line->gate];
   mem_free(needed);
@@ -173,6 +201,9 @@ static bool is_needed(const Netlist *netlist, const Procedure *procedure) {
     if (netlist->clocking[cell].late ||
         (netlist->clocking[cell].trailing && procedure_changes_inputs(procedure)))
       return true;
+  for (int cell = 0; cell < netlist->non_scan.count; cell++)
+    if (netlist->non_scan.items[cell].clock.late)
+      return true;
   return false;
 }
 
@@ -185,18 +216,22 @@ static int *filled_with_never(void *owner, int count) {
 
 static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Procedure *procedure) {
   TimedLogic *timed = MEM_NEW(owner, TimedLogic);
-  *timed = (TimedLogic){.design = netlist,
-                        .procedure = procedure,
-                        .logic = *netlist,
-                        .gates = gate_list_create(timed),
-                        .unsure = filled_with_never(timed, procedure_response_width(procedure)),
-                        .seen = filled_with_never(timed, procedure_response_width(procedure)),
-                        .visible = MEM_ARRAY(timed, bool, netlist->gate_count),
-                        .unjudged = MEM_ARRAY(timed, bool, netlist->gate_count),
-                        .constant = procedure_constants(timed, procedure, netlist),
-                        .late = order_identity(timed, netlist->gate_count),
-                        .next = filled_with_never(timed, netlist->cell_count)};
+  *timed =
+      (TimedLogic){.design = netlist,
+                   .procedure = procedure,
+                   .logic = *netlist,
+                   .gates = gate_list_create(timed),
+                   .unsure = filled_with_never(timed, procedure_response_width(procedure)),
+                   .unsure_launch = filled_with_never(timed, procedure_response_width(procedure)),
+                   .seen = filled_with_never(timed, procedure_response_width(procedure)),
+                   .visible = MEM_ARRAY(timed, bool, netlist->gate_count),
+                   .unjudged = MEM_ARRAY(timed, bool, netlist->gate_count),
+                   .constant = procedure_constants(timed, procedure, netlist),
+                   .late = order_identity(timed, netlist->gate_count),
+                   .next = filled_with_never(timed, netlist->cell_count)};
   timed->logic.cells = mem_copy(timed, netlist->cells, netlist->cell_count, sizeof(ScanCell));
+  timed->logic.non_scan.items =
+      mem_copy(timed, netlist->non_scan.items, netlist->non_scan.count, sizeof(NonScanCell));
   timed->logic.lines = mem_copy(timed, netlist->lines, netlist->line_count, sizeof(Line));
   for (int gate = 0; gate < netlist->gate_count; gate++)
     add_gate(timed, netlist->kind[gate], NEVER, netlist->fanin + netlist->fanin_start[gate],
@@ -204,12 +239,13 @@ static TimedLogic *copy_design(void *owner, const Netlist *netlist, const Proced
   return timed;
 }
 
-TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Procedure *procedure) {
+TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Procedure *procedure,
+                               const bool *unknown) {
   if (!is_needed(netlist, procedure))
     return NULL;
   TimedLogic *timed = copy_design(owner, netlist, procedure);
   Netlist *logic = &timed->logic;
-  add_late_view(timed);
+  add_late_view(timed, unknown);
   if (procedure_at_speed(procedure))
     find_unjudged(timed);
   disturbance_add(timed);

@@ -26,11 +26,12 @@ typedef struct {
   /* The design's gates keep their numbers, and the new ones follow. Each line is where its faults
    * act, and each cell's data is what it really takes. */
   Netlist logic;
-  IntList subject; /* for each gate */
-  int *unsure;     /* for each response column: the capture may be disturbed; or NEVER */
-  int *seen;       /* for each response column that has `unsure`: what to observe in its place */
-  bool *visible;   /* for each gate of the design: a transition test might see it change */
-  bool *unjudged;  /* likewise: its transition faults act at launch too, in a way that matters */
+  IntList subject;    /* for each gate */
+  int *unsure;        /* for each response column: the capture may be disturbed; or NEVER */
+  int *unsure_launch; /* the same for the launch, in its own frame */
+  int *seen;          /* for each response column that has `unsure`: what to observe in its place */
+  bool *visible;      /* for each gate of the design: a transition test might see it change */
+  bool *unjudged;     /* likewise: its transition faults act at launch too, in a way that matters */
 
   /* For building. */
   GateList *gates;
@@ -39,8 +40,9 @@ typedef struct {
   int *next;         /* for each cell; see timed_next() */
 } TimedLogic;
 
-/* NULL if the netlist will do as it is. */
-TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Procedure *procedure);
+/* NULL if the netlist will do as it is. `unknown` marks the non-scan cells that stay X. */
+TimedLogic *timed_logic_create(void *owner, const Netlist *netlist, const Procedure *procedure,
+                               const bool *unknown);
 
 /* Each of these adds a gate, unless one that exists will do. */
 int timed_gate(TimedLogic *timed, int kind, const int *inputs, int count);

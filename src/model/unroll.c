@@ -1,38 +1,9 @@
-#include "unroll.h"
+#include "unroller.h"
 
-#include "lcpsh/base/memory.h"
 #include "lcpsh/procedure/domain_reach.h"
-#include "lcpsh/procedure/pulses.h"
-#include "timed_logic.h"
 
 #include <assert.h>
-
-typedef struct {
-  Model *model;
-  const Netlist *netlist;  /* the timed logic's, if there is one */
-  const TimedLogic *timed; /* or NULL */
-  const Procedure *procedure;
-  void *scratch;
-  int *order;        /* of the gates */
-  int *fanout_count; /* of each gate */
-  int *column;       /* of each input and state gate */
-  LIST(uint8_t) kind;
-  IntList fanin_start;
-  IntList fanin;
-  IntList observed;
-  IntList fault_free;
-  PulseRequests requests;
-
-  /* The frame being emitted. */
-  int frame;
-  Literal *literal;
-  bool *owns_node; /* nothing but this gate's fan-out reads its node */
-  Sites sites;
-  Literal *carried;      /* for each column that has a node, its value in the next frame */
-  Literal *granted;      /* for each request: the clock pulses */
-  Literal *pulses;       /* the same for each clock, in this frame */
-  Literal *group_pulses; /* for each column of the clock groups */
-} Unroller;
+#include <string.h>
 
 /* Depth first from the outputs, so that a gate's inputs tend to be near it in memory. */
 static int *depth_first_order(void *owner, const Netlist *netlist) {
@@ -59,87 +30,17 @@ static int *depth_first_order(void *owner, const Netlist *netlist) {
   return order;
 }
 
-static void add_input(Unroller *unroller, Literal literal) {
-  LIST_PUSH(unroller->model, unroller->fanin, literal);
-}
-
-/* Makes a node of the inputs added since the last. */
-static Literal add_node(Unroller *unroller, NodeKind kind) {
-  LIST_PUSH(unroller->model, unroller->kind, (uint8_t)kind);
-  LIST_PUSH(unroller->model, unroller->fanin_start, unroller->fanin.count);
-  return literal_of(unroller->kind.count - 1, 0);
-}
-
-static Literal add_copy(Unroller *unroller, Literal literal) {
-  add_input(unroller, literal);
-  return add_node(unroller, NODE_AND);
-}
-
-static Literal add_and(Unroller *unroller, Literal a, Literal b) {
-  add_input(unroller, a);
-  add_input(unroller, b);
-  return add_node(unroller, NODE_AND);
-}
-
-static Literal add_column(Unroller *unroller, int column) {
-  Literal literal = add_node(unroller, NODE_COLUMN);
-  unroller->model->column_node[column] = literal_node(literal);
-  return literal;
-}
-
-/* A column where it is first used, and later a buffer of what it has become. */
-static Literal add_source(Unroller *unroller, int column) {
-  if (unroller->model->column_node[column] == NO_NODE)
-    return unroller->carried[column] = add_column(unroller, column);
-  return add_copy(unroller, unroller->carried[column]);
-}
-
-/* A scan enable of a launch that shifts has a buffer, so that its literal is alike in every frame.
- */
-static Literal add_primary_input(Unroller *unroller, int input) {
-  InputSource source = procedure_input_source(unroller->procedure, input, unroller->frame);
-  if (procedure_enables_shift(unroller->procedure, input)) {
-    Literal one = add_node(unroller, NODE_AND);
-    return source.column == NO_COLUMN ? add_copy(unroller, one ^ !source.level)
-                                      : add_source(unroller, source.column);
-  }
-  return source.column == NO_COLUMN ? add_node(unroller, NODE_AND) ^ !source.level
-                                    : add_source(unroller, source.column);
-}
-
-/* A frame without an input vector of its own decides the last vector's requests again. */
-static void add_clock_pulses(Unroller *unroller) {
-  const PulseRequests *requests = &unroller->requests;
-  int first =
-      min_int(unroller->frame * requests->clock_count, requests->count - requests->clock_count);
-  IntList rivals = {0};
-  for (int request = first; request < first + requests->clock_count; request++) {
-    add_input(unroller, add_primary_input(unroller, pulse_request_input(requests, request)));
-    pulse_rivals(requests, request, unroller->scratch, &rivals);
-    for (int i = 0; i < rivals.count; i++)
-      add_input(unroller, unroller->granted[rivals.items[i]] ^ 1);
-    unroller->pulses[requests->clock[request]] = unroller->granted[request] =
-        add_node(unroller, NODE_AND);
-  }
-}
-
-static Literal add_input_gate(Unroller *unroller, int input) {
-  int clock = unroller->requests.count > 0 ? unroller->procedure->domains->clock[input] : NO_CLOCK;
-  return clock == NO_CLOCK ? add_primary_input(unroller, input)
-                           : add_copy(unroller, unroller->pulses[clock]);
-}
-
 static void add_group_pulses(Unroller *unroller) {
   const Procedure *procedure = unroller->procedure;
   for (int clock = 0; clock < 2 * procedure->clock_group_count; clock++)
     unroller->group_pulses[clock] =
-        add_source(unroller, procedure_column(procedure, COLUMN_PULSE, clock));
+        unroll_source(unroller, procedure_column(procedure, COLUMN_PULSE, clock));
 }
 
 /* Feeds a netlist pin to the node that is made next. */
 static void add_pin(Unroller *unroller, int pin, int inverted) {
   unroller->sites.of_pin[pin] = (Site){unroller->kind.count, unroller->fanin.count};
-  add_input(unroller, unroller->literal[unroller->netlist->fanin[pin]] ^ inverted);
+  unroll_input(unroller, unroller->literal[unroller->netlist->fanin[pin]] ^ inverted);
 }
 
 static Literal add_logic(Unroller *unroller, int gate) {
@@ -151,15 +52,16 @@ static Literal add_logic(Unroller *unroller, int gate) {
     add_pin(unroller, first, 0);
     for (int pin = first + 1; pin < end; pin++) {
       if (pin > first + 1)
-        add_input(unroller, parity);
+        unroll_input(unroller, parity);
       add_pin(unroller, pin, 0);
-      parity = add_node(unroller, NODE_XOR);
+      parity = unroll_node(unroller, NODE_XOR);
     }
     return parity ^ (kind == GATE_XNOR);
   }
   for (int pin = first; pin < end; pin++)
     add_pin(unroller, pin, gate_controlling_value(kind));
-  return add_node(unroller, NODE_AND) ^ (kind == GATE_NAND || kind == GATE_OR || kind == GATE_ZERO);
+  return unroll_node(unroller, NODE_AND) ^
+         (kind == GATE_NAND || kind == GATE_OR || kind == GATE_ZERO);
 }
 
 /* A buffer needs a node only if its faults are neither its driver's nor one pin's. */
@@ -174,7 +76,7 @@ static Literal add_buffer(Unroller *unroller, int gate) {
     return unroller->literal[driver] ^ inverted;
   }
   add_pin(unroller, pin, 0);
-  return add_node(unroller, NODE_AND) ^ inverted;
+  return unroll_node(unroller, NODE_AND) ^ inverted;
 }
 
 static Literal add_timed_gate(Unroller *unroller, int gate) {
@@ -182,14 +84,24 @@ static Literal add_timed_gate(Unroller *unroller, int gate) {
   int subject = unroller->timed->subject.items[gate];
   if (netlist->kind[gate] == GATE_PULSED) {
     Pulse pulse = procedure_cycle(unroller->procedure, unroller->frame).pulse;
-    return add_copy(unroller, unroller->group_pulses[2 * subject + (int)pulse]);
+    return unroll_copy(unroller, unroller->group_pulses[2 * subject + (int)pulse]);
   }
   if (netlist->kind[gate] == GATE_BEFORE)
-    return unroller->frame > 0
-               ? add_copy(unroller, model_gate(unroller->model, subject, unroller->frame - 1))
-               : add_node(unroller, NODE_AND);
+    return unroller->before ? unroll_copy(unroller, unroller->before[subject])
+                            : unroll_node(unroller, NODE_AND);
   LIST_PUSH(unroller->scratch, unroller->fault_free, unroller->kind.count);
-  return add_copy(unroller, unroller->literal[netlist->fanin[netlist->fanin_start[gate]]]);
+  return unroll_copy(unroller, unroller->literal[netlist->fanin[netlist->fanin_start[gate]]]);
+}
+
+static Literal add_unknown(Unroller *unroller, int gate) {
+  int cell = unroller->column[gate] - 1;
+  if (cell < 0 || unroller->doubts.non_scan[cell])
+    return unroll_node(unroller, NODE_X);
+  if (unroller->before)
+    return unroll_copy(unroller, unroller->held[cell]);
+  uint8_t loaded = unroller->netlist->non_scan.items[cell].loaded;
+  return loaded == LOGIC_X ? unroll_node(unroller, NODE_X)
+                           : unroll_copy(unroller, unroller->one ^ !loaded);
 }
 
 static Literal add_gate(Unroller *unroller, int gate) {
@@ -198,16 +110,56 @@ static Literal add_gate(Unroller *unroller, int gate) {
     return add_timed_gate(unroller, gate);
   switch (unroller->netlist->kind[gate]) {
   case GATE_INPUT:
-    return add_input_gate(unroller, unroller->column[gate]);
+    return unroll_input_gate(unroller, unroller->column[gate]);
   case GATE_STATE:
-    return add_source(unroller, unroller->column[gate]);
+    return unroll_source(unroller, unroller->column[gate]);
   case GATE_X:
-    unroller->model->has_x = true;
-    return add_node(unroller, NODE_X);
+    return add_unknown(unroller, gate);
   default:
     return netlist_fanin_count(unroller->netlist, gate) == 1 ? add_buffer(unroller, gate)
                                                              : add_logic(unroller, gate);
   }
+}
+
+/* When a response column cannot be relied on; NO_DOUBT if it always can. A controller leaves
+ * no time to strobe an output before its pulse. */
+static Literal add_doubt(Unroller *unroller, int column) {
+  const Procedure *procedure = unroller->procedure;
+  const Netlist *netlist = unroller->netlist;
+  bool is_output = column < netlist->output_count;
+  if (is_output && netlist->outputs[column].clocked && procedure_at_speed(procedure))
+    return unroller->one;
+  if (!is_output || procedure->controller_count == 0)
+    return unroller->doubts.when_deep[column] ? unroller->applied[0] : NO_DOUBT;
+  if (unroller->doubts.when_deep[column])
+    unroll_input(unroller, unroller->applied[0] ^ 1);
+  for (int i = 0; i < procedure->controller_count; i++)
+    unroll_input(unroller,
+                 unroller->literal[netlist->inputs[procedure->controllers[i].output].gate] ^ 1);
+  return unroll_node(unroller, NODE_AND) ^ 1;
+}
+
+/* What a cell hands on to the next frame. Every frame has the nodes of an early one. */
+static Literal add_carry(Unroller *unroller, Literal next, int state) {
+  if (unroller->procedure->early_cycles == 0)
+    return next;
+  bool early = unroller->frame < 0;
+  Literal chosen =
+      unroll_choice(unroller, early ? unroller->applied[-1 - unroller->frame] : unroller->one, next,
+                    unroller->literal[state]);
+  return early ? chosen : next;
+}
+
+static void record_response(Unroller *unroller, int column, Literal data, Literal seen) {
+  const TimedLogic *timed = unroller->timed;
+  bool observed = procedure_observes(unroller->procedure, column);
+  unroller->model->response[column] = data;
+  unroller->model->unsure[column] = !timed || timed->unsure[column] == NEVER
+                                        ? ALWAYS_SURE
+                                        : unroller->literal[timed->unsure[column]];
+  unroller->model->observer[column] = observed ? literal_node(seen) : NO_NODE;
+  if (observed)
+    LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
 }
 
 /* Adds what the clocks do at the end of the frame: the next state, and what is observed. */
@@ -218,33 +170,41 @@ static void add_captures(Unroller *unroller) {
   if (!timed)
     add_group_pulses(unroller);
   Pulse pulse = procedure_cycle(procedure, unroller->frame).pulse;
-
   for (int column = 0; column < procedure_response_width(procedure); column++) {
     int cell = cell_of_response(netlist, column);
     Literal data = unroller->literal[response_gate(netlist, column)];
     bool always_sure = !timed || timed->unsure[column] == NEVER;
     Literal seen = always_sure ? data : unroller->literal[timed->seen[column]];
+    Literal doubt = add_doubt(unroller, column);
+    if (doubt != NO_DOUBT) {
+      data = unroll_spoilt(unroller, data, doubt);
+      seen = always_sure ? data : unroll_spoilt(unroller, seen, doubt);
+    }
     Literal next = data;
     if (cell >= 0 && procedure->clock_group_count > 0) {
       const Literal *pulses = &unroller->group_pulses[2 * (ptrdiff_t)procedure->clock_group[cell]];
-      Literal taken = add_and(unroller, pulses[pulse], data);
-      Literal kept =
-          add_and(unroller, pulses[pulse] ^ 1, unroller->literal[netlist->cells[cell].state]);
-      next = add_and(unroller, taken ^ 1, kept ^ 1) ^ 1;
-      seen = add_and(unroller, pulses[PULSE_CAPTURE], seen);
+      next = unroll_choice(unroller, pulses[pulse], data,
+                           unroller->literal[netlist->cells[cell].state]);
+      seen = unroll_and(unroller, pulses[PULSE_CAPTURE], seen);
     }
     if (cell >= 0)
       unroller->carried[procedure_cell_column(procedure, cell)] = next;
-    if (unroller->frame != unroller->model->faults.cycle)
-      continue;
-    bool observed = procedure_observes(procedure, column);
-    unroller->model->response[column] = data;
-    unroller->model->unsure[column] =
-        always_sure ? ALWAYS_SURE : unroller->literal[timed->unsure[column]];
-    unroller->model->observer[column] = observed ? literal_node(seen) : NO_NODE;
-    if (observed)
-      LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
+    if (unroller->frame == unroller->model->faults.cycle)
+      record_response(unroller, column, data, seen);
   }
+  for (int cell = 0; cell < netlist->non_scan.count; cell++)
+    unroller->held[cell] = unroller->literal[netlist->non_scan.items[cell].data];
+}
+
+static void add_carries(Unroller *unroller) {
+  const Netlist *netlist = unroller->netlist;
+  for (int cell = 0; cell < netlist->cell_count; cell++) {
+    Literal *next = &unroller->carried[procedure_cell_column(unroller->procedure, cell)];
+    *next = add_carry(unroller, *next, netlist->cells[cell].state);
+  }
+  for (int cell = 0; cell < netlist->non_scan.count; cell++)
+    unroller->held[cell] =
+        add_carry(unroller, unroller->held[cell], netlist->non_scan.items[cell].state);
 }
 
 /* Chains that are only assumed have no logic, so their shift takes the place of the capture. */
@@ -252,7 +212,7 @@ static void add_assumed_shift(Unroller *unroller) {
   const Procedure *procedure = unroller->procedure;
   const Chains *chains = procedure->shift->chains;
   for (int chain = 0; chain < chains->count; chain++) {
-    Literal before = add_source(unroller, procedure_column(procedure, COLUMN_SHIFT_IN, chain));
+    Literal before = unroll_source(unroller, procedure_column(procedure, COLUMN_SHIFT_IN, chain));
     for (int at = chains->start[chain];
          procedure_cycle(procedure, unroller->frame).shifts && at < chains->start[chain + 1];
          at++) {
@@ -287,33 +247,47 @@ static bool has_chain_test(const Unroller *unroller) {
   return false;
 }
 
-static Sites add_frame(Unroller *unroller, int frame, Literal *literal) {
+/* A design that needs neither constant is spared the X, and so three-valued simulation. */
+static void add_constants(Unroller *unroller) {
   const Netlist *netlist = unroller->netlist;
-  unroller->frame = frame;
-  unroller->literal = literal;
-  unroller->sites =
-      (Sites){MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
-              MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count]),
-              NO_NODE, .logic = netlist};
-  add_clock_pulses(unroller);
+  const Procedure *procedure = unroller->procedure;
+  bool has_doubts = procedure->controller_count > 0 || netlist->buses.count > 0 ||
+                    memchr(unroller->doubts.when_deep, true, (size_t)response_width(netlist));
+  for (int output = 0; output < netlist->output_count; output++)
+    has_doubts |= netlist->outputs[output].clocked;
+  if (has_doubts)
+    unroller->unknown = unroll_node(unroller, NODE_X);
+  if (has_doubts || unroller->inputs || netlist->non_scan.count > 0)
+    unroller->one = unroll_node(unroller, NODE_AND);
+}
+
+static void add_frame(Unroller *unroller) {
+  const Netlist *netlist = unroller->netlist;
+  add_constants(unroller);
+  unroll_start_inputs(unroller);
   if (unroller->timed)
     add_group_pulses(unroller);
-  for (int i = 0; i < netlist->gate_count; i++)
-    literal[unroller->order[i]] = add_gate(unroller, unroller->order[i]);
+  for (int i = 0; i < netlist->gate_count; i++) {
+    int gate = unroller->order[i];
+    Literal value = add_gate(unroller, gate);
+    unroller->literal[gate] = unroller->healthy ? unroll_inject(unroller, gate, value) : value;
+  }
   add_captures(unroller);
+  unroll_legality(unroller);
+  add_carries(unroller);
   if (procedure_shift(unroller->procedure) && !netlist->scan)
     add_assumed_shift(unroller);
   if (has_chain_test(unroller)) {
-    unroller->sites.chain_test = literal_node(add_node(unroller, NODE_AND));
-    if (frame == unroller->model->faults.cycle)
+    unroller->sites.chain_test = literal_node(unroll_node(unroller, NODE_AND));
+    if (unroller->frame == unroller->model->faults.cycle)
       LIST_PUSH(unroller->scratch, unroller->observed, unroller->sites.chain_test);
   }
-  place_outputs(unroller);
-  return unroller->sites;
 }
 
 static Unroller start_unroller(void *scratch, Model *model) {
-  const TimedLogic *timed = timed_logic_create(scratch, model->netlist, model->procedure);
+  Doubts doubts = doubts_find(scratch, model->netlist, model->procedure);
+  const TimedLogic *timed =
+      timed_logic_create(scratch, model->netlist, model->procedure, doubts.non_scan);
   const Netlist *netlist = timed ? &timed->logic : model->netlist;
   Unroller unroller = {
       .model = model,
@@ -327,6 +301,9 @@ static Unroller start_unroller(void *scratch, Model *model) {
       .fanout_count = MEM_ARRAY(scratch, int, netlist->gate_count),
       .column = MEM_ARRAY(scratch, int, netlist->gate_count),
       .owns_node = MEM_ARRAY(scratch, bool, netlist->gate_count),
+      .doubts = doubts,
+      .held = MEM_ARRAY(scratch, Literal, netlist->non_scan.count),
+      .legal = ALWAYS_LEGAL,
       .carried = MEM_ARRAY(scratch, Literal, model->width),
   };
   unroller.granted = MEM_ARRAY(scratch, Literal, unroller.requests.count);
@@ -337,6 +314,8 @@ static Unroller start_unroller(void *scratch, Model *model) {
     unroller.column[netlist->inputs[input].gate] = input;
   for (int cell = 0; cell < netlist->cell_count; cell++)
     unroller.column[netlist->cells[cell].state] = procedure_cell_column(model->procedure, cell);
+  for (int cell = 0; cell < netlist->non_scan.count; cell++)
+    unroller.column[netlist->non_scan.items[cell].state] = 1 + cell;
   unroller.fanin.items = mem_reserve(model, NULL, &unroller.fanin.capacity, 1, sizeof(Literal));
   LIST_PUSH(model, unroller.fanin_start, 0);
   return unroller;
@@ -357,25 +336,40 @@ static const bool *find_out_of_reach(const Unroller *unroller) {
   return out_of_reach;
 }
 
-/* Returns the sites of the frame in which faults act. */
+static Sites new_sites(const Unroller *unroller) {
+  const Netlist *netlist = unroller->netlist;
+  return (Sites){MEM_ARRAY(unroller->scratch, Site, netlist->gate_count),
+                 MEM_ARRAY(unroller->scratch, Site, netlist->fanin_start[netlist->gate_count]),
+                 NO_NODE, .logic = netlist};
+}
+
+/* Returns the sites of the frame in which ordinary targets act. */
 static Sites add_frames(Unroller *unroller, const Runtime *runtime) {
   Model *model = unroller->model;
-  model->frame_count = max_int(procedure_cycle_count(model->procedure), 2);
-  Literal *later = MEM_ARRAY(unroller->scratch, Literal, unroller->netlist->gate_count);
-  Sites at_fault = {0};
-  for (int frame = 0; frame < model->frame_count; frame++) {
+  int early = model->procedure->early_cycles;
+  Literal *others[2] = {0};
+  for (int i = 0; i <= (early > 1); i++)
+    others[i] = MEM_ARRAY(unroller->scratch, Literal, unroller->netlist->gate_count);
+  Sites at_fault = new_sites(unroller);
+  Sites elsewhere = new_sites(unroller);
+  for (int frame = unroller->frame = -early; frame < 2; unroller->frame = ++frame) {
     runtime_poll(runtime);
-    Sites sites = add_frame(unroller, frame, frame == 0 ? model->gate_literal : later);
-    if (frame == 0)
-      model->frame_size = unroller->kind.count;
-    if (frame == model->faults.cycle)
-      at_fault = sites;
-    assert(unroller->kind.count == (frame + 1) * model->frame_size);
+    unroller->before = frame > -early ? unroller->literal : NULL;
+    unroller->literal = frame == 0 ? model->gate_literal : others[frame < 0 && frame % 2 == 0];
+    unroller->sites = frame == model->faults.cycle ? at_fault : elsewhere;
+    add_frame(unroller);
+    if (frame == -early)
+      model->frame_size = unroller->kind.count - model->head_size;
+    assert(unroller->kind.count == model->head_size + (frame + early + 1) * model->frame_size);
+    if (frame == model->faults.cycle) {
+      place_outputs(unroller);
+      at_fault = unroller->sites;
+    }
   }
   return at_fault;
 }
 
-Sites unroll(void *scratch, const Runtime *runtime, Model *model) {
+Sites unroll(void *scratch, const Runtime *runtime, Model *model, const bool *deep) {
   Unroller unroller = start_unroller(scratch, model);
   int gate_count = unroller.netlist->gate_count;
   model->gate_literal = MEM_ARRAY(model, Literal, gate_count);
@@ -386,9 +380,13 @@ Sites unroll(void *scratch, const Runtime *runtime, Model *model) {
   for (int column = 0; column < model->width; column++)
     model->column_node[column] = NO_NODE;
 
+  model->unguarded = MEM_ARRAY(model, bool, model->netlist->buses.count);
+  unroll_head(&unroller, deep);
   Sites sites = add_frames(&unroller, runtime);
   model->node_count = unroller.kind.count;
-  model->fault_frame = model->faults.cycle * model->frame_size;
+  model->first_size = model->node_count - model->frame_size;
+  model->detection_size = model->first_size + model->faults.cycle * model->frame_size;
+  model->fault_frame = model->deep_node ? 0 : model->detection_size - model->frame_size;
   model->kind = unroller.kind.items;
   model->fanin_start = unroller.fanin_start.items;
   model->fanin = unroller.fanin.items;

@@ -20,8 +20,9 @@ typedef struct {
   const bool *out_of_reach; /* for each line: timing leaves it no transition test; or NULL */
 } Sites;
 
-/* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses. */
-Sites unroll(void *scratch, const Runtime *runtime, Model *model);
+/* Fills in the model's nodes, fan-in, columns, observed nodes, gate literals and responses.
+ * `deep` is as for model_build_deep(). */
+Sites unroll(void *scratch, const Runtime *runtime, Model *model, const bool *deep);
 
 /* schedule.c. Fills in the model's schedule. */
 void schedule_nodes(Model *model);

@@ -27,6 +27,7 @@ int *model_users(void *owner, const Model *model, const IntList *targets, const 
     int own = target->stem == NO_NODE ? USERS_NONE : group ? group[targets->items[i]] : 0;
     add_user(users, literal_node(target->condition), own);
     add_user(users, literal_node(target->excite), own);
+    add_user(users, literal_node(target->needs), own);
   }
   for (int node = model->node_count - 1; node >= 0; node--)
     for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
@@ -35,7 +36,7 @@ int *model_users(void *owner, const Model *model, const IntList *targets, const 
 }
 
 static void confine_schedule(Model *confined, const Model *model) {
-  int frames = model->node_count / model->frame_size;
+  const int frames = 2;
   confined->schedule = MEM_ARRAY(confined, Evaluation, model->scheduled[frames]);
   confined->scheduled = MEM_ARRAY(confined, int, frames + 1);
   for (int frame = 0, count = 0; frame < frames; frame++) {

@@ -37,10 +37,6 @@ static LimitSum launch_sum(void *owner, const PowerMeter *whole, const GateSet *
                     .whole = !part, .meter = whole->waveforms ? whole : NULL};
 }
 
-static Literal loaded(const Model *model, int cell) {
-  return literal_of(model->column_node[procedure_cell_column(model->procedure, cell)], 0);
-}
-
 static LimitSum shift_sum(void *owner, const Context *context, Limit limit) {
   const Model *model = context->model;
   const Chains *chains = context->chains;
@@ -50,8 +46,9 @@ static LimitSum shift_sum(void *owner, const Context *context, Limit limit) {
   for (int chain = 0; chain < chains->count; chain++) {
     const int *cell = chains->cells + chains->start[chain];
     for (int k = 1; k < chains->start[chain + 1] - chains->start[chain]; k++)
-      pairs[count++] = (LimitPair){loaded(model, cell[k - 1]),
-                                   loaded(model, cell[k]) ^ (inverted && inverted[cell[k]]), k};
+      pairs[count++] =
+          (LimitPair){model_loaded(model, cell[k - 1]),
+                      model_loaded(model, cell[k]) ^ (inverted && inverted[cell[k]]), k};
   }
   return (LimitSum){count, pairs, limit_most(limit, chains), .exact = true};
 }
@@ -78,8 +75,9 @@ static Term make_term(LimitSum sum, const PowerMeter *meter) {
   return (Term){sum, meter, 1 / fmax(fmax((double)sum.limit, total / FINEST_SCALE), 1)};
 }
 
-static void add_launch_terms(Combination *self, const Context *context) {
-  const Model *model = context->model;
+static void add_launch_terms(Combination *self, const Context *context, int cycle) {
+  const Model *model =
+      cycle < 0 ? model_of_early_cycle(self, context->model, cycle) : context->model;
   LIST(const PowerMeter *) wholes = {0};
   for (int index = 0; index < self->limits->count; index++) {
     const Limit *limit = &self->limits->items[index];
@@ -94,6 +92,7 @@ static void add_launch_terms(Combination *self, const Context *context) {
     const PowerMeter *whole = wholes.items[known];
     LimitSum sum = launch_sum(self, whole, part);
     sum.limit = limit_most(*limit, context->chains);
+    sum.whole = sum.whole && cycle == 0;
     const PowerMeter *own = part ? power_meter_for_part(self, whole, part) : whole;
     sum.meter = sum.exact ? NULL : own;
     Term term = self->terms[self->count++] = make_term(sum, own);
@@ -130,9 +129,11 @@ void context_combine_limits(void *owner, Context *context, const Limits *limits)
   PowerMeter *meter = MEM_NEW(owner, PowerMeter);
   Combination *self = MEM_NEW(meter, Combination);
   self->limits = limits_copy(self, limits);
-  self->terms = MEM_ARRAY(self, Term, limits->count);
+  self->terms =
+      MEM_ARRAY(self, Term, (1 + model->procedure->early_cycles) * (int64_t)limits->count);
   self->summed = -1;
-  add_launch_terms(self, context);
+  for (int cycle = 0; cycle >= -model->procedure->early_cycles; cycle--)
+    add_launch_terms(self, context, cycle);
   if (limits_shift(limits).metric) {
     LimitSum shift = shift_sum(self, context, limits_shift(limits));
     self->terms[self->count++] = make_term(shift, NULL);

@@ -1,4 +1,4 @@
-/* The inside of a combined meter: a term for each limit. */
+/* The inside of a combined meter: a term for each limit, in each cycle that it covers. */
 #ifndef LCPSH_COMBINATION_H
 #define LCPSH_COMBINATION_H
 

@@ -77,7 +77,8 @@ static void prepare_tracker(const PowerMeter *meter, VectorSim *tracker) {
     if (self->terms[term].sum.exact)
       continue;
     VectorSim *view = gauges->views[term] = MEM_NEW(gauges, VectorSim);
-    *view = (VectorSim){.model = tracker->model, .size = tracker->size, .holds = tracker->holds};
+    *view = (VectorSim){
+        .model = self->terms[term].meter->model, .size = tracker->size, .holds = tracker->holds};
     self->terms[term].meter->metric->prepare_tracker(self->terms[term].meter, view);
     LIST_PUSH(gauges, gauges->viewed, term);
   }

@@ -123,6 +123,25 @@ int64_t *grade_power(void *owner, const Context *context, const Patterns *patter
   return power;
 }
 
+int64_t *grade_worst_cycle(void *owner, const Context *context, const GateSet *part,
+                           const Patterns *patterns) {
+  int64_t *worst = MEM_ARRAY(owner, int64_t, patterns->count);
+  for (int cycle = 0; cycle >= -context->model->procedure->early_cycles; cycle--) {
+    void *scratch = mem_scope(worst);
+    Context own = *context;
+    if (cycle < 0)
+      own.meter = power_meter_create(scratch, model_of_early_cycle(scratch, context->model, cycle),
+                                     context->meter->metric);
+    if (part)
+      own.meter = power_meter_for_part(scratch, own.meter, part);
+    const int64_t *power = grade_power(scratch, &own, patterns);
+    for (int row = 0; row < patterns->count; row++)
+      worst[row] = power[row] > worst[row] ? power[row] : worst[row];
+    mem_free(scratch);
+  }
+  return worst;
+}
+
 Patterns *grade_sort_by_power(void *owner, const Context *context, const Patterns *patterns) {
   int *rows = order_identity(owner, patterns->count);
   order_by_key(rows, rows, patterns->count, grade_power(rows, context, patterns));

@@ -45,6 +45,9 @@ DomainReach domain_reach(void *owner, const Netlist *netlist, const Procedure *p
   for (int cell = 0; cell < netlist->cell_count; cell++)
     launch[netlist->cells[cell].state] = capture[netlist->cells[cell].data] =
         domains_bit(procedure->domains, netlist->clocking[cell].input);
+  for (int cell = 0; cell < netlist->non_scan.count; cell++)
+    launch[netlist->non_scan.items[cell].state] =
+        domains_bit(procedure->domains, netlist->non_scan.items[cell].clock.input);
   for (int gate = 0; gate < netlist->gate_count; gate++)
     for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
       launch[gate] |= constant[gate] == LOGIC_X ? launch[netlist->fanin[pin]] : 0;
@@ -63,6 +66,9 @@ bool domain_is_pulsed(const Netlist *netlist, const Procedure *procedure, const 
         (procedure->domains && domains_of_input(procedure->domains, input) != domain))
       continue;
     has_clock = true;
+    for (int cycle = procedure_first_cycle(procedure, patterns, row); cycle < 0; cycle++)
+      if (patterns_get(patterns, row, procedure_cycle_column(procedure, input, cycle)) != LOGIC_0)
+        return true;
     if (patterns_get(patterns, row, input) != LOGIC_0 ||
         (procedure_has_second_vector(procedure) &&
          patterns_get(patterns, row, procedure_input_column(procedure, input, PULSE_CAPTURE)) !=

@@ -9,7 +9,7 @@ enum { WORD_BITS = 64 };
 
 /* The clocks that may pulse a cell, as a range: all of them if it has not just one. */
 static void clocks_of_cell(const Domains *domains, const Netlist *netlist, int cell, int range[2]) {
-  int input = netlist->clocking[cell].input;
+  int input = netlist_storage(netlist, cell).clock.input;
   int clock = input == NO_CLOCK ? NO_CLOCK : domains->clock[input];
   range[0] = clock == NO_CLOCK ? 0 : clock;
   range[1] = clock == NO_CLOCK ? domains->clock_count : clock + 1;
@@ -20,18 +20,18 @@ static void find_crossings(Domains *domains, const Netlist *netlist, int first) 
   uint64_t *reached = MEM_ARRAY(domains, uint64_t, netlist->gate_count);
   int64_t count = domains->clock_count;
   int range[2];
-  for (int cell = 0; cell < netlist->cell_count; cell++) {
+  for (int cell = 0; cell < netlist_storage_count(netlist); cell++) {
     clocks_of_cell(domains, netlist, cell, range);
     for (int clock = max_int(range[0], first); clock < min_int(range[1], first + WORD_BITS);
          clock++)
-      reached[netlist->cells[cell].state] |= UINT64_C(1) << (clock - first);
+      reached[netlist_storage(netlist, cell).state] |= UINT64_C(1) << (clock - first);
   }
   for (int gate = 0; gate < netlist->gate_count; gate++)
     for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++)
       reached[gate] |= reached[netlist->fanin[pin]];
-  for (int cell = 0; cell < netlist->cell_count; cell++) {
+  for (int cell = 0; cell < netlist_storage_count(netlist); cell++) {
     clocks_of_cell(domains, netlist, cell, range);
-    for (uint64_t rest = reached[netlist->cells[cell].data]; rest; rest &= rest - 1)
+    for (uint64_t rest = reached[netlist_storage(netlist, cell).data]; rest; rest &= rest - 1)
       for (int from = first + __builtin_ctzll(rest), to = range[0]; to < range[1]; to++)
         domains->crossed[from * count + to] = domains->crossed[to * count + from] = true;
   }

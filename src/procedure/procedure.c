@@ -6,6 +6,8 @@
 #include <string.h>
 
 InputMode procedure_default_mode(const Port *input) {
+  if (input->rests)
+    return input->role == ROLE_SCAN_ENABLE && !input->shift_value ? INPUT_ONE : INPUT_ZERO;
   switch (input->role) {
   case ROLE_CLOCK:
     return INPUT_CLOCK;
@@ -16,7 +18,7 @@ InputMode procedure_default_mode(const Port *input) {
   case ROLE_SCAN_ENABLE:
     return input->shift_value ? INPUT_ZERO_AT_SPEED : INPUT_ONE_AT_SPEED;
   default:
-    return INPUT_FREE;
+    return input->kind == PORT_PAD_DRIVE ? INPUT_HELD : INPUT_FREE;
   }
 }
 
@@ -38,6 +40,8 @@ Procedure *procedure_create(void *owner, const Netlist *netlist) {
   procedure->masked = MEM_ARRAY(procedure, bool, procedure_response_width(procedure));
   procedure->clock_group = MEM_ARRAY(procedure, int, netlist->cell_count);
   procedure->domains = domains_create(procedure, netlist);
+  procedure->controller_count = netlist->controllers.count;
+  procedure->controllers = netlist->controllers.items;
   for (int input = 0; input < netlist->input_count; input++)
     procedure->input_mode[input] = (uint8_t)procedure_default_mode(&netlist->inputs[input]);
   return procedure;
@@ -72,6 +76,7 @@ Procedure *procedure_widen(void *owner, const Procedure *own, const Netlist *net
   procedure->clock_group = own->clock_group;
   procedure->domains = domains_widen(procedure, own->domains, netlist->input_count);
   procedure->exceptions = own->exceptions;
+  procedure->allows_contention = own->allows_contention;
   procedure->shift = shift_cycle_copy(procedure, procedure_shift(own), netlist->input_count);
   return procedure;
 }
@@ -79,6 +84,12 @@ Procedure *procedure_widen(void *owner, const Procedure *own, const Netlist *net
 void procedure_set_kind(Procedure *procedure, TestKind kind, const Netlist *netlist,
                         const Chains *chains) {
   procedure->kind = kind;
+  int room = procedure_most_depth(procedure) - procedure_cycle_count(procedure);
+  if (procedure->controller_count > 0 && (room < 0 || procedure_cycle(procedure, 0).shifts))
+    fail(ERROR_STATE, "E465", "a clock controller %s: use %s",
+         room < 0 ? "of one pulse cannot launch and capture" : "cannot launch on a shift",
+         room < 0 ? "-stuck" : "-loc");
+  procedure->early_cycles = min_int(procedure->early_cycles, room);
   if (!procedure_cycle(procedure, 0).shifts)
     return;
   if (procedure->clock_group_count > 0)
@@ -92,6 +103,8 @@ Procedure procedure_for_defect(const Procedure *own, Defect defect) {
   Procedure procedure = *own;
   if (procedure_defect(own) != defect)
     procedure.kind = defect == DEFECT_STUCK ? TEST_STUCK : TEST_LOC;
+  procedure.early_cycles = min_int(own->early_cycles, procedure_most_depth(&procedure) -
+                                                          procedure_cycle_count(&procedure));
   return procedure;
 }
 
@@ -116,6 +129,16 @@ void procedure_take_timing(Procedure *procedure, const Procedure *from, bool has
   procedure->exceptions = exceptions_copy(procedure, from->exceptions);
 }
 
+uint8_t procedure_shift_level(const Procedure *procedure, const Netlist *netlist, int input) {
+  const Port *port = &netlist->inputs[input];
+  InputMode mode = procedure_input_mode(procedure, input);
+  if (port->role == ROLE_SCAN_IN)
+    return LOGIC_0;
+  if (port->role != ROLE_DATA || port->kind == PORT_PAD_DRIVE)
+    return port->shift_value;
+  return mode == INPUT_ZERO || mode == INPUT_ONE ? mode == INPUT_ONE : LOGIC_X;
+}
+
 bool procedure_same_groups(const Procedure *a, const Procedure *b) {
   return a->clock_group_count == b->clock_group_count &&
          (a->clock_group_count == 0 ||
@@ -124,9 +147,10 @@ bool procedure_same_groups(const Procedure *a, const Procedure *b) {
 }
 
 bool procedure_equal(const Procedure *a, const Procedure *b) {
-  return a->kind == b->kind && a->pi_changes == b->pi_changes && a->observe_po == b->observe_po &&
-         a->input_count == b->input_count && a->output_count == b->output_count &&
-         a->cell_count == b->cell_count &&
+  return a->kind == b->kind && a->early_cycles == b->early_cycles &&
+         a->allows_contention == b->allows_contention && a->pi_changes == b->pi_changes &&
+         a->observe_po == b->observe_po && a->input_count == b->input_count &&
+         a->output_count == b->output_count && a->cell_count == b->cell_count &&
          memcmp(a->input_mode, b->input_mode, (size_t)a->input_count) == 0 &&
          memcmp(a->masked, b->masked, (size_t)procedure_response_width(a) * sizeof(bool)) == 0 &&
          procedure_same_groups(a, b) && domains_equal(a->domains, b->domains) &&
@@ -155,5 +179,5 @@ bool procedure_observes(const Procedure *procedure, int response_column) {
   if (procedure->masked[response_column])
     return false;
   return response_column >= procedure->output_count || !procedure_at_speed(procedure) ||
-         procedure->observe_po;
+         (procedure->observe_po && procedure->controller_count == 0);
 }

@@ -16,7 +16,7 @@ static bool any_clash(const Procedure *procedure) {
 
 PulseRequests pulse_requests(void *owner, const Procedure *procedure) {
   const Domains *domains = procedure->domains;
-  int clocks = any_clash(procedure) ? domains->clock_count : 0;
+  int clocks = procedure->controller_count == 0 && any_clash(procedure) ? domains->clock_count : 0;
   PulseRequests requests = {procedure, clocks, 0, MEM_ARRAY(owner, int, 2 * (int64_t)clocks)};
   for (int vector = 0; vector <= procedure_has_second_vector(procedure); vector++)
     for (int forced = 1; forced >= 0; forced--)

@@ -4,7 +4,7 @@
 
 static void enforce_input(const Procedure *procedure, Patterns *patterns, int input, int cycle) {
   InputSource source = procedure_input_source(procedure, input, cycle);
-  int column = procedure_input_column(procedure, input, procedure_cycle(procedure, cycle).pulse);
+  int column = procedure_cycle_column(procedure, input, cycle);
   for (int row = 0; source.column != column && row < patterns->count; row++)
     patterns_set(patterns, row, column,
                  source.column == NO_COLUMN ? source.level
@@ -33,6 +33,9 @@ void procedure_enforce(const Procedure *procedure, Patterns *patterns) {
         patterns_set(patterns, row, column, LOGIC_1);
   if (procedure->domains)
     pulses_settle(procedure, patterns);
+  for (int cycle = -procedure->early_cycles; cycle < 0; cycle++)
+    for (int input = 0; input < procedure->input_count; input++)
+      enforce_input(procedure, patterns, input, cycle);
 }
 
 static int shift_in_before(const Procedure *from, const ShiftCycle *shift, int chain) {
@@ -46,9 +49,19 @@ static int shift_in_before(const Procedure *from, const ShiftCycle *shift, int c
              : NO_COLUMN;
 }
 
-/* The column of `from` that a column of `to` takes its bit from; NO_COLUMN for a 1. */
+enum { ALL_ZERO = NO_COLUMN - 1 };
+
+/* The column of `from` that a column of `to` takes its bit from; NO_COLUMN for a 1, or ALL_ZERO. */
 static int column_before(const Procedure *from, const Procedure *to, int column, bool same_groups) {
   ColumnRole role = procedure_role(to, column);
+  if (role.kind == COLUMN_EARLY) {
+    int cycle = -1 - role.index / (1 + to->input_count);
+    int input = role.index % (1 + to->input_count) - 1;
+    bool kept = cycle >= -from->early_cycles;
+    return input >= 0 ? procedure_cycle_column(from, input, kept ? cycle : 0)
+           : kept     ? procedure_applies_column(from, cycle)
+                      : ALL_ZERO;
+  }
   if (role.kind == COLUMN_SHIFT_IN)
     return shift_in_before(from, to->shift, role.index);
   if (role.kind == COLUMN_INPUT && procedure_enables_shift(from, role.index))
@@ -71,7 +84,7 @@ Patterns *procedure_convert(void *owner, const Procedure *from, const Procedure 
   for (int row = 0; row < patterns->count; row++) {
     patterns_unpack(patterns, row, old);
     for (int column = 0; column < converted->width; column++)
-      values[column] = source[column] == NO_COLUMN ? LOGIC_1 : old[source[column]];
+      values[column] = source[column] < 0 ? source[column] == NO_COLUMN : old[source[column]];
     patterns_append(converted, values);
   }
   mem_free(source);

@@ -1,4 +1,5 @@
 #include "lcpsh/session/state.h"
+#include "lcpsh/atpg/deep_faults.h"
 
 #include "lcpsh/methods/fill.h"
 
@@ -17,6 +18,7 @@ void state_set_design(State *state, Design *design) {
   if (state->setup && state->setup->exclusions)
     runtime_say(state->runtime, "N10", "the last design's fault exclusions no longer apply");
   design->untestable_class[DEFECT_TRANSITION] = design->untestable_class[DEFECT_STUCK] = NULL;
+  design->deep[DEFECT_TRANSITION] = design->deep[DEFECT_STUCK] = NULL;
   *state = (State){.runtime = state->runtime,
                    .scratch = state->scratch,
                    .library = state->library,
@@ -62,6 +64,20 @@ void state_set_procedure(State *state, const Procedure *procedure) {
 void state_set_test_kind(State *state, TestKind kind) {
   Procedure *procedure = procedure_copy(state->scratch, state_procedure(state));
   procedure_set_kind(procedure, kind, state_netlist(state), state->chains);
+  state_set_procedure(state, procedure);
+  mem_free(procedure);
+}
+
+void state_set_depth(State *state, int depth) {
+  Procedure *procedure = procedure_copy(state->scratch, state_procedure(state));
+  int least = procedure_cycle_count(procedure);
+  int most = procedure_most_depth(procedure);
+  if (depth == 0)
+    depth = procedure_usual_depth(procedure, procedure, state_netlist(state));
+  if (depth < least || depth > most)
+    fail(ERROR_USAGE, "E466", "%s tests of this design have from %d to %d capture cycles",
+         test_schemes[procedure->kind].title, least, most);
+  procedure->early_cycles = state_netlist(state)->non_scan.count > 0 ? depth - least : 0;
   state_set_procedure(state, procedure);
   mem_free(procedure);
 }
@@ -198,12 +214,30 @@ void state_need_filled(const State *state) {
          "the patterns have X bits, so their power is not one number: run fill first");
 }
 
+/* NULL without early cycles. Which faults need those does not depend on how many there are. */
+static const bool *deep_faults(const State *state) {
+  Procedure shallow = *state_procedure(state);
+  if (shallow.early_cycles == 0)
+    return NULL;
+  shallow.early_cycles = 0;
+  DeepFaults **known = &state->design->deep[procedure_defect(&shallow)];
+  if (!*known || !same_faults_testable((*known)->procedure, &shallow)) {
+    DeepFaults *found = MEM_NEW(state->scratch, DeepFaults);
+    found->procedure = procedure_copy(found, &shallow);
+    found->of = deep_faults_find(found, state->runtime, state_netlist(state), &shallow);
+    mem_free(*known);
+    *known = mem_move(found, state->design);
+  }
+  return (*known)->of;
+}
+
 /* What goes into a cache is built under a scope that joins the cache only when it is whole. */
 const Model *state_model(const State *state) {
   Setup *setup = state->setup;
   if (!setup->model) {
     void *scope = mem_scope(state->scratch);
-    Model *model = model_build(scope, state->runtime, state_netlist(state), setup->procedure);
+    Model *model = model_build_deep(scope, state->runtime, state_netlist(state), setup->procedure,
+                                    deep_faults(state));
     setup->all_targets = model->target_count;
     exclusions_apply(setup->exclusions, model);
     setup->model = model;

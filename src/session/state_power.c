@@ -82,7 +82,8 @@ Context state_measuring_context(const State *state, const PowerMetric *metric) {
 
 Context state_context(const State *state) {
   Context context = state_measuring_context(state, state_metric(state));
-  if (limits_go_further(state->limits))
+  if (limits_go_further(state->limits) ||
+      (state->limits && state_procedure(state)->early_cycles > 0))
     context_combine_limits(state->scratch, &context, state->limits);
   else if (state->limits)
     context.limit = limit_most(state_limit(state), state->chains);
@@ -97,10 +98,8 @@ const int64_t *state_part_power(const State *state, const PowerMetric *metric,
     if (tests->measurements.items[i].metric == metric && tests->measurements.items[i].part == part)
       return tests->measurements.items[i].power;
   Context context = state_measuring_context(state, metric);
-  if (part)
-    context.meter = power_meter_for_part(state->scratch, context.meter, part);
   void *scope = mem_scope(state->scratch);
-  const int64_t *power = grade_power(scope, &context, tests->patterns);
+  const int64_t *power = grade_worst_cycle(scope, &context, part, tests->patterns);
   LIST_PUSH(tests, tests->measurements, (Measurement){metric, part, power});
   mem_move(scope, tests);
   return power;

@@ -116,7 +116,7 @@ Lanes block_sim_may_differ(BlockSim *sim, Literal a, Literal b) {
 }
 
 static void prepare_for_faults(BlockSim *sim) {
-  int size = sim->model->frame_size;
+  int size = model_fault_size(sim->model);
   if (!sim->saved)
     sim->saved = MEM_ARRAY(sim, Vector, (int64_t)sim->planes * size);
   if (sim->nodes)
@@ -158,9 +158,9 @@ ToggleWeights *toggle_weights_for_blocks(void *owner, const int *nodes, const in
 }
 
 ToggleWeights *toggle_weights_create(void *owner, const Model *model, const int64_t *weight) {
-  ToggleWeights *weights = toggle_weights_for_blocks(owner, NULL, weight, model->frame_size);
+  ToggleWeights *weights = toggle_weights_for_blocks(owner, NULL, weight, model->first_size);
   weights->weight = MEM_ARRAY(weights, int64_t, model->node_count);
-  for (int node = 0; node < model->frame_size; node++)
+  for (int node = 0; node < model->first_size; node++)
     weights->weight[node] = weights->weight[node + model->frame_size] = weight[node];
   return weights;
 }

@@ -192,6 +192,8 @@ INLINE Vector flipping_stem(BlockSim *sim, const Target *target, bool ternary) {
                       load(&sim->loaded));
   if (target->stem == NO_NODE || none(lanes))
     return uniform(0);
+  if (target->needs != target->excite)
+    lanes = both(lanes, where_true(sim->value, target->needs, ternary));
   if (target->edge != NO_EDGE)
     lanes = both(lanes, passing(sim, target->node, target->edge, ternary));
   return both(lanes, reaching_stem(sim, target->node, ternary));

@@ -58,7 +58,7 @@ void vector_sim_load(VectorSim *sim, const uint8_t *pattern) {
   for (int column = 0; column < model.width; column++)
     if (model.column_node[column] != NO_NODE && model.column_node[column] < sim->size)
       write_state(holds, model.column_node[column], state_of_value[sim->pattern[column]]);
-  const Evaluation *end = model.schedule + model.scheduled[sim->size / model.frame_size];
+  const Evaluation *end = model.schedule + model.scheduled[1 + (sim->size > model.first_size)];
   for (const Evaluation *next = model.schedule; next < end; next++) {
     const Evaluation step = *next;
     const Literal *in = step.anded;
@@ -70,7 +70,8 @@ void vector_sim_load(VectorSim *sim, const uint8_t *pattern) {
                       (holds[in[0] ^ 1] | holds[in[1] ^ 1] | holds[in[2] ^ 1]) << 1);
   }
   int64_t toggles = 0;
-  for (int node = 0; sim->weight && node < model.frame_size; node++) {
+  for (int node = model.first_size - model.frame_size; sim->weight && node < model.first_size;
+       node++) {
     Literal first = literal_of(node, 0);
     int steady = read_state(holds, first) & read_state(holds, model_later(&model, first));
     toggles += !steady * sim->weight[node];
@@ -111,7 +112,7 @@ static inline __attribute__((always_inline)) void change(VectorSim *sim, const M
   sim->journal.items[sim->journal.count++] = (ValueChange){node, (uint8_t)was};
   write_state(sim->holds, node, now);
   if (sim->weight) {
-    int twin = node < model->frame_size ? node + model->frame_size : node - model->frame_size;
+    int twin = node < model->first_size ? node + model->frame_size : node - model->frame_size;
     int other = read_state(sim->holds, literal_of(twin, 0));
     sim->toggles += sim->weight[node] * (!(now & other) - !(was & other));
   }
@@ -257,7 +258,8 @@ static bool passes(const VectorSim *sim, int node, int edge) {
 
 bool vector_sim_flips_stem(const VectorSim *sim, const Target *target) {
   const Model *model = sim->model;
-  if (!sim->holds[target->excite] || !sim->holds[target->condition] || target->stem == NO_NODE ||
+  if (!sim->holds[target->excite] || !sim->holds[target->condition] || !sim->holds[target->needs] ||
+      target->stem == NO_NODE ||
       (target->edge != NO_EDGE && !passes(sim, target->node, target->edge)))
     return false;
   for (int node = target->node; node != target->stem; node = model_next(model, node))

@@ -62,6 +62,11 @@ typedef struct {
 AtpgResult atpg_generate(void *owner, const Context *context, const AtpgOptions *options,
                          uint8_t *verdicts);
 
+/* A Verdict for each target, from a run of fixed seed and effort whose patterns are dropped. Those
+ * that are not among the ascending `targets`, unless that is NULL, stay unknown. It fails if it is
+ * cancelled. */
+uint8_t *atpg_classify(void *owner, Runtime *runtime, const Model *model, const IntList *targets);
+
 /* How many faults new patterns must detect for the coverage goal. `open` are the targets that the
  * given patterns leave. */
 int64_t atpg_faults_for_goal(const Model *model, const AtpgOptions *options,

@@ -66,11 +66,31 @@ void builder_scan_cell(Builder *builder, const char *name, Signal state, Signal 
  * taken; it may be NULL. */
 void builder_line(Builder *builder, Signal primitive, const char *name);
 
+/* A GATE_SINK on a signal, which belongs to no port and no scan cell. */
+Signal builder_sink(Builder *builder, Signal signal);
+
+/* builder_finish() sets *gate to the primitive's number in the netlist. */
+void builder_watch(Builder *builder, Signal primitive, int *gate);
+
+/* Where a combinational loop was cut: one pin reads X in place of `gate`. */
+typedef struct {
+  int gate;
+  const char *net; /* one on the loop; it lasts as long as the netlist */
+  bool blocked;    /* a constant on another pin keeps the X out, so the loop is open anyway */
+} LoopCut;
+
+typedef LIST(LoopCut) LoopCuts;
+
+/* Makes builder_finish() cut loops, and list the cuts in `cuts`, which is a block of its own.
+ * `levels` has the constant of each input, or LOGIC_X; it may be NULL. */
+void builder_cut_loops(Builder *builder, const uint8_t *levels, LoopCuts *cuts);
+
 /* Hints that a net or a line of this name comes soon: see names_expect(). */
 void builder_expect_net(const Builder *builder, const char *name);
 void builder_expect_line(const Builder *builder, const char *name);
 
-/* Fails on a combinational loop; warns of undriven nets, which become X. Frees the builder. */
+/* Fails on a loop that it may not cut; warns of undriven nets, which become X. Frees the builder.
+ */
 Netlist *builder_finish(void *owner, Builder *builder, const char *design_name);
 
 #endif

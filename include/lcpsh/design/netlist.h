@@ -1,4 +1,5 @@
-/* A full-scan design: a flat array of primitives, and the user's nets and lines on top of them.
+/* A design under scan test: a flat array of primitives, and the user's nets and lines on top of
+ * them.
  *
  * One cell of the source (a LUT, a multiplexer, a library cell) may expand into several primitives.
  * Names, power weights and fault sites therefore belong to nets and lines, and the primitives
@@ -11,6 +12,7 @@
 #ifndef LCPSH_NETLIST_H
 #define LCPSH_NETLIST_H
 
+#include "lcpsh/base/memory.h"
 #include "lcpsh/base/names.h"
 #include "lcpsh/design/chains.h"
 
@@ -52,6 +54,8 @@ typedef struct {
   int pin;            /* an index into the gate's fan-in, or LINE_STEM */
   bool on_clock;      /* it carries a clock, so no capture can test it */
   uint8_t chain_test; /* bit v is set if the chain test detects the line stuck at v */
+  uint8_t upsets;     /* or if that could spoil a value that the set-up or the load leaves */
+  uint8_t holds_open; /* or if that is a latch's clock pin, and only makes every cycle write it */
 } Line;
 
 typedef enum {
@@ -61,8 +65,17 @@ typedef enum {
   ROLE_SCAN_ENABLE,
   ROLE_TEST_MODE, /* has its shift value throughout the test */
   ROLE_SCAN_IN,
-  ROLE_SCAN_OUT
+  ROLE_SCAN_OUT,
+  ROLE_FAST_CLOCK /* runs freely, for a clock controller; its value is X */
 } PortRole;
+
+/* The last two are inputs of the logic, but no pins of the chip. */
+typedef enum {
+  PORT_PIN,
+  PORT_PAD,       /* a bidirectional pin, which is both an input and an output */
+  PORT_PAD_DRIVE, /* follows a pad among the inputs: while it is 1, the tester drives the pad */
+  PORT_CONTROLLER /* the output of a clock controller */
+} PortKind;
 
 typedef struct {
   const char *name;
@@ -72,7 +85,15 @@ typedef struct {
                           of a clock between its pulses */
   double min_pulse;    /* of a clock: the shortest pulse that its cells take, in nanoseconds */
   double min_gap;      /* and the shortest time between two */
+  PortKind kind;
+  int twin;     /* of a pad: its number among the outputs if it is an input, and the reverse */
+  bool rests;   /* of an input: it is off outside shift, since clock controllers do the work */
+  bool clocked; /* of an output: a clock reaches it, so it is compared only in slow cycles */
 } Port;
+
+static inline bool port_is_pin(const Port *port) {
+  return port->kind <= PORT_PAD;
+}
 
 /* A port that the tester ties to a rail. It has no column, no line and no gate. */
 typedef struct {
@@ -98,6 +119,36 @@ typedef struct {
   bool trailing; /* it acts at the end of the pulse, not at its start */
   bool late;     /* and takes data that cells have changed at the start, which `data` ignores */
 } CellClock;
+
+/* A flip-flop or latch that is in no chain, or a bit of a memory's model. Whatever does not follow
+ * it from cycle to cycle may take it for the X source that its state's gate is. */
+typedef struct {
+  const char *name; /* of the user's instance */
+  int state;        /* a GATE_X */
+  int data;         /* a GATE_SINK: what it holds after the cycle */
+  CellClock clock;
+  uint8_t loaded; /* what it holds after any load; LOGIC_X if that is not known */
+  bool is_latch;
+} NonScanCell;
+
+/* A net that several drivers share, or a pad. */
+typedef struct {
+  const char *name;
+  int fight;      /* a GATE_SINK that is 1 while two of them drive it with different values */
+  bool by_tester; /* the tester is the only other driver of a pad */
+} Bus;
+
+/* Logic on the chip that passes the tester's clock in shift. When scan enable falls, it passes one
+ * pulse of the fast clock for each of its enables that holds 1, in consecutive periods. */
+typedef struct {
+  int output; /* these three are inputs of the netlist; the first is a PORT_CONTROLLER */
+  int fast_clock;
+  int shift_clock;
+  int driver;      /* the gate that really drives its output, which the model ignores */
+  IntList enables; /* scan cells, from that of the first pulse */
+  double period;   /* of the fast clock, in nanoseconds */
+  int latency;     /* the most periods of that which pass before the first pulse's */
+} ClockController;
 
 typedef struct {
   int scan_in;       /* an input */
@@ -135,9 +186,12 @@ typedef struct {
   ScanCell *cells;
   CellClock *clocking;   /* for each scan cell; NULL unless the design is made of cells */
   const ScanPaths *scan; /* NULL if full scan is only assumed */
-  bool *feeds_unknown;   /* for each gate: it feeds a cell that is not modelled; or NULL */
-  int module_count;      /* 0 for a design without hierarchy */
-  const char **modules;  /* paths such as "core/alu"; the first is "", the top */
+  LIST(NonScanCell) non_scan;
+  LIST(Bus) buses;
+  LIST(ClockController) controllers;
+  bool *feeds_unknown;  /* for each gate: it feeds a cell that is not modelled; or NULL */
+  int module_count;     /* 0 for a design without hierarchy */
+  const char **modules; /* paths such as "core/alu"; the first is "", the top */
 } Netlist;
 
 static inline int netlist_fanin_count(const Netlist *netlist, int gate) {
@@ -151,6 +205,18 @@ static inline int netlist_source_count(const Netlist *netlist) {
 
 static inline int netlist_cell_source(const Netlist *netlist, int cell) {
   return netlist->input_count + cell;
+}
+
+/* The scan cells and then the non-scan cells, of a design of cells. */
+static inline int netlist_storage_count(const Netlist *netlist) {
+  return netlist->cell_count + netlist->non_scan.count;
+}
+
+static inline NonScanCell netlist_storage(const Netlist *netlist, int index) {
+  if (index >= netlist->cell_count)
+    return netlist->non_scan.items[index - netlist->cell_count];
+  const ScanCell *cell = &netlist->cells[index];
+  return (NonScanCell){cell->name, cell->state, cell->data, .clock = netlist->clocking[index]};
 }
 
 /* The gate whose output a line carries. */

@@ -13,13 +13,14 @@ typedef struct {
   Circuit *circuit;
   const char *scan_enable; /* the new port, on which 1 shifts; NULL if the design had one */
   const char *scan_in;     /* the port that all chains share, or NULL */
-  int *order;              /* the scan cells' instances, chain after chain */
+  int *order;              /* the scan cells' instances in the plan's circuit, chain after chain */
   int *ends;               /* for each chain, the net that leaves it */
   int *lead_ins; /* for each scan cell's instance: the first cell of a lock-up latch that shares its
                     clock and feeds it; or 0 */
   int replaced;  /* flip-flops that became the library's scan flip-flops */
-  int multiplexed;  /* those that got a multiplexer instead */
-  int opened_gates; /* clock gates that scan enable now turns on */
+  int multiplexed;   /* those that got a multiplexer instead */
+  int opened_gates;  /* clock gates that scan enable now turns on */
+  int guarded_buses; /* those on which scan enable now leaves one driver at most */
 } ScanInsertion;
 
 /* A copy of `circuit`, which must outlive it and have no chains, with the plan's scan cells in

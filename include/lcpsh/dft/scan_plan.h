@@ -5,7 +5,7 @@
 
 #include "lcpsh/base/runtime.h"
 #include "lcpsh/design/circuit.h"
-#include "lcpsh/design/netlist.h"
+#include "lcpsh/design/setup_sequence.h"
 
 /* What the user says of a port bit, over what tracing would find. */
 typedef struct {
@@ -14,6 +14,17 @@ typedef struct {
   uint8_t shift_value; /* as in Port */
 } DftSignal;
 
+/* A clock controller, as the user declares it. The fields are those of ClockController. */
+typedef struct {
+  int output;     /* a net */
+  int fast_clock; /* these two are port bits */
+  int shift_clock;
+  LIST(const char *) enables;
+  double period;
+  int latency;
+} DeclaredController;
+
+/* All that tracing is told, besides the circuit. */
 typedef struct {
   DftSignal *items;
   int count;
@@ -21,26 +32,35 @@ typedef struct {
   /* A session file of version 1 has work for the scan cells that its release found, and does not
    * name them. So its design is traced without the rules that find others. */
   bool basic_rules;
+  SetupSequence setup;
+  LIST(DeclaredController) controllers;
 } DftSignals;
 
+DftSignals dft_signals_copy(void *owner, const DftSignals *signals);
+
 typedef enum {
-  STORAGE_UNKNOWN,    /* its state is X; also what is no flip-flop or latch */
-  STORAGE_SCAN,       /* a scan cell */
-  STORAGE_TRANSPARENT /* a latch that is open between clock pulses, and so acts as a buffer */
+  STORAGE_UNKNOWN,     /* its state is X; also what is no flip-flop or latch */
+  STORAGE_SCAN,        /* a scan cell */
+  STORAGE_TRANSPARENT, /* a latch that is open between clock pulses, and so acts as a buffer */
+  STORAGE_NON_SCAN,    /* it is in no chain, but clock pulses write it and nothing else does */
+  STORAGE_OPENABLE,    /* a latch that logic opens: a buffer while it is open, and otherwise X */
+  STORAGE_CONSTANT     /* the set-up sequence gives it a value that nothing changes afterwards */
 } StorageModel;
 
+/* The fields from `clock` to `idle_clock` are for scan cells and non-scan cells. */
 typedef struct {
   StorageModel model;
-  int clock;       /* of a scan cell: the port bit that clocks it, or -1 if there is not just one */
-  bool trailing;   /* of a scan cell: it acts at the end of the pulse, not at its start */
-  bool late;       /* of a scan cell: as in CellClock */
-  bool gated;      /* likewise */
-  bool captures_x; /* of a scan cell */
-  bool outputs_x;  /* of a scan cell */
-  bool may_clash;  /* of a scan cell: clear and preset can be on together */
-  uint8_t idle_clock;  /* of a scan cell: its clock function's value between pulses */
+  int clock;     /* the input that clocks it, or -1 if there is not just one */
+  bool trailing; /* it acts at the end of the pulse, not at its start */
+  bool late;     /* as in CellClock */
+  bool gated;    /* likewise */
+  bool captures_x;
+  bool outputs_x;
+  bool may_clash;      /* clear and preset can be on together */
+  uint8_t idle_clock;  /* a flip-flop's clock function between pulses; a latch's is 0 */
   uint8_t opens_clock; /* of a latch in a clock gate: the state that lets the clock through;
                           LOGIC_X for any other instance */
+  uint8_t value;       /* of a constant; and of a non-scan cell after a load, or else LOGIC_X */
 } InstancePlan;
 
 typedef enum {
@@ -51,25 +71,49 @@ typedef enum {
   VIOLATION_CAPTURE,
   VIOLATION_LATCH,
   VIOLATION_CELL,
-  VIOLATION_COMPRESSION
+  VIOLATION_COMPRESSION,
+  VIOLATION_LOOP,
+  VIOLATION_BUS
 } ViolationKind;
 
 typedef struct {
   ViolationKind kind;
-  const char *name; /* of the instance or port */
+  const char *name; /* of the instance, port or net */
   const char *cause;
+  const char *root; /* the instance or port at fault, which many may share; it may be `name` */
+  const char *cure; /* a command, where one will do */
 } Violation;
+
+/* An instance that stands for a piece of a bank or a memory. */
+typedef struct {
+  int whole;           /* the user's instance */
+  int part;            /* of a bank: an index into its type's `parts` */
+  bool starts_at_zero; /* of a memory: it notes that nothing has been written yet */
+} Piece;
 
 typedef struct {
   const Netlist *netlist;
-  InstancePlan *instances; /* for each instance of the circuit */
+  /* The user's circuit, or a copy in which the pieces and their nets follow the user's own. */
+  const Circuit *circuit;
+  const DftSignals *signals; /* its own copy */
+  int first_piece;
+  const Piece *pieces;
+  InstancePlan *instances; /* for each instance of that circuit */
   LIST(Violation) violations;
   int flip_flops;
-  int unknown_nets; /* driven by black boxes, three-state outputs or unsupported cells */
+  int unknown_nets; /* driven by black boxes or unsupported cells */
 } ScanPlan;
 
-/* The circuit must outlive the plan. Fails on a net with two drivers and on a loop of gates. */
+/* The circuit must outlive the plan. */
 ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit,
                            const DftSignals *signals);
+
+/* The user's instance that an instance of the plan's circuit is, or is a piece of. */
+static inline int scan_plan_whole(const ScanPlan *plan, int instance) {
+  return instance < plan->first_piece ? instance : plan->pieces[instance - plan->first_piece].whole;
+}
+
+/* Do two plans of one circuit give every input the same role, and every cell the same model? */
+bool scan_plans_agree(const ScanPlan *a, const ScanPlan *b);
 
 #endif

@@ -17,6 +17,7 @@ typedef struct {
   LineValue forced;    /* what the fault makes of its site */
   LineValue condition; /* it acts only if the good circuit has this */
   bool by_chain_test;  /* that detects it, whatever the patterns */
+  bool upsets;         /* it may spoil what a pattern starts from, so no capture counts */
 } FaultEntry;
 
 typedef struct FaultTable FaultTable;

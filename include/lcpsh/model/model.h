@@ -6,7 +6,15 @@
  * There is a frame of nodes for each cycle. Launch power is what differs between the first two, so
  * a test of one cycle has a second frame that serves only to measure it. The pulses of clock
  * domains, falling-edge cells and timing exceptions are all plain nodes. A model never changes once
- * built, and threads share it. */
+ * built, and threads share it.
+ *
+ * Early cycles have frames before the first, behind a head that has all the columns. They count as
+ * logic of the first frame: they work out the state that it starts from. One that a pattern does
+ * not apply repeats the next cycle's values, and hands on the state that it was given.
+ *
+ * A real fault acts in every cycle. So an ordinary target, which acts in one, counts only in
+ * patterns without early cycles. A deep target is a constant 1 in the head, which keeps the fault
+ * out of every frame: flipping that one node injects it in all of them. */
 #ifndef LCPSH_MODEL_H
 #define LCPSH_MODEL_H
 
@@ -28,13 +36,14 @@ static inline int literal_node(Literal literal) {
 /* An AND with one input is a buffer; with none, it is the constant 1. */
 typedef enum { NODE_AND, NODE_XOR, NODE_COLUMN, NODE_X } NodeKind;
 
-enum { NO_NODE = -1, NO_EDGE = -1, ALWAYS_SURE = -1 };
+enum { NO_NODE = -1, NO_EDGE = -1, ALWAYS_SURE = -1, ALWAYS_LEGAL = -1 };
 
-/* One class of equivalent faults. It is detected when `condition` and `excite` hold, the path from
+/* One class of equivalent faults. It is detected when its three literals hold, the path from
  * the site to `stem` is sensitised, and flipping `stem` changes an observed node. */
 typedef struct {
   Literal condition; /* as in its FaultEntry; it may be `excite` again */
   Literal excite;    /* the site has the value that the fault denies it */
+  Literal needs;     /* the pattern is legal, and has cycles that suit it; or `excite` again */
   int node;          /* the first node whose value the fault changes */
   int edge;   /* the index in `fanin` of the faulty pin of `node`, or NO_EDGE for its output */
   int stem;   /* the root of its fanout-free region, or NO_NODE if nothing observes it */
@@ -60,18 +69,20 @@ typedef struct {
   const Netlist *netlist;
   const Procedure *procedure; /* the model's own copy */
   int width;                  /* of a pattern */
-  int frame_count;
+  int head_size;              /* 0 unless there are early cycles or clock controllers */
   int frame_size; /* node n + frame_size is node n one cycle later; see the functions below */
+  int first_size;
   int node_count;
-  int fault_frame; /* the first node of the frame in which faults act */
-  bool has_x;      /* is any node an X source? */
+  int fault_frame; /* the first node on which faults act */
+  int detection_size;
+  bool has_x; /* is any node an X source? */
 
   uint8_t *kind;    /* a NodeKind for each node */
   int *fanin_start; /* node n reads fanin[fanin_start[n]] up to fanin[fanin_start[n + 1]] */
   Literal *fanin;
   Groups fanout;        /* the nodes that read each node */
   Evaluation *schedule; /* frame by frame, in a topological order in which few wait for the last */
-  int *scheduled;       /* for each number of frames, the entries that they have */
+  int *scheduled;       /* the entries of no frame, of the first, and of both */
   const bool *idle;     /* NULL, or for each node: model_confine() has left it out */
   int *column_node;     /* for each pattern column; NO_NODE if the procedure leaves it no effect */
   bool *is_clock;       /* for each pattern column, as procedure_is_clock_column() */
@@ -93,30 +104,45 @@ typedef struct {
   int chain_test; /* an observed constant 1, if the chain test detects any fault; or NO_NODE */
   bool *unjudged; /* for each netlist gate: the model gives its faults no credit; or NULL */
 
+  /* A tester may apply the pattern: no drivers fight, no clocks clash, and clock controllers make
+   * just the pulses of its cycles. It is ALWAYS_LEGAL if any pattern is. */
+  Literal legal;
+  Literal shallow; /* that, and it has no early cycle */
+  bool *unguarded; /* for each bus: no pattern can be shown to keep it from fighting */
+  int *deep_node;  /* NULL, or for each fault: the node of its deep target, or NO_NODE */
+
   FaultTable faults;
   int target_count; /* the targets of one stem are adjacent */
   Target *targets;
   int *fault_target; /* for each fault; at least target_count if its whole class is excluded */
 } Model;
 
-/* The netlist must outlive the model. */
+/* The netlist must outlive the model. All its targets are ordinary. */
 Model *model_build(void *owner, const Runtime *runtime, const Netlist *netlist,
                    const Procedure *procedure);
+
+/* The same, with a deep target for each class whose representative is marked in `deep`, unless that
+ * is NULL. A fault that the model cannot follow through several cycles stays ordinary. */
+Model *model_build_deep(void *owner, const Runtime *runtime, const Netlist *netlist,
+                        const Procedure *procedure, const bool *deep);
+
+/* A model in which an early cycle is the first, for measuring its power and nothing else. */
+Model *model_of_early_cycle(void *owner, const Model *model, int cycle);
 
 /* The same circuit, with the targets of another table. Its faults must act in the same cycle, and
  * `model` must outlive it. */
 Model *model_with_faults(void *owner, const Runtime *runtime, const Model *model,
                          FaultTable faults);
 
-/* A target for one fault alone, whatever its class. */
+/* An ordinary target for one fault alone, whatever its class. */
 Target model_fault_target(const Model *model, int fault);
 
 /* Asserts all that this header promises. */
 void model_check(void *scratch, const Model *model);
 
-/* The nodes below this are the first frame's: they follow from the load, without any pulse. */
+/* The nodes below this are the first frame's, and those that it follows from. */
 static inline int model_first_size(const Model *model) {
-  return model->frame_size;
+  return model->first_size;
 }
 
 /* Faults act on the nodes from this one up to model_detection_size(). */
@@ -126,17 +152,17 @@ static inline int model_fault_start(const Model *model) {
 
 /* The nodes that fault detection depends on are those below this. */
 static inline int model_detection_size(const Model *model) {
-  return model->fault_frame + model->frame_size;
+  return model->detection_size;
 }
 
 /* The most nodes that a fault can change. */
 static inline int model_fault_size(const Model *model) {
-  return model->frame_size;
+  return model->detection_size - model->fault_frame;
 }
 
 /* The same signal in the first frame. */
 static inline int model_first_node(const Model *model, int node) {
-  while (node >= model->frame_size)
+  while (node >= model->first_size)
     node -= model->frame_size;
   return node;
 }
@@ -158,6 +184,11 @@ static inline Literal model_gate(const Model *model, int gate, int frame) {
 /* A gate's value just before the capture. */
 static inline Literal model_gate_at_capture(const Model *model, int gate) {
   return model_gate(model, gate, model->faults.cycle);
+}
+
+/* What the load leaves in a scan cell. */
+static inline Literal model_loaded(const Model *model, int cell) {
+  return literal_of(model->column_node[procedure_cell_column(model->procedure, cell)], 0);
 }
 
 /* What a scan cell takes at the capture. */
@@ -196,7 +227,7 @@ static inline int model_next(const Model *model, int node) {
 int model_conditions(const Model *model, const Target *target, Literal *literals);
 
 static inline int model_condition_room(const Model *model) {
-  return model->fanin_start[model->node_count] + 2;
+  return model->fanin_start[model->node_count] + 3;
 }
 
 #endif

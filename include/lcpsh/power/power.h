@@ -100,6 +100,11 @@ static inline int64_t power_of_vector(const PowerMeter *meter, VectorSim *tracke
  * unknown, so a cube's figure is only an upper bound. */
 int64_t *grade_power(void *owner, const Context *context, const Patterns *patterns);
 
+/* The same under a plain meter, for the worst of a pattern's launch and its early cycles, in a part
+ * of the design or, for NULL, in all of it. */
+int64_t *grade_worst_cycle(void *owner, const Context *context, const GateSet *part,
+                           const Patterns *patterns);
+
 /* The patterns by ascending power. */
 Patterns *grade_sort_by_power(void *owner, const Context *context, const Patterns *patterns);
 

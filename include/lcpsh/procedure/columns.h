@@ -2,9 +2,12 @@
  *
  * A pattern's columns are the inputs, the scan cells, the bit that each chain shifts in at launch
  * (only in launch-on-shift), the second input vector (only in transition tests whose inputs may
- * change), and then two for each clock group: is it pulsed at launch, and at capture? Without clock
- * groups every cell takes every pulse. A clock input's 1 asks for a pulse. A response's columns are
- * the outputs and then the scan cells. */
+ * change), the early cycles, and then two for each clock group: is it pulsed at launch, and at
+ * capture? Without clock groups every cell takes every pulse. A clock input's 1 asks for a pulse. A
+ * response's columns are the outputs and then the scan cells.
+ *
+ * The early cycles are laid out from the last back. Each has a column that says whether the pattern
+ * applies it, and then an input vector. One that is not applied cancels those before it. */
 #ifndef LCPSH_COLUMNS_H
 #define LCPSH_COLUMNS_H
 
@@ -18,6 +21,7 @@ typedef enum {
   COLUMN_CELL,
   COLUMN_SHIFT_IN,
   COLUMN_SECOND_INPUT,
+  COLUMN_EARLY,
   COLUMN_PULSE, /* its index is 2 * group + a Pulse */
   COLUMN_KIND_COUNT
 } ColumnKind;
@@ -38,6 +42,8 @@ static inline int procedure_columns_of(const Procedure *procedure, ColumnKind ki
     return procedure_shift(procedure) ? procedure->shift->chains->count : 0;
   case COLUMN_SECOND_INPUT:
     return procedure_has_second_vector(procedure) ? procedure->input_count : 0;
+  case COLUMN_EARLY:
+    return procedure->early_cycles * (1 + procedure->input_count);
   default:
     return 2 * procedure->clock_group_count;
   }
@@ -87,6 +93,37 @@ static inline int procedure_input_column(const Procedure *procedure, int input, 
   return procedure_column(procedure, second ? COLUMN_SECOND_INPUT : COLUMN_INPUT, input);
 }
 
+/* The column that says whether an early cycle is applied. */
+static inline int procedure_applies_column(const Procedure *procedure, int cycle) {
+  return procedure_column(procedure, COLUMN_EARLY, (-1 - cycle) * (1 + procedure->input_count));
+}
+
+/* The column of an input's value in any cycle. */
+static inline int procedure_cycle_column(const Procedure *procedure, int input, int cycle) {
+  return cycle < 0
+             ? procedure_applies_column(procedure, cycle) + 1 + input
+             : procedure_input_column(procedure, input, procedure_cycle(procedure, cycle).pulse);
+}
+
+/* The earliest cycle that a pattern applies; 0 if it has no early ones. */
+static inline int procedure_first_cycle(const Procedure *procedure, const Patterns *patterns,
+                                        int row) {
+  int cycle = 0;
+  while (cycle > -procedure->early_cycles &&
+         patterns_get(patterns, row, procedure_applies_column(procedure, cycle - 1)) == LOGIC_1)
+    cycle--;
+  return cycle;
+}
+
+/* The column of the scan cell that chooses a controller's pulse in a cycle. The last cycle has the
+ * last of them. */
+static inline int procedure_enable_column(const Procedure *procedure,
+                                          const ClockController *controller, int cycle) {
+  int after = max_int(procedure_cycle_count(procedure) - 1 - cycle, 0);
+  return procedure_cell_column(procedure,
+                               controller->enables.items[controller->enables.count - 1 - after]);
+}
+
 static inline int procedure_clock_column(const Procedure *procedure, int group, Pulse pulse) {
   return procedure_column(procedure, COLUMN_PULSE, 2 * group + (int)pulse);
 }
@@ -104,10 +141,10 @@ static inline int procedure_capture_column(const Procedure *procedure, int cell)
              : procedure_clock_column(procedure, procedure->clock_group[cell], PULSE_CAPTURE);
 }
 
-/* The columns that the tester drives in the first cycle, in ascending order. */
+/* The columns that the tester drives in the first cycle and the early ones, in ascending order. */
 IntList procedure_driven_columns(void *owner, const Procedure *procedure);
 
-/* The input whose first or second value a column is, or NULL. */
+/* The input whose value a column is in some cycle, or NULL. */
 const Port *procedure_column_port(const Procedure *procedure, const Netlist *netlist, int column);
 
 /* Does the column say whether a clock pulses, as an input or for a clock group? Such a bit is 1
@@ -168,7 +205,8 @@ void procedure_enforce(const Procedure *procedure, Patterns *patterns);
 /* The patterns in the columns of another procedure. Its design is the same, or lacks the last
  * inputs or cells. A new second vector repeats the first, and a new bit to shift in
  * repeats the chain's scan input, or else its first cell. Clock columns carry over if the groups
- * are the same; otherwise all groups pulse. */
+ * are the same; otherwise all groups pulse. A new early cycle is not applied, and one that there is
+ * no room for is dropped. */
 Patterns *procedure_convert(void *owner, const Procedure *from, const Procedure *to,
                             const Patterns *patterns);
 

@@ -1,7 +1,9 @@
 /* The test procedure: the one place that says what a pattern means. Users call it the protocol.
  *
- * A test loads the scan cells, applies the cycles of its kind, and unloads. columns.h lays a
- * pattern and its response out, and pulses.h says which clocks may pulse together. */
+ * A test loads the scan cells, applies the cycles of its kind, and unloads. Those cycles are
+ * numbered from 0. Before them a pattern may have early cycles, numbered down from -1, which carry
+ * values through non-scan cells. columns.h lays a pattern and its response out, and pulses.h says
+ * which clocks may pulse together. */
 #ifndef LCPSH_PROCEDURE_H
 #define LCPSH_PROCEDURE_H
 
@@ -25,8 +27,13 @@ typedef enum {
   INPUT_MODE_COUNT
 } InputMode;
 
+/* The most cycles that a pattern may have. */
+enum { MOST_DEPTH = 16 };
+
 typedef struct {
   TestKind kind;
+  int early_cycles; /* the most that a pattern has */
+  bool allows_contention;
   bool pi_changes; /* these two apply to transition tests only */
   bool observe_po;
   int input_count;
@@ -39,6 +46,8 @@ typedef struct {
   Domains *domains;       /* NULL if all clocks may pulse together */
   Exceptions *exceptions; /* NULL if there are none */
   ShiftCycle *shift;      /* see procedure_shift() */
+  int controller_count;
+  const ClockController *controllers; /* the netlist's */
 } Procedure;
 
 /* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops.
@@ -50,7 +59,7 @@ Procedure *procedure_create(void *owner, const Netlist *netlist);
 Procedure *procedure_create_open(void *owner, const Netlist *netlist, TestKind kind);
 
 /* `chains` are as for shift_cycle_create(). It fails if the design or the clock groups do not allow
- * such a test. */
+ * such a test, and drops the early cycles that it has no room for. */
 void procedure_set_kind(Procedure *procedure, TestKind kind, const Netlist *netlist,
                         const Chains *chains);
 
@@ -73,14 +82,29 @@ static inline int procedure_cycle_count(const Procedure *procedure) {
   return test_schemes[procedure->kind].cycle_count;
 }
 
-/* Past the last cycle, it gives the last again. */
+/* The most cycles that a pattern has. */
+static inline int procedure_depth(const Procedure *procedure) {
+  return procedure->early_cycles + procedure_cycle_count(procedure);
+}
+
+/* The depth that suits the design's non-scan cells, and the most that the procedure allows. */
+int procedure_usual_depth(void *scratch, const Procedure *procedure, const Netlist *netlist);
+int procedure_most_depth(const Procedure *procedure);
+
+/* Past the last cycle, it gives the last again; and for an early one, the first. */
 static inline TestCycle procedure_cycle(const Procedure *procedure, int cycle) {
-  return test_schemes[procedure->kind].cycles[min_int(cycle, procedure_cycle_count(procedure) - 1)];
+  int last = procedure_cycle_count(procedure) - 1;
+  return test_schemes[procedure->kind].cycles[max_int(min_int(cycle, last), 0)];
 }
 
 /* Does the capture follow a launch, within one period of the design's own clock? */
 static inline bool procedure_at_speed(const Procedure *procedure) {
   return procedure_cycle_count(procedure) > 1;
+}
+
+/* Do the pulses of a pattern follow one another at speed, whatever its faults? */
+static inline bool procedure_bursts(const Procedure *procedure) {
+  return procedure_at_speed(procedure) || procedure->controller_count > 0;
 }
 
 /* NULL unless the launch is a shift. */
@@ -119,12 +143,15 @@ static inline InputMode procedure_input_mode(const Procedure *procedure, int inp
   if (!procedure_at_speed(procedure))
     return INPUT_FREE;
   if (mode == INPUT_CLOCK)
-    return procedure->pi_changes || procedure_domain_count(procedure) > 1 ? INPUT_FREE : INPUT_ONE;
+    return procedure->pi_changes || procedure_domain_count(procedure) > 1 ||
+                   procedure->controller_count > 0
+               ? INPUT_FREE
+               : INPUT_ONE;
   return mode == INPUT_ZERO_AT_SPEED ? INPUT_ZERO : INPUT_ONE;
 }
 
 static inline bool procedure_has_second_vector(const Procedure *procedure) {
-  return procedure_at_speed(procedure) && procedure->pi_changes;
+  return procedure_at_speed(procedure) && procedure->pi_changes && procedure->controller_count == 0;
 }
 
 /* May any input change between the launch and the capture? */
@@ -140,6 +167,9 @@ static inline bool procedure_input_changes(const Procedure *procedure, const Net
           procedure_input_mode(procedure, input) == INPUT_FREE &&
           netlist->inputs[input].role != ROLE_CLOCK);
 }
+
+/* An input's level between shift pulses; LOGIC_X if either will do. */
+uint8_t procedure_shift_level(const Procedure *procedure, const Netlist *netlist, int input);
 
 bool procedure_same_groups(const Procedure *a, const Procedure *b);
 

@@ -2,7 +2,10 @@
  *
  * Each clock makes a request in each input vector. A request is granted unless one before it that
  * has been granted clashes with it (see domains.h). The first vector's come first, and within a
- * vector those of the clocks that are constrained to pulse. */
+ * vector those of the clocks that are constrained to pulse.
+ *
+ * Early cycles and clock controllers have no such rule. There a pattern that makes clocks clash is
+ * not legal: see model.h. */
 #ifndef LCPSH_PULSES_H
 #define LCPSH_PULSES_H
 

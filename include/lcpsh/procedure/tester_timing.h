@@ -6,16 +6,11 @@
 #include "lcpsh/base/error.h"
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/patterns.h"
-#include "lcpsh/design/netlist.h"
+#include "lcpsh/design/setup_sequence.h"
 
 /* In nanoseconds. Both files resolve a picosecond. */
 #define PERIOD_MIN 0.1
 #define PERIOD_MAX 1e6
-
-enum { SETUP_MAX_CYCLES = 100000 };
-
-/* What an input does in a cycle, besides LOGIC_0, LOGIC_1 and LOGIC_X (either level will do). */
-enum { DRIVE_PULSE = LOGIC_X + 1, DRIVE_KEEP };
 
 /* Inputs change as a cycle begins. These follow in order, each as a share of the period. */
 typedef struct {
@@ -46,21 +41,10 @@ static inline double shape_reset_end(const CycleShape *shape) {
 }
 
 typedef struct {
-  int input;
-  uint8_t drive; /* a level, which lasts; or DRIVE_PULSE for a clock or reset, which does not */
-} SetupDrive;
-
-/* Equal slow cycles. The inputs start at the levels that they have between shift pulses. */
-typedef struct {
-  int repeats;
-  LIST(SetupDrive) drives; /* by ascending input */
-} SetupStep;
-
-typedef struct {
   CycleShape slow;
   CycleShape fast;          /* its period is that of each clock without its own */
   LIST(ClockTiming) clocks; /* for the first inputs */
-  LIST(SetupStep) setup;
+  SetupSequence setup;
   int setup_cycles;
 } TesterTiming;
 

@@ -20,6 +20,12 @@ typedef struct Snapshot Snapshot;
 typedef struct FunctionalPower FunctionalPower; /* in state_power.h */
 typedef struct SweepRecord SweepRecord;
 
+/* The last answer of deep_faults_find() for a defect, which takes a search. */
+typedef struct {
+  const Procedure *procedure;
+  const bool *of; /* for each fault */
+} DeepFaults;
+
 typedef struct {
   const Netlist *netlist;
   const char *path;       /* of its first file */
@@ -28,7 +34,8 @@ typedef struct {
   DftSignals signals;
   Snapshot *snapshots;
   uint8_t *untestable_class[DEFECT_COUNT]; /* see fault_classes.c */
-  bool derived;                            /* from the design before it, which it then owns */
+  DeepFaults *deep[DEFECT_COUNT];
+  bool derived; /* from the design before it, which it then owns */
 } Design;
 
 /* A procedure and a fault list, and what has been compiled from them. */
@@ -99,6 +106,9 @@ Setup *setup_create(void *owner, const Procedure *procedure, const Exclusions *e
 /* Copies the procedure. Patterns are converted to it, and verdicts that it voids are dropped. */
 void state_set_procedure(State *state, const Procedure *procedure);
 void state_set_test_kind(State *state, TestKind kind);
+
+/* The most cycles of a pattern; 0 for the number that suits the design. */
+void state_set_depth(State *state, int depth);
 
 /* Copies the exclusions, which may be NULL. What is known of each fault is kept. */
 void state_set_exclusions(State *state, const Exclusions *exclusions);

@@ -107,8 +107,8 @@ static void warn_of_violations(const State *state) {
                 plan->flip_flops);
   if (plan->unknown_nets > 0)
     runtime_say(state->runtime, "N8",
-                "%d net%s X, being driven by black boxes, three-state outputs or unsupported cells",
-                plan->unknown_nets, plan->unknown_nets == 1 ? " is" : "s are");
+                "%d net%s X, being driven by black boxes or unsupported cells", plan->unknown_nets,
+                plan->unknown_nets == 1 ? " is" : "s are");
   if (!plan->netlist->scan && plan->netlist->cell_count > 0)
     runtime_say(
         state->runtime, "N9",
@@ -135,8 +135,7 @@ Design *design_derive(Call *call) {
   const Design *old = call->state.design;
   Design *design = MEM_NEW(call->scratch, Design);
   *design = (Design){.path = old->path, .circuit = old->circuit, .derived = true};
-  for (int i = 0; i < old->signals.count; i++)
-    LIST_PUSH(design, design->signals, old->signals.items[i]);
+  design->signals = dft_signals_copy(design, &old->signals);
   return design;
 }
 

@@ -20,6 +20,8 @@ static const Choice violation_kinds[] = {{"chain", VIOLATION_CHAIN, NULL},
                                          {"latch", VIOLATION_LATCH, NULL},
                                          {"cell", VIOLATION_CELL, NULL},
                                          {"compression", VIOLATION_COMPRESSION, NULL},
+                                         {"loop", VIOLATION_LOOP, NULL},
+                                         {"bus", VIOLATION_BUS, NULL},
                                          {0}};
 
 /* The level at which a signal does its job; a clock's is that of its pulse. */

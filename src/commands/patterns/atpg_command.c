@@ -27,6 +27,13 @@ static void start_from_patterns(Call *call) {
   State *state = &call->state;
   TestKind theirs = state_procedure(state)->kind;
   apply_test_kind(call, state);
+  int depth = procedure_depth(state_procedure(state));
+  if (arg(call, "-depth")->given && arg_int(call, "-depth") < depth)
+    fail(ERROR_USAGE, "E467",
+         "the current patterns may have %d capture cycles, so -append needs that -depth or more",
+         depth);
+  if (arg(call, "-depth")->given || state_procedure(state)->early_cycles == 0)
+    state_set_depth(state, arg_int(call, "-depth"));
   need_safe_start(state);
   if (state_procedure(state)->kind != theirs)
     runtime_say(state->runtime, "N3", "the %s patterns now count as %s patterns",
@@ -82,6 +89,7 @@ static ShardTask prepare(Call *call, bool splits) {
   } else {
     state_clear_patterns(state);
     apply_test_kind(call, state);
+    state_set_depth(state, arg_int(call, "-depth"));
   }
   return (ShardTask){.kind = state_procedure(state)->kind,
                      .searches = true,
@@ -148,6 +156,9 @@ static const Option atpg_options[] = {
              "cubes of `none` can; the others report the unsafe patterns that they make."},
     {"-append", OPTION_FLAG,
      .help = "Keep the current patterns, which must be safe, and add to them."},
+    {"-depth", OPTION_INTEGER, .value = "N", .min = 1, .max = MOST_DEPTH,
+     .help = "Give a pattern at most this many capture cycles, the launch included. The default "
+             "suits the design's non-scan cells and memories."},
     EFFORT_OPTION,
     {"-max_patterns", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
      .help = "Make at most this many new patterns."},

@@ -22,20 +22,10 @@ static void place_chain(Application *application, int chain) {
   application->shift_count = max_int(application->shift_count, max_int(end - start, 1));
 }
 
-static uint8_t level_while_shifting(const Port *port, InputMode mode) {
-  if (port->role == ROLE_SCAN_IN)
-    return LOGIC_0;
-  if (port->role != ROLE_DATA)
-    return port->shift_value;
-  if (mode == INPUT_ZERO || mode == INPUT_ONE)
-    return mode == INPUT_ONE;
-  return LOGIC_X;
-}
-
 static void describe_shifting(Application *application, const Procedure *procedure) {
   for (int input = 0; input < application->netlist->input_count; input++) {
     const Port *port = &application->netlist->inputs[input];
-    uint8_t level = level_while_shifting(port, procedure_input_mode(procedure, input));
+    uint8_t level = procedure_shift_level(procedure, application->netlist, input);
     bool acts = port->role == ROLE_CLOCK || port->role == ROLE_RESET;
     application->inputs[CYCLE_REST][input] = acts ? level : DRIVE_KEEP;
     application->inputs[CYCLE_READY][input] = level;

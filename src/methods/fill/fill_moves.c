@@ -13,15 +13,13 @@ static const Literal *captured_values(void *owner, const Model *model) {
 
 static void add_pairs(ShiftCost *cost, const Model *model, const Literal *captured, const int *cell,
                       int length) {
-  const Netlist *netlist = model->netlist;
   const uint8_t *inverted = procedure_cells(model->procedure, cost->chains->inverted);
   for (int k = 1; k < length; k++) {
     int near = cell[k - 1];
     int far = cell[k];
     int inverts = inverted[near] ^ inverted[far];
     LIST_PUSH(cost, cost->pairs,
-              (LimitPair){model->gate_literal[netlist->cells[near].state],
-                          model->gate_literal[netlist->cells[far].state] ^ inverts, k});
+              (LimitPair){model_loaded(model, near), model_loaded(model, far) ^ inverts, k});
     LIST_PUSH(cost, cost->pairs, (LimitPair){captured[near], captured[far] ^ inverts, length - k});
   }
 }

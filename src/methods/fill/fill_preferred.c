@@ -40,7 +40,7 @@ static void fill_exceptions(const PreferredFill *fill, BlockSim *sim, int first,
   const Model *model = fill->context->model;
   int column = procedure_cell_column(model->procedure, cell);
   uint8_t usual = patterns_get(fill->preferred, 0, column);
-  Literal loaded = model->gate_literal[model->netlist->cells[cell].state];
+  Literal loaded = model_loaded(model, cell);
   Lanes unusual = block_sim_true(sim, fill->states->next[cell] ^ usual);
   Lanes one = block_sim_true(sim, loaded);
   Lanes zero = block_sim_true(sim, loaded ^ 1);

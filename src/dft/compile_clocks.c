@@ -1,0 +1,193 @@
+/* What the compiled netlist says of its clocks. */
+#include "scan_trace.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Returns the input that the clock at a gate starts from, or NO_INDEX. Marks its way, unless
+ * `on_path` is NULL. */
+static int follow_clock(const Compilation *compilation, int gate, bool *on_path) {
+  const Netlist *logic = compilation->trace->logic;
+  for (int ways = compilation->clocked[gate]; ways == 1;) {
+    int next = gate;
+    if (on_path)
+      on_path[gate] = true;
+    ways = 0;
+    for (int pin = logic->fanin_start[gate]; pin < logic->fanin_start[gate + 1]; pin++)
+      if (compilation->clocked[logic->fanin[pin]] && logic->kind[logic->fanin[pin]] != GATE_STATE) {
+        next = logic->fanin[pin];
+        ways++;
+      }
+    gate = next;
+  }
+  return logic->kind[gate] == GATE_INPUT ? compilation->trace->source[gate] : NO_INDEX;
+}
+
+/* The line of the pin by which the clock enters a cell, or NO_INDEX. */
+static int clock_line(const Compilation *compilation, int cell) {
+  const ScanTrace *trace = compilation->trace;
+  Function clock = scan_trace_instance(trace, cell)->type->clock;
+  for (int term = 0; term < clock.count; term++) {
+    if (clock.terms[term].kind != TERM_PIN)
+      continue;
+    int line = expansion_line(trace->expansion, trace->circuit, trace->instance[cell],
+                              clock.terms[term].operand);
+    if (compilation->clocked[trace->logic->lines[line].gate])
+      return line;
+  }
+  return NO_INDEX;
+}
+
+/* Marks the clocked gates before the marked ones. */
+static void gather_clocked(const Compilation *compilation, bool *marked) {
+  const Netlist *logic = compilation->trace->logic;
+  for (int gate = logic->gate_count - 1; gate >= 0; gate--) {
+    marked[gate] = marked[gate] && compilation->clocked[gate];
+    for (int pin = logic->fanin_start[gate]; marked[gate] && pin < logic->fanin_start[gate + 1];
+         pin++)
+      marked[logic->fanin[pin]] = true;
+  }
+}
+
+/* Outputs are strobed, and latches that logic opens are read, while the clocks are idle. So the
+ * first line after the clock tree, on the way to those, takes the idle level. */
+const uint8_t *compile_clocks_as_data(void *owner, Compilation *compilation) {
+  const ScanTrace *trace = compilation->trace;
+  const Netlist *logic = trace->logic;
+  bool *as_data = MEM_ARRAY(owner, bool, logic->gate_count);
+  bool *pulsed = MEM_ARRAY(owner, bool, logic->gate_count);
+  for (int output = 0; output < trace->output_count; output++)
+    as_data[trace->outputs[output].gate] = true;
+  for (int bus = 0; bus < trace->expansion->buses.count; bus++)
+    as_data[trace->expansion->buses.items[bus].fight] = true;
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    StorageModel model = scan_trace_plan(trace, cell)->model;
+    pulsed[scan_trace_tap(trace, cell, TAP_CLOCK)] =
+        model == STORAGE_SCAN || model == STORAGE_NON_SCAN;
+    for (Tap tap = TAP_CLOCK; tap < TAP_COUNT; tap++)
+      as_data[scan_trace_tap(trace, cell, tap)] = model == STORAGE_OPENABLE;
+  }
+  for (int input = 0; input < logic->input_count; input++)
+    pulsed[logic->inputs[input].gate] = true;
+  gather_clocked(compilation, as_data);
+  gather_clocked(compilation, pulsed);
+  int *line_of = MEM_ARRAY(owner, int, logic->gate_count); /* plus 1 */
+  for (int line = 0; line < logic->line_count; line++)
+    line_of[logic->lines[line].gate] = line + 1;
+  uint8_t *levels = memset(MEM_ARRAY(owner, uint8_t, logic->line_count), LINE_AS_DRIVEN,
+                           (size_t)logic->line_count);
+  const Probe *idle = scan_trace_view(owner, trace, VIEW_IDLE);
+  for (int gate = 0; gate < logic->gate_count; gate++) {
+    as_data[gate] = as_data[gate] && !pulsed[gate];
+    for (int pin = logic->fanin_start[gate]; as_data[gate] && pin < logic->fanin_start[gate + 1];
+         pin++)
+      pulsed[gate] |= pulsed[logic->fanin[pin]];
+    if (as_data[gate] && line_of[gate] > 0 && (pulsed[gate] || trace->basic_rules)) {
+      levels[line_of[gate] - 1] = trace->basic_rules ? LOGIC_X : idle->value[gate];
+      pulsed[gate] = false;
+    }
+  }
+  compilation->as_data = as_data;
+  return levels;
+}
+
+/* Marks the clock's way, unless `on_path` is NULL. */
+static CellClock describe_clock(const Compilation *compilation, const Probe *idle, int cell,
+                                bool *on_path) {
+  const ScanTrace *trace = compilation->trace;
+  InstancePlan *plan = scan_trace_plan(trace, cell);
+  plan->clock = follow_clock(compilation, scan_trace_tap(trace, cell, TAP_CLOCK), on_path);
+  CellClock clock = {.input = plan->clock == NO_INDEX ? NO_CLOCK : plan->clock,
+                     .pin = NO_CLOCK,
+                     .trailing = plan->trailing,
+                     .late = plan->late};
+  int line = clock_line(compilation, cell);
+  if (line == NO_INDEX)
+    return clock;
+  clock.pin = compilation->netlist->lines[line].gate;
+  clock.idle = idle->value[trace->logic->lines[line].gate];
+  clock.gated = plan->gated && clock.idle != LOGIC_X;
+  return clock;
+}
+
+/* A pin whose clock or idle level is not certain asks its longer time of all that it could be. */
+static void require_pulse(const Compilation *compilation, const Probe *idle, int gate,
+                          const CellPin *pin) {
+  Netlist *netlist = compilation->netlist;
+  int clock = follow_clock(compilation, gate, NULL);
+  uint8_t level = idle->value[gate];
+  double longer = fmax(pin->min_pulse[0], pin->min_pulse[1]);
+  for (int input = max_int(clock, 0);
+       input < (clock == NO_INDEX ? netlist->input_count : clock + 1); input++) {
+    Port *port = &netlist->inputs[input];
+    port->min_pulse = fmax(port->min_pulse, level == LOGIC_X ? longer : pin->min_pulse[!level]);
+    port->min_gap = fmax(port->min_gap, level == LOGIC_X ? longer : pin->min_pulse[level]);
+  }
+}
+
+static void find_pulse_widths(void *scratch, const Compilation *compilation) {
+  const ScanTrace *trace = compilation->trace;
+  const Probe *idle = scan_trace_view(scratch, trace, VIEW_IDLE);
+  for (int index = 0; index < trace->circuit->instances.count; index++) {
+    const CellType *type = trace->circuit->instances.items[index].type;
+    int line = trace->expansion->first_line[index];
+    for (const CellPin *pin = type->pins; pin < type->pins + type->pin_count; pin++) {
+      if (pin->min_pulse[0] + pin->min_pulse[1] > 0 && pin->direction == PIN_INPUT &&
+          compilation->clocked[trace->logic->lines[line].gate])
+        require_pulse(compilation, idle, trace->logic->lines[line].gate, pin);
+      line += pin->direction != PIN_POWER;
+    }
+  }
+}
+
+static int find_enable(const Netlist *netlist, const char *name) {
+  for (int cell = 0; netlist->scan && cell < netlist->cell_count; cell++)
+    if (strcmp(netlist->cells[cell].name, name) == 0)
+      return cell;
+  fail(ERROR_STATE, "E462",
+       "\"%.200s\" would choose a pulse of the clock controller, but is no cell of a scan chain",
+       name);
+}
+
+static void list_controllers(const Compilation *compilation) {
+  const Wiring *wiring = compilation->trace->wiring;
+  Netlist *netlist = compilation->netlist;
+  for (int i = 0; i < wiring->signals->controllers.count; i++) {
+    const DeclaredController *declared = &wiring->signals->controllers.items[i];
+    ClockController controller = {wiring_controller_input(wiring, i),
+                                  wiring->ports[declared->fast_clock].input,
+                                  wiring->ports[declared->shift_clock].input,
+                                  .period = declared->period, .latency = declared->latency};
+    PinOf driver = wiring_driver(wiring, declared->output, 0);
+    controller.driver = netlist
+                            ->lines[expansion_line(compilation->expansion, wiring->circuit,
+                                                   driver.instance, driver.pin)]
+                            .gate;
+    for (int enable = 0; enable < declared->enables.count; enable++)
+      LIST_PUSH(netlist, controller.enables, find_enable(netlist, declared->enables.items[enable]));
+    LIST_PUSH(netlist, netlist->controllers, controller);
+  }
+  for (Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++)
+    port->rests = netlist->controllers.count > 0 && port->kind != PORT_CONTROLLER &&
+                  (port->role == ROLE_CLOCK || port->role == ROLE_SCAN_ENABLE ||
+                   port->role == ROLE_FAST_CLOCK);
+}
+
+void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path) {
+  const ScanTrace *trace = compilation->trace;
+  Netlist *netlist = compilation->netlist;
+  const Probe *shift = scan_trace_view(scratch, trace, VIEW_IDLE | VIEW_SHIFT);
+  netlist->clocking = MEM_ARRAY(netlist, CellClock, netlist->cell_count);
+  for (int cell = 0, scan = 0; cell < trace->logic->cell_count; cell++) {
+    StorageModel model = scan_trace_plan(trace, cell)->model;
+    if (model == STORAGE_SCAN)
+      netlist->clocking[scan++] = describe_clock(compilation, shift, cell, on_path);
+    if (model != STORAGE_NON_SCAN)
+      continue;
+    NonScanCell own = compilation->expansion->non_scan.items[netlist->non_scan.count];
+    own.clock = describe_clock(compilation, shift, cell, NULL);
+    LIST_PUSH(netlist, netlist->non_scan, own);
+  }
+  find_pulse_widths(scratch, compilation);
+  list_controllers(compilation);
+}

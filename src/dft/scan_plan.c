@@ -1,0 +1,123 @@
+/* The order of the steps that make a plan. */
+#include "pieces.h"
+#include "scan_trace.h"
+
+DftSignals dft_signals_copy(void *owner, const DftSignals *signals) {
+  DftSignals copy = {.basic_rules = signals->basic_rules,
+                     .setup = setup_sequence_copy(owner, &signals->setup)};
+  for (int i = 0; i < signals->count; i++)
+    LIST_PUSH(owner, copy, signals->items[i]);
+  for (int i = 0; i < signals->controllers.count; i++) {
+    const DeclaredController *given = &signals->controllers.items[i];
+    DeclaredController own = {given->output, given->fast_clock, given->shift_clock,
+                              .period = given->period, .latency = given->latency};
+    for (int enable = 0; enable < given->enables.count; enable++)
+      LIST_PUSH(owner, own.enables, mem_string(owner, given->enables.items[enable]));
+    LIST_PUSH(owner, copy.controllers, own);
+  }
+  return copy;
+}
+
+static void declare(const ScanTrace *trace, int input, PortRole role, uint8_t shift_value) {
+  trace->inputs[input].role = role;
+  trace->inputs[input].shift_value = shift_value;
+  trace->declared[input] = true;
+}
+
+static void forget_roles(const ScanTrace *trace) {
+  const Wiring *wiring = trace->wiring;
+  for (int input = 0; input < trace->logic->input_count; input++) {
+    trace->inputs[input] = (Port){trace->inputs[input].name, .gate = trace->inputs[input].gate};
+    trace->declared[input] = false;
+  }
+  for (int bit = 0; bit < trace->circuit->bits.count; bit++) {
+    BitPorts ports = wiring->ports[bit];
+    if (ports.input == NO_INDEX || ports.output == NO_INDEX)
+      continue;
+    trace->inputs[ports.input].kind = trace->outputs[ports.output].kind = PORT_PAD;
+    trace->inputs[ports.input].twin = ports.output;
+    trace->outputs[ports.output].twin = ports.input;
+    trace->inputs[ports.input + 1].kind = PORT_PAD_DRIVE;
+    trace->declared[ports.input + 1] = true;
+  }
+}
+
+static void apply_signals(const ScanTrace *trace, const uint8_t *held) {
+  const DftSignals *signals = trace->plan->signals;
+  const BitPorts *ports = trace->wiring->ports;
+  for (const DftSignal *signal = signals->items; signal < signals->items + signals->count;
+       signal++) {
+    if (signal->role == ROLE_SCAN_OUT)
+      trace->outputs[ports[signal->bit].output].role = ROLE_SCAN_OUT;
+    else if (ports[signal->bit].input != NO_INDEX)
+      declare(trace, ports[signal->bit].input, signal->role, signal->shift_value);
+  }
+  for (int input = 0; held && input < trace->logic->input_count; input++)
+    if (held[input] != LOGIC_X)
+      declare(trace, input, ROLE_TEST_MODE, held[input]);
+  for (int i = 0; i < signals->controllers.count; i++) {
+    const DeclaredController *controller = &signals->controllers.items[i];
+    int output = wiring_controller_input(trace->wiring, i);
+    declare(trace, ports[controller->fast_clock].input, ROLE_FAST_CLOCK, LOGIC_0);
+    declare(trace, ports[controller->shift_clock].input, ROLE_CLOCK, LOGIC_0);
+    declare(trace, output, ROLE_CLOCK, LOGIC_0);
+    trace->inputs[output].kind = PORT_CONTROLLER;
+  }
+}
+
+TracedChains *scan_trace_run(ScanTrace *trace, const uint8_t *held) {
+  ScanPlan *plan = trace->plan;
+  for (int gate = 0; gate < trace->logic->gate_count; gate++)
+    trace->through[gate] = NO_INDEX;
+  for (int index = 0; index < trace->circuit->instances.count; index++)
+    plan->instances[index] =
+        (InstancePlan){.clock = NO_INDEX, .opens_clock = LOGIC_X, .value = LOGIC_X};
+  plan->violations.count = plan->flip_flops = 0;
+  for (int cell = 0; cell < trace->logic->cell_count; cell++)
+    plan->flip_flops += scan_trace_is_flip_flop(trace, cell) && !scan_trace_in_memory(trace, cell);
+  forget_roles(trace);
+  apply_signals(trace, held);
+  bool has_scan = signals_find(trace);
+  runtime_poll(trace->runtime);
+  return storage_decide(trace, has_scan);
+}
+
+uint8_t *scan_trace_test_modes(void *owner, const ScanTrace *trace) {
+  uint8_t *levels = MEM_ARRAY(owner, uint8_t, trace->logic->input_count);
+  for (int input = 0; input < trace->logic->input_count; input++)
+    levels[input] = scan_trace_level(&trace->inputs[input], VIEW_ANY_TIME);
+  return levels;
+}
+
+/* Where a loop is best cut depends on the test modes, so a design with loops is traced twice. */
+ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit,
+                           const DftSignals *signals) {
+  ScanPlan *plan = MEM_NEW(owner, ScanPlan);
+  DftSignals own = dft_signals_copy(plan, signals);
+  plan->signals = mem_copy(plan, &own, 1, sizeof own);
+  pieces_add(plan, runtime, circuit);
+  plan->instances = MEM_ARRAY(plan, InstancePlan, plan->circuit->instances.count);
+  Wiring *wiring = wiring_create(plan, plan->circuit, plan->signals);
+  ScanTrace *trace = scan_trace_create(wiring, runtime, plan, wiring, NULL);
+  const TracedChains *traced = known_state_trace(trace);
+  if (trace->expansion->cuts->count > 0) {
+    trace = scan_trace_create(wiring, runtime, plan, wiring, scan_trace_test_modes(wiring, trace));
+    traced = known_state_trace(trace);
+  }
+  plan->netlist = mem_move(scan_trace_compile(trace, traced, circuit->ties.count), plan);
+  mem_free(wiring);
+  return plan;
+}
+
+bool scan_plans_agree(const ScanPlan *a, const ScanPlan *b) {
+  bool agree = a->netlist->input_count == b->netlist->input_count;
+  for (int input = 0; agree && input < a->netlist->input_count; input++)
+    agree = a->netlist->inputs[input].role == b->netlist->inputs[input].role &&
+            a->netlist->inputs[input].shift_value == b->netlist->inputs[input].shift_value;
+  for (int output = 0; agree && output < a->netlist->output_count; output++)
+    agree = a->netlist->outputs[output].role == b->netlist->outputs[output].role;
+  for (int index = 0; agree && index < a->circuit->instances.count; index++)
+    agree = a->instances[index].model == b->instances[index].model &&
+            a->instances[index].value == b->instances[index].value;
+  return agree;
+}
