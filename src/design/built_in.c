@@ -112,6 +112,7 @@ static void cook(CellType *type, const Recipe *recipe, const char *suffix) {
   const char *letters = recipe->letters ? recipe->letters : "";
   output->direction = PIN_OUTPUT;
   output->three_state = strcmp(recipe->name, "$_TBUF_") == 0;
+  output->enable = cook_function(type, output->three_state ? "E" : NULL, letters, suffix);
   output->function = cook_function(type, recipe->output ? recipe->output : "IQ", letters, suffix);
   type->next = cook_function(type, recipe->next, letters, suffix);
   type->clock = cook_function(type, recipe->clock, letters, suffix);
@@ -164,6 +165,31 @@ const CellType *built_in_flip_flop(Library *library, bool has_clock) {
   type->name = "dff";
   cook(type, &recipes[has_clock], "");
   return type;
+}
+
+static const char *const pull_keys[] = {
+    [PULL_DOWN] = " pulldown", [PULL_UP] = " pullup", [PULL_KEEPER] = " trireg"};
+
+const CellType *built_in_pull(Library *library, Pull pull) {
+  assert(pull != PULL_NONE);
+  const CellType *known = library_find(library, pull_keys[pull]);
+  if (known)
+    return known;
+  CellType *type = library_add(library, pull_keys[pull]);
+  type->name = pull_keys[pull] + 1;
+  type->built_in = true;
+  type->pin_count = 1;
+  type->pins = MEM_NEW(type, CellPin);
+  *type->pins = (CellPin){.name = "Y"};
+  pin_make_pull(type->pins, pull);
+  return type;
+}
+
+Pull built_in_pull_named(const char *name) {
+  for (Pull pull = PULL_DOWN; pull <= PULL_KEEPER; pull++)
+    if (strcmp(name, pull_keys[pull] + 1) == 0)
+      return pull;
+  return PULL_NONE;
 }
 
 const CellType *built_in_gate(Library *library, GateKind kind, int inputs) {

@@ -65,30 +65,39 @@ static bool spells(const char *text, size_t length, const char *name) {
   return name && strncmp(text, name, length) == 0 && name[length] == '\0';
 }
 
-static void parse_name(Parser *parser) {
+/* Returns whether the name is known. */
+static bool emit_name(Parser *parser, const char *text, size_t length) {
   const FunctionNames *names = parser->names;
-  const char *text = parser->rest;
-  size_t length = strcspn(text, " \t\n!'&*|+^()");
-  parser->rest += length;
-  parser->after_value = true;
+  if (names->look_up) {
+    Function meaning = names->look_up(names->context, text, length);
+    for (int at = 0; at < meaning.count; at++)
+      emit(parser, meaning.terms[at].kind, meaning.terms[at].operand);
+    return meaning.count > 0;
+  }
   for (int pin = 0; pin < names->type->pin_count; pin++) {
     const CellPin *candidate = &names->type->pins[pin];
     if (candidate->direction == PIN_INPUT && spells(text, length, candidate->name)) {
       emit(parser, TERM_PIN, pin);
-      return;
+      return true;
     }
   }
-  if (spells(text, length, names->state) || spells(text, length, names->state_alias)) {
-    emit(parser, TERM_STATE, 0);
-  } else if (spells(text, length, names->inverted_state) ||
-             spells(text, length, names->inverted_alias)) {
-    emit(parser, TERM_STATE, 0);
-    emit(parser, TERM_NOT, 0);
-  } else if (spells(text, length, "0") || spells(text, length, "1")) {
+  if (!spells(text, length, names->state))
+    return false;
+  emit(parser, TERM_STATE, 0);
+  return true;
+}
+
+static void parse_name(Parser *parser) {
+  const char *text = parser->rest;
+  size_t length = strcspn(text, " \t\n!'&*|+^()");
+  parser->rest += length;
+  parser->after_value = true;
+  if (emit_name(parser, text, length))
+    return;
+  if (spells(text, length, "0") || spells(text, length, "1"))
     emit(parser, *text == '1' ? TERM_ONE : TERM_ZERO, 0);
-  } else {
+  else
     parser->failed = true;
-  }
 }
 
 static void parse_before_value(Parser *parser) {
@@ -212,6 +221,26 @@ bool function_follows(Function function, Row variable, Row fixed, Row values) {
     if (function_value(function, row | values) != (inverted != ((row & variable) != 0)))
       return false;
   return true;
+}
+
+bool function_equals(Function first, Function second) {
+  if (first.count == 0 || second.count == 0)
+    return first.count == second.count;
+  Row variables = function_variables(first) | function_variables(second);
+  Row row = 0;
+  do {
+    if (function_value(first, row) != function_value(second, row))
+      return false;
+  } while ((row = row_next(row, variables)));
+  return true;
+}
+
+void pin_make_pull(CellPin *pin, Pull pull) {
+  pin->direction = PIN_OUTPUT;
+  pin->three_state = true;
+  pin->pull = pull;
+  pin->enable = function_constant(false);
+  pin->function = function_constant(pull == PULL_UP);
 }
 
 int cell_pin_with_use(const CellType *type, PinUse use) {

@@ -4,7 +4,8 @@
 
 #include "lcpsh/base/input_limits.h"
 #include "lcpsh/design/built_in.h"
-#include "lcpsh/design/cell_function.h"
+#include "lcpsh/design/cell_assemble.h"
+#include "lcpsh/design/memory_ports.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -24,7 +25,7 @@ static void put_function(Archive *archive, Function function) {
   }
 }
 
-static Function get_function(Archive *archive, CellType *type) {
+static Function get_function(Archive *archive, CellType *type, bool of_output) {
   int count = archive_get_int(archive, 0, MAX_FUNCTION_TERMS);
   if (count == 0)
     return (Function){0};
@@ -34,7 +35,8 @@ static Function get_function(Archive *archive, CellType *type) {
     term->kind = (TermKind)archive_get(archive, TERM_PIN, depth > 0 ? TERM_XOR : TERM_X);
     if (term->kind == TERM_PIN) {
       term->operand = archive_get_int(archive, 0, type->pin_count - 1);
-      archive_need(archive, type->pins[term->operand].direction == PIN_INPUT,
+      const CellPin *pin = &type->pins[term->operand];
+      archive_need(archive, pin->direction == PIN_INPUT || (of_output && pin->three_state),
                    "a function reads a pin that is no input");
     } else if (term->kind > TERM_NOT) {
       term->operand = archive_get_int(archive, 1, depth);
@@ -46,7 +48,8 @@ static Function get_function(Archive *archive, CellType *type) {
   return (Function){terms, count};
 }
 
-static void put_type(Archive *archive, const CellType *type) {
+/* All but a bank's parts and a memory's ports. */
+static void put_plain_type(Archive *archive, const CellType *type) {
   archive_put_ints(archive, (int[]){(int)type->kind, type->by_position, type->dont_use}, 3);
   archive_put_real(archive, type->area);
   archive_put_real(archive, type->voltage);
@@ -60,11 +63,14 @@ static void put_type(Archive *archive, const CellType *type) {
     archive_put_real(archive, pin->capacitance);
     archive_put_real(archive, pin->min_pulse[0]);
     archive_put_real(archive, pin->min_pulse[1]);
-    archive_put(archive, pin->rail);
+    archive_put_ints(archive, (int[]){(int)pin->rail, (int)pin->pull}, 2);
   }
-  for (int pin = 0; pin < type->pin_count; pin++)
+  for (int pin = 0; pin < type->pin_count; pin++) {
     if (type->pins[pin].direction == PIN_OUTPUT)
       put_function(archive, type->pins[pin].function);
+    if (type->pins[pin].three_state)
+      put_function(archive, type->pins[pin].enable);
+  }
   put_function(archive, type->next);
   put_function(archive, type->clock);
   put_function(archive, type->clear);
@@ -74,7 +80,7 @@ static void put_type(Archive *archive, const CellType *type) {
 static void get_pin(Archive *archive, CellType *type, CellPin *pin) {
   pin->name = mem_string(type, archive_get_text(archive));
   pin->direction = (PinDirection)archive_get(archive, PIN_INPUT, PIN_POWER);
-  pin->three_state = archive_get_flag(archive);
+  pin->three_state = archive_get(archive, false, pin->direction == PIN_OUTPUT);
   pin->use = (PinUse)archive_get(archive, USE_ORDINARY,
                                  pin->direction == PIN_INPUT ? USE_GATE_TEST : USE_ORDINARY);
   pin->active_low = archive_get_flag(archive);
@@ -84,10 +90,31 @@ static void get_pin(Archive *archive, CellType *type, CellPin *pin) {
   pin->min_pulse[0] = archive_get_real(archive, 0, INFINITY);
   pin->min_pulse[1] = archive_get_real(archive, 0, INFINITY);
   pin->rail = (Rail)archive_get(archive, RAIL_UNKNOWN, RAIL_POWER);
+  if (archive_version(archive) >= 3)
+    pin->pull = (Pull)archive_get(archive, PULL_NONE,
+                                  pin->direction == PIN_POWER ? PULL_NONE : PULL_KEEPER);
 }
 
-static void get_type(Archive *archive, CellType *type) {
-  type->kind = (CellKind)archive_get(archive, CELL_LOGIC, CELL_BLACK_BOX);
+static void get_functions(Archive *archive, CellType *type) {
+  int terms = 0;
+  for (CellPin *pin = type->pins; pin < type->pins + type->pin_count; pin++) {
+    if (pin->direction == PIN_OUTPUT)
+      pin->function = get_function(archive, type, true);
+    if (pin->three_state && archive_version(archive) >= 3)
+      pin->enable = get_function(archive, type, true);
+    terms |= pin->function.count | pin->enable.count;
+  }
+  Function *const roles[STORED_ROLES] = {&type->next, &type->clock, &type->clear, &type->preset};
+  for (int role = 0; role < STORED_ROLES; role++) {
+    *roles[role] = get_function(archive, type, false);
+    terms |= roles[role]->count;
+  }
+  archive_need(archive, type->kind < CELL_BANK || (terms == 0 && !type->unsupported),
+               "a bank or a memory has functions of its own, or is unsupported");
+}
+
+static void get_plain_type(Archive *archive, CellType *type, CellKind last_kind) {
+  type->kind = (CellKind)archive_get(archive, CELL_LOGIC, last_kind);
   type->by_position = archive_get_flag(archive);
   type->dont_use = archive_get_flag(archive);
   type->area = archive_get_real(archive, 0, INFINITY);
@@ -98,17 +125,86 @@ static void get_type(Archive *archive, CellType *type) {
   type->pins = MEM_ARRAY(type, CellPin, type->pin_count);
   for (int pin = 0; pin < type->pin_count; pin++)
     get_pin(archive, type, &type->pins[pin]);
-  for (int pin = 0; pin < type->pin_count; pin++)
-    if (type->pins[pin].direction == PIN_OUTPUT)
-      type->pins[pin].function = get_function(archive, type);
-  type->next = get_function(archive, type);
-  type->clock = get_function(archive, type);
-  type->clear = get_function(archive, type);
-  type->preset = get_function(archive, type);
+  get_functions(archive, type);
   bool scans =
       cell_pin_with_use(type, USE_SCAN_IN) >= 0 || cell_pin_with_use(type, USE_SCAN_ENABLE) >= 0;
   archive_need(archive, !scans || (type->kind == CELL_FLIP_FLOP && cell_fits_rows(type)),
                "a cell cannot have those scan pins");
+}
+
+static void put_parts(Archive *archive, const CellType *bank) {
+  archive_put_ints(archive, (int[]){bank->inner_nets, bank->parts.count}, 2);
+  for (int index = 0; index < bank->parts.count; index++) {
+    CellPart part = bank->parts.items[index];
+    put_plain_type(archive, part.type);
+    archive_put_ints(archive, part.joins, part.type->pin_count);
+  }
+}
+
+static void get_parts(Archive *archive, CellType *bank) {
+  bank->inner_nets = archive_get_count(archive);
+  int64_t nets = (int64_t)bank->pin_count + bank->inner_nets;
+  archive_need(archive, nets <= INT32_MAX, "a bank has too many nets");
+  for (int count = archive_get_count(archive); count > 0; count--) {
+    CellType *type = MEM_NEW(bank, CellType);
+    type->name = bank->name;
+    get_plain_type(archive, type, CELL_LATCH);
+    int *joins = MEM_ARRAY(type, int, type->pin_count);
+    for (int pin = 0; pin < type->pin_count; pin++)
+      joins[pin] = archive_get_int(archive, 0, (int)nets - 1);
+    LIST_PUSH(bank, bank->parts, (CellPart){type, joins});
+  }
+  const char *flaw = bank_flaw(archive, bank);
+  archive_need(archive, !flaw, flaw);
+}
+
+static void carry_pins(Archive *archive, Memory *memory, IntList *pins, int pin_count) {
+  if (!archive_is_reading(archive)) {
+    archive_put(archive, pins->count);
+    archive_put_ints(archive, pins->items, pins->count);
+    return;
+  }
+  for (int count = archive_get_int(archive, 0, pin_count); count > 0; count--)
+    LIST_PUSH(memory, *pins, archive_get_int(archive, 0, pin_count - 1));
+}
+
+static void carry_memory(Archive *archive, Memory *memory, int pin_count) {
+  archive_carry(archive, &memory->words, 1, INT64_C(1) << MAX_ADDRESS_BITS);
+  archive_carry_int(archive, &memory->port_count, 1, MAX_MEMORY_PORTS);
+  for (MemoryPort *port = memory->ports; port < memory->ports + memory->port_count; port++) {
+    MemoryControl *const controls[] = {&port->clock, &port->select, &port->write};
+    for (int control = 0; control < 3; control++) {
+      archive_carry_int(archive, &controls[control]->pin, NO_PIN, pin_count - 1);
+      archive_carry_flag(archive, &controls[control]->active_low);
+    }
+    IntList *const lists[] = {&port->address, &port->data_in, &port->data_out, &port->mask};
+    for (int list = 0; list < 4; list++)
+      carry_pins(archive, memory, lists[list], pin_count);
+    archive_carry_flag(archive, &port->mask_active_low);
+  }
+}
+
+static void put_type(Archive *archive, const CellType *type) {
+  put_plain_type(archive, type);
+  if (type->kind == CELL_BANK)
+    put_parts(archive, type);
+  if (type->kind == CELL_MEMORY) {
+    Memory memory = *type->memory;
+    carry_memory(archive, &memory, type->pin_count);
+  }
+}
+
+static void get_type(Archive *archive, CellType *type) {
+  get_plain_type(archive, type, archive_version(archive) >= 3 ? CELL_MEMORY : CELL_BLACK_BOX);
+  if (type->kind == CELL_BANK)
+    get_parts(archive, type);
+  if (type->kind == CELL_MEMORY) {
+    Memory *memory = MEM_NEW(type, Memory);
+    carry_memory(archive, memory, type->pin_count);
+    const char *flaw = memory_flaw(type, memory);
+    archive_need(archive, !flaw, flaw);
+    type->memory = memory;
+  }
 }
 
 /* The last first. */
@@ -175,6 +271,8 @@ static const CellType *make_built_in(Library *own, const char *name, int pins) {
   for (GateKind kind = GATE_BUF; kind <= GATE_XNOR; kind++)
     if (strcmp(name, gate_keyword(kind)) == 0 && (kind >= GATE_AND ? pins >= 2 : pins == 2))
       return built_in_gate(own, kind, pins - 1);
+  if (built_in_pull_named(name) != PULL_NONE)
+    return built_in_pull(own, built_in_pull_named(name));
   return strcmp(name, "dff") == 0 ? built_in_flip_flop(own, pins == 3)
                                   : built_in_yosys_cell(own, name);
 }

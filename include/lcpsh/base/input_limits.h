@@ -30,8 +30,18 @@ enum {
   MAX_MACRO_EXPANSION = 1 << 22, /* bytes, on one line */
 };
 
+/* Verilog models of cells. A larger model is flattened, and a wider table is unsupported. */
+enum {
+  MAX_TABLE_ROWS = 4096,
+  MAX_TABLE_INPUTS = 11,
+  MAX_MODEL_PORTS = 256,
+  MAX_MODEL_PARTS = 1024, /* gates and instances */
+  MAX_MODEL_NESTING = 8,
+  MAX_STATEMENT_NESTING = 200, /* in an always block */
+};
+
 /* Liberty. */
-enum { MAX_CELL_PINS = 1 << 14, MAX_FUNCTION_TERMS = 1024 };
+enum { MAX_CELL_PINS = 1 << 14, MAX_FUNCTION_TERMS = 1024, MAX_BANK_BITS = 256 };
 
 /* STIL. Shifting takes longer in a larger design, so two limits grow with its scan cells. */
 enum {

@@ -23,7 +23,7 @@ typedef struct {
   CellType *type; /* the cell being read */
   Names *pin_names;
   LIST(CellPin) pins;
-  LIST(const Statement *) pin_groups;
+  LIST(PinSource) sources;
 } Reader;
 
 static double read_capacitance_unit(const Reader *reader) {
@@ -80,21 +80,53 @@ static void read_units(Reader *reader) {
       read_voltage_unit(reader) * statement_number(reader->path, library, "nom_voltage", fallback);
 }
 
-/* A bus or bundle may leave an attribute to the pins inside it. */
-static const char *pin_text(const Statement *group, const char *kind) {
-  const char *text = statement_text(group, kind);
-  for (const Statement *pin = group->first; pin && !text; pin = pin->next)
+/* A bus or bundle may leave its direction to any of the pins inside it. */
+static const char *read_direction(PinSource source) {
+  const char *text = pin_text(source, "direction");
+  for (const Statement *pin = source.group->first; pin && !text; pin = pin->next)
     if (statement_is_group(pin, "pin"))
-      text = statement_text(pin, kind);
+      text = statement_text(pin, "direction");
   return text;
 }
 
+/* Does a range such as "D[3:0]" take in a name such as "D[2]"? */
+static bool range_has(const char *range, const char *name) {
+  size_t stem = strcspn(range, "[") + 1;
+  if (!range[stem - 1] || strncmp(range, name, stem) != 0)
+    return false;
+  char *rest = NULL;
+  long from = strtol(range + stem, &rest, 10);
+  long to = *rest == ':' ? strtol(rest + 1, NULL, 10) : from;
+  long index = strtol(name + stem, NULL, 10);
+  return from < to ? from <= index && index <= to : to <= index && index <= from;
+}
+
+/* The pin group that a bus or bundle has for one member, or else for a range with it; or NULL. */
+static const Statement *find_member(const Statement *group, const char *name) {
+  const Statement *found = NULL;
+  for (const Statement *pin = group->first; pin; pin = pin->next) {
+    for (int value = 0; statement_is_group(pin, "pin") && value < pin->value_count; value++) {
+      if (strcmp(pin->values[value], name) == 0)
+        return pin;
+      if (range_has(pin->values[value], name))
+        found = pin;
+    }
+  }
+  return found;
+}
+
 /* If only one edge has a capacitance, it stands for both. */
-static double read_capacitance(const Reader *reader, const Statement *group, double absent) {
+static double capacitance_in(const Reader *reader, const Statement *group, double absent) {
   double rise = statement_number(reader->path, group, "rise_capacitance",
                                  statement_number(reader->path, group, "fall_capacitance", absent));
   double fall = statement_number(reader->path, group, "fall_capacitance", rise);
-  return reader->farads * statement_number(reader->path, group, "capacitance", (rise + fall) / 2);
+  return statement_number(reader->path, group, "capacitance", (rise + fall) / 2);
+}
+
+static double read_capacitance(const Reader *reader, PinSource source, PinDirection direction) {
+  double units =
+      capacitance_in(reader, source.group, direction == PIN_INPUT ? reader->input_capacitance : 0);
+  return reader->farads * (source.member ? capacitance_in(reader, source.member, units) : units);
 }
 
 /* A table's first value is for the sharpest edges. */
@@ -133,14 +165,16 @@ static void check_name(const Reader *reader, const Statement *group, const char 
             MAX_NAME_LENGTH);
 }
 
-static void add_pin(Reader *reader, const Statement *group, const char *name) {
+static void add_pin(Reader *reader, PinSource source, const char *name) {
+  const Statement *group = source.group;
+  source.member = find_member(group, name);
   check_name(reader, group, name);
   CellPin pin = {.direction = PIN_POWER};
   if (statement_is_group(group, "pg_pin")) {
     pin.rail = read_rail(group, name);
   } else {
-    const char *direction = pin_text(group, "direction");
-    bool drives = pin_text(group, "function") || pin_text(group, "state_function");
+    const char *direction = read_direction(source);
+    bool drives = pin_text(source, "function") || pin_text(source, "state_function");
     if (direction && strcasecmp(direction, "internal") == 0)
       return;
     if (!direction || strcasecmp(direction, "inout") == 0)
@@ -153,9 +187,8 @@ static void add_pin(Reader *reader, const Statement *group, const char *name) {
       fail_at(reader->path, group->line, "E130",
               "the direction of pin \"%s\" is \"%s\"; expected input, output, inout or internal",
               name, direction);
-    pin.three_state = pin.direction == PIN_OUTPUT && pin_text(group, "three_state");
-    pin.capacitance =
-        read_capacitance(reader, group, pin.direction == PIN_INPUT ? reader->input_capacitance : 0);
+    pin.three_state = pin.direction == PIN_OUTPUT && pin_text(source, "three_state");
+    pin.capacitance = read_capacitance(reader, source, pin.direction);
     for (int level = 0; level < 2; level++)
       pin.min_pulse[level] = read_min_pulse(reader, group, level);
   }
@@ -169,14 +202,15 @@ static void add_pin(Reader *reader, const Statement *group, const char *name) {
   }
   pin.name = mem_string(reader->type, name);
   LIST_PUSH(reader, reader->pins, pin);
-  LIST_PUSH(reader, reader->pin_groups, group);
+  LIST_PUSH(reader, reader->sources, source);
 }
 
 static void add_pins(Reader *reader, const Statement *group, const Statement *names) {
   if (!names || !*names->values[0])
     fail_at(reader->path, group->line, "E132", "this %s names no pin", group->kind);
+  int width = names == group ? 0 : names->value_count;
   for (int value = 0; value < names->value_count; value++)
-    add_pin(reader, group, names->values[value]);
+    add_pin(reader, (PinSource){group, .position = width ? value : 0, width}, names->values[value]);
 }
 
 static void add_bus(Reader *reader, const Statement *bus) {
@@ -185,6 +219,7 @@ static void add_bus(Reader *reader, const Statement *bus) {
   if (!type)
     type = find_group(reader->library, "type", type_name);
   if (!type) {
+    reader->type->unsupported = "its library does not give the type of one of its buses";
     add_pins(reader, bus, bus);
     return;
   }
@@ -198,15 +233,16 @@ static void add_bus(Reader *reader, const Statement *bus) {
             type_name);
   size_t room = strlen(bus->values[0]) + INDEX_ROOM;
   char *name = MEM_ARRAY(reader->pin_names, char, (int64_t)room);
-  for (int step = 0; step <= abs((int)from - (int)to); step++) {
+  int count = abs((int)from - (int)to) + 1;
+  for (int step = 0; step < count; step++) {
     (void)snprintf(name, room, "%s[%d]", bus->values[0], (int)from + (from > to ? -step : step));
-    add_pin(reader, bus, name);
+    add_pin(reader, (PinSource){bus, .position = step, count}, name);
   }
 }
 
 /* Power pins come last, as a connection by position leaves them out. */
 static void read_pins(Reader *reader, const Statement *cell) {
-  reader->pins.count = reader->pin_groups.count = 0;
+  reader->pins.count = reader->sources.count = 0;
   reader->pin_names = names_create(reader);
   for (const Statement *part = cell->first; part; part = part->next) {
     if (statement_is_group(part, "pin"))
@@ -249,7 +285,7 @@ static void read_cell(Reader *reader, Runtime *runtime, Library *library, const 
   type->voltage = reader->voltage;
   type->dont_use = !is_for_general_use(cell);
   read_pins(reader, cell);
-  liberty_read_logic(type, cell, reader->pin_groups.items);
+  liberty_read_logic(type, cell, reader->sources.items);
 }
 
 Library *liberty_read(void *owner, Runtime *runtime, const char *path, const Library *earlier) {

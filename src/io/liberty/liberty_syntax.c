@@ -180,6 +180,9 @@ static bool is_kept_group(const char *kind) {
                                       "latch_bank",
                                       "statetable",
                                       "test_cell",
+                                      "memory",
+                                      "memory_read",
+                                      "memory_write",
                                       "operating_conditions",
                                       "timing",
                                       "rise_constraint",
@@ -217,11 +220,13 @@ static Statement *keep_statement(Parser *parser) {
   return statement;
 }
 
-/* Of a pin's timing groups, which are most of a library, only those on its pulse width stay. */
+/* Timing groups are most of a library. Those on a pulse width stay, and those of a bus, which say
+ * how a memory is clocked. */
 static void close_group(Parser *parser) {
   Statement *group = parser->group;
   Statement *holder = parser->group = group->parent;
-  if (!statement_is_group(group, "timing") ||
+  if (!statement_is_group(group, "timing") || statement_is_group(holder, "bus") ||
+      statement_is_group(holder->parent, "bus") ||
       statement_says(group, "timing_type", "min_pulse_width"))
     return;
   holder->last = group->previous;

@@ -1,6 +1,8 @@
 /* The pins of black boxes: from the library, from a module's header, or from their instances. */
 #include "elaborator.h"
 
+#include "lcpsh/design/cell_function.h"
+
 #include <stdio.h>
 
 typedef struct {
@@ -134,7 +136,8 @@ static bool *find_driven_nets(Elaborator *elaborator) {
   for (int index = 0; index < circuit->instances.count; index++) {
     const Instance *instance = &circuit->instances.items[index];
     for (int pin = 0; pin < instance->type->pin_count; pin++)
-      if (instance->type->pins[pin].direction == PIN_OUTPUT && instance->nets[pin] != NO_NET)
+      if (instance->type->pins[pin].direction == PIN_OUTPUT && instance->nets[pin] != NO_NET &&
+          !pin_only_pulls(&instance->type->pins[pin]))
         driven[instance->nets[pin]] = true;
   }
   return driven;

@@ -7,6 +7,7 @@
 typedef struct {
   int direction;
   int type; /* a keyword, or 0 */
+  int pull; /* the gate that the type puts on each bit, or 0 */
   bool is_signed;
   Range range;
 } Declaration;
@@ -61,10 +62,17 @@ static Declaration parse_declaration_start(Parser *parser) {
   if (declaration.direction != NO_DIRECTION)
     vl_advance(parser);
   int kind = parser->token->kind;
-  if (kind == KEY_WIRE || kind == KEY_REG || kind == KEY_SUPPLY0 || kind == KEY_SUPPLY1) {
+  if (kind == KEY_PULLED_WIRE)
+    declaration.pull = vl_at_word(parser, "tri0")   ? GATE_PULL_DOWN
+                       : vl_at_word(parser, "tri1") ? GATE_PULL_UP
+                                                    : GATE_KEEPER;
+  if (declaration.pull || kind == KEY_WIRE || kind == KEY_REG || kind == KEY_SUPPLY0 ||
+      kind == KEY_SUPPLY1) {
     declaration.type = kind;
     vl_advance(parser);
   }
+  if (declaration.pull == GATE_KEEPER && parser->token->kind == '(') /* the size of its charge */
+    vl_skip_group(parser);
   if (kind == KEY_WIRE)
     (void)vl_accept(parser, KEY_REG); /* "wire logic" */
   (void)vl_accept(parser, KEY_VECTORED);
@@ -106,8 +114,15 @@ static void declare(Parser *parser, int name, const Declaration *declaration) {
     for (int offset = 0; offset < width; offset++)
       vl_add_join(parser, wire.first_bit + offset,
                   declaration->type == KEY_SUPPLY1 ? BIT_1 : BIT_0);
+  for (int offset = 0; declaration->pull && offset < width; offset++)
+    vl_add_gate(parser, declaration->pull, wire.first_bit + offset, NULL, 0);
   if (parser->token->kind == '[')
     vl_behavioural(parser, "the array ", name);
+  parser->module->is_sequential |= parser->module->is_primitive && declaration->type == KEY_REG;
+  if (parser->module->is_primitive && vl_accept(parser, '=')) {
+    (void)vl_parse_expression(parser); /* a chip starts in any state */
+    return;
+  }
   if (parser->token->kind == '=' && declaration->type == KEY_REG)
     vl_behavioural(parser, "an initial value for ", name);
   if (!vl_accept(parser, '='))

@@ -1,17 +1,15 @@
-/* The ISCAS files define their flip-flop as a module called dff. It is recognised by its text, so
- * that a different module of that name is never taken for it. */
+/* The ISCAS files define their flip-flop as a module called dff. It is recognised by what it holds,
+ * so that a different module of that name is never taken for it. */
 #include "elaborator.h"
 
 #include <ctype.h>
 #include <string.h>
 
-/* A capital stands for one name throughout, and "_" for any. C, Q and D are the ports. */
-static const char *const forms[] = {
-    "always @ ( posedge C ) Q <= D ;",
-    "always @ ( posedge C ) Q = D ;",
-    ("nmos _ ( M , D , K ) ; not _ ( A , M ) ; nmos _ ( B , A , C ) ; not _ ( Q , B ) ; "
-     "not _ ( K , C ) ;"),
-};
+/* Transistors are not parsed, so their model is known by its text. A capital stands for one name
+ * throughout, and "_" for any. C, Q and D are the ports. */
+static const char switch_level[] =
+    "nmos _ ( M , D , K ) ; not _ ( A , M ) ; nmos _ ( B , A , C ) ; "
+    "not _ ( Q , B ) ; not _ ( K , C ) ;";
 
 enum { LETTERS = 26 };
 
@@ -21,7 +19,7 @@ static bool is_among(const char *text, const char *const *words) {
   return *words != NULL;
 }
 
-/* The next word that matters, from `at` on: no declaration, delay, "begin" or "end". */
+/* The next word that matters, from `at` on: no declaration or delay. */
 static int skip_padding(const Source *source, const IntList *words, int at) {
   static const char *const declarations[] = {"input", "output", "reg", "wire", "trireg", NULL};
   for (bool in_declaration = false; at < words->count; at++) {
@@ -32,7 +30,7 @@ static int skip_padding(const Source *source, const IntList *words, int at) {
       in_declaration = strcmp(text, ";") != 0;
     else if (strcmp(text, "#") == 0)
       at++;
-    else if (strcmp(text, "begin") != 0 && strcmp(text, "end") != 0)
+    else
       break;
   }
   return at;
@@ -66,6 +64,20 @@ static bool matches(const Source *source, const IntList *words, const char *form
   return !*form && at >= words->count;
 }
 
+static bool is_one_flip_flop(const Source *source, const Module *module, int *pin_names) {
+  const Item *item = module->items.items;
+  if (module->problem || module->items.count != 1 || module->joins.count > 0 ||
+      !item->is_inferred || strcmp(vl_text(source, item->master), "$_DFF_P_") != 0)
+    return false;
+  for (int pin = 0; pin < 3; pin++) {
+    int bit = module->bits.items[module->connections.items[item->first + (pin + 2) % 3].first];
+    if (bit < FIRST_BIT)
+      return false;
+    pin_names[pin] = vl_wire_of(module, bit)->name;
+  }
+  return pin_names[0] != pin_names[2];
+}
+
 static bool has_port(const Module *module, int name, PortDirection direction) {
   for (int index = 0; index < module->ports.count; index++) {
     const ModulePort *port = &module->ports.items[index];
@@ -79,9 +91,8 @@ bool vl_recognise_dff(const Source *source, const Module *module, int *pin_names
   if (strcmp(vl_text(source, module->name), "dff") != 0 || module->has_unknown_widths ||
       module->redefined_at.path)
     return false;
-  bool found = false;
-  for (size_t form = 0; !found && form < sizeof forms / sizeof *forms; form++)
-    found = matches(source, &module->words, forms[form], pin_names);
+  bool found = is_one_flip_flop(source, module, pin_names) ||
+               matches(source, &module->words, switch_level, pin_names);
   if (vl_module_is_empty(module)) { /* some copies have the body commented out */
     found = true;
     pin_names[0] = module->ports.count == 3 ? names_find(source->words, "CK") : NO_NAME;

@@ -150,6 +150,14 @@ static void skip_line(Lexer *lexer) {
   vl_input(lexer)->rest = "";
 }
 
+static void start_cells(Lexer *lexer) {
+  lexer->in_cell = true;
+}
+
+static void end_cells(Lexer *lexer) {
+  lexer->in_cell = false;
+}
+
 static void refuse_encryption(Lexer *lexer) {
   refuse(lexer, "E231",
          "this text is encrypted; leave it out, and name its module with -black_box");
@@ -177,9 +185,9 @@ static const struct {
     {"default_trireg_strength", skip_line, false},
     {"protected", refuse_encryption, false},
     {"end_keywords", NULL, false},
-    {"celldefine", NULL, false},
-    {"endcelldefine", NULL, false},
-    {"resetall", NULL, false},
+    {"celldefine", start_cells, false},
+    {"endcelldefine", end_cells, false},
+    {"resetall", end_cells, false},
     {"nounconnected_drive", NULL, false},
     {"protect", NULL, false},
     {"endprotect", NULL, false},

@@ -59,6 +59,7 @@ Circuit *verilog_read(void *owner, Runtime *runtime, const VerilogOptions *optio
   vl_walk(elaborator, top);
   warn_of_unused_black_boxes(elaborator);
   vl_check_unknown_cells(elaborator);
+  vl_note_cell_models(elaborator);
   vl_bind(elaborator);
   vl_check_size(elaborator);
   vl_flatten(elaborator, top);

@@ -42,6 +42,7 @@ typedef struct {
   Module *module;       /* any of that name: for a cell, it gives the order of the pins */
   int pin_names[3];     /* of a dff that the files define: the words for CK, Q and D */
   bool is_dff;
+  bool is_model; /* its type comes from its module */
   LIST(Terminal) terminals;
   LIST(TerminalKey) keys; /* sorted */
   IntList order;          /* the terminal, or NO_TERMINAL, for each position */
@@ -63,9 +64,10 @@ typedef struct {
   const VerilogOptions *options;
   const Source *source;
   Circuit *circuit;
-  Library *unused_types; /* built-in types that are only asked about */
-  bool *is_black_box;    /* for each word */
-  Master **master_of;    /* for each word; NULL until it is first instantiated */
+  Library *unused_types;    /* built-in types that are only asked about */
+  bool *is_black_box;       /* for each word */
+  struct CellModel *models; /* for each module; see cell_model.c */
+  Master **master_of;       /* for each word; NULL until it is first instantiated */
   LIST(Master *) masters;
   LIST(Master *) modules;   /* those under the top, each after all that it instantiates */
   int *power_pins;          /* for each net of a port: the power pins on it, less the ground pins */
@@ -103,9 +105,29 @@ void vl_check_unknown_cells(const Elaborator *elaborator);
 
 bool vl_is_power_pin(const char *name);
 
+/* The built-in type of an Item's gate. */
+const CellType *vl_gate_type(Library *library, int gate, int inputs);
+
+/* Says which modules became cells without being marked as such. */
+void vl_note_cell_models(const Elaborator *elaborator);
+
 /* dff.c. Is this module one of the ISCAS flip-flops? If so, gives the words for its ports CK (or
  * NO_NAME), Q and D. */
 bool vl_recognise_dff(const Source *source, const Module *module, int *pin_names);
+
+/* cell_model.c */
+
+/* Does the module look like the simulation model of a library's cell? */
+bool vl_is_cell_model(const Source *source, const Module *module);
+
+/* Has it only single-bit ports, and no instances but of primitives? */
+bool vl_is_small_leaf(const Source *source, const Module *module);
+
+/* The one cell type that a primitive or a module comes to, which the circuit owns; or NULL. */
+const CellType *vl_model_type(Elaborator *elaborator, const Module *module);
+
+/* table_logic.c. Gives a type its pins, and what the primitive's table says, or else why not. */
+void vl_read_table(const Elaborator *elaborator, const Module *primitive, CellType *type);
 
 /* hierarchy.c */
 

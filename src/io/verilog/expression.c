@@ -289,7 +289,8 @@ static Next continue_bracket(Parser *parser, Pending *bracket) {
 
 static Next parse_operator(Parser *parser) {
   Token token = *parser->token;
-  bool ends = token.kind == ')' || token.kind == ',' || token.kind == ']';
+  bool ends = token.kind == ')' || token.kind == ',' || token.kind == ']' ||
+              (token.kind == TOKEN_AT_MOST && parser->in_target);
   int precedence = ends ? 0 : precedence_of(token.kind);
   if (precedence > 0 || token.kind == '?') {
     (void)reduce(parser, precedence > 0 ? precedence : CHOICE_PRECEDENCE + 1);

@@ -2,8 +2,6 @@
  * adds the cells to the circuit. */
 #include "elaborator.h"
 
-#include "lcpsh/design/built_in.h"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -26,7 +24,7 @@ typedef struct {
   LIST(uint8_t) flags;
   int *nets; /* for each root */
   int constant_nets[BIT_X + 1];
-  const CellType *small_gates[GATE_THREE_STATE + 1][SMALL_GATE];
+  const CellType *small_gates[GATE_END][SMALL_GATE];
   NameBuffer name;
 } Flattener;
 
@@ -89,17 +87,32 @@ static const char *net_name(Flattener *flattener, int root) {
 
 static const char *instance_name(Flattener *flattener, const Scope *scope, const Item *item,
                                  int element) {
-  static const char *const gate_names[GATE_THREE_STATE + 1] = {
-      [GATE_BUF] = "buf_",          [GATE_NOT] = "not_",   [GATE_AND] = "and_",
-      [GATE_NAND] = "nand_",        [GATE_OR] = "or_",     [GATE_NOR] = "nor_",
-      [GATE_XOR] = "xor_",          [GATE_XNOR] = "xnor_", [GATE_MULTIPLEXER] = "mux_",
-      [GATE_THREE_STATE] = "bufif_"};
+  static const char *const gate_names[GATE_END] = {[GATE_BUF] = "buf_",
+                                                   [GATE_NOT] = "not_",
+                                                   [GATE_AND] = "and_",
+                                                   [GATE_NAND] = "nand_",
+                                                   [GATE_OR] = "or_",
+                                                   [GATE_NOR] = "nor_",
+                                                   [GATE_XOR] = "xor_",
+                                                   [GATE_XNOR] = "xnor_",
+                                                   [GATE_MULTIPLEXER] = "mux_",
+                                                   [GATE_THREE_STATE] = "bufif_",
+                                                   [GATE_PULL_DOWN] = "pulldown_",
+                                                   [GATE_PULL_UP] = "pullup_",
+                                                   [GATE_KEEPER] = "trireg_"};
   int start = start_name(flattener, scope);
   if (item->name != NO_NAME) {
     append(flattener, vl_text(flattener->source, item->name));
   } else if (item->master == NO_NAME) {
     append(flattener, gate_names[item->gate]);
     append_bit_name(flattener, scope->module, scope->module->bits.items[item->first]);
+    avoid_words(flattener, start);
+  } else if (item->is_inferred) {
+    int bit = scope->module->bits.items[scope->module->connections.items[item->first].first];
+    const Wire *wire = vl_wire_of(scope->module, bit);
+    append(flattener, vl_text(flattener->source, wire->name));
+    append(flattener, "_reg");
+    vl_append_index(flattener, &flattener->name, wire->range, bit - wire->first_bit);
     avoid_words(flattener, start);
   } else {
     char text[sizeof "_-2147483648"];
@@ -284,12 +297,10 @@ static int *add_instance(Flattener *flattener, const Scope *scope, const Item *i
 static const CellType *gate_type(Flattener *flattener, int gate, int inputs) {
   Library *library = flattener->circuit->own_types;
   if (inputs >= SMALL_GATE)
-    return built_in_gate(library, (GateKind)gate, inputs);
+    return vl_gate_type(library, gate, inputs);
   const CellType **type = &flattener->small_gates[gate][inputs];
   if (!*type)
-    *type = gate == GATE_MULTIPLEXER   ? built_in_yosys_cell(library, "$_MUX_")
-            : gate == GATE_THREE_STATE ? built_in_yosys_cell(library, "$_TBUF_")
-                                       : built_in_gate(library, (GateKind)gate, inputs);
+    *type = vl_gate_type(library, gate, inputs);
   return *type;
 }
 

@@ -11,6 +11,9 @@ static void check_module(const Source *source, const Module *module, const Item 
     fail_at(module->redefined_at.path, module->redefined_at.line, "E243",
             "module \"%s\" is defined again, differently from %s:%ld", name, module->place.path,
             module->place.line);
+  if (!module->problem && module->is_primitive)
+    fail_at(module->place.path, module->place.line, "E500",
+            "\"%s\" is a primitive, so it cannot be the top; choose a module with -top", name);
   if (!module->problem)
     return;
   if (!module->behavioural)
@@ -42,7 +45,7 @@ static bool *find_instantiated(Elaborator *elaborator) {
 static bool instantiates_a_module(const Elaborator *elaborator, const Module *module) {
   for (int at = 0; at < module->mentions.count; at++) {
     const Module *inner = vl_find_module(elaborator->source, module->mentions.items[at]);
-    if (inner && !inner->problem && !vl_is_shadowed(elaborator, inner))
+    if (inner && !inner->problem && !inner->is_primitive && !vl_is_shadowed(elaborator, inner))
       return true;
   }
   return false;
@@ -50,20 +53,69 @@ static bool instantiates_a_module(const Elaborator *elaborator, const Module *mo
 
 /* How likely a module is to be the design. One that is instantiated can be chosen only if the
  * hierarchy is recursive, and one that is behavioural only to say so. */
-typedef enum { RANK_NONE, RANK_EMPTY, RANK_BEHAVIOURAL, RANK_INSTANTIATED, RANK_DESIGN } Rank;
+typedef enum {
+  RANK_NONE,
+  RANK_EMPTY,
+  RANK_AID, /* a testbench, or a cell's model that is behavioural */
+  RANK_CELL,
+  RANK_AMONG_CELLS, /* such as a tie cell, which needs no specify block */
+  RANK_BEHAVIOURAL,
+  RANK_STORAGE, /* such as a flip-flop that the netlist does not use */
+  RANK_INSTANTIATED,
+  RANK_DESIGN
+} Rank;
 
-static Rank rank_of(const Elaborator *elaborator, const Module *module, const bool *instantiated) {
-  if (vl_is_shadowed(elaborator, module))
+typedef struct {
+  const Elaborator *elaborator;
+  const bool *instantiated;
+  Names *cell_files; /* the paths of those with several models of cells */
+} Ranking;
+
+static Names *find_cell_files(Elaborator *elaborator) {
+  const Source *source = elaborator->source;
+  Names *with_one = names_create(elaborator);
+  Names *with_more = names_create(elaborator);
+  for (int index = 0; index < source->modules.count; index++) {
+    const Module *module = source->modules.items[index];
+    if (!module->is_primitive && vl_is_cell_model(source, module))
+      names_add(names_find(with_one, module->place.path) == NO_NAME ? with_one : with_more,
+                module->place.path);
+  }
+  return with_more;
+}
+
+/* Has it always blocks, and no instances or named gates? */
+static bool is_bare_always(const Module *module) {
+  for (int index = 0; module->has_always && index < module->items.count; index++)
+    if (module->items.items[index].name != NO_NAME)
+      return false;
+  return module->has_always && module->mentions.count == 0;
+}
+
+static Rank rank_of(const Ranking *ranking, const Module *module) {
+  const Elaborator *elaborator = ranking->elaborator;
+  if (module->is_primitive || vl_is_shadowed(elaborator, module))
     return RANK_NONE;
-  if (instantiated[module->name])
-    return instantiates_a_module(elaborator, module) ? RANK_INSTANTIATED : RANK_NONE;
+  bool is_model = vl_is_cell_model(elaborator->source, module);
+  bool is_marked = is_model && (module->in_celldefine || module->has_specify);
+  bool is_parent = !is_marked && instantiates_a_module(elaborator, module);
+  if (ranking->instantiated[module->name])
+    return is_parent ? RANK_INSTANTIATED : RANK_NONE;
+  if (is_testbench(module) || (module->problem && (module->in_celldefine || module->has_specify)))
+    return RANK_AID;
   if (module->behavioural)
-    return !is_testbench(module) && instantiates_a_module(elaborator, module) ? RANK_DESIGN
-                                                                              : RANK_BEHAVIOURAL;
+    return is_parent ? RANK_DESIGN : RANK_BEHAVIOURAL;
   /* A mistake may hide instances, so no choice can be trusted. */
   if (module->problem)
     check_module(elaborator->source, module, NULL);
-  return vl_module_is_empty(module) ? RANK_EMPTY : RANK_DESIGN;
+  if (vl_module_is_empty(module))
+    return RANK_EMPTY;
+  if (is_marked)
+    return RANK_CELL;
+  if (vl_is_small_leaf(elaborator->source, module) &&
+      names_find(ranking->cell_files, module->place.path) != NO_NAME)
+    return RANK_AMONG_CELLS;
+  return is_model || is_bare_always(module) ? RANK_STORAGE : RANK_DESIGN;
 }
 
 static Module *find_named_top(const Elaborator *elaborator) {
@@ -82,13 +134,13 @@ Module *vl_find_top(Elaborator *elaborator) {
   if (elaborator->options->top)
     return find_named_top(elaborator);
   const Source *source = elaborator->source;
-  const bool *instantiated = find_instantiated(elaborator);
+  Ranking ranking = {elaborator, find_instantiated(elaborator), find_cell_files(elaborator)};
   Module *top = source->modules.items[0];
   Rank best = RANK_NONE;
   NameList rivals = {0};
   for (int index = 0; index < source->modules.count; index++) {
     Module *module = source->modules.items[index];
-    Rank rank = rank_of(elaborator, module, instantiated);
+    Rank rank = rank_of(&ranking, module);
     if (rank > best) {
       best = rank;
       top = module;
@@ -101,7 +153,7 @@ Module *vl_find_top(Elaborator *elaborator) {
     fail_at(top->place.path, top->place.line, "E246",
             "every module is a library cell, a black box or a part of one; add the file of the "
             "design, or choose a module with -top");
-  if (rivals.count > 1 && (best == RANK_DESIGN || best == RANK_EMPTY))
+  if (rivals.count > 1 && best != RANK_AID && best != RANK_BEHAVIOURAL && best != RANK_INSTANTIATED)
     fail_at(top->place.path, top->place.line, "E247",
             "%d modules could be the top: %s; choose one with -top", rivals.count,
             vl_list_text(&rivals));

@@ -34,26 +34,25 @@ static const struct {
     {"specparam", KEY_SPECPARAM},
     {"specify", KEY_SPECIFY},
     {"endspecify", KEY_ENDSPECIFY},
-    {"buf not and nand or nor xor xnor bufif0 bufif1 notif0 notif1", KEY_GATE},
+    {"buf not and nand or nor xor xnor bufif0 bufif1 notif0 notif1 pullup pulldown", KEY_GATE},
     {"tran", KEY_TRAN},
-    {"always always_comb always_ff always_latch initial function task generate genvar for if case "
+    {"tri0 tri1 trireg", KEY_PULLED_WIRE},
+    {"always always_comb always_ff always_latch", KEY_ALWAYS},
+    {"initial function task generate genvar for if case "
      "begin integer real realtime time event nmos pmos cmos rnmos rpmos rcmos rtran tranif0 "
-     "tranif1 rtranif0 rtranif1 pullup pulldown trireg tri0 tri1 triand trior wand wor weak0 "
+     "tranif1 rtranif0 rtranif1 triand trior wand wor weak0 "
      "weak1 pull0 pull1 highz0 highz1",
      KEY_BEHAVIOURAL},
 };
 
 /* Each comes before any that it starts with. */
 static const Spelling operators[] = {
-    {"===", TOKEN_RARE_OPERATOR}, {"!==", TOKEN_RARE_OPERATOR},
-    {"<<<", TOKEN_RARE_OPERATOR}, {">>>", TOKEN_RARE_OPERATOR},
-    {"~^", TOKEN_XNOR},           {"^~", TOKEN_XNOR},
-    {"~&", TOKEN_NAND},           {"~|", TOKEN_NOR},
-    {"&&", TOKEN_BOTH},           {"||", TOKEN_EITHER},
-    {"==", TOKEN_EQUAL},          {"!=", TOKEN_UNEQUAL},
-    {"<=", TOKEN_AT_MOST},        {">=", TOKEN_AT_LEAST},
-    {"<<", TOKEN_SHIFT_LEFT},     {">>", TOKEN_SHIFT_RIGHT},
-    {"**", TOKEN_POWER},          {"+:", TOKEN_UPWARDS},
+    {"===", TOKEN_EQUAL},         {"!==", TOKEN_UNEQUAL}, {"<<<", TOKEN_RARE_OPERATOR},
+    {">>>", TOKEN_RARE_OPERATOR}, {"~^", TOKEN_XNOR},     {"^~", TOKEN_XNOR},
+    {"~&", TOKEN_NAND},           {"~|", TOKEN_NOR},      {"&&", TOKEN_BOTH},
+    {"||", TOKEN_EITHER},         {"==", TOKEN_EQUAL},    {"!=", TOKEN_UNEQUAL},
+    {"<=", TOKEN_AT_MOST},        {">=", TOKEN_AT_LEAST}, {"<<", TOKEN_SHIFT_LEFT},
+    {">>", TOKEN_SHIFT_RIGHT},    {"**", TOKEN_POWER},    {"+:", TOKEN_UPWARDS},
     {"-:", TOKEN_DOWNWARDS},
 };
 
@@ -294,7 +293,7 @@ void vl_lexer_open(Lexer *lexer, const char *path) {
   if (lexer->input_count > 0)
     mem_free(lexer->inputs[0].file);
   lexer->input_count = 0;
-  lexer->has_directives = false;
+  lexer->has_directives = lexer->in_cell = false;
   lexer->system_verilog = file_has_extension(path, ".sv");
   vl_push_file(lexer, path);
   lexer->token = (Token){.place = {vl_input(lexer)->path, 1}};

@@ -54,6 +54,8 @@ enum {
   KEY_ENDSPECIFY,
   KEY_GATE,
   KEY_TRAN,
+  KEY_PULLED_WIRE,
+  KEY_ALWAYS,
   KEY_BEHAVIOURAL /* any that has no place in a netlist of gates */
 };
 
@@ -105,6 +107,7 @@ typedef struct {
   size_t expanded; /* the bytes that macros have added to this line */
   int includes;
   bool has_directives; /* the file has had one */
+  bool in_cell;        /* after its `celldefine */
 } Lexer;
 
 /* `words` must be empty. The paths in places belong to `path_owner`. */

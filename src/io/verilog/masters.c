@@ -20,6 +20,14 @@ bool vl_is_power_pin(const char *name) {
   return false;
 }
 
+const CellType *vl_gate_type(Library *library, int gate, int inputs) {
+  if (gate >= GATE_PULL_DOWN)
+    return built_in_pull(library, (Pull)(PULL_DOWN + gate - GATE_PULL_DOWN));
+  if (gate >= GATE_MULTIPLEXER)
+    return built_in_yosys_cell(library, gate == GATE_MULTIPLEXER ? "$_MUX_" : "$_TBUF_");
+  return built_in_gate(library, (GateKind)gate, inputs);
+}
+
 static const CellType *find_cell(const Elaborator *elaborator, Library *own_types, int name) {
   const char *text = vl_text(elaborator->source, name);
   const CellType *type = built_in_yosys_cell(own_types, text);
@@ -94,7 +102,10 @@ static Master *resolve(Elaborator *elaborator, Use use) {
                 "%s:%ld: module \"%s\" is empty, so it is a black box, whose outputs are X",
                 module->place.path, module->place.line, vl_text(elaborator->source, name));
   } else {
-    master->kind = MASTER_MODULE;
+    if (module->is_primitive || vl_is_cell_model(elaborator->source, module))
+      master->type = vl_model_type(elaborator, module);
+    master->kind = master->type ? MASTER_CELL : MASTER_MODULE;
+    master->is_model = master->type != NULL;
   }
   return master;
 }
@@ -106,6 +117,23 @@ Master *vl_master(Elaborator *elaborator, Use use) {
   if (master->kind == MASTER_BLACK_BOX || master->kind == MASTER_UNKNOWN)
     LIST_PUSH(master, master->uses, use);
   return master;
+}
+
+void vl_note_cell_models(const Elaborator *elaborator) {
+  NameList list = {0};
+  for (int index = 0; index < elaborator->masters.count; index++) {
+    const Master *master = elaborator->masters.items[index];
+    if (!master->is_model || master->module->in_celldefine || master->module->is_primitive)
+      continue;
+    if (list.count == 0)
+      list.place = master->module->place;
+    vl_list_add(&list, vl_text(elaborator->source, master->name));
+  }
+  if (list.count > 0)
+    runtime_say(elaborator->runtime, "N30",
+                "%s:%ld: these modules look like models of library cells, so their faults are on "
+                "their pins: %s",
+                list.place.path, list.place.line, vl_list_text(&list));
 }
 
 /* NULL if no instance has a pin other than for power. */

@@ -24,6 +24,14 @@ bool vl_accept(Parser *parser, int kind) {
   return true;
 }
 
+bool vl_at_word(const Parser *parser, const char *word) {
+  return strcmp(vl_text(parser->source, parser->token->word), word) == 0;
+}
+
+bool vl_accept_word(Parser *parser, const char *word) {
+  return vl_at_word(parser, word) && vl_accept(parser, parser->token->kind);
+}
+
 static noreturn void give_up(Parser *parser, bool behavioural, Place place, const char *id,
                              const char *cause) {
   parser->rejected = true;
@@ -94,7 +102,7 @@ bool vl_attempt(Parser *parser, void (*body)(void *parser), bool record) {
   return false;
 }
 
-static bool at_module_boundary(const Parser *parser) {
+bool vl_at_module_boundary(const Parser *parser) {
   int kind = parser->token->kind;
   return kind == TOKEN_END || kind == KEY_MODULE || kind == KEY_ENDMODULE ||
          kind == KEY_PRIMITIVE || kind == KEY_ENDPRIMITIVE;
@@ -102,14 +110,14 @@ static bool at_module_boundary(const Parser *parser) {
 
 void vl_skip_to_depth(Parser *parser, int depth) {
   while (parser->lexer->depth > depth) {
-    if (at_module_boundary(parser) || parser->token->kind == ';')
+    if (vl_at_module_boundary(parser) || parser->token->kind == ';')
       vl_expected(parser, "a closing bracket");
     vl_advance(parser);
   }
 }
 
 void vl_skip_group(Parser *parser) {
-  if (at_module_boundary(parser))
+  if (vl_at_module_boundary(parser))
     vl_expected(parser, "\";\"");
   int depth = parser->lexer->depth;
   vl_advance(parser);
@@ -157,8 +165,8 @@ static void parse_defparam(Parser *parser) {
   } while (parser->token->kind == ',');
 }
 
-static void skip_until(Parser *parser, int kind, const char *what) {
-  while (parser->token->kind != kind && !at_module_boundary(parser))
+void vl_skip_past(Parser *parser, int kind, const char *what) {
+  while (parser->token->kind != kind && !vl_at_module_boundary(parser))
     vl_advance(parser);
   vl_expect(parser, kind, what);
 }
@@ -172,10 +180,14 @@ static void parse_statement(Parser *parser) {
   case KEY_TRAN:
     vl_parse_gates(parser);
     break;
+  case KEY_ALWAYS:
+    vl_parse_always(parser);
+    return;
   case KEY_INPUT:
   case KEY_OUTPUT:
   case KEY_INOUT:
   case KEY_WIRE:
+  case KEY_PULLED_WIRE:
   case KEY_REG:
   case KEY_SUPPLY0:
   case KEY_SUPPLY1:
@@ -192,10 +204,10 @@ static void parse_statement(Parser *parser) {
     parse_defparam(parser);
     break;
   case KEY_SPECPARAM:
-    skip_until(parser, ';', "\";\"");
+    vl_skip_past(parser, ';', "\";\"");
     return;
   case KEY_SPECIFY:
-    skip_until(parser, KEY_ENDSPECIFY, "\"endspecify\"");
+    vl_parse_specify(parser);
     return;
   case ';':
     break;
@@ -210,13 +222,11 @@ static void parse_module_text(void *argument) {
   Parser *parser = argument;
   vl_parse_header(parser);
   parser->keeps_words = strcmp(vl_text(parser->source, parser->module->name), "dff") == 0;
-  while (parser->token->kind != KEY_ENDMODULE)
+  while (parser->token->kind != KEY_ENDMODULE) {
+    parser->module->in_celldefine |= parser->lexer->in_cell;
     parse_statement(parser);
-}
-
-static void parse_primitive_text(void *argument) {
-  Parser *parser = argument;
-  vl_behavioural(parser, "the table of the user-defined primitive ", parser->module->name);
+  }
+  vl_join_delayed_nets(parser);
 }
 
 static void blame_keyword(void *argument) {
@@ -228,14 +238,23 @@ static void blame_keyword(void *argument) {
 /* What looked like a mistake may be good Verilog of a kind that only behavioural modules have. */
 static void skip_rest_of_module(Parser *parser) {
   Module *module = parser->module;
-  while (!at_module_boundary(parser)) {
+  while (!vl_at_module_boundary(parser)) {
     Token token = *parser->token;
-    if (token.kind == KEY_BEHAVIOURAL && !module->behavioural)
+    module->has_always |= token.kind == KEY_ALWAYS;
+    module->has_specify |= token.kind == KEY_SPECIFY;
+    if (token.kind == KEY_BEHAVIOURAL && !module->behavioural && !module->has_always &&
+        !module->is_primitive)
       (void)vl_attempt(parser, blame_keyword, true);
     vl_advance(parser);
     if (token.kind == TOKEN_NAME &&
         (parser->token->kind == TOKEN_NAME || parser->token->kind == '#'))
       LIST_PUSH(module, module->mentions, token.word);
+  }
+  if (module->has_always && !module->behavioural) {
+    module->behavioural = true;
+    module->problem = mem_join(
+        module, mem_join(module, "\"always\", and text that is not understood (", module->problem),
+        ")");
   }
 }
 
@@ -254,19 +273,25 @@ static void register_module(Source *source, Module *module) {
 
 static void parse_module(Parser *parser) {
   bool is_primitive = parser->token->kind == KEY_PRIMITIVE;
+  bool in_cell = parser->lexer->in_cell;
   Place place = parser->token->place;
   vl_advance(parser);
   if (parser->token->kind != TOKEN_NAME)
     fail_at(place.path, place.line, "E260", "expected the name of a module%s",
             parser->token->kind == TOKEN_END ? ", but the file ends; is it truncated?" : "");
   Module *module = MEM_NEW(parser->source, Module);
-  *module = (Module){.name = parser->token->word, .place = place, .bit_end = FIRST_BIT};
+  *module = (Module){.name = parser->token->word,
+                     .place = place,
+                     .bit_end = FIRST_BIT,
+                     .is_primitive = is_primitive,
+                     .in_celldefine = in_cell};
   parser->module = module;
   parser->module_number++;
-  parser->port_parts.count = 0;
+  parser->port_parts.count = parser->delayed_nets.count = parser->bit_uses.count = 0;
+  parser->in_target = false;
   parser->lexer->depth = 0;
   vl_advance(parser);
-  if (!vl_attempt(parser, is_primitive ? parse_primitive_text : parse_module_text, true))
+  if (!vl_attempt(parser, is_primitive ? vl_parse_primitive : parse_module_text, true))
     skip_rest_of_module(parser);
   parser->keeps_words = false;
   (void)vl_attempt(parser, vl_finish_ports, true);

@@ -64,6 +64,13 @@ typedef struct {
   int name;
 } PortPart;
 
+/* What the always blocks of a module have made of one bit. */
+typedef struct {
+  int block;     /* the number, from 1, of the block that assigns it */
+  int target;    /* its place in that block's list */
+  int listed_in; /* the last block to wait for it */
+} BitUse;
+
 typedef struct {
   Source *source;
   Lexer *lexer;
@@ -86,12 +93,27 @@ typedef struct {
   Range range;       /* the one last parsed */
   IntList terminals; /* of one gate */
   NameBuffer name;
+
+  LIST(Join) delayed_nets; /* of the module's timing checks */
+  LIST(BitUse) bit_uses;
+  int block_number;
+  bool in_target; /* "<=" ends the expression */
 } Parser;
 
 /* parser.c */
 
 void vl_advance(Parser *parser);
 bool vl_accept(Parser *parser, int kind);
+
+/* For keywords that only some statements have, and so have no kind of their own. */
+bool vl_at_word(const Parser *parser, const char *word);
+bool vl_accept_word(Parser *parser, const char *word);
+
+bool vl_at_module_boundary(const Parser *parser);
+
+/* Takes tokens up to and including one of this kind. */
+void vl_skip_past(Parser *parser, int kind, const char *what);
+
 void vl_expect(Parser *parser, int kind, const char *what);
 int vl_expect_name(Parser *parser, const char *what);
 noreturn void vl_expected(Parser *parser, const char *what);
@@ -140,9 +162,25 @@ void vl_parse_assign(Parser *parser);
 void vl_parse_gates(Parser *parser);
 void vl_parse_instances(Parser *parser);
 
+/* Is the last expression only nets, so that it can be driven? */
+bool vl_is_drivable(const Parser *parser);
+
 /* Parses an expression, and assigns it to the bits that are on the value stack, which it empties.
  */
 void vl_parse_assigned_value(Parser *parser);
+
+/* always.c */
+void vl_parse_always(Parser *parser);
+
+/* primitive.c. Takes all of a primitive between its name and its end. */
+void vl_parse_primitive(void *argument); /* the parser, for vl_attempt() */
+
+/* specify.c */
+
+void vl_parse_specify(Parser *parser);
+
+/* At the end of a module, joins each net that a timing check delays to its source. */
+void vl_join_delayed_nets(Parser *parser);
 
 /* expression.c and number.c */
 

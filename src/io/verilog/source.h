@@ -57,8 +57,15 @@ typedef struct {
   uint8_t rail;     /* set by binding: the Rail of a power pin */
 } Connection;
 
-/* After the GateKinds. The inputs are (if 0, if 1, select) and (data, enable). */
-enum { GATE_MULTIPLEXER = GATE_SINK + 1, GATE_THREE_STATE };
+/* After the GateKinds. The inputs are (if 0, if 1, select), (data, enable), and for a pull none. */
+enum {
+  GATE_MULTIPLEXER = GATE_SINK + 1,
+  GATE_THREE_STATE,
+  GATE_PULL_DOWN, /* these three are in the order of Pull */
+  GATE_PULL_UP,
+  GATE_KEEPER,
+  GATE_END
+};
 
 /* A gate, or an instance of a named cell or module. */
 typedef struct {
@@ -69,6 +76,7 @@ typedef struct {
   Range array;
   uint8_t gate;
   bool sets_parameters;
+  bool is_inferred; /* from an always block; its first connections are Q, D and the clock */
   Place place;
 } Item;
 
@@ -78,6 +86,15 @@ typedef struct {
   int from;
   Place place;
 } Join;
+
+/* A row of a primitive's table that can apply to 0s and 1s. In its sets, bit p is port p. */
+typedef struct {
+  uint16_t fixed; /* the inputs that must be as in `values`, after any edge */
+  uint16_t values;
+  uint16_t edge;  /* the input that changes; 0 for a row of levels */
+  uint8_t states; /* bit s: it applies in the state s */
+  char output;    /* 0, 1, x or - */
+} TableRow;
 
 typedef struct {
   int name;
@@ -92,6 +109,13 @@ typedef struct {
   LIST(Item) items;
   LIST(Join) joins;
   IntList parameters; /* those that it uses, and that an instance could change */
+
+  bool is_primitive; /* it has `rows` in place of items */
+  bool is_sequential;
+  LIST(TableRow) rows;
+  bool in_celldefine;
+  bool has_specify;
+  bool has_always;
 
   const char *problem; /* why it cannot be flattened; or NULL */
   const char *problem_id;
@@ -124,7 +148,8 @@ static inline Module *vl_find_module(const Source *source, int name) {
 }
 
 static inline bool vl_module_is_empty(const Module *module) {
-  return !module->problem && module->items.count == 0 && module->joins.count == 0;
+  return !module->problem && !module->is_primitive && module->items.count == 0 &&
+         module->joins.count == 0;
 }
 
 /* The word for a name that the user gives, with or without its escape; or NO_NAME. */

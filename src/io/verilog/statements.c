@@ -3,12 +3,12 @@
 
 #include <string.h>
 
-typedef enum { SHAPE_INPUTS, SHAPE_OUTPUTS, SHAPE_THREE_STATE, SHAPE_SWITCH } Shape;
+typedef enum { SHAPE_INPUTS, SHAPE_OUTPUTS, SHAPE_THREE_STATE, SHAPE_SWITCH, SHAPE_PULL } Shape;
 
 typedef struct {
   const char *name;
   Shape shape;
-  GateKind kind; /* of a three-state gate: what it does to its data */
+  int kind; /* of a three-state gate: what it does to its data */
   bool enabled_low;
 } Primitive;
 
@@ -19,11 +19,11 @@ static const Primitive primitives[] = {
     {"buf", SHAPE_OUTPUTS, GATE_BUF, false},       {"not", SHAPE_OUTPUTS, GATE_NOT, false},
     {"bufif0", SHAPE_THREE_STATE, GATE_BUF, true}, {"bufif1", SHAPE_THREE_STATE, GATE_BUF, false},
     {"notif0", SHAPE_THREE_STATE, GATE_NOT, true}, {"notif1", SHAPE_THREE_STATE, GATE_NOT, false},
-    {"tran", SHAPE_SWITCH, GATE_BUF, false},
+    {"tran", SHAPE_SWITCH, GATE_BUF, false},       {"pulldown", SHAPE_PULL, GATE_PULL_DOWN, false},
+    {"pullup", SHAPE_PULL, GATE_PULL_UP, false},
 };
 
-/* Is the last expression only nets, so that it can be driven? */
-static bool is_drivable(const Parser *parser) {
+bool vl_is_drivable(const Parser *parser) {
   for (int index = 0; index < parser->nodes.count; index++) {
     const Node *node = &parser->nodes.items[index];
     if (node->kind != NODE_NET && node->kind != NODE_JOIN &&
@@ -70,7 +70,7 @@ void vl_parse_assign(Parser *parser) {
   do {
     int width = vl_parse_expression(parser)->width;
     vl_expect(parser, '=', "\"=\"");
-    if (!is_drivable(parser))
+    if (!vl_is_drivable(parser))
       vl_reject(parser, "E266", "only nets can be assigned to");
     parser->values.count = 0;
     vl_push_value(parser, width);
@@ -98,7 +98,7 @@ static int parse_terminals(Parser *parser, const Primitive *primitive, int width
       vl_expect(parser, ')', "\",\" or \")\"");
     bool is_output = count == 1 || primitive->shape == SHAPE_SWITCH ||
                      (primitive->shape == SHAPE_OUTPUTS && !is_last);
-    if (is_output && !is_drivable(parser))
+    if (is_output && !vl_is_drivable(parser))
       vl_reject(parser, "E268", "the output of \"%s\" must be a net", primitive->name);
     int given = root->is_unsized ? 1 : root->width;
     if (given != width && given != 1)
@@ -115,9 +115,10 @@ static int parse_terminals(Parser *parser, const Primitive *primitive, int width
 
 /* The gate that drives the first terminal is added last. */
 static void add_primitive(Parser *parser, const Primitive *primitive, int *bits, int count) {
-  int kind = (int)primitive->kind;
+  int kind = primitive->kind;
   switch (primitive->shape) {
   case SHAPE_INPUTS:
+  case SHAPE_PULL:
     vl_add_gate(parser, kind, bits[0], bits + 1, count - 1);
     break;
   case SHAPE_OUTPUTS:
@@ -154,11 +155,11 @@ static void parse_gate(Parser *parser, const Primitive *primitive, bool is_open)
     vl_expect(parser, '(', "\"(\"");
   int width = range_width(array);
   int count = parse_terminals(parser, primitive, width);
-  int needed = primitive->shape == SHAPE_THREE_STATE ? 3 : 2;
-  bool is_fixed = primitive->shape == SHAPE_THREE_STATE || primitive->shape == SHAPE_SWITCH;
+  int needed = primitive->shape == SHAPE_THREE_STATE ? 3 : primitive->shape == SHAPE_PULL ? 1 : 2;
+  bool is_fixed = primitive->shape >= SHAPE_THREE_STATE;
   if (count < needed || (is_fixed && count > needed))
-    vl_reject(parser, "E270", "\"%s\" takes %s%d terminals, but has %d", primitive->name,
-              is_fixed ? "" : "at least ", needed, count);
+    vl_reject(parser, "E270", "\"%s\" takes %s%d terminal%s, but has %d", primitive->name,
+              is_fixed ? "" : "at least ", needed, needed == 1 ? "" : "s", count);
   if (count - 1 > MAX_FANIN)
     vl_reject(parser, "E412", "a gate may have at most %d inputs, or as many outputs", MAX_FANIN);
   for (int element = 0; element < width; element++) {
@@ -174,12 +175,31 @@ static void parse_gate(Parser *parser, const Primitive *primitive, bool is_open)
   }
 }
 
+/* Follows a "(". A pull must be weaker than a gate. */
+static bool accept_pull_strengths(Parser *parser) {
+  int count = 0;
+  while (vl_accept_word(parser, "pull0") || vl_accept_word(parser, "pull1") ||
+         vl_accept_word(parser, "weak0") || vl_accept_word(parser, "weak1")) {
+    count++;
+    if (!vl_accept(parser, ','))
+      break;
+  }
+  if (count > 0)
+    vl_expect(parser, ')', "\")\"");
+  else if (parser->token->kind == KEY_STRONG || parser->token->kind == KEY_SUPPLY0 ||
+           parser->token->kind == KEY_SUPPLY1)
+    vl_behavioural(parser, "a pull of the strength ", parser->token->word);
+  return count > 0;
+}
+
 void vl_parse_gates(Parser *parser) {
   const Primitive *primitive = primitives;
   while (strcmp(primitive->name, vl_text(parser->source, parser->token->word)) != 0)
     primitive++;
   vl_advance(parser);
-  bool is_open = vl_accept(parser, '(') && !accept_strengths(parser);
+  bool is_open =
+      vl_accept(parser, '(') &&
+      !(primitive->shape == SHAPE_PULL ? accept_pull_strengths(parser) : accept_strengths(parser));
   if (!is_open)
     (void)vl_skip_hash(parser);
   parse_gate(parser, primitive, is_open);
@@ -202,7 +222,7 @@ static void parse_connection(Parser *parser, bool by_name) {
     vl_push_value(parser, root->width);
     connection.first = module->bits.count;
     connection.width = root->width;
-    connection.is_drivable = is_drivable(parser);
+    connection.is_drivable = vl_is_drivable(parser);
     if (root->kind == NODE_NUMBER)
       connection.padding = vl_padding(root, parser->values.items[0], root->is_signed);
     for (int offset = 0; offset < root->width; offset++)

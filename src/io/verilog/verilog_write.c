@@ -32,7 +32,8 @@ static size_t bus_length(const char *name) {
 
 /* Does an open pin have to be connected to something? */
 static bool needs_net(const CellType *type, int pin) {
-  return verilog_is_primitive(type) || bus_length(type->pins[pin].name) > 0;
+  return verilog_is_primitive(type) || (type->by_position && type->kind != CELL_BLACK_BOX) ||
+         bus_length(type->pins[pin].name) > 0;
 }
 
 /* Where names clash, ports keep theirs first and then instances, as faults are named after them. */
@@ -202,10 +203,25 @@ static void write_connection(Writer *writer, const Instance *instance, int first
   file_printf(file, "%s%s", length > 0 ? "}" : "", by_name ? ")" : "");
 }
 
+/* A keeper is a kind of net, which a switch can join to any other, even to one bit of a port. */
+static void write_keeper(Writer *writer, int index) {
+  file_puts(writer->file, "  trireg ");
+  write_own_name(writer, writer->instance_names[index]);
+  file_puts(writer->file, ";\n  tran (");
+  write_own_name(writer, writer->instance_names[index]);
+  file_puts(writer->file, ", ");
+  write_net(writer, writer->circuit->instances.items[index].nets[0]);
+  file_puts(writer->file, ");\n");
+}
+
 static void write_instance(Writer *writer, int index) {
   const Instance *instance = &writer->circuit->instances.items[index];
   const CellType *type = instance->type;
   FileWriter *file = writer->file;
+  if (type->built_in && type->pins->pull == PULL_KEEPER) {
+    write_keeper(writer, index);
+    return;
+  }
   file_puts(file, "  ");
   if (verilog_is_primitive(type))
     file_puts(file, type->name);
