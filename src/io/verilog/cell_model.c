@@ -264,6 +264,21 @@ static bool settle_pin(Collapser *collapser, int index, const ModulePort *port) 
   return net->drivers <= (pin->direction == PIN_OUTPUT);
 }
 
+/* Some libraries, such as sky130, ship their timing checks apart from the models, in which nothing
+ * then drives a net such as CLK_delayed. */
+static void join_delayed_input(Collapser *collapser, const ModulePort *port) {
+  const Source *source = collapser->elaborator->source;
+  int name =
+      names_find(source->words, mem_join(collapser, vl_text(source, port->name), "_delayed"));
+  for (int index = 0; name != NO_NAME && index < collapser->module->wires.count; index++) {
+    const Wire *wire = &collapser->module->wires.items[index];
+    ModelNet *net = net_at(collapser, wire->first_bit);
+    if (wire->name == name && !wire->range.given && net->drivers == 0 && !net->port &&
+        net->pull == PULL_NONE)
+      net->parent = net_of_port(collapser, port)->parent;
+  }
+}
+
 /* The functions. */
 
 static bool is_ready(const Collapser *collapser, const Element *element, Function function) {
@@ -383,6 +398,9 @@ static bool collapse(Collapser *collapser) {
     fits = count_drivers(collapser, collapser->elements.items[index]);
   for (int pin = 0; fits && pin < collapser->type->pin_count; pin++)
     fits = settle_pin(collapser, pin, ports[pin]);
+  for (int pin = 0; fits && pin < collapser->type->pin_count; pin++)
+    if (collapser->type->pins[pin].direction == PIN_INPUT)
+      join_delayed_input(collapser, ports[pin]);
   return fits && find_functions(collapser, ports);
 }
 
