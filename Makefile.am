@@ -90,6 +90,9 @@ check_PROGRAMS = tests/cover_driver tests/tracker_driver
 tests_tracker_driver_LDADD = $(ENGINE) -lz -lm
 tests_cover_driver_LDADD = $(ENGINE)
 
+check_PROGRAMS += tests/cells_driver
+tests_cells_driver_LDADD = $(ENGINE) -lz -lm
+
 check_PROGRAMS += tests/limit_search_driver
 tests_limit_search_driver_LDADD = $(ENGINE) -lminisat -lz -lm
 tests_limit_search_driver_LINK = $(lcpsh_LINK)

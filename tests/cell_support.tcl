@@ -141,3 +141,17 @@ proc testbench_verdict {args} {
     write_testbench [scratch_path testbench.v]
     icarus_verdict [scratch_path testbench.v] {*}$args
 }
+
+set cells_driver [file join [file dirname [info nameofexecutable]] tests cells_driver]
+testConstraint cellsDriver [file executable $cells_driver]
+
+# What a reader makes of each cell or instance; see cells_driver.c.
+proc described {format args} {
+    exec $::cells_driver $format {*}$args
+}
+
+# The value of one of those functions, or 0 if it is absent. `values` maps names to 0 and 1.
+proc function_value {type key values} {
+    if {![dict exists $type $key]} {return 0}
+    expr [regsub -all {[A-Za-z]\w*} [dict get $type $key] {[dict get $values &]}]
+}

@@ -18,7 +18,7 @@ typedef struct {
 } Reader;
 
 static noreturn void refuse(const Reader *reader, const char *what) {
-  vl_behavioural(reader->parser, what, reader->keyword);
+  vl_behavioural_at(reader->parser, reader->block->place, what, reader->keyword);
 }
 
 /* Leaves the value of the last expression on the stack, as this statement sees it. */
@@ -255,8 +255,8 @@ void vl_parse_always(Parser *parser) {
   for (int index = 0; index < reader->unlisted.count; index++) {
     int bit = reader->unlisted.items[index];
     if (vl_bit_use(parser, bit)->block != parser->block_number)
-      vl_behavioural(parser, "an always block that reads, but does not wait for, ",
-                     vl_wire_of(parser->module, bit)->name);
+      vl_behavioural_at(parser, block->place, "an always block that reads, but does not wait for, ",
+                        vl_wire_of(parser->module, bit)->name);
   }
   vl_block_finish(block);
 }

@@ -49,11 +49,15 @@ noreturn void vl_reject(Parser *parser, const char *id, const char *format, ...)
   give_up(parser, false, parser->lexer->previous, id, cause);
 }
 
-noreturn void vl_behavioural(Parser *parser, const char *what, int word) {
+noreturn void vl_behavioural_at(Parser *parser, Place place, const char *what, int word) {
   char cause[ERROR_MESSAGE_SIZE];
   (void)snprintf(cause, sizeof cause, "%s\"%.*s\"", what, SHOWN_WORD,
                  vl_text(parser->source, word));
-  give_up(parser, true, parser->token->place, "E4", cause);
+  give_up(parser, true, place, "E4", cause);
+}
+
+noreturn void vl_behavioural(Parser *parser, const char *what, int word) {
+  vl_behavioural_at(parser, parser->token->place, what, word);
 }
 
 /* Blames the line on which something is missing, rather than the next one that has a token. */

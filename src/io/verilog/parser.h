@@ -123,6 +123,7 @@ noreturn void vl_reject(Parser *parser, const char *id, const char *format, ...)
 
 /* Gives up on it because it has something that is not a gate: `what`, and the word in quotes. */
 noreturn void vl_behavioural(Parser *parser, const char *what, int word);
+noreturn void vl_behavioural_at(Parser *parser, Place place, const char *what, int word);
 
 /* Runs body(parser). Returns false if it gave up on the module, and then records why, if `record`.
  */
