@@ -13,8 +13,7 @@
 typedef struct {
   Reading *reading;
   Memory *memory;
-  bool *is_known;                             /* for each pin: it has its job */
-  const Statement *address[MAX_MEMORY_PORTS]; /* the group of each port's */
+  bool *is_known; /* for each pin: it has its job */
 } Ports;
 
 static const MemoryControl no_control = {NO_PIN, false};
@@ -89,7 +88,7 @@ static Arcs read_arcs(const Reading *reading, const Statement *bus, const Statem
 /* Ports. */
 
 /* The port with that address and clock, which is made if it is new. NULL after giving up. */
-static MemoryPort *port_at(Ports *ports, Span address, MemoryControl clock) {
+static MemoryPort *port_at(const Ports *ports, Span address, MemoryControl clock) {
   Memory *memory = ports->memory;
   for (MemoryPort *port = memory->ports; port < memory->ports + memory->port_count; port++)
     if (port->address.items[port->address.count - 1] == address.first &&
@@ -99,7 +98,6 @@ static MemoryPort *port_at(Ports *ports, Span address, MemoryControl clock) {
     liberty_give_up(ports->reading, "it is a memory with more than %d ports", MAX_MEMORY_PORTS);
     return NULL;
   }
-  ports->address[memory->port_count] = ports->reading->sources[address.first].group;
   MemoryPort *port = &memory->ports[memory->port_count++];
   *port = (MemoryPort){clock, no_control, no_control, .address = take_pins(ports, address)};
   if (clock.pin != NO_PIN)
@@ -146,7 +144,8 @@ static MemoryControl read_clock(Arcs data, Arcs address) {
   return agrees && !data.is_mixed && !address.is_mixed ? clock : no_control;
 }
 
-static void read_access(Ports *ports, const Statement *bus, const Statement *group, bool writes) {
+static void read_access(const Ports *ports, const Statement *bus, const Statement *group,
+                        bool writes) {
   Reading *reading = ports->reading;
   Span address = liberty_find_pins(reading, statement_text(group, "address"));
   if (address.width == 0) {
@@ -196,6 +195,10 @@ static const char *number_of(const char *name) {
   return end;
 }
 
+static const Statement *address_of(const Ports *ports, int port) {
+  return ports->reading->sources[ports->memory->ports[port].address.items[0]].group;
+}
+
 /* The one port that the pin can belong to: among several, that whose address has its number. */
 static MemoryPort *port_of(const Ports *ports, const char *name, Job job) {
   Memory *memory = ports->memory;
@@ -203,10 +206,10 @@ static MemoryPort *port_of(const Ports *ports, const char *name, Job job) {
   int count = 0;
   bool is_single = true;
   for (int index = 0; index < memory->port_count; index++)
-    is_single &= ports->address[index] == ports->address[0];
+    is_single &= address_of(ports, index) == address_of(ports, 0);
   for (int index = 0; index < memory->port_count; index++) {
     MemoryPort *port = &memory->ports[index];
-    const char *number = number_of(ports->address[index]->values[0]);
+    const char *number = number_of(address_of(ports, index)->values[0]);
     if ((job == JOB_SELECT || port->data_in.count > 0) &&
         (is_single || (*number && strcmp(number, number_of(name)) == 0))) {
       found = port;

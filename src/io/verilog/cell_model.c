@@ -92,6 +92,8 @@ static void tie(ModelNet *net, bool value) {
 
 static void add_nets(Collapser *collapser) {
   const Module *module = collapser->module;
+  collapser->nets.items =
+      mem_reserve(collapser, NULL, &collapser->nets.capacity, module->bit_end, sizeof(ModelNet));
   while (collapser->nets.count < module->bit_end)
     add_net(collapser);
   tie(net_at(collapser, BIT_0), false);
