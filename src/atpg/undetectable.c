@@ -1,6 +1,8 @@
-/* Both fault models are judged in the ideal one: stuck-at, with every input free and nothing
- * masked. A transition needs its line to take both values, and the stuck-at fault to be seen. */
+/* Both fault models are judged in the ideal one: stuck-at, on the open design, with every input
+ * free and nothing masked. A transition needs its line to take both values, and the stuck-at fault
+ * to be seen. */
 #include "lcpsh/atpg/undetectable.h"
+#include "open_design.h"
 
 #include "lcpsh/atpg/atpg.h"
 #include "lcpsh/base/bits.h"
@@ -18,8 +20,7 @@ typedef struct {
   Runtime *runtime;
   const Netlist *netlist;
   const Model *ideal;
-  bool *tainted;  /* for each gate: an X source reaches it */
-  bool *doubtful; /* for each gate: it reaches a tainted sink, a clock, or unmodelled logic */
+  bool *doubtful; /* for each gate: it reaches a clock, unmodelled logic, or a sink that X does */
   BlockSim *sample;
   Encoder *encoder;
   int conflicts;  /* for the next proof of a constant */
@@ -38,19 +39,14 @@ static bool is_ideal(const Procedure *procedure) {
   return !procedure_bursts(procedure) && !procedure->exceptions && procedure->early_cycles == 0;
 }
 
-static const Model *build_ideal(void *owner, const Runtime *runtime, const Netlist *netlist) {
-  Procedure *procedure = procedure_create(owner, netlist);
-  procedure->kind = TEST_STUCK;
-  procedure->allows_contention = true;
-  procedure->controller_count = 0;
-  for (int input = 0; input < procedure->input_count; input++)
-    procedure->input_mode[input] = INPUT_FREE;
-  return model_build(owner, runtime, netlist, procedure);
+static const Model *build_ideal(void *owner, const Runtime *runtime, const Netlist *design) {
+  const Netlist *netlist = open_design_create(owner, design, true);
+  return model_build(owner, runtime, netlist, procedure_create_open(owner, netlist, TEST_STUCK));
 }
 
 static void trace_unknowns(Prover *prover) {
   const Netlist *netlist = prover->netlist;
-  bool *tainted = prover->tainted = MEM_ARRAY(prover, bool, netlist->gate_count);
+  bool *tainted = MEM_ARRAY(prover, bool, netlist->gate_count);
   bool *doubtful = prover->doubtful = MEM_ARRAY(prover, bool, netlist->gate_count);
   for (int gate = 0; gate < netlist->gate_count; gate++) {
     tainted[gate] = netlist->kind[gate] == GATE_X;
@@ -99,8 +95,7 @@ static Answer ask_if_holds(Prover *prover, Literal literal) {
 /* Is it proven that the line never has this value? */
 static bool never_has(Prover *prover, int line, int value) {
   int driver = line_driver(prover->netlist, line);
-  if (prover->tainted[driver])
-    return false;
+
   Literal literal = prover->ideal->gate_literal[driver] ^ !value;
   if (prover->holds[literal] == ANSWER_UNKNOWN)
     prover->holds[literal] = (uint8_t)ask_if_holds(prover, literal);
@@ -122,7 +117,7 @@ static Prover *create_prover(void *owner, Runtime *runtime, const Model *model) 
   Prover *prover = MEM_NEW(owner, Prover);
   prover->runtime = runtime;
   prover->netlist = model->netlist;
-  prover->ideal = is_ideal(model->procedure) && model->legal == ALWAYS_LEGAL
+  prover->ideal = is_ideal(model->procedure) && !model->netlist->clocking && !model->has_x
                       ? model
                       : build_ideal(prover, prover->runtime, model->netlist);
   prover->encoder = encoder_create(prover, prover->ideal);
@@ -133,18 +128,18 @@ static Prover *create_prover(void *owner, Runtime *runtime, const Model *model) 
   return prover;
 }
 
-/* Marks the faults that the ideal model cannot test either, unless there is doubt about them. */
+/* Marks the faults that the ideal model cannot test either. Under a procedure as free as that, the
+ * first proof will do, unless it may rest on something doubtful. */
 static void prove_redundant(Prover *prover, const Model *model, const IntList *faults,
                             bool *proven) {
   const Model *ideal = prover->ideal;
+  bool as_free = is_ideal(model->procedure) && model->legal == ALWAYS_LEGAL;
   IntList open = {0};
   for (int i = 0; i < faults->count; i++) {
     const Line *line = &prover->netlist->lines[faults->items[i] / 2];
-    if (prover->doubtful[line->gate])
-      continue;
-    if (ideal == model)
+    if (as_free && !prover->doubtful[line->gate] && !line->upsets)
       proven[i] = true;
-    else
+    else if (!line->on_clock)
       LIST_PUSH(prover, open, i);
   }
   bool *wanted = MEM_ARRAY(prover, bool, ideal->target_count);

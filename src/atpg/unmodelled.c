@@ -1,9 +1,9 @@
 /* A proof holds for the real design if it also holds when each X source is a free input, and each
  * pin of an unmodelled cell is an output. */
 #include "lcpsh/atpg/unmodelled.h"
+#include "open_design.h"
 
 #include "lcpsh/atpg/atpg.h"
-#include "lcpsh/design/gate_list.h"
 
 #include <string.h>
 
@@ -61,40 +61,10 @@ static uint8_t *find_feeds(void *owner, const Netlist *netlist, const uint8_t *c
   return feeds;
 }
 
-/* The design's gates, ports and lines keep their numbers. */
-static Netlist *open_unknowns(void *owner, const Netlist *design) {
-  Netlist *netlist = mem_copy(owner, design, 1, sizeof *design);
-  GateList *gates = gate_list_create(netlist);
-  LIST(Port) inputs = {0};
-  LIST(Port) outputs = {0};
-  for (int input = 0; input < design->input_count; input++)
-    LIST_PUSH(netlist, inputs, design->inputs[input]);
-  for (int output = 0; output < design->output_count; output++)
-    LIST_PUSH(netlist, outputs, design->outputs[output]);
-  for (int gate = 0; gate < design->gate_count; gate++) {
-    bool unknown = design->kind[gate] == GATE_X;
-    gate_list_add(gates, unknown ? GATE_INPUT : design->kind[gate],
-                  design->fanin + design->fanin_start[gate], netlist_fanin_count(design, gate));
-    if (unknown)
-      LIST_PUSH(netlist, inputs, (Port){"", .gate = gate});
-  }
-  for (int gate = 0; design->feeds_unknown && gate < design->gate_count; gate++)
-    if (design->feeds_unknown[gate])
-      LIST_PUSH(netlist, outputs, (Port){"", .gate = gate_list_add(gates, GATE_SINK, &gate, 1)});
-  gate_list_install(gates, netlist);
-  netlist->inputs = inputs.items;
-  netlist->input_count = inputs.count;
-  netlist->outputs = outputs.items;
-  netlist->output_count = outputs.count;
-  netlist->feeds_unknown = NULL;
-  netlist->non_scan.count = 0;
-  return netlist;
-}
-
 /* `suspects` are places in `faults`. A clock's line is tested by the chain test or not at all. */
 static void search_open_design(void *scratch, Runtime *runtime, const Model *own,
                                const IntList *faults, const IntList *suspects, bool *unmodelled) {
-  const Netlist *netlist = open_unknowns(scratch, own->netlist);
+  const Netlist *netlist = open_design_create(scratch, own->netlist, false);
   const Model *model =
       model_build(scratch, runtime, netlist, procedure_widen(scratch, own->procedure, netlist));
   bool *wanted = MEM_ARRAY(scratch, bool, model->target_count);

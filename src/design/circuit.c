@@ -63,6 +63,18 @@ void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets) {
   LIST_PUSH(circuit, circuit->ports, port);
 }
 
+bool circuit_has_one_driver(const Circuit *circuit, int net) {
+  int drivers = 0;
+  for (const Instance *instance = circuit->instances.items;
+       instance < circuit->instances.items + circuit->instances.count; instance++)
+    for (int pin = 0; pin < instance->type->pin_count; pin++)
+      if (instance->nets[pin] == net && instance->type->pins[pin].direction == PIN_OUTPUT)
+        drivers += 1 + instance->type->pins[pin].three_state;
+  for (int bit = 0; bit < circuit->bits.count; bit++)
+    drivers += circuit->bits.items[bit].net == net && !circuit->bits.items[bit].is_output ? 2 : 0;
+  return drivers == 1 && circuit->ties.items[net] == LOGIC_X;
+}
+
 Circuit *circuit_copy(void *owner, const Runtime *runtime, const Circuit *circuit) {
   Circuit *copy = circuit_create(owner, circuit->name);
   copy->own_types->earlier = circuit->own_types;
@@ -83,6 +95,7 @@ Circuit *circuit_copy(void *owner, const Runtime *runtime, const Circuit *circui
   for (int supply = 0; supply < circuit->supplies.count; supply++)
     LIST_PUSH(copy, copy->supplies, circuit->supplies.items[supply]);
   copy->hierarchy = circuit->hierarchy;
+  copy->edited = circuit->edited;
   for (int port = 0; port < circuit->ports.count; port++)
     LIST_PUSH(copy, copy->ports, circuit->ports.items[port]);
   return copy;

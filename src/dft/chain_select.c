@@ -80,11 +80,15 @@ static DftSignals declare_signals(void *owner, const Netlist *original, const Sc
   DftSignals signals = {0};
   for (int bit = 0, input = 0, output = 0; bit < circuit->bits.count; bit++) {
     const PortBit *port = &circuit->bits.items[bit];
-    if (port->is_output) {
-      if (output++ >= original->output_count)
+    bool is_pad = port->is_output && output < original->output_count &&
+                  original->outputs[output].kind == PORT_PAD;
+    output += port->is_output;
+    if (port->is_output && !is_pad) {
+      if (output > original->output_count)
         LIST_PUSH(owner, signals, (DftSignal){bit, ROLE_SCAN_OUT, LOGIC_0});
     } else if (input < original->input_count) {
-      const Port *old = &original->inputs[input++];
+      const Port *old = &original->inputs[input];
+      input += 1 + is_pad;
       PortRole role = old->role == ROLE_SCAN_IN ? ROLE_DATA : old->role;
       LIST_PUSH(owner, signals, (DftSignal){bit, role, old->shift_value});
     } else if (made->scan_enable && strcmp(port->name, made->scan_enable) == 0) {
@@ -99,6 +103,7 @@ static const ScanPlan *trace_chains(void *owner, Runtime *runtime, const ScanPla
                                     const ScanInsertion *apart, const Chains *chains) {
   const Netlist *original = plan->netlist;
   DftSignals signals = declare_signals(owner, original, apart);
+  signals.setup = plan->signals->setup;
   const ScanPlan *traced = scan_plan_create(owner, runtime, apart->circuit, &signals);
   const Netlist *netlist = traced->netlist;
   bool whole = netlist->scan && netlist->cell_count == original->cell_count &&
@@ -119,12 +124,16 @@ static void list_ports(Netlist *ports, const Circuit *circuit, const Netlist *re
   Names *known = names_create(ports);
   for (int input = 0; input < restitched->input_count; input++)
     names_add(known, restitched->inputs[input].name);
-  ports->inputs = MEM_ARRAY(ports, Port, circuit->bits.count);
+  ports->inputs = MEM_ARRAY(ports, Port, 2 * (int64_t)circuit->bits.count);
   ports->outputs = MEM_ARRAY(ports, Port, circuit->bits.count);
   for (int bit = 0; bit < circuit->bits.count; bit++) {
     const char *name = circuit->bits.items[bit].name;
     int input = names_find(known, name);
-    if (circuit->bits.items[bit].is_output)
+    if (input != NO_NAME && restitched->inputs[input].kind == PORT_PAD) {
+      ports->outputs[ports->output_count++] = restitched->outputs[restitched->inputs[input].twin];
+      ports->inputs[ports->input_count++] = restitched->inputs[input];
+      ports->inputs[ports->input_count++] = restitched->inputs[input + 1];
+    } else if (circuit->bits.items[bit].is_output)
       ports->outputs[ports->output_count++] = (Port){.name = name};
     else
       ports->inputs[ports->input_count++] =

@@ -1,4 +1,5 @@
 /* What the compiled netlist says of its clocks. */
+#include "lcpsh/design/cell_function.h"
 #include "scan_trace.h"
 
 #include <math.h>
@@ -140,6 +141,63 @@ static void find_pulse_widths(void *scratch, const Compilation *compilation) {
   }
 }
 
+/* A cell with an asynchronous pin, or with two outputs in use, is not like one stuck line. */
+static void find_stopping_lines(const Compilation *compilation, int cell, NonScanCell *own) {
+  const ScanTrace *trace = compilation->trace;
+  const Instance *instance = scan_trace_instance(trace, cell);
+  int outputs = 0;
+  for (int pin = 0; pin < instance->type->pin_count; pin++)
+    if (instance->type->pins[pin].direction == PIN_OUTPUT && instance->nets[pin] != NO_NET) {
+      const CellPin *output = &instance->type->pins[pin];
+      own->output_line =
+          expansion_line(trace->expansion, trace->circuit, trace->instance[cell], pin);
+      outputs += cell_fits_rows(instance->type) && !output->three_state &&
+                         function_variables(output->function) == ROW_STATE
+                     ? 1
+                     : 2;
+    }
+  own->clock_line = clock_line(compilation, cell);
+  if (outputs != 1 || own->clock_line == NO_INDEX ||
+      instance->type->clear.count + instance->type->preset.count > 0 ||
+      trace->instance[cell] >= trace->plan->first_piece ||
+      __builtin_popcount(function_variables(instance->type->clock)) != 1)
+    own->clock_line = own->output_line = NO_INDEX;
+}
+
+/* For each gate: can it change other than as a pulse starts, while the resets are off? */
+static const bool *find_unsteady(void *owner, const ScanTrace *trace) {
+  const Netlist *logic = trace->logic;
+  bool *unsteady = MEM_ARRAY(owner, bool, logic->gate_count);
+  const Probe *probe = scan_trace_view(owner, trace, VIEW_ANY_TIME);
+  for (int gate = 0; gate < logic->gate_count; gate++) {
+    const InstancePlan *plan =
+        logic->kind[gate] == GATE_STATE ? scan_trace_plan(trace, trace->source[gate]) : NULL;
+    bool leads = plan && (plan->model == STORAGE_SCAN || plan->model == STORAGE_NON_SCAN) &&
+                 !plan->trailing && !plan->outputs_x;
+    unsteady[gate] =
+        netlist_fanin_count(logic, gate) == 0 && probe->value[gate] == LOGIC_X && !leads;
+  }
+  probe_spread(probe, unsteady, false);
+  return unsteady;
+}
+
+/* A latch that is stuck open follows its data. If that is steady between pulses, it is as if each
+ * cycle wrote it. */
+static void mark_open_latches(void *scratch, const Compilation *compilation) {
+  const ScanTrace *trace = compilation->trace;
+  const bool *unsteady = NULL;
+  for (int cell = 0, index = 0; cell < trace->logic->cell_count; cell++) {
+    if (scan_trace_plan(trace, cell)->model != STORAGE_NON_SCAN)
+      continue;
+    const NonScanCell *own = &compilation->netlist->non_scan.items[index++];
+    if (!own->is_latch || own->clock_line == NO_INDEX)
+      continue;
+    unsteady = unsteady ? unsteady : find_unsteady(scratch, trace);
+    if (!unsteady[trace->logic->cells[cell].data])
+      compilation->netlist->lines[own->clock_line].holds_open = (uint8_t)(1 << !own->clock.idle);
+  }
+}
+
 static int find_enable(const Netlist *netlist, const char *name) {
   for (int cell = 0; netlist->scan && cell < netlist->cell_count; cell++)
     if (strcmp(netlist->cells[cell].name, name) == 0)
@@ -186,8 +244,10 @@ void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path
       continue;
     NonScanCell own = compilation->expansion->non_scan.items[netlist->non_scan.count];
     own.clock = describe_clock(compilation, shift, cell, NULL);
+    find_stopping_lines(compilation, cell, &own);
     LIST_PUSH(netlist, netlist->non_scan, own);
   }
+  mark_open_latches(scratch, compilation);
   find_pulse_widths(scratch, compilation);
   list_controllers(compilation);
 }

@@ -64,9 +64,10 @@ static Signal expand_scan_cell(Expander *expander, const Instance *instance,
 static Signal expand_non_scan_cell(Expander *expander, int index, const InstancePlan *plan) {
   const Instance *instances = expander->circuit->instances.items;
   NonScanCell *cell = &expander->result->non_scan.items[expander->result->non_scan.count++];
-  *cell =
-      (NonScanCell){instances[scan_plan_whole(expander->plan->plan, index)].name,
-                    .loaded = plan->value, .is_latch = instances[index].type->kind == CELL_LATCH};
+  const Instance *whole = &instances[scan_plan_whole(expander->plan->plan, index)];
+  *cell = (NonScanCell){whole->name, .loaded = plan->value,
+                        .in_memory = whole->type->kind == CELL_MEMORY,
+                        .is_latch = instances[index].type->kind == CELL_LATCH};
   Signal loaded = expand_source(expander, GATE_X);
   Signal data = NO_SIGNAL;
   Signal state = expand_cycle(expander, &instances[index], plan, loaded, &data);

@@ -48,8 +48,7 @@ Signal expand_function(Expander *expander, Function function, Signal state);
 
 Signal expand_net(const Expander *expander, int net, Place place);
 
-/* A level that holds only under the test's conditions. An X source reaches it, so that no proof
- * takes it for a constant of the chip. */
+/* See gate_is_assumed(). */
 Signal expand_assumed(const Expander *expander, uint8_t level);
 
 /* expand_storage.c. Returns what the instance's outputs read as its state. */

@@ -4,8 +4,7 @@
 
 #include <string.h>
 
-/* Each trial traces the whole design. A longer load seldom initialises more. */
-enum { MOST_TRIALS = 32, MOST_SHIFTS = 16 };
+enum { MOST_TRIALS = 32 }; /* each traces the whole design */
 
 typedef struct {
   ScanTrace *trace;
@@ -186,7 +185,7 @@ uint8_t *known_state_load(void *owner, const ScanTrace *trace, const TracedChain
     sim = sequence_sim_create(owner, trace, true);
     sequence_sim_set_up(sim, &plan->signals->setup);
     sequence_sim_forget(sim, NULL);
-    sequence_sim_load(sim, min_int(longest, MOST_SHIFTS));
+    sequence_sim_load(sim, min_int(longest, MOST_SIMULATED_SHIFTS));
   }
   IntList known = {0};
   for (int cell = 0; cell < trace->logic->cell_count; cell++) {

@@ -1,4 +1,5 @@
 #include "pieces.h"
+#include "lcpsh/design/cell_function.h"
 
 #include <stdio.h>
 
@@ -73,4 +74,15 @@ void pieces_add(ScanPlan *plan, const Runtime *runtime, const Circuit *circuit) 
   plan->first_piece = circuit->instances.count;
   plan->pieces = splitter->pieces.items;
   mem_free(splitter);
+}
+
+bool scan_plan_chains_inside(const ScanPlan *plan, int instance) {
+  if (instance < plan->first_piece)
+    return false;
+  const Piece *piece = &plan->pieces[instance - plan->first_piece];
+  const CellType *bank = plan->circuit->instances.items[piece->whole].type;
+  const CellPart *part = &bank->parts.items[piece->part];
+  int pin = cell_pin_with_use(part->type, USE_SCAN_IN);
+  return pin >= 0 && (part->joins[pin] >= bank->pin_count ||
+                      bank->pins[part->joins[pin]].direction == PIN_OUTPUT);
 }

@@ -4,7 +4,7 @@
 #include "gate_kit.h"
 #include "lcpsh/base/order.h"
 #include "lcpsh/design/built_in.h"
-#include "scan_links.h"
+#include "lcpsh/dft/scan_links.h"
 #include "wiring.h"
 
 #include <assert.h>
@@ -105,18 +105,6 @@ static void exchange_nets(const Inserter *inserter, int index, bool back) {
     else
       piece->nets[pin] = own < 0 ? NO_NET : outer[own];
   }
-}
-
-/* Does the cell shift from the bit before it, inside their bank? */
-static bool is_chained_inside(const ScanPlan *plan, int index) {
-  if (index < plan->first_piece)
-    return false;
-  const Piece *piece = &plan->pieces[index - plan->first_piece];
-  const CellType *bank = plan->circuit->instances.items[piece->whole].type;
-  const CellPart *part = &bank->parts.items[piece->part];
-  int pin = cell_pin_with_use(part->type, USE_SCAN_IN);
-  return pin >= 0 && (part->joins[pin] >= bank->pin_count ||
-                      bank->pins[part->joins[pin]].direction == PIN_OUTPUT);
 }
 
 static GateKit *kit_near(const Inserter *inserter, int index) {
@@ -227,7 +215,8 @@ static void make_shift(Inserter *inserter, int index, int scan_in) {
   if (method.is_scan_type && (inserter->scans_itself[whole] ||
                               scan_pins_are_free(inserter, instance_at(inserter, index)))) {
     inserter->scans_itself[whole] = true;
-    connect_scan_pins(inserter, index, is_chained_inside(inserter->plan, index) ? NO_NET : scan_in);
+    connect_scan_pins(inserter, index,
+                      scan_plan_chains_inside(inserter->plan, index) ? NO_NET : scan_in);
   } else if (method.replacement.type && whole == index) {
     change_type(inserter, index, &method.replacement);
     connect_scan_pins(inserter, index, scan_in);
@@ -402,6 +391,7 @@ ScanInsertion scan_restitch(void *owner, Runtime *runtime, const Circuit *circui
                             bool shared) {
   Inserter *inserter = MEM_NEW(owner, Inserter);
   Circuit *copy = circuit_copy(owner, runtime, circuit);
+  copy->edited = true;
   *inserter = (Inserter){runtime,
                          plan,
                          stock_for_circuit(inserter, library, circuit),
@@ -444,7 +434,7 @@ ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
   for (int chain = chain_count - 1; chain > 0; chain--) {
     int *start = &chains->start[chain];
     *start = min_int(*start, start[1] - 1);
-    while (*start > 0 && is_chained_inside(plan, instances[chains->cells[*start]]))
+    while (*start > 0 && scan_plan_chains_inside(plan, instances[chains->cells[*start]]))
       --*start;
     if (*start < chain)
       fail(ERROR_USAGE, "E464", "multi-bit cells keep their bits in one chain, so -n must be less");

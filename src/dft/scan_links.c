@@ -1,4 +1,4 @@
-#include "scan_links.h"
+#include "lcpsh/dft/scan_links.h"
 
 #include "scan_trace.h"
 
@@ -8,11 +8,11 @@ static ScanLink *pins_of_gates(ScanTrace *trace) {
   ScanLink *pins = MEM_ARRAY(trace, ScanLink, trace->logic->gate_count);
   for (int gate = 0; gate < trace->logic->gate_count; gate++)
     pins[gate].instance = NO_INDEX;
-  for (int index = 0; index < circuit->instances.count; index++) {
+  for (int index = 0; index < trace->plan->first_piece; index++) {
     const CellType *type = circuit->instances.items[index].type;
     for (int pin = 0, line = trace->expansion->first_line[index]; pin < type->pin_count; pin++) {
       if (type->pins[pin].direction == PIN_INPUT)
-        pins[trace->logic->lines[line].gate] = (ScanLink){index, pin};
+        pins[trace->logic->lines[line].gate] = (ScanLink){index, pin, false};
       line += type->pins[pin].direction != PIN_POWER;
     }
   }
@@ -47,12 +47,16 @@ ScanLink *scan_links_find(void *owner, Runtime *runtime, const ScanPlan *plan) {
     ScanLink *link = &links[trace->instance[cell]];
     link->instance = NO_INDEX;
     bool blocked = false;
-    for (int gate = trace->logic->cells[cell].data; gate != NO_INDEX && link->instance < 0;
+    for (int gate = trace->logic->cells[cell].data;
+         gate != NO_INDEX && link->instance < 0 && shift->value[gate] == LOGIC_X;
          gate = shifted_from(shift, gate)) {
       if (capture->value[gate] != LOGIC_X)
         blocked = true;
       else if (blocked)
         *link = pins[gate];
+      if (link->instance >= 0)
+        link->inverted = probe_trace(shift, gate, NULL).inverted !=
+                         probe_trace(shift, trace->logic->cells[cell].data, NULL).inverted;
     }
   }
   mem_free(copy);

@@ -1,6 +1,7 @@
 /* The order of the steps that make a plan. */
 #include "pieces.h"
 #include "scan_trace.h"
+#include <string.h>
 
 DftSignals dft_signals_copy(void *owner, const DftSignals *signals) {
   DftSignals copy = {.basic_rules = signals->basic_rules,
@@ -16,6 +17,30 @@ DftSignals dft_signals_copy(void *owner, const DftSignals *signals) {
     LIST_PUSH(owner, copy.controllers, own);
   }
   return copy;
+}
+
+static const char *clash_of(const DeclaredController *a, const DeclaredController *b) {
+  if (a->fast_clock == b->shift_clock || b->fast_clock == a->shift_clock)
+    return "one input cannot be both a fast clock and a shift clock";
+  if (a->fast_clock == b->fast_clock && a->period != b->period)
+    return "controllers that share a fast clock must give it one period";
+  for (int i = 0; i < a->enables.count; i++)
+    for (int j = 0; j < (a == b ? i : b->enables.count); j++)
+      if (strcmp(a->enables.items[i], b->enables.items[j]) == 0)
+        return "a scan cell can choose only one pulse";
+  return a != b && a->output == b->output ? "two controllers have one output" : NULL;
+}
+
+const char *dft_controllers_flaw(const Circuit *circuit, const DftSignals *signals) {
+  const DeclaredController *first = signals->controllers.items;
+  for (const DeclaredController *own = first; own < first + signals->controllers.count; own++) {
+    if (!circuit_has_one_driver(circuit, own->output))
+      return "a controller's output must be a net that one cell drives";
+    for (const DeclaredController *other = first; other <= own; other++)
+      if (clash_of(own, other))
+        return clash_of(own, other);
+  }
+  return NULL;
 }
 
 static void declare(const ScanTrace *trace, int input, PortRole role, uint8_t shift_value) {
@@ -58,6 +83,9 @@ static void apply_signals(const ScanTrace *trace, const uint8_t *held) {
   for (int i = 0; i < signals->controllers.count; i++) {
     const DeclaredController *controller = &signals->controllers.items[i];
     int output = wiring_controller_input(trace->wiring, i);
+    if (ports[controller->fast_clock].input == NO_INDEX ||
+        ports[controller->shift_clock].input == NO_INDEX)
+      fail(ERROR_STATE, "E486", "the clocks of a clock controller must be inputs");
     declare(trace, ports[controller->fast_clock].input, ROLE_FAST_CLOCK, LOGIC_0);
     declare(trace, ports[controller->shift_clock].input, ROLE_CLOCK, LOGIC_0);
     declare(trace, output, ROLE_CLOCK, LOGIC_0);
@@ -98,6 +126,10 @@ ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit
   pieces_add(plan, runtime, circuit);
   plan->instances = MEM_ARRAY(plan, InstancePlan, plan->circuit->instances.count);
   Wiring *wiring = wiring_create(plan, plan->circuit, plan->signals);
+  for (const SetupStep *step = own.setup.items; step < own.setup.items + own.setup.count; step++)
+    if (step->drives.count > 0 &&
+        step->drives.items[step->drives.count - 1].input >= wiring->input_count)
+      fail(ERROR_STATE, "E493", "the set-up sequence drives an input that the design lacks");
   ScanTrace *trace = scan_trace_create(wiring, runtime, plan, wiring, NULL);
   const TracedChains *traced = known_state_trace(trace);
   if (trace->expansion->cuts->count > 0) {

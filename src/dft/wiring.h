@@ -3,6 +3,7 @@
 #define LCPSH_WIRING_H
 
 #include "lcpsh/base/order.h"
+#include "lcpsh/design/cell_function.h"
 #include "lcpsh/dft/scan_plan.h"
 
 enum { NO_INDEX = -1 };
@@ -53,10 +54,6 @@ static inline PinOf wiring_driver(const Wiring *wiring, int net, int index) {
 
 static inline int wiring_controller_input(const Wiring *wiring, int controller) {
   return wiring->input_count - wiring->signals->controllers.count + controller;
-}
-
-static inline bool pin_only_pulls(const CellPin *pin) {
-  return pin->three_state && pin->enable.count == 1 && pin->enable.terms[0].kind == TERM_ZERO;
 }
 
 /* Is it an output that the model knows nothing of? */

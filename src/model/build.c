@@ -107,9 +107,12 @@ static Target constant_target(const Model *model, int node, int fault) {
 static Target make_target(const Model *model, int fault, bool by_chain_test) {
   if (by_chain_test)
     return constant_target(model, model->chain_test, fault);
-  return model->deep_node && model->deep_node[fault] != NO_NODE
-             ? constant_target(model, model->deep_node[fault], fault)
-             : model_fault_target(model, fault);
+  if (!model->deep_node || model->deep_node[fault] == NO_NODE)
+    return model_fault_target(model, fault);
+  Target target = constant_target(model, model->deep_node[fault], fault);
+  if (model->netlist->lines[fault / 2].on_clock)
+    target.needs = model->calm;
+  return target;
 }
 
 static void list_targets(const Runtime *runtime, Model *model) {

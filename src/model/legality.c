@@ -212,6 +212,19 @@ static void forbid_fights(Unroller *unroller) {
   }
 }
 
+static Literal add_calm(Unroller *unroller) {
+  const Procedure *procedure = unroller->procedure;
+  for (int input = 0; input < procedure->input_count; input++) {
+    const Port *port = &unroller->netlist->inputs[input];
+    for (int frame = 0; port->role == ROLE_RESET && frame < procedure_depth(procedure); frame++)
+      unroll_input(unroller,
+                   unroller->inputs[frame * procedure->input_count + input] ^ !port->shift_value);
+  }
+  if (unroller->legal != ALWAYS_LEGAL)
+    unroll_input(unroller, unroller->legal);
+  return unroll_node(unroller, NODE_AND);
+}
+
 void unroll_legality(Unroller *unroller) {
   Model *model = unroller->model;
   const Procedure *procedure = unroller->procedure;
@@ -227,7 +240,9 @@ void unroll_legality(Unroller *unroller) {
   if (procedure->early_cycles > 0)
     shallow = shallow == ALWAYS_LEGAL ? unroller->applied[0] ^ 1
                                       : unroll_and(unroller, shallow, unroller->applied[0] ^ 1);
+  Literal calm = model->deep_node ? add_calm(unroller) : unroller->legal;
   if (unroller->frame == model->faults.cycle) {
+    model->calm = calm;
     model->legal = unroller->legal;
     model->shallow = shallow;
   }

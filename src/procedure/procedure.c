@@ -29,34 +29,27 @@ void procedure_restore_clocks(Procedure *procedure, const Netlist *netlist) {
       procedure->input_mode[input] = INPUT_CLOCK;
 }
 
-Procedure *procedure_create(void *owner, const Netlist *netlist) {
+Procedure *procedure_create_open(void *owner, const Netlist *netlist, TestKind kind) {
   Procedure *procedure = MEM_NEW(owner, Procedure);
-  procedure->kind = TEST_LOC;
-  procedure->pi_changes = procedure->observe_po = netlist->cell_count == 0;
+  procedure->kind = kind;
+  procedure->pi_changes = procedure->observe_po = true;
   procedure->input_count = netlist->input_count;
   procedure->output_count = netlist->output_count;
   procedure->cell_count = netlist->cell_count;
   procedure->input_mode = MEM_ARRAY(procedure, uint8_t, netlist->input_count);
   procedure->masked = MEM_ARRAY(procedure, bool, procedure_response_width(procedure));
   procedure->clock_group = MEM_ARRAY(procedure, int, netlist->cell_count);
+  return procedure;
+}
+
+Procedure *procedure_create(void *owner, const Netlist *netlist) {
+  Procedure *procedure = procedure_create_open(owner, netlist, TEST_LOC);
+  procedure->pi_changes = procedure->observe_po = netlist->cell_count == 0;
   procedure->domains = domains_create(procedure, netlist);
   procedure->controller_count = netlist->controllers.count;
   procedure->controllers = netlist->controllers.items;
   for (int input = 0; input < netlist->input_count; input++)
     procedure->input_mode[input] = (uint8_t)procedure_default_mode(&netlist->inputs[input]);
-  return procedure;
-}
-
-Procedure *procedure_create_open(void *owner, const Netlist *netlist, TestKind kind) {
-  Procedure *procedure = MEM_NEW(owner, Procedure);
-  *procedure = (Procedure){.kind = kind,
-                           .pi_changes = true,
-                           .observe_po = true,
-                           .input_count = netlist->input_count,
-                           .output_count = netlist->output_count,
-                           .cell_count = netlist->cell_count,
-                           .input_mode = MEM_ARRAY(procedure, uint8_t, netlist->input_count)};
-  procedure->masked = MEM_ARRAY(procedure, bool, procedure_response_width(procedure));
   return procedure;
 }
 

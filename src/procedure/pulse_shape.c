@@ -63,10 +63,33 @@ static double width_at_speed(const TesterTiming *timing, const Port *port, int i
   return with_margin(port, period, timing->fast.pulse_end - timing->fast.pulse);
 }
 
+bool tester_timing_divides(double fast_period, double slow_period) {
+  double pulses = round(slow_period / fast_period);
+  return pulses >= 1 && pulses <= MOST_FAST_PULSES &&
+         fabs(pulses * fast_period - slow_period) < 1e-6;
+}
+
+/* The shortest slow period, no shorter than the present one, that all the fast clocks divide. */
+static void fit_fast_clocks(CycleShape *slow, const Netlist *netlist) {
+  const ClockController *first = netlist->controllers.items;
+  for (int pulses = 1;
+       netlist->controllers.count > 0 && !slow->period_is_given && pulses <= MOST_FAST_PULSES;
+       pulses++) {
+    bool fits = pulses * first->period > slow->period - 1e-6;
+    for (int i = 1; i < netlist->controllers.count; i++)
+      fits = fits && tester_timing_divides(first[i].period, pulses * first->period);
+    if (fits) {
+      slow->period = pulses * first->period;
+      return;
+    }
+  }
+}
+
 TesterTiming *tester_timing_fit(void *owner, const TesterTiming *timing, const Netlist *netlist,
                                 bool inputs_change) {
   TesterTiming *fitted = tester_timing_copy(owner, timing, netlist);
   fit_slow(fitted, netlist);
+  fit_fast_clocks(&fitted->slow, netlist);
   bool may_be_short = inputs_change && !netlist_has_trailing_cells(netlist);
   const TesterTiming before = *fitted;
   double *widths = MEM_ARRAY(fitted, double, netlist->input_count);

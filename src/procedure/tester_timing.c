@@ -37,10 +37,7 @@ TesterTiming *tester_timing_copy(void *owner, const TesterTiming *timing, const 
   *copy = (TesterTiming){timing->slow, timing->fast, .setup_cycles = timing->setup_cycles};
   for (int input = 0; input < timing->clocks.count; input++)
     LIST_PUSH(copy, copy->clocks, timing->clocks.items[input]);
-  for (int i = 0; i < timing->setup.count; i++) {
-    const SetupStep *step = &timing->setup.items[i];
-    push_step(copy, step->repeats, step->drives.items, step->drives.count);
-  }
+  copy->setup = setup_sequence_copy(copy, &timing->setup);
   return copy;
 }
 
@@ -117,7 +114,7 @@ static const Error *setup_flaw(void *owner, const SetupStep *step, const Netlist
   for (int i = 0; i < step->drives.count; i++) {
     const Port *port = &netlist->inputs[step->drives.items[i].input];
     if (step->drives.items[i].drive == DRIVE_PULSE && port->role != ROLE_CLOCK &&
-        port->role != ROLE_RESET)
+        port->role != ROLE_RESET && port->role != ROLE_TEST_MODE && port->role != ROLE_FAST_CLOCK)
       return keep(
           owner,
           error_make(

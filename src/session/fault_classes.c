@@ -1,4 +1,5 @@
 #include "lcpsh/session/fault_classes.h"
+#include "lcpsh/sim/clock_credit.h"
 
 #include "lcpsh/atpg/undetectable.h"
 #include "lcpsh/atpg/unmodelled.h"
@@ -6,6 +7,41 @@
 enum { UNCLASSIFIED = CLASS_DT }; /* in the design's record, which starts as zeros */
 
 typedef enum { PROOF_UNCHECKED, PROOF_HOLDS, PROOF_FAILS } Proof;
+
+/* A cell whose clock is stuck keeps what it had at first. Either way its output is then stuck. */
+static void credit_stopped_cells(const Netlist *netlist, uint8_t *status) {
+  for (const NonScanCell *cell = netlist->non_scan.items;
+       cell < netlist->non_scan.items + netlist->non_scan.count; cell++) {
+    if (cell->clock_line < 0 || !(status[2 * (ptrdiff_t)cell->output_line] &
+                                  status[2 * cell->output_line + 1] & STATUS_DETECTED))
+      continue;
+    for (int value = 0; value < 2; value++) {
+      uint8_t *own = &status[2 * cell->clock_line + value];
+      if (*own && !(*own & STATUS_DETECTED) && (!cell->is_latch || value == cell->clock.idle))
+        *own = STATUS_DETECTED | STATUS_IMPLIED;
+    }
+  }
+}
+
+void fault_classes_credit_clocks(const State *state, uint8_t *status) {
+  const Netlist *netlist = state_netlist(state);
+  if (!procedure_at_speed(state_procedure(state)))
+    credit_stopped_cells(netlist, status);
+  if (!procedure_at_speed(state_procedure(state)) || !netlist->clocking)
+    return;
+  TestSet *tests = state->tests;
+  const uint8_t *credit = tests ? tests->clock_credit : NULL;
+  if (!credit) {
+    Context context = state_context(state);
+    uint8_t *graded = clock_credit_grade(state->scratch, &context, tests ? tests->patterns : NULL);
+    credit = tests ? (tests->clock_credit = mem_move(graded, tests)) : graded;
+  }
+  for (int fault = 0; fault < faults_count(netlist); fault++)
+    if (status[fault] && credit[fault] == CLOCK_SHOWN)
+      status[fault] = STATUS_DETECTED | STATUS_IMPLIED;
+    else if (status[fault] == STATUS_UNTESTABLE && credit[fault] == CLOCK_NOT_SHOWN)
+      status[fault] = STATUS_UNMODELLED;
+}
 
 void fault_classes_find_unmodelled(const State *state, uint8_t *status) {
   const Model *model = state_model(state);

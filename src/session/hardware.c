@@ -1,4 +1,5 @@
 #include "lcpsh/session/hardware.h"
+#include "lcpsh/atpg/legal_patterns.h"
 
 #include "lcpsh/session/state_power.h"
 #include "lcpsh/session/state_schedule.h"
@@ -141,9 +142,45 @@ static HardwareTest grouped_test(const State *state) {
   return (HardwareTest){design.hardware->circuit, design.hardware->ports, test.file};
 }
 
-HardwareTest hardware_test(const State *state) {
+static void refuse_contention(const State *state) {
+  const Netlist *netlist = state_netlist(state);
+  const Procedure *procedure = state_procedure(state);
+  const bool *in_shift = legal_shift_fights(state->scratch, state->runtime, netlist, procedure);
+  for (int bus = 0; bus < netlist->buses.count; bus++)
+    if (in_shift[bus] || state_model(state)->unguarded[bus])
+      fail(ERROR_STATE, "E473",
+           "the drivers of %.200s can fight in %s, which may harm a chip: see check_scan, or give "
+           "-allow_contention",
+           netlist->buses.items[bus].name, in_shift[bus] ? "shift" : "any capture");
+}
+
+/* Under a protocol that allows contention, its other rules still hold. */
+static void refuse_illegal(const State *state, bool allows_contention) {
+
+  Procedure *procedure = procedure_copy(state->scratch, state_procedure(state));
+  procedure->allows_contention |= allows_contention;
+  Context context = state_context(state);
+  if (!procedure_equal(procedure, state_procedure(state)))
+    context.model = model_build(state->scratch, state->runtime, state_netlist(state), procedure);
+  IntList rows = legal_find_breaches(state->scratch, &context, state->tests->patterns);
+  if (rows.count > 0)
+    fail(ERROR_STATE, "E474",
+         "%d of the %d patterns, from number %d, could %s: compact drops them, since they detect "
+         "nothing",
+         rows.count, state_pattern_count(state), rows.items[0],
+         procedure->allows_contention || state_netlist(state)->buses.count == 0
+             ? "make pulses that the protocol forbids"
+             : "make the drivers of a bus fight, or pulses that the protocol forbids");
+}
+
+HardwareTest hardware_test(const State *state, bool allows_contention) {
   refuse_driven_supplies(state);
-  State complete = with_safe_completions(state);
+  if (!allows_contention && !state_procedure(state)->allows_contention)
+    refuse_contention(state);
+  State settled = *state;
+  state_settle_cubes(&settled);
+  State complete = with_safe_completions(&settled);
+  refuse_illegal(&complete, allows_contention);
   refuse_unsafe(state, state_unsafe_count(&complete),
                 state->tests->cubes > 0 ? "run fill and then synth_safe, or set_power_limit -none"
                                         : "run synth_safe, or set_power_limit -none");

@@ -1,5 +1,6 @@
 #include "lcpsh/session/state.h"
 #include "lcpsh/atpg/deep_faults.h"
+#include "lcpsh/atpg/legal_patterns.h"
 
 #include "lcpsh/methods/fill.h"
 
@@ -256,6 +257,18 @@ uint8_t *state_edit_verdicts(State *state) {
     state->verdicts->count = count;
   }
   return state->verdicts->of;
+}
+
+void state_settle_cubes(State *state) {
+  const TestSet *tests = state->tests;
+  if (tests->cubes == 0 || state_model(state)->legal == ALWAYS_LEGAL)
+    return;
+  Context context = state_context(state);
+  if (legal_find_breaches(state->scratch, &context, tests->patterns).count == 0)
+    return;
+  Patterns *cubes = state_copy_rows(state, tests->patterns);
+  legal_settle(state->scratch, &context, cubes, NULL);
+  state_set_patterns(state, cubes, state_copy_rows(state, tests->responses), NULL);
 }
 
 const Grades *state_grade(State *state, bool afresh) {

@@ -21,6 +21,12 @@ STORED_PART(costs);
 void exceptions_put(Archive *archive, const Exceptions *exceptions);
 Exceptions *exceptions_get(Archive *archive, void *owner, const Netlist *netlist);
 
+/* stored_design.c */
+void design_put(Archive *archive, const State *state);
+Design *design_get(Archive *archive, const State *state);
+void setup_sequence_put(Archive *archive, const SetupSequence *setup);
+SetupSequence setup_sequence_get(Archive *archive, void *owner, int inputs);
+
 /* stored_records.c */
 STORED_PART(timing);
 STORED_PART(constraints);

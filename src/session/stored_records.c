@@ -41,26 +41,7 @@ void timing_put(Archive *archive, const State *state) {
     archive_put_real(archive, timing->clocks.items[input].duty);
     archive_put_flag(archive, timing->clocks.items[input].duty_is_given);
   }
-  archive_put(archive, timing->setup.count);
-  for (int i = 0; i < timing->setup.count; i++) {
-    const SetupStep *step = &timing->setup.items[i];
-    archive_put_ints(archive, (int[]){step->repeats, step->drives.count}, 2);
-    for (int j = 0; j < step->drives.count; j++)
-      archive_put_ints(archive, (int[]){step->drives.items[j].input, step->drives.items[j].drive},
-                       2);
-  }
-}
-
-static void get_setup_step(Archive *archive, TesterTiming *timing, int inputs) {
-  int repeats = archive_get_int(archive, 1, SETUP_MAX_CYCLES - timing->setup_cycles);
-  int count = archive_get_count(archive);
-  SetupDrive *drives = MEM_ARRAY(archive, SetupDrive, count);
-  for (int i = 0, last = -1; i < count; last = drives[i++].input) {
-    drives[i].input = archive_get_int(archive, last + 1, inputs - 1);
-    drives[i].drive = (uint8_t)archive_get(archive, LOGIC_0, DRIVE_PULSE);
-  }
-  tester_timing_add_setup(timing, repeats, drives, count);
-  mem_free(drives);
+  setup_sequence_put(archive, &timing->setup);
 }
 
 static ClockTiming get_clock(Archive *archive) {
@@ -107,8 +88,9 @@ void timing_get(Archive *archive, State *state) {
     LIST_PUSH(timing, timing->clocks, get_clock(archive));
   archive_need(archive, !tester_timing_flaw(archive, timing, netlist),
                "no tester could follow its timing");
-  for (int count = archive_get_count(archive); count > 0; count--)
-    get_setup_step(archive, timing, netlist->input_count);
+  timing->setup = setup_sequence_get(archive, timing, netlist->input_count);
+  for (int step = 0; step < timing->setup.count; step++)
+    timing->setup_cycles += timing->setup.items[step].repeats;
   state->timing = timing;
 }
 

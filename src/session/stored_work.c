@@ -78,6 +78,7 @@ static void put_procedure(Archive *archive, const Procedure *procedure) {
     archive_put(archive, first);
   }
   exceptions_put(archive, procedure->exceptions);
+  archive_put_ints(archive, (int[]){procedure->early_cycles, procedure->allows_contention}, 2);
 }
 
 /* It still lacks what its kind needs of the chains. */
@@ -96,6 +97,13 @@ static Procedure *get_procedure(Archive *archive, const State *state) {
   for (int clock = 0; procedure->domains && clock < procedure->domains->clock_count; clock++)
     domains_join(procedure->domains, archive_get_int(archive, 0, clock), clock);
   procedure->exceptions = exceptions_get(archive, procedure, state_netlist(state));
+  if (archive_version(archive) < 3)
+    return procedure;
+  int room = state_netlist(state)->clocking
+                 ? procedure_most_depth(procedure) - procedure_cycle_count(procedure)
+                 : 0;
+  procedure->early_cycles = archive_get_int(archive, 0, max_int(room, 0));
+  procedure->allows_contention = archive_get_flag(archive);
   return procedure;
 }
 
@@ -219,6 +227,11 @@ void verdicts_get(Archive *archive, State *state) {
   const int *target = state_model(state)->fault_target;
   for (int fault = 0; fault < faults_count(state_netlist(state)); fault++)
     verdicts[target[fault]] = (uint8_t)archive_get(archive, VERDICT_UNKNOWN, VERDICT_ABORTED);
+  /* Version 2 took for X some things that are now modelled, so its proofs may not hold. */
+  for (int index = 0;
+       archive_version(archive) == 2 && state_model(state)->has_x && index < state->verdicts->count;
+       index++)
+    verdicts[index] = verdicts[index] == VERDICT_UNTESTABLE ? VERDICT_UNKNOWN : verdicts[index];
   /* The chain test earns more than it did in version 1. */
   for (int index = 0; archive_version(archive) < 2 && index < state->verdicts->count; index++)
     if (index < state_model(state)->target_count &&

@@ -139,6 +139,11 @@ Lanes block_sim_observable(BlockSim *sim, int stem) {
   return observable;
 }
 
+bool block_sim_shows_delay(BlockSim *sim, const IntList *nodes, const bool *ignored, Lanes usable) {
+  prepare_for_faults(sim);
+  return sim->kernel->shows_delay(sim, nodes, ignored, &usable);
+}
+
 ToggleWeights *toggle_weights_for_blocks(void *owner, const int *nodes, const int64_t *weight,
                                          int count) {
   ToggleWeights *weights = MEM_NEW(owner, ToggleWeights);

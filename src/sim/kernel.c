@@ -230,6 +230,49 @@ static void observe(BlockSim *sim, int stem, Lanes *observable) {
                                        : propagate(sim, stem, sim->loaded, false);
 }
 
+/* Overwrites a node, keeps its good value for later, and makes its readers due. */
+INLINE void overwrite(BlockSim *sim, int place, int node, Signal signal, bool ternary) {
+  const Groups *onward = &sim->model->onward;
+  write_signal(sim->saved, place, read_signal(sim->value, literal_of(node, 0), ternary), ternary);
+  sim->nodes[place] = node;
+  write_signal(sim->value, node, signal, ternary);
+  for (int i = onward->start[node]; i < onward->start[node + 1]; i++)
+    node_queue_add(&sim->queue, onward->items[i]);
+}
+
+INLINE bool shows_delay_as(BlockSim *sim, const IntList *nodes, const bool *ignored, Vector usable,
+                           bool ternary) {
+  const Model *model = sim->model;
+  int changed = 0;
+  for (; changed < nodes->count; changed++) {
+    Literal before = literal_of(nodes->items[changed] - model->frame_size, 0);
+    overwrite(sim, changed, nodes->items[changed], read_signal(sim->value, before, ternary),
+              ternary);
+  }
+  bool shown = false;
+  for (int node = 0; !shown && (node = node_queue_take(&sim->queue, node)) >= 0;) {
+    Signal faulty = evaluate(model, sim->value, node, ternary);
+    Signal good = read_signal(sim->value, literal_of(node, 0), ternary);
+    Vector change = either(unequal(good.one, faulty.one), unequal(good.zero, faulty.zero));
+    if (model->observed[node])
+      shown = !ignored[node] && !none(both(differing(good, faulty, ternary), usable));
+    else if (!none(both(ternary ? change : differing(good, faulty, false), usable)))
+      overwrite(sim, changed++, node, faulty, ternary);
+  }
+  if (shown)
+    node_queue_clear(&sim->queue);
+  while (changed-- > 0)
+    write_signal(sim->value, sim->nodes[changed],
+                 read_signal(sim->saved, literal_of(changed, 0), ternary), ternary);
+  return shown;
+}
+
+static bool shows_delay(BlockSim *sim, const IntList *nodes, const bool *ignored,
+                        const Lanes *usable) {
+  return sim->ternary ? shows_delay_as(sim, nodes, ignored, vector_of(*usable), true)
+                      : shows_delay_as(sim, nodes, ignored, vector_of(*usable), false);
+}
+
 INLINE Vector toggling(const BlockSim *sim, int node, bool ternary) {
   Signal first = read_signal(sim->value, literal_of(node, 0), ternary);
   Signal second = read_signal(sim->value, literal_of(node + sim->model->frame_size, 0), ternary);
@@ -284,7 +327,8 @@ static void toggles(const BlockSim *sim, const ToggleWeights *weights, int64_t *
 }
 
 #ifdef KERNEL_AVX2
-const Kernel kernel_avx2 = {"avx2", load_columns, simulate, detect, observe, toggles};
+const Kernel kernel_avx2 = {"avx2", load_columns, simulate, detect, observe, toggles, shows_delay};
 #else
-const Kernel kernel_portable = {"portable", load_columns, simulate, detect, observe, toggles};
+const Kernel kernel_portable = {"portable", load_columns, simulate,   detect,
+                                observe,    toggles,      shows_delay};
 #endif

@@ -13,6 +13,8 @@ typedef struct {
   void (*detect)(BlockSim *sim, const int *targets, int count, Lanes *detected);
   void (*observe)(BlockSim *sim, int stem, Lanes *observable);
   void (*toggles)(const BlockSim *sim, const ToggleWeights *weights, int64_t *sums);
+  bool (*shows_delay)(BlockSim *sim, const IntList *nodes, const bool *ignored,
+                      const Lanes *usable);
 } Kernel;
 
 /* A region's nodes lie close together, so a few entries serve a design of any size. */

@@ -72,6 +72,7 @@ typedef struct {
   LIST(PortBit) supplies;      /* each has a net that is tied to its rail */
   LIST(PortDeclaration) ports; /* in the order of the module's header */
   Hierarchy *hierarchy;        /* a copy shares it */
+  bool edited; /* cells have been added, so only a flat netlist that we write matches it */
 } Circuit;
 
 Circuit *circuit_create(void *owner, const char *name);
@@ -86,6 +87,9 @@ int circuit_add_instance(Circuit *circuit, const char *name, const CellType *typ
 /* Adds a port, whose `first_bit` is filled in, and a bit or supply for each of `nets`. An inout's
  * bits start as inputs. */
 void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets);
+
+/* Is the net driven by one cell's output, and by nothing else? */
+bool circuit_has_one_driver(const Circuit *circuit, int net);
 
 static inline int port_width(const PortDeclaration *port) {
   return 1 + (port->left > port->right ? port->left - port->right : port->right - port->left);

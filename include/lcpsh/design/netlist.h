@@ -55,7 +55,8 @@ typedef struct {
   bool on_clock;      /* it carries a clock, so no capture can test it */
   uint8_t chain_test; /* bit v is set if the chain test detects the line stuck at v */
   uint8_t upsets;     /* or if that could spoil a value that the set-up or the load leaves */
-  uint8_t holds_open; /* or if that is a latch's clock pin, and only makes every cycle write it */
+  uint8_t holds_open; /* or if that is a latch's clock pin, and is like writing it in every cycle
+                         without a reset */
 } Line;
 
 typedef enum {
@@ -129,6 +130,11 @@ typedef struct {
   CellClock clock;
   uint8_t loaded; /* what it holds after any load; LOGIC_X if that is not known */
   bool is_latch;
+  bool in_memory;
+  /* The lines of its clock pin and of its one output, if it keeps whatever it has once its clock
+   * stops; otherwise both are negative. */
+  int clock_line;
+  int output_line;
 } NonScanCell;
 
 /* A net that several drivers share, or a pad. */
@@ -223,6 +229,15 @@ static inline NonScanCell netlist_storage(const Netlist *netlist, int index) {
 static inline int line_driver(const Netlist *netlist, int line) {
   const Line *at = &netlist->lines[line];
   return at->pin == LINE_STEM ? at->gate : netlist->fanin[netlist->fanin_start[at->gate] + at->pin];
+}
+
+/* A level that holds only under the test's conditions is a gate of an X source and then a constant
+ * that overrules it. No logic of the user's has that form, since each pin has a buffer. */
+static inline bool gate_is_assumed(const Netlist *netlist, int gate) {
+  const int *input = netlist->fanin + netlist->fanin_start[gate];
+  return netlist->clocking && netlist_fanin_count(netlist, gate) == 2 &&
+         netlist->kind[input[0]] == GATE_X &&
+         (netlist->kind[input[1]] == GATE_ZERO || netlist->kind[input[1]] == GATE_ONE);
 }
 
 /* NULL if there is none of that name. */

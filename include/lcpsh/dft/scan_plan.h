@@ -14,6 +14,8 @@ typedef struct {
   uint8_t shift_value; /* as in Port */
 } DftSignal;
 
+enum { MOST_LATENCY = 100000 };
+
 /* A clock controller, as the user declares it. The fields are those of ClockController. */
 typedef struct {
   int output;     /* a net */
@@ -35,6 +37,9 @@ typedef struct {
   SetupSequence setup;
   LIST(DeclaredController) controllers;
 } DftSignals;
+
+/* What is wrong with the declared controllers, which tracing must not be given; or NULL. */
+const char *dft_controllers_flaw(const Circuit *circuit, const DftSignals *signals);
 
 DftSignals dft_signals_copy(void *owner, const DftSignals *signals);
 
@@ -112,6 +117,12 @@ ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit
 static inline int scan_plan_whole(const ScanPlan *plan, int instance) {
   return instance < plan->first_piece ? instance : plan->pieces[instance - plan->first_piece].whole;
 }
+
+/* Does the scan cell shift from the bit before it, inside their bank? */
+bool scan_plan_chains_inside(const ScanPlan *plan, int instance);
+
+/* What a load leaves in non-scan cells follows from its last shifts; more seldom add anything. */
+enum { MOST_SIMULATED_SHIFTS = 16 };
 
 /* Do two plans of one circuit give every input the same role, and every cell the same model? */
 bool scan_plans_agree(const ScanPlan *a, const ScanPlan *b);

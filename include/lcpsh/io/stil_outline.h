@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
   Names *signals;
+  Names *scan_enables;
   LIST(OutlinedChain) chains;
 } StilOutline;
 

@@ -108,6 +108,7 @@ typedef struct {
    * just the pulses of its cycles. It is ALWAYS_LEGAL if any pattern is. */
   Literal legal;
   Literal shallow; /* that, and it has no early cycle */
+  Literal calm;    /* with deep targets: it is legal, and no reset is ever on */
   bool *unguarded; /* for each bus: no pattern can be shown to keep it from fighting */
   int *deep_node;  /* NULL, or for each fault: the node of its deep target, or NO_NODE */
 

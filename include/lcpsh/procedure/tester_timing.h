@@ -59,6 +59,10 @@ TesterTiming *tester_timing_copy(void *owner, const TesterTiming *timing, const 
 TesterTiming *tester_timing_fit(void *owner, const TesterTiming *timing, const Netlist *netlist,
                                 bool inputs_change);
 
+/* A tester makes a free-running clock by repeating its pulse within each slow cycle. */
+enum { MOST_FAST_PULSES = 1000 };
+bool tester_timing_divides(double fast_period, double slow_period);
+
 /* The first clock whose pulses, or the gaps between them, are too short for its cells; or NULL. */
 const Port *tester_timing_short_pulse(const TesterTiming *fitted, const Netlist *netlist,
                                       bool at_speed);

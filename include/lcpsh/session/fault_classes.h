@@ -15,11 +15,16 @@ typedef enum {
   STATUS_MISSED = 8,      /* testable, or never searched for */
   STATUS_UNMODELLED = 16, /* the model has no test, but the real design may */
   STATUS_UNSAFE =
-      32,            /* besides: known to be testable, but no pattern within the limit detects it */
-  STATUS_UNUSED = 64 /* besides untestable: its line served only chains that were regrouped */
+      32, /* besides: known to be testable, but no pattern within the limit detects it */
+  STATUS_UNUSED = 64,  /* besides untestable: its line served only chains that were regrouped */
+  STATUS_IMPLIED = 128 /* besides detected: not by a target of its own */
 } FaultStatus;
 
-/* `status` has a FaultStatus for each fault. Turns STATUS_UNTESTABLE into STATUS_UNMODELLED where
+/* `status` has a FaultStatus for each fault, from its target. This adds what no target shows of the
+ * faults on clock lines: a late launch, and a non-scan cell that keeps one value. */
+void fault_classes_credit_clocks(const State *state, uint8_t *status);
+
+/* Turns STATUS_UNTESTABLE into STATUS_UNMODELLED where
  * the proof does not hold for the real design. */
 void fault_classes_find_unmodelled(const State *state, uint8_t *status);
 

@@ -62,7 +62,8 @@ typedef struct {
   int cubes;                   /* the patterns that have X bits */
   const Grades *grades;
   LIST(Measurement) measurements;
-  const uint8_t *regrouped; /* see hardware_regrouped_faults() */
+  const uint8_t *clock_credit; /* see fault_classes_credit_clocks() */
+  const uint8_t *regrouped;    /* see hardware_regrouped_faults() */
 } TestSet;
 
 /* They hold for one procedure. */
@@ -199,6 +200,9 @@ void state_carry_verdicts(State *state, const State *old);
 
 /* Fully specified patterns that the current ones are part of, or NULL if none are known. */
 const Patterns *state_completions(const State *state);
+
+/* Specifies what bits of the cubes it takes for no fill to make them illegal (see model.h). */
+void state_settle_cubes(State *state);
 
 /* Fault-simulates the patterns, unless that has been done and `afresh` is false. Whatever they
  * detect is known to be testable from then on. */

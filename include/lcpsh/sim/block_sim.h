@@ -42,6 +42,11 @@ void block_sim_detect(BlockSim *sim, const int *targets, int count, Lanes *detec
 /* The patterns in which flipping `stem` definitely changes an observed node. */
 Lanes block_sim_observable(BlockSim *sim, int stem);
 
+/* If these nodes of the second frame, of which none reads another, kept their values of the first,
+ * would one of the `usable` patterns definitely show it? Observed nodes that are marked in
+ * `ignored` do not count. */
+bool block_sim_shows_delay(BlockSim *sim, const IntList *nodes, const bool *ignored, Lanes usable);
+
 /* `weight` has one entry for each node of the first frame. */
 ToggleWeights *toggle_weights_create(void *owner, const Model *model, const int64_t *weight);
 

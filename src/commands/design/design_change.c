@@ -1,4 +1,5 @@
 #include "design_change.h"
+#include "lcpsh/io/spf.h"
 
 #include "../power/power_regions.h"
 #include "../summary/tally.h"
@@ -6,11 +7,16 @@
 
 #include <string.h>
 
-int netlist_find_clock(const Netlist *netlist, const char *name) {
+int netlist_find_input(const Netlist *netlist, const char *name) {
   for (int input = 0; input < netlist->input_count; input++)
-    if (netlist->inputs[input].role == ROLE_CLOCK && strcmp(netlist->inputs[input].name, name) == 0)
+    if (strcmp(netlist->inputs[input].name, name) == 0)
       return input;
-  return NO_CLOCK;
+  return -1;
+}
+
+int netlist_find_clock(const Netlist *netlist, const char *name) {
+  int input = netlist_find_input(netlist, name);
+  return input >= 0 && netlist->inputs[input].role == ROLE_CLOCK ? input : NO_CLOCK;
 }
 
 static void carry_domains_over(const State *old, const Netlist *netlist, Domains *domains) {
@@ -52,10 +58,12 @@ static void carry_protocol_over(const State *old, const Netlist *netlist, Proced
     procedure->pi_changes = was->pi_changes;
     procedure->observe_po = was->observe_po;
   }
-  for (int input = 0; input < before->input_count; input++) {
+  procedure->allows_contention = was->allows_contention;
+  for (int input = 0; input < min_int(before->input_count, netlist->input_count); input++) {
     InputMode mode = was->input_mode[input];
-    if (netlist->inputs[input].role == before->inputs[input].role && mode != INPUT_FREE &&
-        mode != procedure_default_mode(&before->inputs[input]))
+    if (netlist->inputs[input].role == before->inputs[input].role &&
+        !netlist->inputs[input].rests && netlist->inputs[input].kind != PORT_CONTROLLER &&
+        mode != INPUT_FREE && mode != procedure_default_mode(&before->inputs[input]))
       procedure->input_mode[input] = (uint8_t)mode;
   }
   memcpy(procedure->masked, was->masked, (size_t)before->output_count * sizeof(bool));
@@ -117,7 +125,8 @@ static void warn_of_violations(const State *state) {
 
 void design_compile(Call *call, Design *design) {
   State *state = &call->state;
-  design->plan = scan_plan_create(design, state->runtime, design->circuit, &design->signals);
+  if (!design->plan)
+    design->plan = scan_plan_create(design, state->runtime, design->circuit, &design->signals);
   design->netlist = design->plan->netlist;
   State old = *state;
   design_adopt(call, design);
@@ -136,14 +145,25 @@ Design *design_derive(Call *call) {
   Design *design = MEM_NEW(call->scratch, Design);
   *design = (Design){.path = old->path, .circuit = old->circuit, .derived = true};
   design->signals = dft_signals_copy(design, &old->signals);
+  if (call->state.timing)
+    design->signals.setup = setup_sequence_copy(design, &call->state.timing->setup);
   return design;
 }
 
 void design_declare(Design *design, DftSignal signal) {
   for (int i = 0; i < design->signals.count; i++)
-    if (design->signals.items[i].bit == signal.bit)
+    if (design->signals.items[i].bit == signal.bit &&
+        (design->signals.items[i].role == ROLE_SCAN_OUT) == (signal.role == ROLE_SCAN_OUT))
       design->signals.items[i--] = design->signals.items[--design->signals.count];
   LIST_PUSH(design, design->signals, signal);
+}
+
+/* For a command whose result is its own. */
+static void compile_quietly(Call *call, Design *design) {
+  Tcl_Obj *result = call->result;
+  call->result = call_hold(call, Tcl_NewObj());
+  design_compile(call, design);
+  call->result = result;
 }
 
 /* Does the outline end a traced chain at another output? */
@@ -171,12 +191,54 @@ void design_follow_scan_outputs(Call *call, const StilOutline *outline) {
     design = design ? design : design_derive(call);
     design_declare(design, (DftSignal){bit, ROLE_SCAN_OUT, LOGIC_0});
   }
-  if (!design)
+  if (design)
+    compile_quietly(call, design);
+}
+
+/* Its patterns are lost if it is replaced, so a design that is whole, or would be no better, stays.
+ */
+static void retrace(Call *call, Design *design, int fewest_cells) {
+  const Design *old = call->state.design;
+
+  design->plan = scan_plan_create(design, call->state.runtime, design->circuit, &design->signals);
+
+  if (design->plan->netlist->cell_count >= fewest_cells &&
+      !scan_plans_agree(old->plan, design->plan))
+    compile_quietly(call, design);
+}
+
+void design_follow_setup(Call *call) {
+  const Design *old = call->state.design;
+  if (old->plan && (old->plan->violations.count > 0 || old->signals.setup.count > 0))
+    retrace(call, design_derive(call), 0);
+}
+
+static void declare_by_name(Design *design, const char *name, PortRole role, uint8_t shift_value) {
+  int bit = name ? circuit_find_bit(design->circuit, name) : -1;
+  if (bit >= 0 && (role != ROLE_SCAN_OUT || design->circuit->bits.items[bit].is_output))
+    design_declare(design, (DftSignal){bit, role, shift_value});
+}
+
+void design_follow_protocol_file(Call *call, const char *path, const StilOutline *outline) {
+  const State *state = &call->state;
+  const Netlist *netlist = state_netlist(state);
+  const ScanPlan *plan = state->design->plan;
+  if (!outline || !plan || plan->flip_flops == 0 || (netlist->scan && plan->violations.count == 0))
     return;
-  Tcl_Obj *result = call->result;
-  call->result = call_hold(call, Tcl_NewObj());
-  design_compile(call, design);
-  call->result = result;
+  Design *design = design_derive(call);
+  SpfSignals file = spf_read_signals(design, state->runtime, path, netlist, outline);
+  design->signals.setup = file.setup;
+  for (int input = 0; input < netlist->input_count; input++) {
+    const Port *port = &file.inputs[input];
+    if (port->role != netlist->inputs[input].role ||
+        port->shift_value != netlist->inputs[input].shift_value)
+      declare_by_name(design, port->name, port->role, port->shift_value);
+  }
+  for (int chain = 0; chain < outline->chains.count; chain++) {
+    declare_by_name(design, outline->chains.items[chain].in, ROLE_SCAN_IN, LOGIC_0);
+    declare_by_name(design, outline->chains.items[chain].out, ROLE_SCAN_OUT, LOGIC_0);
+  }
+  retrace(call, design, netlist->scan ? netlist->cell_count + 1 : 1);
 }
 
 int circuit_find_bit(const Circuit *circuit, const char *name) {

@@ -21,6 +21,9 @@ void design_declare(Design *design, DftSignal signal);
 /* -1 if there is none. */
 int circuit_find_bit(const Circuit *circuit, const char *name);
 
+/* The first input of that name, or -1. */
+int netlist_find_input(const Netlist *netlist, const char *name);
+
 /* An input, or NO_CLOCK. */
 int netlist_find_clock(const Netlist *netlist, const char *name);
 
@@ -29,5 +32,11 @@ void design_need_cells(const State *state);
 
 /* Traces the design again if a STIL file ends a chain at another output. `outline` may be NULL. */
 void design_follow_scan_outputs(Call *call, const StilOutline *outline);
+
+/* Likewise, if the state's set-up sequence gives it other test signals, chains or known cells. */
+void design_follow_setup(Call *call);
+
+/* Likewise, if the signals and the set-up sequence of a protocol file give it more scan cells. */
+void design_follow_protocol_file(Call *call, const char *path, const StilOutline *outline);
 
 #endif

@@ -55,6 +55,9 @@ static InputMode constraint(Call *call, const Port *input, Tcl_Obj *word) {
   if (input->role == ROLE_TEST_MODE && mode != procedure_default_mode(input))
     fail(ERROR_USAGE, "E51", "%.200s is a test mode, held at %d: set_dft_signal changes that",
          input->name, input->shift_value);
+  if ((input->rests && mode != procedure_default_mode(input)) || input->kind == PORT_CONTROLLER)
+    fail(ERROR_USAGE, "E479",
+         "the clock controller decides what %.200s does: see set_clock_controller", input->name);
   return mode;
 }
 
@@ -114,6 +117,8 @@ static void run_get_protocol(Call *call) {
   dict_put_text(dict, "model", choice_name(test_kind_choices, (int)procedure->kind));
   dict_put_int(dict, "pi_changes", procedure->pi_changes);
   dict_put_int(dict, "observe_po", procedure->observe_po);
+  dict_put_int(dict, "allow_contention", procedure->allows_contention);
+  dict_put_int(dict, "depth", procedure_depth(procedure));
   dict_put(dict, "hold", held);
   dict_put(dict, "constrain", constrained);
   dict_put(dict, "mask_outputs", masked_names(netlist, NAMES_OUTPUTS, procedure->masked));
@@ -126,7 +131,8 @@ static const Command get_protocol = {
     COMMAND_QUERY,
     run_get_protocol,
     .summary = "Get the fault model and the protocol",
-    .returns = "A dict of `model` (`loc` or `stuck`), and of each option of `set_protocol`.",
+    .returns = "A dict of `model` (`loc`, `los` or `stuck`), of `depth` (the most capture cycles "
+               "of a pattern), and of each option of `set_protocol`.",
     .options = no_options,
     .example = "dict get [get_protocol] model",
 };
@@ -154,6 +160,8 @@ static void run_set_protocol(Call *call) {
     procedure->pi_changes = arg_int(call, "-pi_changes");
   if (arg(call, "-observe_po")->given)
     procedure->observe_po = arg_int(call, "-observe_po");
+  if (arg(call, "-allow_contention")->given)
+    procedure->allows_contention = arg_int(call, "-allow_contention");
   restrict_inputs(call, procedure);
   mask_parts(call, NAMES_OUTPUTS, arg(call, "-mask_outputs"), procedure->masked);
   mask_parts(call, NAMES_CELLS, arg(call, "-mask_cells"), procedure_masked_cells(procedure));
@@ -171,6 +179,8 @@ static const Option set_protocol_options[] = {
      .help = "Whether inputs may change at launch, in transition tests."},
     {"-observe_po", OPTION_BOOLEAN, .value = "BOOL",
      .help = "Whether transition tests observe the outputs. Stuck-at tests always do."},
+    {"-allow_contention", OPTION_BOOLEAN, .value = "BOOL",
+     .help = "Whether patterns may make the drivers of a bus fight, which may harm a chip."},
     {"-hold", OPTION_LIST, .value = "INPUTS",
      .help = "Inputs that do not change at launch, even if the others may."},
     {"-constrain", OPTION_LIST, .value = "DICT",

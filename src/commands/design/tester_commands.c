@@ -79,7 +79,11 @@ static void print_shape(Call *call, const char *cycle, const CycleShape *shape) 
 
 static void adopt_timing(Call *call, TesterTiming *given) {
   const Netlist *netlist = state_netlist(&call->state);
+  bool sets_up =
+      given->setup.count > 0 || (call->state.timing && call->state.timing->setup.count > 0);
   call->state.timing = given;
+  if (sets_up)
+    design_follow_setup(call);
   const TesterTiming *timing = fitted_timing(&call->state);
   call_print(call, "%s: %d set-up cycle%s", call->command->name, timing->setup_cycles,
              plural(timing->setup_cycles));
@@ -230,14 +234,16 @@ static void run_read_spf(Call *call) {
   State *state = &call->state;
   state_need_design(state);
   const char *path = arg_path(call, "FILE");
-  design_follow_scan_outputs(call, stil_outline_read(call->scratch, state->runtime, path));
+  const StilOutline *outline = stil_outline_read(call->scratch, state->runtime, path);
+  design_follow_protocol_file(call, path, outline);
+  design_follow_scan_outputs(call, outline);
   Procedure *procedure = procedure_copy(call->scratch, state_procedure(state));
   TesterTiming *timing =
       spf_read(call->scratch, state->runtime, path, state_netlist(state), procedure, state->timing);
   State before = *state;
   state_set_procedure(state, procedure);
   adopt_timing(call, timing);
-  if (state->tests != before.tests)
+  if (state->tests && state->tests != before.tests)
     tally_summarise_change(call, &before);
 }
 

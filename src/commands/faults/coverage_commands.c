@@ -2,6 +2,7 @@
 #include "../design/clock_figures.h"
 #include "../report.h"
 #include "../summary/tally.h"
+#include "cause_report.h"
 #include "fault_commands.h"
 #include "fault_sim_commands.h"
 #include "lcpsh/session/fault_classes.h"
@@ -36,8 +37,10 @@ static const Command get_stats = {
 typedef struct {
   Tally tally;
   int of_class[CLASS_COUNT];
-  int by_chain_test; /* of the DT faults */
-  int unsafe;        /* of the ND faults, as is the next */
+  CauseTally causes;
+  int by_chain_test; /* of the DT faults, as is the next */
+  int by_implication;
+  int unsafe; /* of the ND faults, as is the next */
   int not_targeted;
   double test_coverage;
   double fault_coverage;
@@ -56,9 +59,11 @@ static Coverage measure_coverage(Call *call) {
       continue;
     coverage.of_class[classes[fault]]++;
     coverage.by_chain_test += classes[fault] == CLASS_DT && model->targets[target].by_chain_test;
+    coverage.by_implication += (tally->status[fault] & STATUS_IMPLIED) != 0;
     coverage.unsafe += tally->status[fault] == (STATUS_MISSED | STATUS_UNSAFE);
     coverage.not_targeted += tally->status[fault] == STATUS_MISSED;
   }
+  coverage.causes = cause_tally(&call->state, tally, collapsed);
   coverage.test_coverage = tally_test_coverage(tally);
   coverage.fault_coverage = percent_of(tally->detected, tally->faults);
   coverage.effectiveness = percent_of(tally->detected + tally->untestable, tally->faults);
@@ -81,6 +86,9 @@ static void run_get_coverage(Call *call) {
   dict_put_real(dict, "test_coverage", coverage.test_coverage);
   dict_put_real(dict, "fault_coverage", coverage.fault_coverage);
   dict_put_real(dict, "atpg_effectiveness", coverage.effectiveness);
+  dict_put_int(dict, "clock_credit", coverage.by_implication);
+  dict_put_real(dict, "comparable_coverage", coverage.causes.comparable_coverage);
+  dict_put(dict, "causes", cause_dict(&coverage.causes));
 }
 
 static const Command get_coverage = {
@@ -91,7 +99,9 @@ static const Command get_coverage = {
     .returns = "A dict of `faults`, `DT`, `UD`, `AU`, `ND`, `by_chain_test` (part of DT), "
                "`assumed` (the same, if the design has no chains), `unmodelled` (part of AU), "
                "`aborted`, `unsafe` and `not_targeted` (the parts of ND), `excluded`, and the "
-               "percentages `test_coverage`, `fault_coverage` and `atpg_effectiveness`.",
+               "percentages `test_coverage`, `fault_coverage` and `atpg_effectiveness`. It also "
+               "has `clock_credit` (part of DT), `comparable_coverage`, and `causes`: a dict of "
+               "the undetected faults by cause.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "dict get [get_coverage] test_coverage\nget_coverage -collapsed",
 };
@@ -109,6 +119,8 @@ static void report_classes(Call *call, const Coverage *coverage) {
                 coverage->tally.assumed > 0 ? "       by an assumed chain test"
                                             : "       by the chain test",
                 coverage->by_chain_test, coverage->by_chain_test > 0);
+  report_number(call, "clock_credit", "       on clock lines", coverage->by_implication,
+                coverage->by_implication > 0);
   report_number(call, "UD", "  UD undetectable", of_class[CLASS_UD], true);
   report_number(call, "AU", "  AU ATPG untestable", of_class[CLASS_AU], true);
   report_number(call, "unmodelled", "       unmodelled", coverage->tally.unmodelled,
@@ -132,6 +144,10 @@ static void run_report_coverage(Call *call) {
   report_classes(call, &coverage);
   report_number(call, "excluded", "Excluded faults", tally->excluded, tally->excluded > 0);
   report_figure(call, "test_coverage", "Test coverage", value_percent(coverage.test_coverage, 2));
+  report_figure(
+      call, "comparable_coverage",
+      coverage.causes.comparable_coverage != coverage.test_coverage ? "Comparable coverage" : NULL,
+      value_percent(coverage.causes.comparable_coverage, 2));
   report_figure(call, "fault_coverage", "Fault coverage",
                 value_percent(coverage.fault_coverage, 2));
   report_figure(call, "atpg_effectiveness", "ATPG effectiveness",
@@ -139,6 +155,7 @@ static void run_report_coverage(Call *call) {
   report_number(call, "patterns", "Patterns", tally->patterns, true);
   report_number(call, "unsafe_patterns", "Unsafe patterns", tally->unsafe_patterns, limited);
   report_number(call, "unsafe_faults", "Unsafe faults", tally->unsafe_faults, limited);
+  cause_report(call, &coverage.causes);
   if (procedure_domain_count(state_procedure(state)) > 1 && !arg(call, "-collapsed")->given)
     report_domain_coverage(call);
 }

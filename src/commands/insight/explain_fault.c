@@ -3,6 +3,7 @@
 #include "insight_commands.h"
 #include "lcpsh/base/text.h"
 #include "lcpsh/session/fault_bounds.h"
+#include "lcpsh/session/fault_causes.h"
 #include "lcpsh/session/hardware.h"
 
 #include "lcpsh/atpg/atpg.h"
@@ -224,8 +225,8 @@ static void show_untestable(Call *call, int fault) {
     report_figure(call, "class", "Class", value_text(fault_class_word(CLASS_AU)));
     give_reason(
         call, "unmodelled",
-        "A test would have to go through something that is not modelled, such as a black box or "
-        "a flip-flop outside the chains: see check_scan.");
+        "A test would have to go through something that is not modelled, such as a black box, or "
+        "through non-scan cells for more cycles than atpg -depth allows: see check_scan.");
     show_remedy(call, fault);
     return;
   }
@@ -292,6 +293,15 @@ static void show_equivalents(Call *call, int fault) {
   show_fault_table(call, "equivalents", "Equivalent fault", &others);
 }
 
+static void show_cause(Call *call, const Tally *tally, int fault) {
+  FaultCause own = fault_causes(&call->state, tally->status, tally->classes)[fault];
+  if (own.cause == CAUSE_NONE)
+    return;
+  report_figure(call, "cause", "Cause", value_text(cause_word(own.cause)));
+  report_figure(call, "culprit", own.culprit ? "Most to blame" : NULL,
+                own.culprit ? value_text(own.culprit) : value_none());
+}
+
 static void run_explain_fault(Call *call) {
   State *state = &call->state;
   state_need_design(state);
@@ -307,9 +317,11 @@ static void run_explain_fault(Call *call) {
     return;
   }
   int target = state_model(state)->fault_target[fault];
-  int status = tally_faults(state, false).status[fault];
+  Tally tally = tally_faults(state, false);
+  int status = tally.status[fault];
   report_figure(call, "status", "Status", value_text(status_word(status)));
   report_figure(call, "unsafe", NULL, value_truth(status & STATUS_UNSAFE, ""));
+  show_cause(call, &tally, fault);
   IntList rows = {0};
   const uint8_t *regrouped = hardware_regrouped_faults(state);
   if (regrouped && regrouped[fault] != REGROUPED_SAME) {
@@ -318,6 +330,12 @@ static void run_explain_fault(Call *call) {
                     ? "Its line served only the chains that group_chains has replaced."
                     : "The patterns detect it with the design's own chains, but not with those of "
                       "group_chains.");
+  } else if (status & STATUS_IMPLIED) {
+    give_reason(
+        call, "clock_credit",
+        procedure_at_speed(state_procedure(state))
+            ? "Its cells launch late, and a pattern shows that at a cell or output beyond them."
+            : "Its cell would keep one value, and the patterns detect its output stuck at either.");
   } else if (state_model(state)->targets[target].by_chain_test) {
     give_reason(
         call, "chain_test",
@@ -326,7 +344,7 @@ static void run_explain_fault(Call *call) {
             : "It is assumed that the chain test will detect it, once the design has chains.");
   } else {
     rows = show_progress(call, fault);
-    if (status != STATUS_DETECTED)
+    if (!(status & STATUS_DETECTED))
       show_why_not(call, fault, status);
   }
   report_prefer_table(call, rows.count > 0 ? "patterns" : "figures");

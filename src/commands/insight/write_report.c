@@ -187,7 +187,7 @@ static void put_faults(Page *page, const Tally *tally) {
       if (state_excludes(state, fault))
         continue;
       int status = tally->status[fault] & ~STATUS_UNUSED;
-      if (status == STATUS_DETECTED || (status == STATUS_UNTESTABLE) != untestable ||
+      if ((status & STATUS_DETECTED) || (status == STATUS_UNTESTABLE) != untestable ||
           count++ >= room)
         continue;
       enter(page, NULL, "[");

@@ -123,6 +123,7 @@ static void run_fill(Call *call) {
   const Patterns *responses = state->tests->responses;
   Extras extras = {0};
   if (state->tests->cubes > 0) {
+    state_settle_cubes(state);
     Patterns *filled = schedule_keep(state, fill_by_method(call, &extras));
     state_set_patterns(state, filled,
                        responses && extras.order

@@ -11,6 +11,26 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* These rely on all the chains shifting together, before each pattern. */
+static void refuse_structure(const State *state) {
+  const Netlist *netlist = state_netlist(state);
+  const ScanPlan *plan = state->design->plan;
+  const char *obstacle = netlist->controllers.count > 0 ? "a clock controller" : NULL;
+  for (int index = 0; plan && index < plan->circuit->instances.count; index++) {
+    const InstancePlan *own = &plan->instances[index];
+    if (index >= plan->first_piece && own->model == STORAGE_SCAN)
+      obstacle = "multi-bit scan cells";
+    if (index < plan->first_piece && own->model == STORAGE_NON_SCAN && own->value != LOGIC_X)
+      obstacle = "non-scan cells that each load sets";
+  }
+  if (obstacle)
+    fail(ERROR_STATE, "E477", "chains cannot be clocked one at a time in a design with %s",
+         obstacle);
+  if (state_procedure(state)->early_cycles > 0)
+    fail(ERROR_STATE, "E478", "grouped patterns have no early cycles: run atpg -depth %d first",
+         procedure_cycle_count(state_procedure(state)));
+}
+
 static void check_request(const Call *call) {
   const State *state = &call->state;
   state_need_design(state);
@@ -32,6 +52,7 @@ static void check_request(const Call *call) {
     fail(ERROR_STATE, "E460",
          "launch-on-shift patterns hold only for the present chains: run atpg -loc or atpg -stuck "
          "first");
+  refuse_structure(state);
   if (published && procedure_at_speed(state_procedure(state)))
     fail(ERROR_STATE, "E292",
          "-published needs stuck-at patterns, as the paper has: run atpg -stuck "

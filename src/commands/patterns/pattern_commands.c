@@ -140,7 +140,7 @@ static void run_write_patterns(Call *call) {
       .netlist = state_netlist(state),
       .tests = {state_procedure(state), state->tests->patterns, .chains = state->chains}};
   if (format == PATTERN_FORMAT_STIL)
-    test = hardware_test(state);
+    test = hardware_test(state, arg(call, "-allow_contention")->given);
   else if (format == PATTERN_FORMAT_LCP)
     test.tests.responses = simulate_responses(state);
   int unsafe = state_unsafe_count(state);
@@ -149,10 +149,18 @@ static void run_write_patterns(Call *call) {
   warn_of_unsafe(state, unsafe);
 }
 
+#define CONTENTION_OPTION                                                                          \
+  {                                                                                                \
+    "-allow_contention", OPTION_FLAG,                                                              \
+        .help =                                                                                    \
+            "Write for a tester even if the drivers of a bus could fight, which may harm a chip."  \
+  }
+
 static const Option write_patterns_options[] = {
     OUTPUT_FILE_OPTION,
     {"-format", OPTION_CHOICE, .choices = formats,
      .help = "Without it, `bits` or `stil` for a name with that extension, and otherwise `lcp`."},
+    CONTENTION_OPTION,
     REPLACE_OPTION,
     {0}};
 
@@ -171,17 +179,48 @@ static const Command write_patterns = {
     .example = "write_patterns tests.lcp.gz\nwrite_patterns tests.txt -format bits",
 };
 
+static void take_pattern_range(Call *call, TestbenchOptions *options) {
+  const Argument *range = arg(call, "-patterns");
+  if (range->count != 2 || options->last < 0)
+    fail(ERROR_USAGE, "E475",
+         "-patterns takes the first and the last of the %d patterns, as in {0 9}",
+         options->last + 1);
+  Option number = {"a pattern's number", OPTION_INTEGER, .max = options->last};
+  options->first = (int)options_parse_value(call, &number, range->items[0]).integer;
+  number.min = options->first;
+  options->last = (int)options_parse_value(call, &number, range->items[1]).integer;
+}
+
 static void run_write_testbench(Call *call) {
   const State *state = &call->state;
   state_need_patterns(state);
   const char *path = arg_output(call, "FILE", KIND_NO_INPUT);
-  HardwareTest test = hardware_test(state);
-  testbench_write(call->scratch, state->runtime, path, test.circuit, test.netlist, &test.tests);
-  show_file(call, path, state_pattern_count(state));
+  TestbenchOptions options = {.last = state_pattern_count(state) - 1,
+                              .flat = arg(call, "-flat")->given};
+  if (state->chains->one_at_a_time &&
+      (arg(call, "-patterns")->given || arg(call, "-parallel")->given))
+    fail(ERROR_USAGE, "E476",
+         "after group_chains a pattern relies on the loads before it, so -patterns and -parallel "
+         "do not apply");
+  if (arg(call, "-patterns")->given)
+    take_pattern_range(call, &options);
+  if (arg(call, "-parallel")->given)
+    options.plan = state->design->plan;
+  HardwareTest test = hardware_test(state, arg(call, "-allow_contention")->given);
+  testbench_write(call->scratch, state->runtime, path, test.circuit, test.netlist, &test.tests,
+                  &options);
+  show_file(call, path, options.last + 1 - options.first);
 }
 
 static const Option write_testbench_options[] = {
     {"FILE", OPTION_TEXT, .required = true, .help = "The Verilog file to write."},
+    {"-patterns", OPTION_LIST, .value = "{FIRST LAST}", .help = "Apply only these patterns."},
+    {"-parallel", OPTION_FLAG,
+     .help = "Load and read the scan cells directly, and leave out the chain test."},
+    {"-flat", OPTION_FLAG,
+     .help = "With `-parallel`: the netlist to simulate is that of `write_verilog`, and not the "
+             "hierarchy that was read. After `insert_scan` it always is."},
+    CONTENTION_OPTION,
     REPLACE_OPTION,
     {0}};
 
@@ -197,7 +236,8 @@ static const Command write_testbench = {
                "netlist of `write_verilog`.",
     .returns = "A dict of `patterns`.",
     .options = write_testbench_options,
-    .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v",
+    .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v\n"
+               "write_testbench quick.v -parallel -patterns {0 1}",
 };
 
 static void print_mismatch(Call *call, int row, int column, uint8_t expected, uint8_t simulated) {

@@ -25,6 +25,7 @@ typedef struct {
   IntList chain_starts;
   IntList chain_cells;
   bool *chained; /* for each cell */
+  int version;
   bool one_at_a_time;
   IntList free_signals; /* the test signals that the file leaves free */
   PointIndex points;    /* made for the first exception */
@@ -155,6 +156,14 @@ static void read_clock_groups(Reader *reader) {
     file_fail(reader->file, "E115", "\"clock_groups\" must come before the first \"cell\"");
   reader->procedure->clock_group_count =
       take_number(reader, "a number of groups, at most one for each cell", reader->cells.count);
+}
+
+static void read_early_cycles(Reader *reader) {
+  reader->procedure->early_cycles = take_number(reader, "a number of cycles", MOST_DEPTH - 1);
+}
+
+static void read_allow_contention(Reader *reader) {
+  reader->procedure->allows_contention = true;
 }
 
 /* A file may list a supply as an input. Its column counts for nothing. */
@@ -307,6 +316,8 @@ static const struct {
     {"pi_changes", read_pi_changes, ONCE},
     {"observe_po", read_observe_po, ONCE},
     {"clock_groups", read_clock_groups, AT_MOST_ONCE},
+    {"early_cycles", read_early_cycles, AT_MOST_ONCE},
+    {"allow_contention", read_allow_contention, AT_MOST_ONCE},
     {"input", read_input, ANY_NUMBER},
     {"output", read_output, ANY_NUMBER},
     {"cell", read_cell, ANY_NUMBER},
@@ -344,7 +355,7 @@ static void read_version(Reader *reader) {
   if (!is_statement(reader, "lcp"))
     file_fail(reader->file, "E121",
               "this is not an lcp file, which starts with \"lcp\" and a version");
-  int version = take_number(reader, "a version number", INT_MAX);
+  int version = reader->version = take_number(reader, "a version number", INT_MAX);
   if (version > LCP_VERSION)
     file_fail(reader->file, "E122",
               "the file is in lcp version %d, but this lcpsh reads only up to version %d; "
@@ -353,6 +364,15 @@ static void read_version(Reader *reader) {
   if (version == 0)
     reject_word(reader, "0", "a version number");
   end_statement(reader);
+}
+
+/* Before version 3 a pad was only an output, so the tester never drove it. */
+static void admit_pads(Reader *reader) {
+  for (int input = 0; input < reader->netlist->input_count; input++) {
+    const Port *port = &reader->netlist->inputs[input];
+    if (port->kind != PORT_PIN && reader->inputs.position[input] == NO_ITEM && reader->version < 3)
+      reader->inputs.unlisted[names_find(reader->inputs.names, port->name)] = NO_ITEM;
+  }
 }
 
 static bool lacks_cells(const Reader *reader) {
@@ -369,7 +389,13 @@ static void read_header(Reader *reader) {
     if (header_statements[i].occurrence == ONCE && !(reader->stated >> i & 1))
       file_fail(reader->file, "E123", "\"%s\" is missing before this line",
                 header_statements[i].keyword);
+  admit_pads(reader);
   check_listed(reader, &reader->inputs);
+  if (procedure_depth(reader->procedure) > procedure_most_depth(reader->procedure) ||
+      (reader->procedure->early_cycles > 0 && !reader->netlist->clocking))
+    file_fail(reader->file, "E472",
+              "patterns of this kind cannot have %d capture cycles in design %s",
+              procedure_depth(reader->procedure), reader->netlist->name);
   check_listed(reader, &reader->outputs);
   if (!lacks_cells(reader) || !reader->netlist->clocking || !reader->from ||
       strcmp(reader->from, reader->netlist->name) != 0 || is_statement(reader, "end"))
@@ -434,7 +460,7 @@ static void append_row(const Reader *reader, const Layout *layout, const char *t
   }
   for (int column = 0; column < layout->source.count; column++) {
     int source = layout->source.items[column];
-    layout->values[column] = source == NO_ITEM ? LOGIC_X : layout->written[source];
+    layout->values[column] = source == NO_ITEM ? layout->absent[column] : layout->written[source];
   }
   patterns_append(set, layout->values);
 }
@@ -447,7 +473,14 @@ static void read_rows(Reader *reader, Runtime *runtime, Patterns *patterns, Patt
   layout_add_unnamed(reader, &pattern, procedure_columns_of(procedure, COLUMN_SHIFT_IN));
   if (procedure_has_second_vector(procedure))
     layout_add(reader, &pattern, &reader->inputs);
+  for (int cycle = 0; cycle < procedure->early_cycles; cycle++) {
+    layout_add_unnamed(reader, &pattern, 1);
+    layout_add(reader, &pattern, &reader->inputs);
+  }
   layout_finish(reader, &pattern, patterns->width);
+  for (int column = 0; column < patterns->width; column++)
+    if (procedure_column_port(procedure, reader->netlist, column))
+      pattern.absent[column] = LOGIC_0;
   Layout response = {.noun = "response"};
   layout_add(reader, &response, &reader->outputs);
   layout_add(reader, &response, &reader->cells);

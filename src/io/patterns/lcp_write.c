@@ -93,6 +93,10 @@ void lcp_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
               test_schemes[procedure->kind].word, procedure->pi_changes, procedure->observe_po);
   if (procedure->clock_group_count > 0)
     file_printf(file, "clock_groups %d\n", procedure->clock_group_count);
+  if (procedure->early_cycles > 0)
+    file_printf(file, "early_cycles %d\n", procedure->early_cycles);
+  if (procedure->allows_contention)
+    file_puts(file, "allow_contention\n");
   write_columns(file, netlist, procedure);
   if (contents->chains)
     write_chains(file, netlist, contents->chains);

@@ -5,7 +5,7 @@
 #include "lcpsh/base/file.h"
 #include "lcpsh/procedure/test_program.h"
 
-enum { LCP_VERSION = 2 };
+enum { LCP_VERSION = 3 };
 
 /* Each fills in `contents`, which is the owner, and returns the patterns, still writable. */
 Patterns *bits_file_read(TestProgram *contents, Runtime *runtime, FileReader *file,

@@ -1,4 +1,6 @@
 #include "roster.h"
+#include "lcpsh/base/patterns.h"
+#include <string.h>
 
 Roster roster_create(void *owner, const char *noun, int count) {
   return (Roster){.noun = noun,
@@ -32,5 +34,6 @@ void layout_add_unnamed(void *owner, Layout *layout, int count) {
 void layout_finish(void *owner, Layout *layout, int width) {
   layout_add_unnamed(owner, layout, width - layout->source.count);
   layout->written = MEM_ARRAY(owner, uint8_t, layout->width);
+  layout->absent = memset(MEM_ARRAY(owner, uint8_t, width), LOGIC_X, (size_t)width);
   layout->values = MEM_ARRAY(owner, uint8_t, width);
 }

@@ -29,6 +29,8 @@ typedef struct {
   const char *noun;
   int width;      /* in the file */
   IntList source; /* for each of the design's columns, the file's; or NO_ITEM */
+  uint8_t
+      *absent; /* for each of the design's columns: its value if the file lacks it; X at first */
   uint8_t *written;
   uint8_t *values;
 } Layout;

@@ -9,6 +9,32 @@ static const double tolerance = 1 + 1e-6;
 
 typedef enum { UNREACHED, REACHED, BARRED } Mark;
 
+static void spread_clock(const Netlist *netlist, uint8_t *mark) {
+  for (int gate = 0; gate < netlist->gate_count; gate++)
+    for (int pin = netlist->fanin_start[gate];
+         mark[gate] == UNREACHED && pin < netlist->fanin_start[gate + 1]; pin++)
+      mark[gate] = mark[netlist->fanin[pin]] == REACHED ? REACHED : UNREACHED;
+}
+
+/* A controller's capture pulses are those of whichever clock reaches it, but for its shift clock.
+ */
+static bool pass_controllers(const Netlist *netlist, uint8_t *mark) {
+  bool passed = false;
+  for (int i = 0; i < netlist->controllers.count; i++) {
+    const ClockController *own = &netlist->controllers.items[i];
+    bool reaches = mark[own->driver] == REACHED;
+    for (int line = 0;
+         line < netlist->input_count + netlist->output_count && line < netlist->line_count; line++)
+      reaches |= mark[netlist->lines[line].gate] == REACHED &&
+                 strcmp(netlist->lines[line].name, netlist->inputs[own->fast_clock].name) == 0;
+    if (reaches && mark[netlist->inputs[own->shift_clock].gate] != REACHED) {
+      mark[netlist->inputs[own->output].gate] = REACHED;
+      passed = true;
+    }
+  }
+  return passed;
+}
+
 /* For each gate. Timing analysis stops a clock at a constant, at a disabled pin and at the source
  * of another clock. The tester's pulse stops only at a constant. */
 static uint8_t *follow_clock(const Sdc *sdc, const SdcClock *clock, SdcLevels levels) {
@@ -29,10 +55,9 @@ static uint8_t *follow_clock(const Sdc *sdc, const SdcClock *clock, SdcLevels le
       uint8_t *source = &mark[netlist->lines[sdc->clocks.items[other].sources.items[i]].gate];
       *source = *source == REACHED ? REACHED : BARRED;
     }
-  for (int gate = 0; gate < netlist->gate_count; gate++)
-    for (int pin = netlist->fanin_start[gate];
-         mark[gate] == UNREACHED && pin < netlist->fanin_start[gate + 1]; pin++)
-      mark[gate] = mark[netlist->fanin[pin]] == REACHED ? REACHED : UNREACHED;
+  spread_clock(netlist, mark);
+  if (pass_controllers(netlist, mark))
+    spread_clock(netlist, mark);
   return mark;
 }
 
@@ -56,6 +81,30 @@ const IntList *sdc_clock_cells(Sdc *sdc, int clock) {
     own->cells_as_of = sdc->revision;
   }
   return &own->cells;
+}
+
+/* The instance of a non-scan cell, unless it is that of the one before. */
+static int new_instance(const Sdc *sdc, int cell) {
+  const NonScanCell *cells = sdc->netlist->non_scan.items;
+  return cell > 0 && cells[cell - 1].name == cells[cell].name &&
+                 cells[cell - 1].clock.input == cells[cell].clock.input
+             ? NO_NAME
+             : names_find(sdc->circuit->instance_names, cells[cell].name);
+}
+
+IntList sdc_clock_non_scan(const Sdc *sdc, int clock) {
+  IntList instances = {0};
+  const Netlist *netlist = sdc->netlist;
+  uint8_t *mark = netlist->non_scan.count > 0
+                      ? follow_clock(sdc, &sdc->clocks.items[clock], LEVELS_OF_USE)
+                      : NULL;
+  for (int cell = 0; cell < netlist->non_scan.count; cell++) {
+    int pin = netlist->non_scan.items[cell].clock.pin;
+    if (pin != NO_CLOCK && mark[pin] == REACHED && new_instance(sdc, cell) != NO_NAME)
+      LIST_PUSH(sdc->scratch, instances, new_instance(sdc, cell));
+  }
+  mem_free(mark);
+  return instances;
 }
 
 int sdc_clock_input(const Sdc *sdc, int line) {
@@ -184,10 +233,34 @@ static void except_unclocked_cells(const Sdc *sdc, bool hold) {
   add_between(sdc, hold, (IntList){0}, points);
 }
 
+/* Likewise for a non-scan cell that is not timed at the period of its test alone. */
+static void except_non_scan_cells(const Sdc *sdc) {
+  const Netlist *netlist = sdc->netlist;
+  double *slowest = MEM_ARRAY(sdc->scratch, double, sdc->circuit->instances.count);
+  for (int clock = 0; netlist->non_scan.count > 0 && clock < sdc->clocks.count; clock++) {
+    IntList instances = sdc_clock_non_scan(sdc, clock);
+    for (int i = 0; i < instances.count; i++)
+      slowest[instances.items[i]] =
+          fmax(slowest[instances.items[i]], sdc->clocks.items[clock].timing.period);
+  }
+  IntList sets[3] = {{0}};
+  for (int cell = 0; cell < netlist->non_scan.count; cell++) {
+    int input = netlist->non_scan.items[cell].clock.input;
+    int instance = new_instance(sdc, cell);
+    double tested = input == NO_CLOCK ? 0 : sdc->input_clocks[input].period;
+    if (instance != NO_NAME && tested > 0 &&
+        (slowest[instance] == 0 || slowest[instance] > tolerance * tested))
+      sdc_add_pins(sdc, &sets[1], instance, PIN_OUTPUT);
+  }
+  for (int hold = 0; sets[1].count > 0 && hold < 2; hold++)
+    exceptions_merge(sdc->exceptions, &(Exception){hold, 3, sets});
+}
+
 void sdc_apply_periods(Sdc *sdc) {
   find_generated_periods(sdc);
   find_input_clocks(sdc);
   except_slow_cells(sdc);
   except_unclocked_cells(sdc, false);
   except_unclocked_cells(sdc, true);
+  except_non_scan_cells(sdc);
 }

@@ -5,7 +5,7 @@ static void add_point(const Sdc *sdc, IntList *set, Point point) {
   LIST_PUSH(sdc->scratch, *set, point);
 }
 
-static void add_pins(const Sdc *sdc, IntList *set, int instance, PinDirection direction) {
+void sdc_add_pins(const Sdc *sdc, IntList *set, int instance, PinDirection direction) {
   const CellType *type = sdc->circuit->instances.items[instance].type;
   for (int pin = 0, line = sdc->first_line[instance]; pin < type->pin_count; pin++) {
     if (type->pins[pin].direction == direction)
@@ -21,7 +21,11 @@ static bool acts_on(const Netlist *netlist, int cell, Edge edge) {
          (clock->trailing != netlist->inputs[clock->input].shift_value) == (edge == EDGE_FALL);
 }
 
-static void add_clock(Sdc *sdc, IntList *set, int clock, Edge edge, bool starts) {
+/* A path from a non-scan cell passes its outputs, which go into `inner`. */
+static void add_clock(Sdc *sdc, IntList *set, IntList *inner, int clock, Edge edge, bool starts) {
+  IntList non_scan = sdc_clock_non_scan(sdc, clock);
+  for (int i = 0; i < non_scan.count; i++)
+    sdc_add_pins(sdc, starts ? inner : set, non_scan.items[i], starts ? PIN_OUTPUT : PIN_INPUT);
   const IntList *cells = sdc_clock_cells(sdc, clock);
   const SdcClock *own = &sdc->clocks.items[clock];
   bool at_port = own->sources.count == 1 && own->sources.items[0] < sdc->circuit->bits.count;
@@ -33,6 +37,11 @@ static void add_clock(Sdc *sdc, IntList *set, int clock, Edge edge, bool starts)
       add_point(sdc, set, point_of_line(own->ports.items[i]));
 }
 
+static bool stores(const Sdc *sdc, int instance) {
+  CellKind kind = sdc->circuit->instances.items[instance].type->kind;
+  return kind != CELL_LOGIC && kind != CELL_BLACK_BOX;
+}
+
 static void add_end_object(Sdc *sdc, RuleEnd *end, SdcObject object, bool starts) {
   int line = sdc_line_of(sdc, object);
   int instance = object.kind == SDC_CELL  ? object.index
@@ -42,13 +51,14 @@ static void add_end_object(Sdc *sdc, RuleEnd *end, SdcObject object, bool starts
   if (cell >= 0 &&
       (starts || line < 0 || sdc->netlist->lines[line].gate == sdc->netlist->clocking[cell].pin))
     add_point(sdc, &end->points, point_of_cell(cell));
+  else if (cell < 0 && instance >= 0 && stores(sdc, instance) && (starts || line < 0))
+    sdc_add_pins(sdc, starts ? &end->inner : &end->points, instance,
+                 starts ? PIN_OUTPUT : PIN_INPUT);
   else if (line >= 0)
     add_point(sdc,
               starts && !point_can_start(sdc->netlist, point_of_line(line)) ? &end->inner
                                                                             : &end->points,
               point_of_line(line));
-  else if (instance >= 0 && sdc->circuit->instances.items[instance].type->kind == CELL_LATCH)
-    add_pins(sdc, starts ? &end->inner : &end->points, instance, starts ? PIN_OUTPUT : PIN_INPUT);
 }
 
 static void find_end(Sdc *sdc, RuleEnd *end, bool starts) {
@@ -58,7 +68,7 @@ static void find_end(Sdc *sdc, RuleEnd *end, bool starts) {
       SdcObject object = end->objects[edge].all.items[i];
       end->only_clocks &= object.kind == SDC_CLOCK;
       if (object.kind == SDC_CLOCK)
-        add_clock(sdc, &end->points, object.index, edge, starts);
+        add_clock(sdc, &end->points, &end->inner, object.index, edge, starts);
       else
         add_end_object(sdc, end, object, starts);
     }
@@ -70,9 +80,9 @@ static IntList find_through(const Sdc *sdc, SdcObjects objects) {
   for (const SdcObject *object = objects.all.items; objects.all.count-- > 0; object++) {
     int line = sdc_line_of(sdc, *object);
     if (object->kind == SDC_CELL)
-      add_pins(sdc, &set, object->index, PIN_OUTPUT);
+      sdc_add_pins(sdc, &set, object->index, PIN_OUTPUT);
     else if (object->kind == SDC_PIN && *sdc_property(sdc, *object, "is_clock_pin").text == 't')
-      add_pins(sdc, &set, sdc->instance_of[line], PIN_OUTPUT);
+      sdc_add_pins(sdc, &set, sdc->instance_of[line], PIN_OUTPUT);
     else if (line >= 0)
       add_point(sdc, &set, point_of_line(line));
   }
@@ -135,17 +145,23 @@ static bool drop_common_cells(const Sdc *sdc, IntList *from, IntList *to) {
 
 void sdc_separate_clocks(Sdc *sdc, int from, int to) {
   IntList sets[2] = {{0}};
-  add_clock(sdc, &sets[0], from, EDGE_ANY, true);
-  add_clock(sdc, &sets[1], to, EDGE_ANY, false);
-  if (drop_common_cells(sdc, &sets[0], &sets[1]))
-    for (int hold = 0; hold < 2; hold++)
+  IntList inner = {0};
+  add_clock(sdc, &sets[0], &inner, from, EDGE_ANY, true);
+  add_clock(sdc, &sets[1], NULL, to, EDGE_ANY, false);
+  bool joins_cells = drop_common_cells(sdc, &sets[0], &sets[1]);
+  for (int hold = 0; hold < 2; hold++) {
+    if (joins_cells)
       exceptions_merge(sdc->exceptions, &(Exception){hold, 2, sets});
+    if (inner.count > 0 && sets[1].count > 0)
+      exceptions_merge(sdc->exceptions, &(Exception){hold, 3, (IntList[]){{0}, inner, sets[1]}});
+  }
 }
 
 void rule_add_exception(Sdc *sdc, const SdcRule *rule, bool hold) {
   IntList from = rule->from.points;
   IntList to = rule->to.points;
-  if (is_between_other_clocks(sdc, rule) && !drop_common_cells(sdc, &from, &to))
+  if (is_between_other_clocks(sdc, rule) && !drop_common_cells(sdc, &from, &to) &&
+      (rule->from.inner.count == 0 || to.count == 0))
     return;
   LIST(IntList) sets = {0};
   LIST_PUSH(sdc->scratch, sets, (IntList){0});

@@ -259,6 +259,12 @@ void sdc_apply_groups(Sdc *sdc, Domains *domains);
 /* The scan cells that timing analysis sees a clock reach. */
 const IntList *sdc_clock_cells(Sdc *sdc, int clock);
 
+/* The instances that it reaches and that are, or hold, non-scan cells. */
+IntList sdc_clock_non_scan(const Sdc *sdc, int clock);
+
+/* sdc_points.c. Appends the points of an instance's inputs or outputs. */
+void sdc_add_pins(const Sdc *sdc, IntList *set, int instance, PinDirection direction);
+
 /* The clock input whose port a line is, or NO_CLOCK. */
 int sdc_clock_input(const Sdc *sdc, int line);
 

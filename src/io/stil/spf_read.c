@@ -185,9 +185,13 @@ static void add_setup_cycle(void *context, const StilVector *vector) {
   const uint8_t *ready = reader->program->application->inputs[CYCLE_READY];
   int count = 0;
   for (int input = 0; input < reader->netlist->input_count; input++) {
+    const Port *port = &reader->netlist->inputs[input];
+    if (!port_is_pin(port) || port->role == ROLE_FAST_CLOCK ||
+        (port->kind == PORT_PAD && !vector->levels[input + 1]))
+      continue;
     uint8_t level = vector->levels[input];
     if (vector->pulsed[input]) {
-      stil_check_pulse(reader->program, vector, input);
+      stil_check_pulse(reader->program, vector, input, true);
       reader->drives[count++] = (SetupDrive){input, DRIVE_PULSE};
     } else if (level != LOGIC_X && level != reader->levels[input]) {
       reader->drives[count++] = (SetupDrive){input, level};
@@ -226,7 +230,8 @@ static void read_setup(void *scratch, Reader *reader, const WaveformTable *table
       {.op = macro != NO_NAME ? OP_MACRO : OP_CALL, .place = place, .name = "test_setup"}};
   StilMachine *machine = stil_machine_create(scratch, program, (StilSink){add_setup_cycle, reader});
   stil_machine_run(machine, &(StilCode){start, 2, 2});
-  stil_warn(program, &reader->strobes, "expected values in test_setup, which are not compared");
+  if (!program->outlines)
+    stil_warn(program, &reader->strobes, "expected values in test_setup, which are not compared");
   if (!reader->acts && timing->setup_cycles == 1)
     timing->setup.count = timing->setup_cycles = 0;
 }
@@ -269,6 +274,83 @@ static void take_constraints(void *scratch, const Reader *reader, Procedure *pro
   }
 }
 
+/* What the first procedure or macro with a Shift block does to each signal there; NULL for none. */
+static const Waveform **shift_waveforms(void *owner, const StilProgram *program,
+                                        const WaveformTable *table) {
+  const Waveform **waves = MEM_ARRAY(owner, const Waveform *, program->signals.count);
+  const StilCode *code = NULL;
+  const StilRoutines *kinds[] = {&program->procedures, &program->macros};
+  for (int kind = 0; kind < 2; kind++)
+    for (int i = 0; !code && i < kinds[kind]->bodies.count; i++)
+      code = table_of(program, &kinds[kind]->bodies.items[i], true) ? &kinds[kind]->bodies.items[i]
+                                                                    : NULL;
+  for (int i = 0, end = code ? code->count : 0; i < end; i++) {
+    const StilInstruction *step = &code->items[i];
+    end = step->op == OP_SHIFT ? step->partner : end;
+    for (int given = 0;
+         step->op >= OP_VECTOR && step->op <= OP_FIXED && given < step->assignments.count;
+         given++) {
+      const StilAssignment *assignment = &step->assignments.items[given];
+      for (int at = 0; at < assignment->signals.count; at++) {
+        int64_t signal = assignment->signals.items[at];
+        unsigned char character = (unsigned char)assignment->data[at] % WAVEFORM_CHARACTERS;
+        waves[signal] =
+            &program->waveforms.items[table->waveforms[signal * WAVEFORM_CHARACTERS + character]];
+      }
+    }
+  }
+  return waves;
+}
+
+/* A clock that the file does not pulse in shift, such as that of a JTAG port, is held. */
+static void take_roles(void *scratch, const StilProgram *program, const WaveformTable *table,
+                       const StilOutline *outline, Port *inputs) {
+  uint8_t *fixed = MEM_ARRAY(scratch, uint8_t, program->application->netlist->input_count);
+  for (int routine = 0; routine < program->procedures.bodies.count; routine++)
+    note_fixed(program, &program->procedures.bodies.items[routine], fixed);
+  const Waveform **waves = shift_waveforms(scratch, program, table);
+  for (int signal = 0; signal < program->signals.count; signal++) {
+    int input = program->signals.items[signal].input;
+    const Waveform *wave = waves[signal];
+    if (input == NO_PORT)
+      continue;
+    Port *port = &inputs[input];
+    bool has_level = wave && wave->kind == WAVE_LEVEL && wave->value != LOGIC_X;
+    int held = fixed[input] == 1 || fixed[input] == 2 ? fixed[input] - 1 : LOGIC_X;
+    PortRole role = ROLE_DATA;
+    if (wave && wave->kind == WAVE_PULSE && wave->value != LOGIC_X)
+      role = ROLE_CLOCK;
+    else if (has_level && (held == !wave->value ||
+                           (outline && names_find(outline->scan_enables, port->name) != NO_NAME)))
+      role = ROLE_SCAN_ENABLE;
+    else if (held != LOGIC_X || (has_level && port->role == ROLE_CLOCK))
+      role = ROLE_TEST_MODE;
+    if (role != ROLE_DATA) {
+      port->role = role;
+      port->shift_value = role == ROLE_TEST_MODE && held != LOGIC_X ? (uint8_t)held : wave->value;
+    }
+  }
+}
+
+SpfSignals spf_read_signals(void *owner, Runtime *runtime, const char *path, const Netlist *design,
+                            const StilOutline *outline) {
+  Netlist *netlist = mem_copy(owner, design, 1, sizeof *design);
+  netlist->inputs = mem_copy(netlist, design->inputs, design->input_count, sizeof(Port));
+  netlist->scan = NULL;
+  netlist->cell_count = netlist->controllers.count = 0;
+  FileReader *file = file_open(owner, path);
+  const TestProgram loose = {.procedure = procedure_create_open(file, netlist, TEST_STUCK)};
+  StilProgram *program = stil_read_declarations(
+      runtime, file, application_create(file, netlist, &loose, "a protocol file"), true);
+  const WaveformTable *table = shift_table(program);
+  take_roles(file, program, table, outline, netlist->inputs);
+  program->application = application_create(file, netlist, &loose, "a protocol file");
+  Reader reader = {program, netlist, .timing = tester_timing_copy(owner, NULL, netlist)};
+  read_setup(file, &reader, table);
+  mem_free(file);
+  return (SpfSignals){netlist->inputs, reader.timing->setup};
+}
+
 TesterTiming *spf_read(void *owner, Runtime *runtime, const char *path, const Netlist *netlist,
                        Procedure *procedure, const TesterTiming *before) {
   TesterTiming *timing = tester_timing_copy(owner, before, netlist);
@@ -277,7 +359,8 @@ TesterTiming *spf_read(void *owner, Runtime *runtime, const char *path, const Ne
   plain.clock_group_count = 0;
   const Application *application =
       application_create(file, netlist, &(TestProgram){.procedure = &plain}, "a protocol file");
-  Reader reader = {stil_read_declarations(runtime, file, application), netlist, .timing = timing};
+  Reader reader = {stil_read_declarations(runtime, file, application, false), netlist,
+                   .timing = timing};
   const WaveformTable *table = shift_table(reader.program);
   timing->slow = shape_of(&reader, table);
   read_speeds(file, &reader);

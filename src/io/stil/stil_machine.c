@@ -101,8 +101,8 @@ static const Waveform *waveform_of(const StilMachine *machine, int signal) {
               "waveform %c of \"%s\" in table \"%s\" is not supported: it must be one level, one "
               "pulse or one strobe",
               character, named->name, table->name);
-  if (named->output != NO_PORT && (wave->kind == WAVE_LEVEL || wave->kind == WAVE_PULSE) &&
-      wave->value != LOGIC_X)
+  if (named->input == NO_PORT && named->output != NO_PORT &&
+      (wave->kind == WAVE_LEVEL || wave->kind == WAVE_PULSE) && wave->value != LOGIC_X)
     stil_fail(machine->vector.place, "E171", "\"%s\" is driven, but is an output of the design",
               named->name);
   return wave;
@@ -111,6 +111,8 @@ static const Waveform *waveform_of(const StilMachine *machine, int signal) {
 static void apply_waveform(StilMachine *machine, const StilSignal *signal, const Waveform *wave,
                            Timeline *times) {
   StilVector *vector = &machine->vector;
+  if (signal->input != NO_PORT && signal->output != NO_PORT)
+    vector->levels[signal->input + 1] = wave->kind != WAVE_IDLE && wave->kind != WAVE_STROBE;
   if (wave->kind == WAVE_STROBE && (signal->output == NO_PORT || wave->value == LOGIC_X)) {
     stil_tally(&machine->not_logic, 1, vector->place);
   } else if (wave->kind == WAVE_STROBE) {
@@ -154,6 +156,19 @@ static void order_events(StilMachine *machine, const Timeline *times) {
     stil_tally(&machine->staggered, 1, vector->place);
 }
 
+/* The inputs that no signal gives. A pad that is not driven counts as 0. A controller is taken to
+ * pass its shift clock, since no pattern may pulse that outside shift. */
+static void complete_inputs(const Netlist *netlist, StilVector *vector) {
+  for (int input = 0; input < netlist->input_count; input++)
+    if (netlist->inputs[input].kind == PORT_PAD && vector->levels[input + 1] != LOGIC_1)
+      vector->levels[input] = vector->levels[input + 1] = LOGIC_0;
+  for (int i = 0; i < netlist->controllers.count; i++) {
+    const ClockController *controller = &netlist->controllers.items[i];
+    vector->levels[controller->output] = vector->levels[controller->fast_clock] = LOGIC_0;
+    vector->pulsed[controller->output] = vector->pulsed[controller->shift_clock];
+  }
+}
+
 static void emit_vector(StilMachine *machine) {
   const StilProgram *program = machine->program;
   StilVector *vector = &machine->vector;
@@ -171,6 +186,7 @@ static void emit_vector(StilMachine *machine) {
     if (machine->states[signal].character && (named->input != NO_PORT || named->output != NO_PORT))
       apply_waveform(machine, named, waveform_of(machine, signal), &times);
   }
+  complete_inputs(program->application->netlist, vector);
   order_events(machine, &times);
   vector->table = program->tables.items[machine->table].name;
   machine->sink.add(machine->sink.context, vector);

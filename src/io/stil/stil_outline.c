@@ -28,6 +28,8 @@ static OutlinedChain take_chain(StilOutline *outline, StilLexer *lexer) {
       chain.in = take_name(outline, lexer);
     else if (stil_accept(lexer, "ScanOut"))
       chain.out = take_name(outline, lexer);
+    else if (stil_accept(lexer, "ScanEnable") && !stil_at(lexer, "'"))
+      names_add(outline->scan_enables, take_name(outline, lexer));
     else if (stil_accept(lexer, "ScanCells"))
       while (!stil_at(lexer, ";") && !stil_at(lexer, "{"))
         if (!stil_accept(lexer, "!"))
@@ -68,6 +70,7 @@ const StilOutline *stil_outline_read(void *owner, Runtime *runtime, const char *
     return NULL;
   Reading reading = {MEM_NEW(owner, StilOutline), runtime, .path = path};
   reading.outline->signals = names_create(reading.outline);
+  reading.outline->scan_enables = names_create(reading.outline);
   Error error;
   if (!error_guard(&error, read_outline, &reading) && error.kind != ERROR_FORMAT)
     fail_again(&error);

@@ -1,4 +1,4 @@
-/* Reads STIL: its top-level blocks, and the procedure that its patterns need. */
+/* Reads STIL: its top-level blocks. */
 #include "../patterns/pattern_formats.h"
 #include "stil_reader.h"
 
@@ -154,8 +154,9 @@ static Reader start_reading(StilProgram *program, StilSink sink) {
 }
 
 StilProgram *stil_read_declarations(Runtime *runtime, FileReader *file,
-                                    const Application *application) {
+                                    const Application *application, bool outlines) {
   StilProgram *program = program_create(runtime, file, application);
+  program->outlines = outlines;
   Reader reader = start_reading(program, (StilSink){0});
   while (!reader.machine ||
          (program->lexer->token != STIL_END && !stil_at(program->lexer, "Pattern")))
@@ -184,142 +185,12 @@ static const StilTests *read_tests(Runtime *runtime, FileReader *file, Applicati
   return scheduler ? stil_scheduler_finish(scheduler) : stil_sequencer_finish(sequencer);
 }
 
-/* Loosens a procedure to fit the tests, and says how. */
-typedef struct {
-  const StilTests *tests;
-  const Netlist *netlist;
-  Procedure *procedure;
-  char changes[512];
-  int change_count;
-  int64_t filled; /* unspecified values of inputs that stay constrained */
-} Fitting;
-
-static void record(Fitting *fitting, const char *subject, const char *change) {
-  enum { CHANGES_SHOWN = 6 };
-  size_t length = strlen(fitting->changes);
-  char *end = fitting->changes + length;
-  size_t room = sizeof fitting->changes - length;
-  if (fitting->change_count < CHANGES_SHOWN)
-    (void)snprintf(end, room, "%s%.48s %s", length > 0 ? ", " : "", subject, change);
-  else if (fitting->change_count == CHANGES_SHOWN)
-    (void)snprintf(end, room, " and more (see get_protocol)");
-  fitting->change_count++;
-}
-
-/* Returns whether the input changes at launch. */
-static bool fit_input(Fitting *fitting, int input) {
-  Procedure *procedure = fitting->procedure;
-  const Patterns *patterns = fitting->tests->patterns;
-  bool has_launch = procedure_at_speed(procedure) && !procedure_enables_shift(procedure, input);
-  int64_t seen[LOGIC_X + 1] = {0};
-  bool changes = false;
-  for (int row = 0; row < patterns->count; row++) {
-    uint8_t second = patterns_get(
-        patterns, row, procedure_input_column(fitting->tests->layout, input, PULSE_CAPTURE));
-    uint8_t first = has_launch ? patterns_get(patterns, row, input) : second;
-    seen[first]++;
-    seen[second] += has_launch;
-    changes |= first != second;
-  }
-  InputMode mode = procedure_input_mode(procedure, input);
-  bool constrained = mode == INPUT_ZERO || mode == INPUT_ONE;
-  if (constrained && seen[mode == INPUT_ZERO ? LOGIC_1 : LOGIC_0] == 0) {
-    fitting->filled += seen[LOGIC_X];
-    return false;
-  }
-  if (constrained || (mode == INPUT_HELD && changes)) {
-    const Port *port = &fitting->netlist->inputs[input];
-    procedure->input_mode[input] = INPUT_FREE;
-    record(fitting, port->name,
-           port->role == ROLE_CLOCK && mode == INPUT_ONE ? "need not pulse" : "is free");
-  }
-  return changes;
-}
-
-static void fit_responses(Fitting *fitting) {
-  Procedure *procedure = fitting->procedure;
-  const Patterns *responses = fitting->tests->responses;
-  for (int column = 0; column < responses->width; column++) {
-    bool expected = false;
-    for (int row = 0; !expected && row < responses->count; row++)
-      expected = patterns_get(responses, row, column) != LOGIC_X;
-    if (expected && procedure->masked[column]) {
-      procedure->masked[column] = false;
-      record(fitting, response_name(fitting->netlist, column), "is unmasked");
-    }
-    if (expected && !procedure_observes(procedure, column)) {
-      procedure->observe_po = true;
-      record(fitting, "outputs", "are observed");
-    }
-  }
-}
-
-/* Is there a scan enable, and is each on for every launch, and off for every capture? */
-static bool launches_by_shift(const Fitting *fitting) {
-  const StilTests *tests = fitting->tests;
-  bool found = false;
-  for (int input = 0; !tests->pulses && input < fitting->netlist->input_count; input++) {
-    const Port *port = &fitting->netlist->inputs[input];
-    int second = procedure_input_column(tests->layout, input, PULSE_CAPTURE);
-    for (int row = 0; port->role == ROLE_SCAN_ENABLE && row < tests->patterns->count; row++) {
-      if (patterns_get(tests->patterns, row, input) != port->shift_value ||
-          patterns_get(tests->patterns, row, second) == port->shift_value)
-        return false;
-      found = true;
-    }
-  }
-  return found;
-}
-
-static void fit_procedure(Fitting *fitting) {
-  Procedure *procedure = fitting->procedure;
-  if (fitting->tests->has_two_cycles)
-    procedure_set_kind(procedure, launches_by_shift(fitting) ? TEST_LOS : TEST_LOC,
-                       fitting->netlist, NULL);
-  else if (fitting->tests->has_single_cycle)
-    procedure->kind = TEST_STUCK;
-  else if (procedure_shift(procedure) && fitting->tests->patterns->count > 0)
-    procedure->kind = TEST_LOC;
-  for (int input = 0; input < procedure->input_count; input++)
-    if (fit_input(fitting, input) && !procedure->pi_changes) {
-      procedure->pi_changes = true;
-      record(fitting, "inputs", "change at launch");
-    }
-  fit_responses(fitting);
-}
-
-static uint8_t value_in(const StilTests *tests, const Netlist *netlist, int row,
-                        const Procedure *procedure, ColumnRole role) {
-  if (role.kind == COLUMN_PULSE)
-    return patterns_get(tests->pulses, row, role.index);
-  if (role.kind == COLUMN_SHIFT_IN)
-    role = (ColumnRole){COLUMN_INPUT, netlist->scan->ports[role.index].scan_in};
-  if (role.kind == COLUMN_INPUT &&
-      (!procedure_at_speed(procedure) ||
-       (procedure_enables_shift(procedure, role.index) && !procedure_has_second_vector(procedure))))
-    role.kind = COLUMN_SECOND_INPUT;
-  return patterns_get(tests->patterns, row, procedure_column(tests->layout, role.kind, role.index));
-}
-
-static Patterns *patterns_under(void *owner, const Netlist *netlist, const Procedure *procedure,
-                                const StilTests *tests) {
-  Patterns *patterns = patterns_create(owner, procedure_width(procedure));
-  uint8_t *values = MEM_ARRAY(patterns, uint8_t, patterns->width);
-  for (int row = 0; row < tests->patterns->count; row++) {
-    for (int column = 0; column < patterns->width; column++)
-      values[column] = value_in(tests, netlist, row, procedure, procedure_role(procedure, column));
-    patterns_append(patterns, values);
-  }
-  mem_free(values);
-  return patterns;
-}
-
 Patterns *stil_read(TestProgram *contents, Runtime *runtime, FileReader *file,
                     const Netlist *netlist, const Procedure *assumed, const TesterPorts *tester) {
   const TesterPorts own = {.ports = netlist};
   tester = tester ? tester : &own;
   Procedure *procedure = procedure_copy(contents, assumed);
-  procedure->clock_group_count = 0;
+  procedure->clock_group_count = procedure->early_cycles = 0;
   const Procedure *at_ports = procedure;
   if (tester->chains) {
     at_ports = procedure_create_open(file, tester->ports,
@@ -329,19 +200,9 @@ Patterns *stil_read(TestProgram *contents, Runtime *runtime, FileReader *file,
   }
   Application *application =
       application_create(file, tester->ports, &(TestProgram){.procedure = at_ports}, "STIL");
-  Fitting fitting = {.tests = read_tests(runtime, file, application, tester, netlist),
-                     .netlist = netlist,
-                     .procedure = procedure};
-  fit_procedure(&fitting);
-  if (fitting.change_count > 0)
-    runtime_say(runtime, "N14", "the protocol is relaxed to fit %s: %s", file_path(file),
-                fitting.changes);
-  if (fitting.filled > 0)
-    runtime_say(runtime, "N15",
-                "%s: unspecified values of constrained inputs, which take the constraint: %" PRId64,
-                file_path(file), fitting.filled);
-  Patterns *patterns = patterns_under(contents, netlist, procedure, fitting.tests);
-  *contents = (TestProgram){procedure, patterns, patterns_copy(contents, fitting.tests->responses),
+  const StilTests *tests = read_tests(runtime, file, application, tester, netlist);
+  Patterns *patterns = stil_fit(contents, runtime, file_path(file), tests, netlist, procedure);
+  *contents = (TestProgram){procedure, patterns, patterns_copy(contents, tests->responses),
                             .chains = tester->chains  ? tester->chains
                                       : netlist->scan ? netlist->scan->chains
                                                       : NULL};

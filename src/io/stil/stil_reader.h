@@ -100,6 +100,7 @@ typedef struct {
   StilLexer *lexer;
   const Application *application;
   bool selects_chains; /* one at a time, so they share their ports */
+  bool outlines;       /* the design's chains are not known yet, so the file's are not checked */
   const char *domain;  /* of the block at hand, or NULL */
   bool has_domains;
   Names *selected; /* the domains that are in use, each after the keyword of its blocks */
@@ -118,7 +119,7 @@ typedef struct {
 
 /* Reads a file up to its first Pattern block. The file owns the result. */
 StilProgram *stil_read_declarations(Runtime *runtime, FileReader *file,
-                                    const Application *application);
+                                    const Application *application, bool outlines);
 
 /* stil_domains.c. A block may be of a named domain. What it defines then counts where that domain
  * is selected, or where nothing else has the name. */
@@ -199,8 +200,10 @@ typedef struct {
   int strobe_count;
 } StilVector;
 
-/* Fails unless a pulsed input is a clock or reset, and rests where it does in the design. */
-void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input);
+/* Fails unless a pulsed input is a clock or reset, and rests where it does in the design. A
+ * cycle that `sets_up` may pulse a test mode too. */
+void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input,
+                      bool sets_up);
 
 /* What takes a machine's vectors. */
 typedef struct {
@@ -210,13 +213,20 @@ typedef struct {
 
 /* Patterns as the file has them, whatever the procedure. */
 typedef struct {
-  const Procedure *layout; /* of two input vectors; one capture cycle is the second */
+  const Procedure
+      *layout; /* of two input vectors and some early cycles; the last cycle is the second vector */
   Patterns *patterns;
   Patterns *responses;
   Patterns *pulses;    /* with selected chains: for each, whether it takes each pulse; else NULL */
+  IntList cycles;      /* for each pattern, how many it has; empty with selected chains */
+  bool rests_between;  /* some pattern has a cycle of rest between two others */
   bool has_two_cycles; /* some pattern does */
   bool has_single_cycle; /* some pattern has one cycle, and not just two that are alike */
 } StilTests;
+
+/* stil_fit.c. Loosens `procedure` as far as the tests need, says how, and gives them under it. */
+Patterns *stil_fit(void *owner, Runtime *runtime, const char *path, const StilTests *tests,
+                   const Netlist *netlist, Procedure *procedure);
 
 typedef struct StilSequencer StilSequencer;
 

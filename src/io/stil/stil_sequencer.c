@@ -1,9 +1,9 @@
-/* Finds the patterns in a stream of tester cycles: a load, up to two capture cycles, an unload. */
+/* Finds the patterns in a stream of tester cycles: a load, some capture cycles, an unload. */
 #include "stil_reader.h"
 
 #include <string.h>
 
-enum { MAX_CYCLES = 2, NO_CHAIN = -1 };
+enum { NO_CHAIN = -1 };
 
 /* Vectors that keep the same inputs, up to and including the first that pulses. */
 typedef struct {
@@ -39,7 +39,8 @@ struct StilSequencer {
   int odd_length;
   uint8_t *load;
   uint8_t *unload;
-  Cycle cycles[MAX_CYCLES + 1]; /* the last may still grow, or prove idle */
+  int most_cycles;              /* more than two serve only non-scan cells and clock controllers */
+  Cycle cycles[MOST_DEPTH + 1]; /* the last may still grow, or prove idle */
   int cycle_count;
 
   uint8_t *row; /* room for a pattern or a response */
@@ -63,7 +64,11 @@ StilSequencer *stil_sequencer_create(void *owner, const StilProgram *program,
                                      Application *application) {
   const Netlist *netlist = application->netlist;
   StilSequencer *sequencer = MEM_NEW(owner, StilSequencer);
-  sequencer->tests.layout = procedure_create_open(sequencer, netlist, TEST_LOC);
+  Procedure *layout = procedure_create_open(sequencer, netlist, TEST_LOC);
+  sequencer->most_cycles =
+      netlist->non_scan.count + netlist->controllers.count > 0 ? MOST_DEPTH : 2;
+  layout->early_cycles = sequencer->most_cycles - 2;
+  sequencer->tests.layout = layout;
   int width = procedure_width(sequencer->tests.layout);
   sequencer->program = program;
   sequencer->netlist = netlist;
@@ -81,7 +86,7 @@ StilSequencer *stil_sequencer_create(void *owner, const StilProgram *program,
   sequencer->load = unknowns(sequencer, netlist->cell_count);
   sequencer->unload = unknowns(sequencer, netlist->cell_count);
   sequencer->row = unknowns(sequencer, max_int(width, response_width(netlist)));
-  for (int i = 0; i <= MAX_CYCLES; i++) {
+  for (int i = 0; i <= sequencer->most_cycles; i++) {
     sequencer->cycles[i].inputs = unknowns(sequencer, netlist->input_count);
     sequencer->cycles[i].outputs = unknowns(sequencer, netlist->output_count);
   }
@@ -137,22 +142,25 @@ static void close_cycle(StilSequencer *sequencer) {
     drop_outputs(sequencer, idle, &sequencer->out_of_cycle);
     sequencer->cycle_count--;
   }
-  if (sequencer->cycle_count <= MAX_CYCLES)
+  int most = sequencer->most_cycles;
+  if (sequencer->cycle_count <= most)
     return;
   if (!keeps_state(sequencer, &cycles[0], NULL))
-    stil_fail(cycles[MAX_CYCLES].place, "E185",
-              "this is a third capture cycle after the load at line %ld; only stuck-at and "
-              "two-cycle patterns are supported",
-              sequencer->load_place.line);
+    stil_fail(cycles[most].place, "E185",
+              "this is capture cycle %d after the load at line %ld, but patterns of this design "
+              "have at most %d",
+              most + 1, sequencer->load_place.line, most);
   Cycle dead = cycles[0];
   drop_outputs(sequencer, &dead, &sequencer->out_of_cycle);
-  memmove(cycles, cycles + 1, MAX_CYCLES * sizeof *cycles);
+  memmove(cycles, cycles + 1, (size_t)most * sizeof *cycles);
   cycles[--sequencer->cycle_count] = dead;
 }
 
-void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input) {
+void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input,
+                      bool sets_up) {
   const Port *port = &program->application->netlist->inputs[input];
-  if (port->role != ROLE_CLOCK && port->role != ROLE_RESET)
+  if (port->role != ROLE_CLOCK && port->role != ROLE_RESET &&
+      !(sets_up && port->role == ROLE_TEST_MODE))
     stil_fail(vector->place, "E186",
               "\"%s\" is pulsed, but is no clock or reset of the design: see set_dft_signal",
               port->name);
@@ -169,10 +177,18 @@ static uint8_t column_value(const StilSequencer *sequencer, const StilVector *ve
   bool pulsed = vector->pulsed[input];
   if (port->role != ROLE_CLOCK && !pulsed)
     return vector->levels[input];
-  stil_check_pulse(sequencer->program, vector, input);
+  stil_check_pulse(sequencer->program, vector, input, false);
   return port->role == ROLE_CLOCK ? pulsed : !port->shift_value;
 }
 
+static bool forces_inputs(const StilSequencer *sequencer, const StilVector *vector) {
+  for (int input = 0; input < sequencer->netlist->input_count; input++)
+    if (vector->sources[input] != SOURCE_ROUTINE)
+      return true;
+  return false;
+}
+
+/* Between pulses at speed, a cycle without one gives slow faults time, so it is kept. */
 static bool continues_cycle(const StilSequencer *sequencer, const StilVector *vector) {
   if (sequencer->cycle_count == 0)
     return false;
@@ -181,11 +197,15 @@ static bool continues_cycle(const StilSequencer *sequencer, const StilVector *ve
     if (sequencer->netlist->inputs[input].role != ROLE_CLOCK &&
         vector->levels[input] != last->inputs[input])
       return false;
-  return !last->pulsed;
+  bool is_gap = sequencer->most_cycles > 2 && sequencer->cycle_count > 1 && last->forcings > 0 &&
+                last->last_forcing != vector->call && forces_inputs(sequencer, vector);
+  return !last->pulsed && !is_gap;
 }
 
 static void add_capture_vector(StilSequencer *sequencer, const StilVector *vector) {
   const Netlist *netlist = sequencer->netlist;
+  bool forces = forces_inputs(sequencer, vector);
+  sequencer->tests.rests_between |= forces && sequencer->cycle_count > 1 && idle_cycle(sequencer);
   if (!continues_cycle(sequencer, vector)) {
     close_cycle(sequencer);
     Cycle *fresh = &sequencer->cycles[sequencer->cycle_count++];
@@ -195,11 +215,10 @@ static void add_capture_vector(StilSequencer *sequencer, const StilVector *vecto
     fresh->place = vector->place;
   }
   Cycle *cycle = &sequencer->cycles[sequencer->cycle_count - 1];
-  bool forces = false;
   bool pulses_reset = false;
   for (int input = 0; input < netlist->input_count; input++) {
     cycle->inputs[input] = column_value(sequencer, vector, input);
-    forces |= vector->sources[input] != SOURCE_ROUTINE;
+
     pulses_reset |= vector->pulsed[input] && netlist->inputs[input].role == ROLE_RESET;
   }
   if (forces) {
@@ -248,9 +267,11 @@ static void append_pattern(StilSequencer *sequencer) {
       quiet = LOGIC_0;
     second[input] = count > 0 ? last->inputs[input] : quiet;
     row[input] = port->role == ROLE_CLOCK ? quiet : second[input];
-    if (count == MAX_CYCLES)
-      row[input] = sequencer->cycles[0].inputs[input];
+    for (int cycle = 0; cycle >= -sequencer->tests.layout->early_cycles; cycle--)
+      row[procedure_cycle_column(sequencer->tests.layout, input, cycle)] =
+          count - 2 + cycle >= 0 ? sequencer->cycles[count - 2 + cycle].inputs[input] : row[input];
   }
+  LIST_PUSH(sequencer, sequencer->tests.cycles, count);
   for (int at = 0; at < netlist->cell_count; at++)
     row[procedure_cell_column(sequencer->tests.layout, places[at].cell)] =
         logic_invert_if(sequencer->load[at], places[at].load_inverted);
@@ -277,9 +298,9 @@ static void finish_pattern(StilSequencer *sequencer) {
               sequencer->odd_length,
               sequencer->netlist->inputs[application->ports[sequencer->odd_chain].scan_in].name,
               application_chain_length(application, sequencer->odd_chain));
-  if (count == MAX_CYCLES)
-    drop_outputs(sequencer, &sequencer->cycles[0], &sequencer->in_launch);
-  sequencer->tests.has_two_cycles |= count == MAX_CYCLES;
+  for (int cycle = 0; cycle < count - 1; cycle++)
+    drop_outputs(sequencer, &sequencer->cycles[cycle], &sequencer->in_launch);
+  sequencer->tests.has_two_cycles |= count >= 2;
   sequencer->tests.has_single_cycle |= count == 1 && sequencer->cycles[0].forcings < 2;
   append_pattern(sequencer);
 }

@@ -97,13 +97,15 @@ static void add_signal(StilProgram *program, const Directory *ports, const char 
       stil_fail(place, "E195", "%s has no port \"%s\": is the file for another design?",
                 netlist->name, name);
     bool is_input = port < netlist->input_count;
-    if (strcmp(direction, is_input ? "In" : "Out") != 0 && strcmp(direction, "InOut") != 0)
+    bool is_pad = is_input && netlist->inputs[port].kind == PORT_PAD;
+    if (!is_pad && strcmp(direction, is_input ? "In" : "Out") != 0 &&
+        strcmp(direction, "InOut") != 0)
       stil_fail(place, "E196", "\"%s\" is declared %s, but is an %s of %s", name, direction,
                 is_input ? "input" : "output", netlist->name);
-    if (is_input)
+    if (is_input && netlist->inputs[port].role != ROLE_FAST_CLOCK)
       signal.input = port;
-    else
-      signal.output = port - netlist->input_count;
+    if (!is_input || is_pad)
+      signal.output = is_pad ? netlist->inputs[port].twin : port - netlist->input_count;
   }
   if (program->signals.count - netlist->input_count - netlist->output_count >=
       MAX_STIL_OTHER_SIGNALS)
@@ -120,7 +122,8 @@ void stil_parse_signals(StilProgram *program) {
   const Netlist *netlist = program->application->netlist;
   Directory ports = {.names = names_create(program)};
   for (int input = 0; input < netlist->input_count; input++)
-    directory_add(&ports, netlist->inputs[input].name, input);
+    if (port_is_pin(&netlist->inputs[input]))
+      directory_add(&ports, netlist->inputs[input].name, input);
   for (int output = 0; output < netlist->output_count; output++)
     directory_add(&ports, netlist->outputs[output].name, netlist->input_count + output);
   for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
@@ -132,9 +135,12 @@ void stil_parse_signals(StilProgram *program) {
   }
   StilTally missing = {0};
   for (int input = 0; input < netlist->input_count; input++)
-    stil_tally(&missing, names_find(program->group_names, netlist->inputs[input].name) == NO_NAME,
+    stil_tally(&missing,
+               port_is_pin(&netlist->inputs[input]) &&
+                   names_find(program->group_names, netlist->inputs[input].name) == NO_NAME,
                lexer->place);
-  stil_warn(program, &missing, "inputs of the design that are not among the Signals, and stay X");
+  if (!program->outlines)
+    stil_warn(program, &missing, "inputs of the design that are not among the Signals, and stay X");
 }
 
 static StilGroup find_group(const StilProgram *program, const char *name, Place place) {
@@ -353,7 +359,8 @@ void stil_check_scan_structures(StilProgram *program) {
   for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
     if (stil_accept(lexer, "ScanChain")) {
       ListedChain chain = parse_chain(scratch, program, &cells);
-      check_chain(program, &chain);
+      if (!program->outlines)
+        check_chain(program, &chain);
     } else {
       stil_skip_statement(lexer);
     }

@@ -1,11 +1,10 @@
 /* Writes STIL (IEEE 1450-1999), keeping to the names and forms that the strictest readers take. */
 #include "../patterns/pattern_formats.h"
-#include "../tester/application.h"
+#include "stil_writer.h"
 
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/names.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -14,32 +13,22 @@ enum { NAMES_PER_LINE = 6 };
 static const char drive_letters[] = "01NP";
 static const char expect_letters[] = "LHX";
 
-typedef struct {
-  char text[48];
-} Label;
-
-typedef struct {
-  FileWriter *file;
-  const Netlist *netlist;
-  Application *application;
-  bool at_speed;
-  char *text;        /* room for any one run of data */
-  uint8_t *expected; /* the unload that the next load brings out */
-} Writer;
-
 static void check_quotable(const char *name) {
   if (strchr(name, '"'))
     fail(ERROR_STATE, "E208", "STIL cannot spell a name with a double quote: rename %s", name);
 }
 
 static void check_names(void *scratch, const Netlist *netlist) {
-  static const char *const groups[] = {"_pi", "_po", "_si", "_so", "_data"};
+  static const char *const groups[] = {"_pi", "_po", "_si", "_so", "_data", "_io"};
   Names *taken = names_create(scratch);
   for (size_t i = 0; i < sizeof groups / sizeof *groups; i++)
     names_add(taken, groups[i]);
   for (int port = 0; port < netlist->input_count + netlist->output_count; port++) {
     int output = port - netlist->input_count;
-    const char *name = output < 0 ? netlist->inputs[port].name : netlist->outputs[output].name;
+    const Port *own = output < 0 ? &netlist->inputs[port] : &netlist->outputs[output];
+    const char *name = own->name;
+    if (own->kind != PORT_PIN && (own->kind != PORT_PAD || output >= 0))
+      continue;
     check_quotable(name);
     if (names_find(taken, name) != NO_NAME)
       fail(ERROR_STATE, "E209",
@@ -53,7 +42,7 @@ static void check_names(void *scratch, const Netlist *netlist) {
   check_quotable(netlist->name);
 }
 
-static void write_signals(const Writer *writer) {
+static void write_signals(const StilWriter *writer) {
   const Netlist *netlist = writer->netlist;
   const Application *application = writer->application;
   bool *scans_in = MEM_ARRAY(writer->file, bool, netlist->input_count);
@@ -62,12 +51,19 @@ static void write_signals(const Writer *writer) {
     scans_in[application->ports[chain].scan_in] = scans_out[application->ports[chain].scan_out] =
         true;
   file_puts(writer->file, "Signals {\n");
-  for (int input = 0; input < netlist->input_count; input++)
-    file_printf(writer->file, "  \"%s\" In%s\n", netlist->inputs[input].name,
-                scans_in[input] ? " { ScanIn; }" : ";");
-  for (int output = 0; output < netlist->output_count; output++)
-    file_printf(writer->file, "  \"%s\" Out%s\n", netlist->outputs[output].name,
-                scans_out[output] ? " { ScanOut; }" : ";");
+  for (const int *input = writer->inputs.items; input < writer->inputs.items + writer->inputs.count;
+       input++)
+    file_printf(writer->file, "  \"%s\" In%s\n", netlist->inputs[*input].name,
+                scans_in[*input] ? " { ScanIn; }" : ";");
+  for (const int *output = writer->outputs.items;
+       output < writer->outputs.items + writer->outputs.count; output++)
+    file_printf(writer->file, "  \"%s\" Out%s\n", netlist->outputs[*output].name,
+                scans_out[*output] ? " { ScanOut; }" : ";");
+  for (const int *pad = writer->pads.items; pad < writer->pads.items + writer->pads.count; pad++)
+    file_printf(writer->file, "  \"%s\" InOut%s\n", netlist->inputs[*pad].name,
+                scans_in[*pad]                          ? " { ScanIn; }"
+                : scans_out[netlist->inputs[*pad].twin] ? " { ScanOut; }"
+                                                        : ";");
   for (int supply = 0; supply < netlist->supply_count; supply++)
     file_printf(writer->file, "  \"%s\" Supply;\n", netlist->supplies[supply].name);
   file_puts(writer->file, "}\n\n");
@@ -79,8 +75,14 @@ static void write_member(FileWriter *file, int index, const char *name) {
   file_printf(file, "\"%s\"", name);
 }
 
-static bool has_own_timing(const Port *input) {
-  return input->role == ROLE_CLOCK || input->role == ROLE_RESET;
+static void write_group(FileWriter *file, const char *name, const Port *ports,
+                        const IntList *members) {
+  if (members->count == 0)
+    return;
+  file_printf(file, "  \"%s\" = '", name);
+  for (int i = 0; i < members->count; i++)
+    write_member(file, i, ports[members->items[i]].name);
+  file_puts(file, "';\n");
 }
 
 /* Chains that are selected one at a time share their ports. */
@@ -88,25 +90,24 @@ static int port_pairs(const Application *application) {
   return application->selection ? 1 : application->chains->count;
 }
 
-static void write_groups(const Writer *writer) {
+static void write_groups(const StilWriter *writer) {
   FileWriter *file = writer->file;
   const Netlist *netlist = writer->netlist;
   const Application *application = writer->application;
-  file_puts(file, "SignalGroups {\n  \"_pi\" = '");
+  IntList data = {0};
   for (int input = 0; input < netlist->input_count; input++)
-    write_member(file, input, netlist->inputs[input].name);
-  file_puts(file, "';\n  \"_data\" = '");
-  for (int input = 0, count = 0; input < netlist->input_count; input++)
-    if (!has_own_timing(&netlist->inputs[input]))
-      write_member(file, count++, netlist->inputs[input].name);
-  file_puts(file, "';\n  \"_po\" = '");
-  for (int output = 0; output < netlist->output_count; output++)
-    write_member(file, output, netlist->outputs[output].name);
+    if (port_is_pin(&netlist->inputs[input]) && !stil_has_own_timing(writer, input))
+      LIST_PUSH(file, data, input);
+  file_puts(file, "SignalGroups {\n");
+  write_group(file, "_pi", netlist->inputs, &writer->inputs);
+  write_group(file, "_data", netlist->inputs, &data);
+  write_group(file, "_po", netlist->outputs, &writer->outputs);
+  write_group(file, "_io", netlist->inputs, &writer->pads);
   if (port_pairs(application) == 0) {
-    file_puts(file, "';\n}\n\n");
+    file_puts(file, "}\n\n");
     return;
   }
-  file_puts(file, "';\n  \"_si\" = '");
+  file_puts(file, "  \"_si\" = '");
   for (int chain = 0; chain < port_pairs(application); chain++)
     write_member(file, chain, netlist->inputs[application->ports[chain].scan_in].name);
   file_puts(file, "' { ScanIn; }\n  \"_so\" = '");
@@ -116,20 +117,12 @@ static void write_groups(const Writer *writer) {
 }
 
 /* The slowest clocks have the usual names, and each faster speed has its number in them. */
-static Label table_name(const char *stem, int speed) {
-  Label name;
-  if (speed == 0)
-    (void)snprintf(name.text, sizeof name.text, "_%s_WFT_", stem);
-  else
-    (void)snprintf(name.text, sizeof name.text, "_%s_%d_WFT_", stem, speed + 1);
-  return name;
-}
 
 static Label procedure_name(CycleKind kind, int speed) {
   Label name;
   const char *stem = kind == CYCLE_LAUNCH ? "launch" : "capture";
-  if (kind == CYCLE_SETTLE)
-    return (Label){"settle"};
+  if (kind == CYCLE_SETTLE || kind == CYCLE_WAIT)
+    return kind == CYCLE_WAIT ? (Label){"controller_pulses"} : (Label){"settle"};
   if (speed == 0)
     (void)snprintf(name.text, sizeof name.text, "allclock_%s", stem);
   else
@@ -137,89 +130,7 @@ static Label procedure_name(CycleKind kind, int speed) {
   return name;
 }
 
-static Label table_for(const Writer *writer, CycleKind kind, int speed) {
-  if (writer->application->selection && (kind == CYCLE_LAUNCH || !writer->at_speed))
-    return table_name(kind == CYCLE_LAUNCH ? "launch" : "capture", speed);
-  return writer->at_speed && kind != CYCLE_SETTLE ? table_name("at_speed", speed)
-                                                  : table_name("default", 0);
-}
-
-typedef struct {
-  Label name;
-  CycleShape shape;
-  double lead;     /* it starts with this wait, after the inputs change */
-  double tail;     /* and ends with this one */
-  bool at_speed;   /* clocks that are too slow for it have no pulse */
-  bool ends_reset; /* resets go off before it ends */
-} Table;
-
-static double time_in(const Table *table, double share) {
-  return round((table->lead + share * table->shape.period) * 1e3) / 1e3;
-}
-
-static void write_reset(FileWriter *file, const Table *table, const Port *port) {
-  file_printf(file, "      \"%s\" { 01N { '%.12gns' D/U/N;", port->name,
-              time_in(table, shape_reset(&table->shape)));
-  if (table->ends_reset)
-    file_printf(
-        file, " '%.12gns' %c;",
-        time_in(table, shape_reset_end(&table->shape) + table->tail / table->shape.period / 2),
-        "DU"[port->shift_value]);
-  file_puts(file, " } }\n");
-}
-
-static void write_clock(const Writer *writer, const Table *table, int input) {
-  const Port *port = &writer->netlist->inputs[input];
-  char idle = "DU"[port->shift_value];
-  double end = table->at_speed ? tester_timing_clock(writer->application->timing, input).pulse_end
-                               : table->shape.pulse_end;
-  file_printf(writer->file, "      \"%s\" { 01 { '0ns' D/U; }", port->name);
-  if (!table->at_speed ||
-      tester_timing_clock_period(writer->application->timing, input) <= table->shape.period)
-    file_printf(writer->file, " P { '0ns' %c; '%.12gns' %c; '%.12gns' %c; }", idle,
-                time_in(table, table->shape.pulse), "UD"[port->shift_value], time_in(table, end),
-                idle);
-  file_puts(writer->file, " }\n");
-}
-
-static void write_table(const Writer *writer, const Table *table) {
-  FileWriter *file = writer->file;
-  file_printf(file, "  WaveformTable \"%s\" {\n    Period '%.12gns';\n    Waveforms {\n",
-              table->name.text, time_in(table, 1 + table->tail / table->shape.period));
-  file_puts(file, "      \"_data\" { 01N { '0ns' D/U/N; } }\n");
-  for (int input = 0; input < writer->netlist->input_count; input++) {
-    if (writer->netlist->inputs[input].role == ROLE_RESET)
-      write_reset(file, table, &writer->netlist->inputs[input]);
-    if (writer->netlist->inputs[input].role == ROLE_CLOCK)
-      write_clock(writer, table, input);
-  }
-  file_printf(file, "      \"_po\" { LHX { '0ns' X; '%.12gns' L/H/X; } }\n    }\n  }\n",
-              time_in(table, table->shape.strobe));
-}
-
-static void write_timing(const Writer *writer) {
-  const Application *application = writer->application;
-  const TesterTiming *timing = application->timing;
-  bool selects = application->selection != NULL;
-  file_puts(writer->file, "Timing {\n");
-  write_table(writer, &(Table){table_name("default", 0), .shape = timing->slow});
-  if (selects && !writer->at_speed)
-    write_table(writer,
-                &(Table){table_for(writer, CYCLE_CAPTURE, 0), timing->slow, .ends_reset = true});
-  for (int speed = 0; writer->at_speed && speed < application->speeds.count; speed++) {
-    CycleShape shape = timing->fast;
-    shape.period = application->speeds.items[speed];
-    double wait = selects ? application_wait(application, shape.period) : 0;
-    if (selects)
-      write_table(writer,
-                  &(Table){table_for(writer, CYCLE_LAUNCH, speed), shape, wait, .at_speed = true});
-    write_table(writer,
-                &(Table){table_for(writer, CYCLE_CAPTURE, speed), shape, 0, wait, true, selects});
-  }
-  file_puts(writer->file, "}\n\n");
-}
-
-static void write_chain(const Writer *writer, int chain) {
+static void write_chain(const StilWriter *writer, int chain) {
   FileWriter *file = writer->file;
   const Netlist *netlist = writer->netlist;
   const Chains *chains = writer->application->chains;
@@ -237,7 +148,7 @@ static void write_chain(const Writer *writer, int chain) {
   file_puts(file, ports->out_inverted ? " !;\n  }\n" : ";\n  }\n");
 }
 
-static void write_scan_structures(const Writer *writer) {
+static void write_scan_structures(const StilWriter *writer) {
   file_puts(writer->file, "ScanStructures {\n");
   for (int chain = 0; chain < writer->application->chains->count; chain++)
     write_chain(writer, chain);
@@ -246,11 +157,9 @@ static void write_scan_structures(const Writer *writer) {
 
 /* STIL allows a token 1024 characters. Long data has lines of its own, so that none is much longer.
  */
-static void write_data(const Writer *writer, const char *target, const char *letters,
-                       const uint8_t *values, int count) {
+/* Writes the first `count` characters of the writer's `text`. */
+static void write_text(const StilWriter *writer, const char *target, int count) {
   enum { IN_LINE = 400, PER_LINE = 960 };
-  for (int i = 0; i < count; i++)
-    writer->text[i] = letters[values[i]];
   file_printf(writer->file, "\"%s\"=", target);
   for (int done = 0; done < count; done += PER_LINE) {
     if (count > IN_LINE)
@@ -260,47 +169,101 @@ static void write_data(const Writer *writer, const char *target, const char *let
   file_puts(writer->file, ";");
 }
 
+static void write_data(const StilWriter *writer, const char *target, const char *letters,
+                       const uint8_t *values, int count) {
+  for (int i = 0; i < count; i++)
+    writer->text[i] = letters[values[i]];
+  write_text(writer, target, count);
+}
+
+/* This and the next two write nothing for an empty group, and start with a space. */
+static void write_members(const StilWriter *writer, const char *target, const IntList *members,
+                          const char *letters, const uint8_t *values) {
+  for (int i = 0; i < members->count; i++)
+    writer->text[i] = letters[values[members->items[i]]];
+  file_puts(writer->file, members->count > 0 ? " " : "");
+  if (members->count > 0)
+    write_text(writer, target, members->count);
+}
+
+static void write_repeated(const StilWriter *writer, const char *target, const IntList *members,
+                           char letter) {
+  if (members->count > 0)
+    file_printf(writer->file, " \"%s\"=\\r%d %c;", target, members->count, letter);
+}
+
+/* With `rests`, a second row follows, in which the pads keep their drive and are not compared. */
+static void write_pads(const StilWriter *writer, const uint8_t *inputs, const uint8_t *outputs,
+                       bool rests) {
+  int count = writer->pads.count;
+  for (int i = 0; i < count; i++) {
+    int pad = writer->pads.items[i];
+    uint8_t rest = writer->application->inputs[CYCLE_REST][pad];
+    bool drives = inputs[pad + 1] == LOGIC_1;
+    writer->text[i] = drives ? drive_letters[inputs[pad]]
+                             : expect_letters[outputs[writer->netlist->inputs[pad].twin]];
+    writer->text[count + i] = drives ? drive_letters[rest == DRIVE_KEEP ? inputs[pad] : rest] : 'X';
+  }
+  file_puts(writer->file, count > 0 ? " " : "");
+  if (count > 0)
+    write_text(writer, "_io", (1 + rests) * count);
+}
+
+static void write_drives(const StilWriter *writer, const uint8_t *inputs) {
+  write_members(writer, "_pi", &writer->inputs, drive_letters, inputs);
+  write_pads(writer, inputs, writer->application->no_outputs, false);
+}
+
+static bool has_rest(const StilWriter *writer, CycleKind kind) {
+  return kind == CYCLE_CAPTURE && !writer->application->selection && writer->netlist->scan;
+}
+
 /* The inputs that a cycle does not keep as they were. */
-static void write_changes(const Writer *writer, CycleKind kind) {
+static void write_changes(const StilWriter *writer, CycleKind kind) {
   const uint8_t *drives = writer->application->inputs[kind];
   for (int input = 0, count = 0; input < writer->netlist->input_count; input++)
-    if (drives[input] != DRIVE_KEEP)
+    if (drives[input] != DRIVE_KEEP &&
+        (writer->netlist->inputs[input].kind == PORT_PIN ||
+         (writer->netlist->inputs[input].kind == PORT_PAD && kind != CYCLE_REST)))
       file_printf(writer->file, "%s\"%s\"=%c;", ++count % NAMES_PER_LINE ? " " : "\n        ",
                   writer->netlist->inputs[input].name, drive_letters[drives[input]]);
 }
 
-static void write_ready_values(const Writer *writer) {
-  write_data(writer, "_pi", drive_letters, writer->application->inputs[CYCLE_READY],
-             writer->netlist->input_count);
-  file_printf(writer->file, " \"_po\"=\\r%d X;", writer->netlist->output_count);
+static void write_ready_values(const StilWriter *writer) {
+  write_drives(writer, writer->application->inputs[CYCLE_READY]);
+  write_repeated(writer, "_po", &writer->outputs, 'X');
 }
 
 /* Levels do not outlast a procedure, so the rest cycle is in that of the capture. */
-static void write_capture_procedure(const Writer *writer, CycleKind kind, int speed) {
+static void write_capture_procedure(const StilWriter *writer, CycleKind kind, int speed) {
   FileWriter *file = writer->file;
-  int outputs = writer->netlist->output_count;
-  Label name = procedure_name(kind, speed);
-  Label table = table_for(writer, kind, speed);
-  file_printf(file, "  \"%s\" {\n    W \"%s\";\n    V { \"_pi\"=\\r%d #; \"_po\"=\\r%d %c; }\n",
-              name.text, table.text, writer->netlist->input_count, outputs,
-              kind == CYCLE_CAPTURE ? '#' : 'X');
-  if (kind == CYCLE_CAPTURE && !writer->application->selection && writer->netlist->scan) {
+  file_printf(file, "  \"%s\" {\n    W \"%s\";\n    V {", procedure_name(kind, speed).text,
+              stil_table_for(writer, kind, speed).text);
+  write_repeated(writer, "_pi", &writer->inputs, '#');
+  write_repeated(writer, "_po", &writer->outputs, kind == CYCLE_CAPTURE ? '#' : 'X');
+  write_repeated(writer, "_io", &writer->pads, '#');
+  file_puts(file, " }\n");
+  if (kind == CYCLE_WAIT && writer->application->wait_cycles > 1)
+    file_printf(file, "    Loop %d { V { } }\n", writer->application->wait_cycles - 1);
+  if (has_rest(writer, kind)) {
     file_puts(file, "    W \"_default_WFT_\";\n    V {");
     write_changes(writer, CYCLE_REST);
-    file_printf(file, " \"_po\"=\\r%d X; }\n", outputs);
+    write_repeated(writer, "_po", &writer->outputs, 'X');
+    write_repeated(writer, "_io", &writer->pads, '#');
+    file_puts(file, " }\n");
   }
   file_puts(file, "  }\n");
 }
 
 /* `chain` matters only if chains are selected. */
-static void write_load_procedure(const Writer *writer, int chain) {
+static void write_load_procedure(const StilWriter *writer, int chain) {
   FileWriter *file = writer->file;
   const ChainSelection *selection = writer->application->selection;
   int pairs = port_pairs(writer->application);
   file_puts(file, "  \"load_unload");
   if (selection)
     file_printf(file, "_%d", chain);
-  file_printf(file, "\" {\n    W \"_default_WFT_\";\n    %c { ", selection ? 'C' : 'V');
+  file_printf(file, "\" {\n    W \"_default_WFT_\";\n    %c {", selection ? 'C' : 'V');
   write_ready_values(writer);
   file_puts(file, " }\n    Shift {\n      V {");
   if (selection)
@@ -309,27 +272,30 @@ static void write_load_procedure(const Writer *writer, int chain) {
   file_printf(file, " \"_si\"=\\r%d #; \"_so\"=\\r%d #; }\n    }\n  }\n", pairs, pairs);
 }
 
-static void write_procedures(const Writer *writer) {
+static void write_procedures(const StilWriter *writer) {
   const Application *application = writer->application;
   file_puts(writer->file, "Procedures {\n");
   for (int chain = 0; chain < application->chains->count && (chain == 0 || application->selection);
        chain++)
     write_load_procedure(writer, chain);
-  if (writer->at_speed && !application->selection)
+  if ((application->at_speed && !application->selection) || application->wait_cycles > 0)
     write_capture_procedure(writer, CYCLE_SETTLE, 0);
-  for (int speed = 0; speed < (writer->at_speed ? application->speeds.count : 1); speed++) {
-    if (writer->at_speed)
+  if (application->wait_cycles > 0)
+    write_capture_procedure(writer, CYCLE_WAIT, 0);
+  for (int speed = 0; speed < (writer->application->at_speed ? application->speeds.count : 1);
+       speed++) {
+    if (writer->application->at_speed)
       write_capture_procedure(writer, CYCLE_LAUNCH, speed);
     write_capture_procedure(writer, CYCLE_CAPTURE, speed);
   }
   file_puts(writer->file, "}\n\n");
 }
 
-static void write_setup(const Writer *writer) {
+static void write_setup(const StilWriter *writer) {
   FileWriter *file = writer->file;
   Application *application = writer->application;
   const TesterTiming *timing = application->timing;
-  file_printf(file, "MacroDefs {\n  \"test_setup\" {\n    W \"_default_WFT_\";\n    %c { ",
+  file_printf(file, "MacroDefs {\n  \"test_setup\" {\n    W \"_default_WFT_\";\n    %c {",
               timing->setup.count > 0 || application->selection ? 'C' : 'V');
   write_ready_values(writer);
   file_puts(file, " }\n");
@@ -339,15 +305,14 @@ static void write_setup(const Writer *writer) {
     file_puts(file, "    ");
     if (repeats > 1)
       file_printf(file, "Loop %d { ", repeats);
-    file_puts(file, "V { ");
-    write_data(writer, "_pi", drive_letters, application->inputs[CYCLE_SETUP],
-               writer->netlist->input_count);
+    file_puts(file, "V {");
+    write_drives(writer, application->inputs[CYCLE_SETUP]);
     file_puts(file, repeats > 1 ? " } }\n" : " }\n");
   }
   file_puts(file, "  }\n}\n\n");
 }
 
-static void write_load_unload(const Writer *writer, bool unloads, bool loads) {
+static void write_load_unload(const StilWriter *writer, bool unloads, bool loads) {
   const Application *application = writer->application;
   file_puts(writer->file, "Call \"load_unload\" {");
   for (int chain = 0; chain < application->chains->count; chain++) {
@@ -369,21 +334,23 @@ static void write_load_unload(const Writer *writer, bool unloads, bool loads) {
   memcpy(writer->expected, application->unload, (size_t)writer->netlist->cell_count);
 }
 
-static void write_capture_call(const Writer *writer, CycleKind kind) {
-  Label name = procedure_name(kind, writer->at_speed ? writer->application->speed : 0);
-  file_printf(writer->file, "Call \"%s\" { ", name.text);
-  write_data(writer, "_pi", drive_letters, writer->application->inputs[kind],
-             writer->netlist->input_count);
-  if (kind == CYCLE_CAPTURE) {
-    file_puts(writer->file, " ");
-    write_data(writer, "_po", expect_letters, writer->application->outputs,
-               writer->netlist->output_count);
+/* The first follows a label, unless `indented`. */
+static void write_cycle_calls(const StilWriter *writer, bool indented) {
+  const Application *application = writer->application;
+  for (const PatternCycle *cycle = application->cycles.items;
+       cycle < application->cycles.items + application->cycles.count; cycle++, indented = true) {
+    file_printf(writer->file, "%sCall \"%s\" {", indented ? "  " : "",
+                procedure_name(cycle->kind, application->at_speed ? application->speed : 0).text);
+    write_members(writer, "_pi", &writer->inputs, drive_letters, cycle->inputs);
+    if (cycle->kind == CYCLE_CAPTURE)
+      write_members(writer, "_po", &writer->outputs, expect_letters, cycle->outputs);
+    write_pads(writer, cycle->inputs, cycle->outputs, has_rest(writer, cycle->kind));
+    file_puts(writer->file, " }\n");
   }
-  file_puts(writer->file, " }\n");
 }
 
 static void write_shift_call(const void *context, int chain) {
-  const Writer *writer = context;
+  const StilWriter *writer = context;
   const Application *application = writer->application;
   int start = application->chains->start[chain];
   int length = application_chain_length(application, chain);
@@ -397,19 +364,16 @@ static void write_shift_call(const void *context, int chain) {
 }
 
 static void write_scheduled_pattern(const void *context, int row) {
-  const Writer *writer = context;
+  const StilWriter *writer = context;
   file_printf(writer->file, "  \"pattern %d\": ", row);
-  if (writer->at_speed) {
-    write_capture_call(writer, CYCLE_LAUNCH);
-    file_puts(writer->file, "  ");
-  }
-  write_capture_call(writer, CYCLE_CAPTURE);
+  write_cycle_calls(writer, false);
 }
 
-static void write_patterns(const Writer *writer, Runtime *runtime, const TestProgram *contents) {
+static void write_patterns(const StilWriter *writer, Runtime *runtime,
+                           const TestProgram *contents) {
   FileWriter *file = writer->file;
   bool loads = writer->netlist->scan != NULL;
-  CycleKind first = writer->at_speed ? CYCLE_SETTLE : CYCLE_CAPTURE;
+
   for (int load = 0; load < writer->application->chain_test_loads; load++) {
     application_select_chain_test(writer->application, load);
     file_printf(file, "  \"chain test %d\": ", load);
@@ -421,10 +385,7 @@ static void write_patterns(const Writer *writer, Runtime *runtime, const TestPro
     file_printf(file, "  \"pattern %d\": ", row);
     if (loads)
       write_load_unload(writer, true, true);
-    for (CycleKind kind = first; kind <= CYCLE_CAPTURE; kind++) {
-      file_puts(file, loads || kind > first ? "  " : "");
-      write_capture_call(writer, kind);
-    }
+    write_cycle_calls(writer, loads);
   }
   if (!loads)
     return;
@@ -444,19 +405,28 @@ static void write_header(FileWriter *file, const Netlist *netlist, const Procedu
 
 void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
                 const TestProgram *contents) {
-  Writer writer = {.file = file,
-                   .netlist = netlist,
-                   .application = application_create(file, netlist, contents, "STIL"),
-                   .at_speed = procedure_at_speed(contents->procedure),
-                   .text = MEM_ARRAY(
-                       file, char, (int64_t)max_int(netlist->input_count, response_width(netlist))),
-                   .expected = MEM_ARRAY(file, uint8_t, netlist->cell_count)};
+  StilWriter writer = {
+      .file = file,
+      .netlist = netlist,
+      .application = application_create(file, netlist, contents, "STIL"),
+
+      .text =
+          MEM_ARRAY(file, char, (int64_t)max_int(netlist->input_count, response_width(netlist))),
+      .expected = MEM_ARRAY(file, uint8_t, netlist->cell_count)};
   check_names(file, netlist);
-  application_check_pulses(writer.application, runtime, writer.at_speed);
+  for (int input = 0; input < netlist->input_count; input++) {
+    IntList *group = netlist->inputs[input].kind == PORT_PAD ? &writer.pads : &writer.inputs;
+    if (port_is_pin(&netlist->inputs[input]))
+      LIST_PUSH(file, *group, input);
+  }
+  for (int output = 0; output < netlist->output_count; output++)
+    if (netlist->outputs[output].kind == PORT_PIN)
+      LIST_PUSH(file, writer.outputs, output);
+  application_check_pulses(writer.application, runtime);
   write_header(file, netlist, contents->procedure);
   write_signals(&writer);
   write_groups(&writer);
-  write_timing(&writer);
+  stil_write_timing(&writer);
   if (netlist->scan)
     write_scan_structures(&writer);
   file_puts(file, "PatternBurst \"_burst_\" {\n  PatList { \"_pattern_\"; }\n}\n\n"

@@ -1,4 +1,5 @@
 #include "application.h"
+#include <math.h>
 
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/order.h"
@@ -28,7 +29,7 @@ static void describe_shifting(Application *application, const Procedure *procedu
     uint8_t level = procedure_shift_level(procedure, application->netlist, input);
     bool acts = port->role == ROLE_CLOCK || port->role == ROLE_RESET;
     application->inputs[CYCLE_REST][input] = acts ? level : DRIVE_KEEP;
-    application->inputs[CYCLE_READY][input] = level;
+    application->inputs[CYCLE_READY][input] = port->role == ROLE_FAST_CLOCK ? DRIVE_PULSE : level;
     application->inputs[CYCLE_SHIFT][input] = port->role == ROLE_CLOCK ? DRIVE_PULSE : DRIVE_KEEP;
   }
 }
@@ -57,6 +58,37 @@ static void take_timing(Application *application, const TesterTiming *timing) {
       add_speed(application, tester_timing_clock_period(timing, input));
   if (application->speeds.count == 0)
     add_speed(application, timing->fast.period);
+}
+
+int application_fast_pulses(const Application *application, int input) {
+  for (int i = 0; i < application->netlist->controllers.count; i++) {
+    const ClockController *controller = &application->netlist->controllers.items[i];
+    if (controller->fast_clock == input)
+      return (int)lround(application->timing->slow.period / controller->period);
+  }
+  return 0;
+}
+
+static void fit_controllers(Application *application, const Procedure *procedure) {
+  const Netlist *netlist = application->netlist;
+  double slow = application->timing->slow.period;
+  for (int i = 0; i < netlist->controllers.count; i++) {
+    const ClockController *controller = &netlist->controllers.items[i];
+    if (!tester_timing_divides(controller->period, slow))
+      fail(ERROR_STATE, "E468",
+           "%s runs freely, so the shift period must be from 1 to %d times its %g ns: see "
+           "set_tester_timing",
+           netlist->inputs[controller->fast_clock].name, MOST_FAST_PULSES, controller->period);
+    double burst = (controller->latency + controller->enables.count + 1) * controller->period;
+    application->wait_cycles = max_int(application->wait_cycles, (int)ceil(burst / slow));
+  }
+  for (int input = 0; input < netlist->input_count; input++) {
+    const Port *port = &netlist->inputs[input];
+    if ((port->rests || port->kind == PORT_CONTROLLER) && procedure->controller_count > 0 &&
+        procedure->input_mode[input] != procedure_default_mode(port))
+      fail(ERROR_STATE, "E469",
+           "these patterns drive %s in a way that the clock controller does not allow", port->name);
+  }
 }
 
 Application *application_create(void *owner, const Netlist *netlist, const TestProgram *contents,
@@ -93,12 +125,18 @@ Application *application_create(void *owner, const Netlist *netlist, const TestP
   take_timing(application,
               tester_timing_fit(application, contents->timing, netlist, contents->inputs_change));
   application->selection = contents->selection;
+  application->at_speed = procedure_at_speed(procedure) && netlist->controllers.count == 0;
+  application->no_outputs = memset(MEM_ARRAY(application, uint8_t, netlist->output_count), LOGIC_X,
+                                   (size_t)netlist->output_count);
+  application->early =
+      MEM_ARRAY(application, uint8_t, (int64_t)procedure->early_cycles * netlist->input_count);
+  fit_controllers(application, procedure);
   return application;
 }
 
-void application_check_pulses(const Application *application, Runtime *runtime, bool at_speed) {
+void application_check_pulses(const Application *application, Runtime *runtime) {
   const TesterTiming *timing = application->timing;
-  for (int fast = 0; fast <= at_speed; fast++) {
+  for (int fast = 0; fast <= application->at_speed; fast++) {
     const Port *clock = tester_timing_short_pulse(timing, application->netlist, fast);
     if (clock && (fast ? timing->fast : timing->slow).pulse_is_given)
       runtime_say(runtime, "W57",
@@ -114,21 +152,12 @@ void application_check_pulses(const Application *application, Runtime *runtime, 
 }
 
 void application_select_setup(Application *application, int step) {
-  const Port *ports = application->netlist->inputs;
-  const SetupStep *steps = application->timing->setup.items;
   uint8_t *inputs = application->inputs[CYCLE_SETUP];
   if (step == 0)
     memcpy(inputs, application->inputs[CYCLE_READY], (size_t)application->netlist->input_count);
-  for (int i = 0; step > 0 && i < steps[step - 1].drives.count; i++) {
-    SetupDrive before = steps[step - 1].drives.items[i];
-    if (before.drive == DRIVE_PULSE)
-      inputs[before.input] = ports[before.input].shift_value;
-  }
-  for (int i = 0; i < steps[step].drives.count; i++) {
-    SetupDrive now = steps[step].drives.items[i];
-    bool holds_reset = now.drive == DRIVE_PULSE && ports[now.input].role == ROLE_RESET;
-    inputs[now.input] = holds_reset ? !ports[now.input].shift_value : now.drive;
-  }
+  setup_sequence_advance(&application->timing->setup, step, application->netlist->inputs, inputs);
+  for (int i = 0; i < application->netlist->controllers.count; i++)
+    inputs[application->netlist->controllers.items[i].fast_clock] = DRIVE_PULSE;
 }
 
 static uint8_t shifted_through(const Application *application, int at) {
@@ -148,8 +177,10 @@ void application_select_chain_test(Application *application, int load) {
 }
 
 static uint8_t drive_of(const Port *port, uint8_t value) {
+  if (port->role == ROLE_FAST_CLOCK)
+    return DRIVE_PULSE;
   if (port->role != ROLE_CLOCK)
-    return value;
+    return port->kind == PORT_PAD_DRIVE && value == LOGIC_X ? LOGIC_0 : value;
   return value == LOGIC_0 ? port->shift_value : DRIVE_PULSE;
 }
 
@@ -158,9 +189,7 @@ static uint8_t input_in_cycle(const TestProgram *contents, int row, int input, i
   const Procedure *procedure = contents->procedure;
   if (procedure_cycle(procedure, cycle).shifts && procedure_enables_shift(procedure, input))
     return procedure_input_source(procedure, input, cycle).level;
-  return patterns_get(
-      contents->patterns, row,
-      procedure_input_column(procedure, input, procedure_cycle(procedure, cycle).pulse));
+  return patterns_get(contents->patterns, row, procedure_cycle_column(procedure, input, cycle));
 }
 
 static uint8_t expected_at(const TestProgram *contents, int row, int column) {
@@ -173,14 +202,54 @@ static int slowest_pulsed(const Application *application) {
   double slowest = 0;
   for (int input = 0; input < application->netlist->input_count; input++) {
     double period = tester_timing_clock_period(application->timing, input);
-    if (period > slowest && (application->inputs[CYCLE_LAUNCH][input] == DRIVE_PULSE ||
-                             application->inputs[CYCLE_CAPTURE][input] == DRIVE_PULSE))
-      slowest = period;
+    for (int i = 0; period > slowest && i < application->cycles.count; i++)
+      if (application->cycles.items[i].inputs[input] == DRIVE_PULSE)
+        slowest = period;
   }
   int speed = application->speeds.count - 1;
   while (speed > 0 && application->speeds.items[speed] != slowest)
     speed--;
   return speed;
+}
+
+static void add_cycle(Application *application, CycleKind kind, const uint8_t *inputs) {
+  LIST_PUSH(application, application->cycles,
+            (PatternCycle){kind, inputs, application->no_outputs});
+}
+
+/* The controllers start when scan enable falls, so the other inputs come first. A pad waits for it
+ * if the chip drives that in shift. */
+static void list_controlled_cycles(Application *application) {
+  uint8_t *settle = application->inputs[CYCLE_SETTLE];
+  for (int input = 0; input < application->netlist->input_count; input++) {
+    const Port *port = &application->netlist->inputs[input];
+    settle[input] = application->inputs[CYCLE_CAPTURE][input];
+    if (port->role == ROLE_SCAN_ENABLE || (port->kind == PORT_PAD_DRIVE && !port->shift_value))
+      settle[input] = port->shift_value;
+  }
+  add_cycle(application, CYCLE_SETTLE, settle);
+  add_cycle(application, CYCLE_WAIT, application->inputs[CYCLE_CAPTURE]);
+}
+
+static void list_pulsed_cycles(Application *application, const TestProgram *contents, int row) {
+  const Netlist *netlist = application->netlist;
+  uint8_t *settle = application->inputs[CYCLE_SETTLE];
+  int first = procedure_first_cycle(contents->procedure, contents->patterns, row);
+  if (application->at_speed && !application->selection)
+    add_cycle(application, CYCLE_SETTLE, settle);
+  for (int cycle = first; cycle < 0; cycle++) {
+    uint8_t *inputs = application->early + (ptrdiff_t)(cycle - first) * netlist->input_count;
+    for (int input = 0; input < netlist->input_count; input++)
+      inputs[input] =
+          drive_of(&netlist->inputs[input], input_in_cycle(contents, row, input, cycle));
+    add_cycle(application, application->at_speed ? CYCLE_LAUNCH : CYCLE_CAPTURE, inputs);
+  }
+  if (application->at_speed)
+    add_cycle(application, CYCLE_LAUNCH, application->inputs[CYCLE_LAUNCH]);
+  const uint8_t *opening = first < 0 ? application->early : application->inputs[CYCLE_LAUNCH];
+  for (int input = 0; input < netlist->input_count; input++)
+    settle[input] =
+        opening[input] == DRIVE_PULSE ? netlist->inputs[input].shift_value : opening[input];
 }
 
 void application_select_pattern(Application *application, const TestProgram *contents, int row) {
@@ -196,14 +265,21 @@ void application_select_pattern(Application *application, const TestProgram *con
   }
   for (int input = 0; input < netlist->input_count; input++) {
     const Port *port = &netlist->inputs[input];
-    uint8_t first = drive_of(port, input_in_cycle(contents, row, input, 0));
-    application->inputs[CYCLE_SETTLE][input] = first == DRIVE_PULSE ? port->shift_value : first;
-    application->inputs[CYCLE_LAUNCH][input] = first;
+    application->inputs[CYCLE_LAUNCH][input] =
+        drive_of(port, input_in_cycle(contents, row, input, 0));
     application->inputs[CYCLE_CAPTURE][input] =
         drive_of(port, input_in_cycle(contents, row, input, procedure_cycle_count(procedure) - 1));
   }
   for (int output = 0; output < netlist->output_count; output++)
     application->outputs[output] = expected_at(contents, row, output);
+  application->cycles.count = 0;
+  if (application->wait_cycles > 0)
+    list_controlled_cycles(application);
+  else
+    list_pulsed_cycles(application, contents, row);
+  LIST_PUSH(
+      application, application->cycles,
+      (PatternCycle){CYCLE_CAPTURE, application->inputs[CYCLE_CAPTURE], application->outputs});
   application->speed = slowest_pulsed(application);
 }
 

@@ -4,7 +4,9 @@
  * A test starts with its set-up cycles. With plain chains, a series of loads follows: first those
  * of the chain test, and then one for each pattern. A load is a ready cycle and `shift_count` shift
  * cycles, which also unload the response to the load before. A pattern's own cycles follow its
- * load, and end with a rest cycle.
+ * load, and end with a rest cycle. Slow early cycles are captures, each with its rest; at speed
+ * they are launches. With clock controllers the tester pulses nothing: the inputs settle, scan
+ * enable falls, and it waits for the controllers' pulses before a capture cycle that only strobes.
  *
  * Chains that are selected one at a time follow their schedule, and have only shift, launch and
  * capture cycles. Each lasts a slow period, so that inputs settle before launch, and the clocks
@@ -25,10 +27,18 @@ typedef enum {
   CYCLE_LAUNCH,  /* transition tests only; at speed, and their capture cycle is too */
   CYCLE_CAPTURE, /* outputs are strobed before its pulse */
   CYCLE_REST,    /* clocks stop and resets go off, before anything else changes */
+  CYCLE_WAIT,    /* for clock controllers */
   CYCLE_KINDS
 } CycleKind;
 
 enum { CHAIN_TEST = -1 };
+
+/* One of a pattern's own cycles. A capture is followed by a rest. */
+typedef struct {
+  CycleKind kind;
+  const uint8_t *inputs;
+  const uint8_t *outputs;
+} PatternCycle;
 
 /* Chain c has the places from chains->start[c] up to chains->start[c + 1] of a scan stream, in the
  * order in which its bits cross the ports. A chain that is shorter than `shift_count` is padded
@@ -49,6 +59,8 @@ typedef struct {
   int chain_test_loads;
 
   const TesterTiming *timing; /* fitted */
+  bool at_speed;              /* the tester itself launches and captures at speed */
+  int wait_cycles;            /* that the controllers need; 0 if there are none */
   LIST(double) speeds;        /* the clocks' at-speed periods, each once, from the longest */
 
   /* Only for chains that are selected one at a time; else NULL. */
@@ -61,6 +73,9 @@ typedef struct {
   uint8_t *unload;
   uint8_t *inputs[CYCLE_KINDS]; /* ready, shift and rest are the same for every load */
   uint8_t *outputs;
+  uint8_t *no_outputs; /* all X */
+  uint8_t *early;      /* room for the inputs of each early cycle */
+  LIST(PatternCycle) cycles;
   int speed; /* an index into `speeds`: the slowest of the clocks that it pulses */
 } Application;
 
@@ -71,7 +86,10 @@ Application *application_create(void *owner, const Netlist *netlist, const TestP
 
 /* Fails if a period is too short for any pulse that a clock's cells take. Warns if it is the user's
  * own pulse that is. */
-void application_check_pulses(const Application *application, Runtime *runtime, bool at_speed);
+void application_check_pulses(const Application *application, Runtime *runtime);
+
+/* The pulses of a free-running clock in a slow cycle; 0 for any other input. */
+int application_fast_pulses(const Application *application, int input);
 
 /* Sets the inputs of CYCLE_SETUP. The steps must be selected in order. */
 void application_select_setup(Application *application, int step);

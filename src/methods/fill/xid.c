@@ -1,4 +1,5 @@
 #include "lcpsh/methods/xid.h"
+#include "lcpsh/atpg/legal_patterns.h"
 
 #include "lcpsh/methods/fill.h"
 #include "lcpsh/power/impact.h"
@@ -284,6 +285,7 @@ Patterns *xid_run(void *owner, const Context *context, const Patterns *patterns,
     assert(missed->count == 0);
   }
   mem_free(xid);
+  legal_settle(cubes, context, cubes, patterns);
   procedure_enforce(model->procedure, cubes);
   return cubes;
 }
