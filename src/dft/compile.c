@@ -232,6 +232,7 @@ Netlist *scan_trace_compile(ScanTrace *trace, const TracedChains *traced, int us
   netlist->scan = traced ? copy_chains(&compilation) : NULL;
   bool *on_path = MEM_ARRAY(trace, bool, trace->logic->gate_count);
   compile_clocks(trace, &compilation, on_path);
+  compile_controllers(trace, &compilation);
   mark_lines(trace, &compilation, on_path, upsets);
   list_supplies(netlist, trace->wiring);
   mark_unmodelled_loads(&compilation);

@@ -198,39 +198,6 @@ static void mark_open_latches(void *scratch, const Compilation *compilation) {
   }
 }
 
-static int find_enable(const Netlist *netlist, const char *name) {
-  for (int cell = 0; netlist->scan && cell < netlist->cell_count; cell++)
-    if (strcmp(netlist->cells[cell].name, name) == 0)
-      return cell;
-  fail(ERROR_STATE, "E462",
-       "\"%.200s\" would choose a pulse of the clock controller, but is no cell of a scan chain",
-       name);
-}
-
-static void list_controllers(const Compilation *compilation) {
-  const Wiring *wiring = compilation->trace->wiring;
-  Netlist *netlist = compilation->netlist;
-  for (int i = 0; i < wiring->signals->controllers.count; i++) {
-    const DeclaredController *declared = &wiring->signals->controllers.items[i];
-    ClockController controller = {wiring_controller_input(wiring, i),
-                                  wiring->ports[declared->fast_clock].input,
-                                  wiring->ports[declared->shift_clock].input,
-                                  .period = declared->period, .latency = declared->latency};
-    PinOf driver = wiring_driver(wiring, declared->output, 0);
-    controller.driver = netlist
-                            ->lines[expansion_line(compilation->expansion, wiring->circuit,
-                                                   driver.instance, driver.pin)]
-                            .gate;
-    for (int enable = 0; enable < declared->enables.count; enable++)
-      LIST_PUSH(netlist, controller.enables, find_enable(netlist, declared->enables.items[enable]));
-    LIST_PUSH(netlist, netlist->controllers, controller);
-  }
-  for (Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++)
-    port->rests = netlist->controllers.count > 0 && port->kind != PORT_CONTROLLER &&
-                  (port->role == ROLE_CLOCK || port->role == ROLE_SCAN_ENABLE ||
-                   port->role == ROLE_FAST_CLOCK);
-}
-
 void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path) {
   const ScanTrace *trace = compilation->trace;
   Netlist *netlist = compilation->netlist;
@@ -249,5 +216,4 @@ void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path
   }
   mark_open_latches(scratch, compilation);
   find_pulse_widths(scratch, compilation);
-  list_controllers(compilation);
 }

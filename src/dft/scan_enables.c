@@ -144,5 +144,8 @@ bool scan_enables_find(ScanTrace *trace) {
     release_logic_selects(trace);
   if (!has_scan_enable(trace))
     guess_scan_enable(trace);
-  return has_scan_enable(trace);
+  if (!has_scan_enable(trace) || trace->plan->signals->controllers.count == 0)
+    return has_scan_enable(trace);
+  Evidence found = gather_evidence(trace);
+  return found.chained + found.linked > 0;
 }

@@ -319,16 +319,16 @@ static void guard_buses(Inserter *inserter) {
       guard_bus(inserter, net, on_port[net] || wiring->pull[net] != PULL_NONE);
 }
 
-/* Takes the design's own, if it has chains. */
+/* Takes the design's own, if it has one for its chains or for a clock controller. */
 static void add_scan_enable(Inserter *inserter) {
   Circuit *circuit = inserter->circuit;
   const Netlist *netlist = inserter->plan->netlist;
   int enable = NO_NET;
   bool level = true;
-  if (netlist->scan) {
-    int input = 0;
-    while (netlist->inputs[input].role != ROLE_SCAN_ENABLE)
-      input++;
+  int input = 0;
+  while (input < netlist->input_count && netlist->inputs[input].role != ROLE_SCAN_ENABLE)
+    input++;
+  if (input < netlist->input_count) {
     enable = input_bit(inserter, input)->net;
     level = netlist->inputs[input].shift_value;
   } else {

@@ -175,16 +175,18 @@ typedef struct {
 /* Fills in `as_data`, and returns the expansion's `line_levels`. */
 const uint8_t *compile_clocks_as_data(void *owner, Compilation *compilation);
 
-/* Describes the cells' clocks and the controllers, and marks the gates on scan cells' clock paths.
- */
+/* Describes the cells' clocks, and marks the gates on scan cells' clock paths. */
 void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path);
 
+/* compile_controllers.c */
+void compile_controllers(void *scratch, const Compilation *compilation);
+
 /* signals.c. Gives the inputs their roles, and opens the latches that are transparent. Returns
- * whether there is a scan enable. */
+ * whether the design has scan. */
 bool signals_find(ScanTrace *trace);
 
 /* scan_enables.c. Gives that role to the inputs that make the design shift, unless it has one that
- * does. Returns whether it now has any. */
+ * does. Returns whether it now has any, other than one that serves only a clock controller. */
 bool scan_enables_find(ScanTrace *trace);
 
 /* clock_bypass.c. Makes test modes of one or two inputs that bring a clock input to flip-flops

@@ -137,8 +137,9 @@ static void run_insert_scan(Call *call) {
   ScanInsertion insertion =
       scan_insert(design, state->runtime, circuit, plan, state->library, count);
   design->circuit = insertion.circuit;
-  design_declare(design, (DftSignal){circuit_find_bit(design->circuit, insertion.scan_enable),
-                                     ROLE_SCAN_ENABLE, LOGIC_1});
+  if (insertion.scan_enable)
+    design_declare(design, (DftSignal){circuit_find_bit(design->circuit, insertion.scan_enable),
+                                       ROLE_SCAN_ENABLE, LOGIC_1});
   design_compile(call, design);
   call_print(call, "  %d chain%s: %d scan flip-flop%s, %d multiplexer%s, %d clock gate%s opened",
              state->chains->count, plural(state->chains->count), insertion.replaced,
