@@ -2,6 +2,7 @@
 # models, whose delays break just the paths that the SDC relaxes.
 
 namespace eval chip {}
+source [file join [file dirname [info script]] chip_blocks.tcl]
 
 proc chip::pick {list} {
     lindex $list [expr {int(rand() * [llength $list])}]
@@ -18,9 +19,15 @@ proc chip::between {low high} {
 # Adds a cell whose output Y has a net of its own, which it returns.
 proc chip::add {type name args} {
     variable body
-    set pins [lmap {pin net} $args {string cat .$pin ( $net )}]
-    append body "  wire ${name}_y;\n  $type $name ([join $pins {, }], .Y(${name}_y));\n"
+    append body "  wire ${name}_y;\n"
+    place $type $name {*}$args Y ${name}_y
     return ${name}_y
+}
+
+# Adds a command that the design needs before anything else.
+proc chip::prepare {command} {
+    variable preparation
+    lappend preparation $command
 }
 
 # The net of a slow path, with the exception that covers it at the point `to`, or on the way.
@@ -41,14 +48,16 @@ proc chip::draw_logic {sources features} {
         set net [add $type g$i {*}[lrange $pins 0 $count-1]]
         if {"slow" in $features && [chance 8]} {set net [slow_path slow_g$i $net]}
         lappend nets $net
+        if {$i == 6} {lappend nets {*}[draw_inner_blocks $nets $features]}
     }
     return $nets
 }
 
 # For each clock port, the nets that flip-flops may take. Unrelated clocks are skewed.
 proc chip::draw_clock_trees {clocks nets features} {
+    variable scan_enable
     lmap clock $clocks {
-        set root $clock
+        set root [expr {"controller" in $features ? [draw_controller $features] : $clock}]
         if {$clock ne "ca" && "synchronous" ni $features} {
             set root [add LATE skew2_$clock A [add LATE skew1_$clock A $clock]]
         }
@@ -59,50 +68,95 @@ proc chip::draw_clock_trees {clocks nets features} {
             if {"clock_in_enable" in $features} {
                 set enable [add [pick {AND2 OR2 XOR2}] race_$clock A $enable B [pick $clocks]]
             }
-            lappend branches [add ICG gate_$clock CK $root E $enable TE 1'b0]
+            lappend branches [add ICG gate_$clock CK $root E $enable TE $scan_enable]
         }
         set branches
     }
 }
 
-proc chip::draw_flop {name clock data features} {
-    variable body
+# One that `shifts` joins the chain of its clock port.
+proc chip::place_flop {name port clock data resets shifts} {
+    variable chain_ends
+    variable scan_enable
+    set pins [list D $data CK $clock {*}[expr {$resets ? {RN rst_n} : {}}]]
+    if {$shifts} {
+        lappend pins SI [dict get $chain_ends $port] SE $scan_enable
+        dict set chain_ends $port ${name}_q
+    }
+    place [expr {$shifts ? {S} : {}}]DFF[expr {$resets ? {R} : {}}] $name {*}$pins Q ${name}_q
+}
+
+proc chip::draw_flop {name port clock data features} {
     variable sdc
+    variable chain_ends
     if {"slow" in $features && [chance 12]} {set data [slow_path slow_$name $data "-to $name/D"]}
     if {"fast" in $features && $clock eq "ca" && [chance 25]} {
         set clock [add LATE late_$name A $clock]
         lappend sdc "[pick {set_false_path {set_false_path -hold} {set_min_delay -1}}] -to $name/D"
     }
-    set resets [expr {"reset" in $features && [chance 50]}]
-    append body "  [expr {$resets ? {DFFR} : {DFF}}] $name (.D($data), .CK($clock),\
-        [expr {$resets ? {.RN(rst_n),} : {}}] .Q(${name}_q));\n"
+    set first [string match si_* [dict get $chain_ends $port]]
+    place_flop $name $port $clock $data [expr {"reset" in $features && [chance 50]}] \
+        [expr {"own_scan" in $features && ($first || [chance 70])}]
 }
 
-# A dict of `verilog`, `sdc`, `features`, `clocks`, `flops`, and the `nets` of its logic.
-proc chip::draw {} {
-    variable body ""
-    variable sdc {}
-    set features [lmap {feature percent} {synchronous 40 falling 30 gates 45 clock_in_enable 15 reset 50
-                                          unknown 25 slow 40 fast 30} {
+proc chip::draw_features {} {
+    set features [lmap {feature percent} {
+        synchronous 40 falling 30 gates 45 clock_in_enable 15 reset 50 unknown 25 slow 40 fast 30
+        own_scan 35 mode_register 25 latches 25 memory 20 bank 15 bus 25 pad 20 loop 10 parallel 10
+        controller 15
+    } {
         if {[chance $percent]} {set feature} else continue
     }]
-    set clocks [lrange {ca cb cc} 0 [pick {0 0 1 1 2}]]
+    set unsuited [expr {"own_scan" in $features ? {falling} : {mode_register}}]
+    if {"controller" in $features} {lappend unsuited mode_register clock_in_enable}
+    lmap feature $features {if {$feature in $unsuited} continue else {set feature}}
+}
+
+proc chip::ports {clocks features} {
+    set inputs [list {*}$clocks rst_n i0 i1 i2]
+    set outputs {y0 y1}
+    if {"own_scan" in $features || "controller" in $features} {lappend inputs se}
+    if {"controller" in $features} {lappend inputs pll}
+    if {"mode_register" in $features} {lappend inputs tck tdi}
+    foreach clock [expr {"own_scan" in $features ? $clocks : {}}] {
+        lappend inputs si_$clock
+        lappend outputs so_$clock
+    }
+    return "input [join $inputs {, }], [expr {"pad" in $features ? {inout pad, } : {}}]output [join $outputs {, }]"
+}
+
+# A dict of `verilog`, `sdc`, `features`, `clocks`, `flops`, the `nets` of its logic, the drivers of
+# its `buses`, and the commands of its `preparation`.
+proc chip::draw {} {
+    variable body "" sdc {} buses {} preparation {} scan_enable 1'b0
+    set features [draw_features]
+    set clocks [lrange {ca cb cc} 0 [expr {"controller" in $features ? 0 : [pick {0 0 1 1 2}]}]]
+    variable chain_ends {ca si_ca cb si_cb cc si_cc}
+    if {"own_scan" in $features} {set scan_enable se}
+    if {"mode_register" in $features} {set scan_enable [draw_mode_register]}
     for {set i [between 4 11]} {$i > 0} {incr i -1} {lappend flops f$i}
-    set outputs [lmap flop $flops {string cat ${flop}_q}]
-    set nets [draw_logic [list i0 i1 i2 {*}$outputs] $features]
+    set outputs [concat [lmap flop $flops {string cat ${flop}_q}] [storage_outputs $features]]
+    set inputs [list i0 i1 i2 {*}[expr {"pad" in $features ? [add BUF pad_receiver A pad] : {}}]]
+    set nets [draw_logic [concat $inputs $outputs] $features]
+    if {"pad" in $features} {drive_bus pad [pick {1 1 2}] $nets $features}
     set trees [draw_clock_trees $clocks $nets $features]
     set turn -1
     foreach flop $flops {
-        set tree [lindex $trees [expr {[incr turn] % [llength $trees]}]]
-        draw_flop $flop [pick $tree] [pick [lrange $nets end-12 end]] $features
+        set tree [expr {[incr turn] % [llength $trees]}]
+        draw_flop $flop [lindex $clocks $tree] [pick [lindex $trees $tree]] [pick [lrange $nets end-12 end]] $features
     }
+    draw_storage_blocks $nets [concat {*}$trees] $features
+    foreach clock [expr {"own_scan" in $features ? $clocks : {}}] {
+        place BUF out_$clock A [dict get $chain_ends $clock] Y so_$clock
+    }
+    place BUF o0 A [pick $nets] Y y0
+    place BUF o1 A [lindex $nets end] Y y1
     set waveform [pick {{} {} {-waveform {0 4}} {-waveform {0 6}}}]
     set sdc [concat [lmap clock $clocks {string cat "create_clock -period 10 $waveform $clock"}] $sdc]
     if {"synchronous" in $features} {lappend sdc "set_clock_groups -asynchronous -group {$clocks}"}
-    dict create features $features clocks $clocks flops $flops nets $nets sdc [join $sdc \n] verilog \
-        "module chip (input [join $clocks {, }], rst_n, i0, i1, i2, output y0, y1);
-  wire [join $outputs {, }];
-$body  BUF o0 (.A([pick $nets]), .Y(y0));\n  BUF o1 (.A([lindex $nets end]), .Y(y1));\nendmodule\n"
+    dict create features $features clocks $clocks flops $flops nets $nets sdc [join $sdc \n] buses $buses \
+        preparation $preparation \
+        verilog "module chip ([ports $clocks $features]);\n  wire [join $outputs {, }];\n${body}endmodule\n"
 }
 
 # A dict of limits: any of toggles, wsa and shift.
@@ -117,7 +171,8 @@ proc chip::draw_limits {chip} {
 }
 
 # Commands that lead from the design as it was read to patterns on real chains.
-proc chip::draw_flow {limits} {
+proc chip::draw_flow {chip limits} {
+    set features [dict get $chip features]
     set setup [list {read_sdc chip.sdc}]
     dict for {metric value} $limits {
         lappend setup "set_power_limit -$metric $value[expr {$metric eq {shift} ? {%} : {}}]"
@@ -125,11 +180,15 @@ proc chip::draw_flow {limits} {
     if {[chance 30]} {lappend setup "set_protocol -observe_po 1 -pi_changes [pick {0 1}]"}
     set groups [chance 30]
     set models {-loc -stuck}
-    if {!$groups || [chance 50]} {
-        lappend models -los
-        set setup [linsert $setup [between 0 [llength $setup]] "insert_scan -n [pick {1 1 2}]"]
+    if {"own_scan" in $features || "controller" in $features || !$groups || [chance 50]} {
+        if {"controller" ni $features} {lappend models -los}
+        if {"own_scan" ni $features} {
+            set setup [linsert $setup [between 0 [llength $setup]] "insert_scan -n [pick {1 1 2}]"]
+        }
     }
-    set flow [list {*}$setup "atpg [pick $models] [pick {
+    set model [pick $models]
+    if {$model ne "-los" && [chance 30]} {lappend model -depth [between [expr {$model eq "-loc" ? 2 : 1}] 4]}
+    set flow [list {*}[dict get $chip preparation] {*}$setup "atpg $model [pick {
         {} {} {-fill none} {-fill none -compact static} {-compact none} {-fill adjacent} {-ndetect 2}
     }]"]
     for {set i [between 0 2]} {$i > 0} {incr i -1} {

@@ -28,8 +28,9 @@ proc stil_cycle {} {
     dict for {signal letter} $p(state) {
         foreach {time event} $p(wave,$p(table),$signal,$letter) {
             set pin $p(pin,$signal)
+            set seen [string map {force_io io} $pin]
             set statement [dict get [dict create D "$pin = 0;" N "$pin = 0;" U "$pin = 1;" X {} \
-                L "compare($pin, 0);" H "compare($pin, 1);"] $event]
+                Z "$pin = 1'bz;" L "compare($seen, 0);" H "compare($seen, 1);"] $event]
             dict append events [expr {round([string trimright $time ns] * 1000)}] $statement
             if {$letter eq "P" && $time ne "0ns"} {lappend edges [expr {round([string trimright $time ns] * 1000)}]}
         }
@@ -54,7 +55,10 @@ proc stil_each {assignments body} {
         set members $p(group,$target)
         for {set i 0} {$i < [llength $members]} {incr i} {
             set signal [lindex $members $i]
-            set letters [expr {[llength $members] == 1 ? [split $data {}] : [string index $data $i]}]
+            set letters {}
+            for {set at $i} {$at < [string length $data]} {incr at [llength $members]} {
+                lappend letters [string index $data $at]
+            }
             uplevel 1 $body
         }
     }
@@ -126,6 +130,17 @@ proc stil_load_timing {text} {
     }
 }
 
+# The testbench's instance of the design, with the inputs, outputs and pads each numbered in turn.
+proc stil_wiring {testbench} {
+    regexp {\n[^\n]* dut \([^;]*;} $testbench rest
+    set wiring ""
+    while {[regexp {^(.*?[(\{ ])(pi\[\d+\]|po\[\d+\]|pad_\d+|fast_\d+)([,)\}].*)$} $rest - before net rest]} {
+        set vector [dict get {pi pi po po pa io fa pi} [string range $net 0 1]]
+        append wiring $before "$vector\[[expr {[incr count($vector)] - 1}]\]"
+    }
+    return $wiring$rest
+}
+
 # Verilog that does what a STIL file of ours says. It takes only the wiring from `testbench`. Its
 # `launching` is 1 from just before each pulse that the power limits are about until its end.
 proc stil_as_verilog {text testbench} {
@@ -136,7 +151,8 @@ proc stil_as_verilog {text testbench} {
     foreach {- group members} [regexp -all -inline {"(_\w+)" = '([^']*)'} $text] {
         set p(group,$group) [lsearch -all -inline -not -exact $members +]
     }
-    foreach {group vector} {_pi drive _po po} {
+    lappend p(group,_io)
+    foreach {group vector} {_pi drive _po po _io force_io} {
         set bit -1
         foreach signal $p(group,$group) {
             set p(group,$signal) [list $signal]
@@ -150,18 +166,19 @@ proc stil_as_verilog {text testbench} {
         set p(routine,$name) $body
     }
     stil_run [stil_words [stil_block $text Pattern]]
-    regexp {\n[^\n]* dut \([^;]*;} $testbench instance
     return "`timescale 1ps / 1ps
         module lcpsh_testbench;
           reg \[0:[llength $p(group,_pi)] - 1\] drive;
           wire \[0:[llength $p(group,_pi)] - 1\] pi = drive;
           wire \[0:[llength $p(group,_po)] - 1\] po;
+          reg \[0:[llength $p(group,_io)]\] force_io;
+          wire \[0:[llength $p(group,_io)]\] io = force_io;
           integer compared = 0, wrong = 0;
           reg launching = 0;
           task compare(input got, expected);
             begin compared = compared + 1; wrong = wrong + (got !== expected); end
           endtask
-          $instance
+          [stil_wiring $testbench]
           initial begin
             $p(code)
             \$display(\"%0s: %0d values compared\", wrong ? \"FAIL\" : \"PASS\", compared);

@@ -21,53 +21,51 @@ module clock_controller (input fast, shift_clock, scan_enable, test_mode, output
   CLKBUF1 root (.A(either), .Y(clock));
 endmodule
 
-module driver (input [7:0] value, input enable, inout [7:0] bus);
-  TBUFX1 bit_of[7:0] (.A(~value), .EN(enable), .Y(bus));
+module driver (input [15:0] value, input enable, inout [15:0] bus);
+  TBUFX1 bit_of[15:0] (.A(~value), .EN(enable), .Y(bus));
 endmodule
 
-module filter_chip (input fast, shift_clock, scan_enable, test_mode, reset_n, input [3:0] command,
-                    inout [7:0] data, output reg overflow);
-  localparam SEEK = 1, STORE = 2, FETCH = 3, WEIGHT = 4, BIAS = 5, TAP = 6, CLEAR = 7, SHOW_SUM = 8,
-             SHOW_PEAK = 9, LISTEN = 10, TALK = 11;
+// Each instruction has an operation, a source for the bus, and an address. It waits in a queue.
+module filter_chip (input fast, shift_clock, scan_enable, test_mode, reset_n,
+                    input [8:0] instruction, inout [15:0] data, output reg overflow);
+  localparam STORE = 1, FETCH = 2, WEIGHT = 3, TAP = 4, CLEAR = 5, LISTEN = 6, TALK = 7;
   wire clock;
   clock_controller controller (fast, shift_clock, scan_enable, test_mode, clock);
 
-  reg [3:0] order, address;
-  reg [7:0] heard, told, sample, weight, bias, peak;
-  reg [19:0] sum;
-  reg from_host, from_memory, from_sum, from_peak, talking;
-  wire [7:0] bus, word;
+  reg [8:0] queued, next;
+  reg [2:0] order;
+  reg [3:0] address, source;
+  reg [15:0] heard, told, sample, weight, peak;
+  reg [23:0] product, sum;
+  reg talking;
+  wire [15:0] bus, word;
 
-  driver host (heard, from_host, bus), memory (word, from_memory, bus),
-         total (sum[19:12], from_sum, bus), highest (peak, from_peak, bus), pads (told, talking, data);
-  sram_16x8 samples (.clk(clock), .csb(order != STORE && order != FETCH), .web(order != STORE),
-                     .addr(address), .din(bus), .dout(word));
+  driver host (heard, source[0], bus), memory (word, source[1], bus),
+         total (sum[23:8], source[2], bus), highest (peak, source[3], bus),
+         pads (told, talking, data);
+  pull_up idle[15:0] (.Y(bus)), open[15:0] (.Y(data));
+  sram_16x16 store (.clk(clock), .csb(order != STORE && order != FETCH), .web(order != STORE),
+                    .addr(address), .din(bus), .dout(word));
 
-  wire [20:0] next_sum = sum + sample * weight + {sample * bias, 4'b0} + {12'b0, peak};
+  wire [31:0] whole = sample * weight;
   always @(posedge clock) begin
-    heard <= data;
-    told <= bus;
-    sample <= bus;
-    if (order == SEEK) address <= bus[3:0];
-    else if (order == TAP) address <= address + 1;
+    {queued, next, address} <= {instruction, queued, next[3:0]};
+    {heard, told, sample} <= {data, bus, bus};
     if (order == WEIGHT) weight <= bus;
-    if (order == BIAS) bias <= bus;
+    product <= whole[31:8];
     if (order == CLEAR) {overflow, sum, peak} <= 0;
     else if (order == TAP) begin
-      {overflow, sum} <= next_sum;
-      if (sample > peak) peak <= sample;
+      {overflow, sum} <= sum + product;
+      if (product[23:8] > peak) peak <= product[23:8];
     end
   end
 
   // One source is on at a time, but a scan load could choose any.
   always @(posedge clock or negedge reset_n)
-    if (!reset_n) {order, from_host, from_memory, from_sum, from_peak, talking} <= 9'b10000;
+    if (!reset_n) {order, source, talking} <= {3'd0, 4'b0001, 1'b0};
     else begin
-      order <= command;
-      from_host <= order != FETCH && order != SHOW_SUM && order != SHOW_PEAK;
-      from_memory <= order == FETCH;
-      from_sum <= order == SHOW_SUM;
-      from_peak <= order == SHOW_PEAK;
+      order <= next[8:6];
+      source <= 4'b0001 << next[5:4];
       talking <= order == TALK || (talking && order != LISTEN);
     end
 endmodule

@@ -4,7 +4,7 @@
 
 static void forget_the_test(Netlist *netlist) {
   netlist->clocking = NULL;
-  netlist->buses.count = netlist->controllers.count = 0;
+  netlist->buses.count = netlist->pulls.count = netlist->controllers.count = 0;
   netlist->lines = mem_copy(netlist, netlist->lines, netlist->line_count, sizeof(Line));
   for (int line = 0; line < netlist->line_count; line++)
     netlist->lines[line].upsets = 0;

@@ -119,10 +119,11 @@ static void mark_unmodelled_loads(const Compilation *compilation) {
          pin++) {
       if (type->pins[pin].direction == PIN_POWER)
         continue;
-      feeds[netlist->lines[line++].gate] |=
-          type->pins[pin].direction == PIN_INPUT
-              ? hides
-              : is_overruled(trace->wiring, instance->nets[pin], index);
+      int gate = netlist->lines[line++].gate;
+      feeds[gate] |= type->pins[pin].direction == PIN_INPUT ? hides
+                     : pin_only_pulls(&type->pins[pin])
+                         ? netlist->kind[netlist->fanin[netlist->fanin_start[gate]]] == GATE_X
+                         : is_overruled(trace->wiring, instance->nets[pin], index);
     }
   }
 }
@@ -239,6 +240,8 @@ Netlist *scan_trace_compile(ScanTrace *trace, const TracedChains *traced, int us
   describe_nets(trace, &compilation, user_nets);
   for (int bus = 0; bus < expansion->buses.count; bus++)
     LIST_PUSH(netlist, netlist->buses, expansion->buses.items[bus]);
+  for (int pull = 0; pull < expansion->pulls.count; pull++)
+    LIST_PUSH(netlist, netlist->pulls, expansion->pulls.items[pull]);
   netlist->line_count = expansion->first_line[plan->first_piece];
   plan->unknown_nets = expansion->unknown_nets;
   violations_of_wiring(trace, expansion->cuts);

@@ -214,6 +214,12 @@ void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path
     find_stopping_lines(compilation, cell, &own);
     LIST_PUSH(netlist, netlist->non_scan, own);
   }
+  for (int i = 0; i < trace->plan->signals->controllers.count; i++) {
+    int output = wiring_controller_input(trace->wiring, i);
+    if (on_path[trace->inputs[output].gate])
+      follow_clock(compilation, trace->logic->lines[compile_controller_line(compilation, i)].gate,
+                   on_path);
+  }
   mark_open_latches(scratch, compilation);
   find_pulse_widths(scratch, compilation);
 }

@@ -27,19 +27,17 @@ static const bool *deep_cone(void *owner, const ScanTrace *trace, int gate) {
   return inside;
 }
 
-static int driver_line(const Expansion *expansion, const Wiring *wiring, int net) {
-  PinOf driver = wiring_driver(wiring, net, 0);
-  return expansion_line(expansion, wiring->circuit, driver.instance, driver.pin);
+int compile_controller_line(const Compilation *compilation, int controller) {
+  const Wiring *wiring = compilation->trace->wiring;
+  PinOf driver = wiring_driver(wiring, wiring->signals->controllers.items[controller].output, 0);
+  return expansion_line(compilation->expansion, wiring->circuit, driver.instance, driver.pin);
 }
 
 /* A black box on the way could have any of it. */
-static void check_inputs(void *scratch, const Compilation *compilation,
-                         const DeclaredController *declared, const ClockController *controller) {
+static void check_inputs(const Compilation *compilation, const DeclaredController *declared,
+                         const ClockController *controller, const bool *inside) {
   const ScanTrace *trace = compilation->trace;
   const Netlist *logic = trace->logic;
-  const bool *inside =
-      deep_cone(scratch, trace,
-                logic->lines[driver_line(trace->expansion, trace->wiring, declared->output)].gate);
   bool started = !compilation->traced;
   for (int gate = 0; gate < logic->gate_count; gate++) {
     if (inside[gate] && logic->kind[gate] == GATE_X)
@@ -64,6 +62,24 @@ static void check_inputs(void *scratch, const Compilation *compilation,
          "scan_enable, before insert_scan");
 }
 
+/* Its cells run on the fast clock, as they should. */
+static void accept_cells(void *scratch, const Compilation *compilation, const bool *inside) {
+  const ScanTrace *trace = compilation->trace;
+  Names *own = names_create(scratch);
+  for (int cell = 0; cell < trace->logic->cell_count; cell++)
+    if (inside[trace->logic->cells[cell].state] && inside[scan_trace_tap(trace, cell, TAP_CLOCK)])
+      names_add(own, scan_trace_instance(trace, cell)->name);
+  int kept = 0;
+  for (int i = 0; i < trace->plan->violations.count; i++) {
+    Violation violation = trace->plan->violations.items[i];
+    if (names_find(own, violation.name) == NO_NAME)
+      trace->plan->violations.items[kept++] = violation;
+  }
+  trace->plan->violations.count = kept;
+  for (int line = 0; line < trace->logic->line_count; line++)
+    compilation->netlist->lines[line].in_controller |= inside[trace->logic->lines[line].gate];
+}
+
 static int find_enable(const Netlist *netlist, const char *name) {
   for (int cell = 0; cell < netlist->cell_count; cell++)
     if (strcmp(netlist->cells[cell].name, name) == 0)
@@ -81,11 +97,14 @@ void compile_controllers(void *scratch, const Compilation *compilation) {
                                   wiring->ports[declared->fast_clock].input,
                                   wiring->ports[declared->shift_clock].input,
                                   .period = declared->period, .latency = declared->latency};
-    controller.driver =
-        netlist->lines[driver_line(compilation->expansion, wiring, declared->output)].gate;
+    int line = compile_controller_line(compilation, i);
+    controller.driver = netlist->lines[line].gate;
     for (int enable = 0; enable < declared->enables.count; enable++)
       LIST_PUSH(netlist, controller.enables, find_enable(netlist, declared->enables.items[enable]));
-    check_inputs(scratch, compilation, declared, &controller);
+    const ScanTrace *trace = compilation->trace;
+    const bool *inside = deep_cone(scratch, trace, trace->logic->lines[line].gate);
+    check_inputs(compilation, declared, &controller, inside);
+    accept_cells(scratch, compilation, inside);
     LIST_PUSH(netlist, netlist->controllers, controller);
   }
   for (Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++)

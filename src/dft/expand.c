@@ -177,16 +177,29 @@ static void expand_inputs(Expander *expander, int index) {
   }
 }
 
+/* The line of a keeper, or of a second pull, is X and leads nowhere. */
+static Signal expand_pull(Expander *expander, int net) {
+  Pull pull = net == NO_NET ? PULL_NONE : expander->plan->wiring->pull[net];
+  if (!expander->pullers)
+    expander->pullers = MEM_ARRAY(expander, Puller, expander->circuit->ties.count);
+  if ((pull != PULL_UP && pull != PULL_DOWN) || expander->pullers[net].found)
+    return line_buffer(expander, expander->lines, expand_source(expander, GATE_X));
+  Signal level = expand_source(expander, pull == PULL_UP ? GATE_ONE : GATE_ZERO);
+  expander->pullers[net] = (Puller){true, level, line_buffer(expander, expander->lines, level)};
+  return expander->pullers[net].output;
+}
+
 static Signal expand_output(Expander *expander, int index, int pin, Signal state) {
   const Instance *instance = &expander->circuit->instances.items[index];
   const CellPin *type = &instance->type->pins[pin];
   const Wiring *wiring = expander->plan->wiring;
+  if (pin_only_pulls(type) && !cell_has_pieces(instance->type))
+    return expand_pull(expander, instance->nets[pin]);
   bool unknown = wiring_pin_is_unknown(wiring, instance->type, type);
   Signal value = cell_has_pieces(instance->type)
                      ? expand_net(expander, shell_inner_net(instance, pin), instance->place)
-                 : unknown || pin_only_pulls(type)
-                     ? expand_source(expander, GATE_X)
-                     : expand_function(expander, type->function, state);
+                 : unknown ? expand_source(expander, GATE_X)
+                           : expand_function(expander, type->function, state);
   Signal output = line_buffer(expander, expander->lines, value);
   int net = instance->nets[pin];
   if (net == NO_NET || pin_only_pulls(type))

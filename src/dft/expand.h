@@ -23,6 +23,7 @@ typedef struct {
   /* For the netlist, once their clocks are filled in. */
   LIST(NonScanCell) non_scan;
   LIST(Bus) buses;
+  LIST(WeakPull) pulls;
 } Expansion;
 
 /* In `line_levels`, besides LOGIC_0, LOGIC_1 and LOGIC_X. */

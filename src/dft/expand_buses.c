@@ -51,6 +51,12 @@ static void list_bus(Expander *expander, int net, Signal fight, bool by_tester) 
   builder_watch(expander->builder, builder_sink(expander->builder, fight), &bus->fight);
 }
 
+static void list_pull(Expander *expander, Signal level, Signal driven) {
+  WeakPull *pull = &expander->result->pulls.items[expander->result->pulls.count++];
+  builder_watch(expander->builder, level, &pull->level);
+  builder_watch(expander->builder, builder_sink(expander->builder, driven), &pull->driven);
+}
+
 /* `own` has the places of the net's contributions. Drivers that are always on fight in real use
  * too, so no pattern is made to avoid that. */
 static Signal expand_bus(Expander *expander, int net, const int *own, int count) {
@@ -67,7 +73,10 @@ static Signal expand_bus(Expander *expander, int net, const int *own, int count)
       add_driver(expander, &tally, driver->value,
                  driver->enable == NO_SIGNAL ? expand_source(expander, GATE_ONE) : driver->enable);
   }
-  Signal floating = expand_source(expander, pulled[wiring->pull[net]]);
+  const Puller *puller =
+      expander->pullers && expander->pullers[net].found ? &expander->pullers[net] : NULL;
+  Signal level = puller ? puller->level : expand_source(expander, pulled[wiring->pull[net]]);
+  Signal floating = puller ? puller->output : level;
   bool by_tester = tally.fight == NO_SIGNAL;
   if (tester && !expander->plan->instances) {
     Signal on = tally.on == NO_SIGNAL ? expand_source(expander, GATE_ZERO) : tally.on;
@@ -78,6 +87,8 @@ static Signal expand_bus(Expander *expander, int net, const int *own, int count)
   }
   if (tally.fight != NO_SIGNAL && wiring->kind[net] == NET_BUS)
     list_bus(expander, net, tally.fight, by_tester);
+  if (expander->plan->instances && pulled[wiring->pull[net]] != GATE_X && tally.on != NO_SIGNAL)
+    list_pull(expander, level, tally.on);
   return resolve(expander, &tally, floating);
 }
 
@@ -89,6 +100,8 @@ void expand_buses(Expander *expander, Place place) {
     nets[i] = expander->contributions.items[i].net;
   Groups by_net = order_groups(expander, nets, NULL, expander->contributions.count, net_count);
   expander->result->buses.items = MEM_ARRAY(expander->result, Bus, expander->contributions.count);
+  expander->result->pulls.items =
+      MEM_ARRAY(expander->result, WeakPull, expander->contributions.count);
   for (int net = 0; net < net_count; net++) {
     if (kind[net] == NET_PLAIN || kind[net] == NET_CONTROLLED)
       continue;

@@ -12,6 +12,13 @@ typedef struct {
   int pad;       /* if it is the tester, the input; otherwise NO_INDEX */
 } Contribution;
 
+/* The first cell that only pulls a bus. */
+typedef struct {
+  bool found;
+  Signal level;
+  Signal output; /* its line */
+} Puller;
+
 typedef struct {
   Runtime *runtime;
   const ExpansionPlan *plan;
@@ -26,6 +33,7 @@ typedef struct {
   IntList stack; /* signals, while a function is expanded */
   IntList pins;  /* the signal that a function reads for each pin of the present instance */
   LIST(Contribution) contributions;
+  Puller *pullers; /* for each net; NULL until there is one */
   LIST(char) text;
 } Expander;
 

@@ -27,6 +27,7 @@ typedef struct {
   Circuit *circuit;
   ScanInsertion result;
   Names *port_names;
+  int *forced; /* at 2 * net + level, for the original: 1 + the net that has it in shift; or 0 */
   uint8_t *levels;  /* for each net of the original */
   int own_nets;     /* how many that has */
   int clock;        /* the net for flip-flops that had no clock, once there is one */
@@ -41,6 +42,7 @@ typedef struct {
 static void find_levels(Inserter *inserter) {
   const Circuit *circuit = inserter->circuit;
   inserter->own_nets = circuit->ties.count;
+  inserter->forced = MEM_ARRAY(inserter, int, 2 * (int64_t)circuit->ties.count);
   uint8_t *levels = inserter->levels = MEM_ARRAY(inserter, uint8_t, circuit->ties.count);
   for (int net = 0; net < circuit->ties.count; net++)
     levels[net] = circuit->ties.items[net] == LOGIC_X ? UNDRIVEN : circuit->ties.items[net];
@@ -285,6 +287,24 @@ static const PortBit *input_bit(const Inserter *inserter, int input) {
   return &inserter->circuit->bits.items[bit];
 }
 
+/* Drivers with one enable share its gate. */
+static void switch_driver(Inserter *inserter, int index, Forcing forcing) {
+  int *nets = instance_at(inserter, index)->nets;
+  for (int pin = 0; pin < ROW_PINS; pin++) {
+    if (!(forcing.pins & row_of_pin(pin)))
+      continue;
+    bool is_own = nets[pin] != NO_NET && nets[pin] < inserter->own_nets;
+    int *known =
+        is_own ? &inserter->forced[2 * nets[pin] + (int)(forcing.values >> pin & 1)] : NULL;
+    if (known && *known > 0)
+      nets[pin] = *known - 1;
+    else
+      force_pins(inserter, index, (Forcing){.pins = row_of_pin(pin), .values = forcing.values});
+    if (known)
+      *known = 1 + nets[pin];
+  }
+}
+
 /* Shift passes any state through the enables. So all the drivers of a bus are then off but the
  * first, which keeps it from floating; that too, if it has a pull or is a pad. */
 static void guard_bus(Inserter *inserter, int net, bool may_float) {
@@ -304,7 +324,7 @@ static void guard_bus(Inserter *inserter, int net, bool may_float) {
       forcing = forcing_of_enable(pin, i == 0 && !may_float);
     if (!forcing.found)
       refuse(instance, "no levels on its pins switch this driver of a bus");
-    force_pins(inserter, driver.instance, forcing);
+    switch_driver(inserter, driver.instance, forcing);
   }
   inserter->result.guarded_buses++;
 }

@@ -179,6 +179,10 @@ const uint8_t *compile_clocks_as_data(void *owner, Compilation *compilation);
 void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path);
 
 /* compile_controllers.c */
+
+/* The line on which its pulses leave a controller. */
+int compile_controller_line(const Compilation *compilation, int controller);
+
 void compile_controllers(void *scratch, const Compilation *compilation);
 
 /* signals.c. Gives the inputs their roles, and opens the latches that are transparent. Returns

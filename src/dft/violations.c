@@ -99,7 +99,7 @@ void blame_clock(Blame *blame, Violation *violation, int cell) {
   int gate = root_gate(blame, scan_trace_tap(trace, cell, TAP_CLOCK));
   const Port *input = name_root(blame, violation, gate);
   if (input && input->role == ROLE_FAST_CLOCK)
-    violation->cure = "none is needed in a clock controller; exclude_faults sets its faults aside";
+    violation->cure = "clock it from the output of the clock controller";
   else if (input && input->role == ROLE_TEST_MODE)
     violation->cure = cure_text(blame, "set_dft_signal -type test_mode -active_state %d {%s}",
                                 !input->shift_value, input->name);

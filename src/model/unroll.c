@@ -104,6 +104,13 @@ static Literal add_unknown(Unroller *unroller, int gate) {
                            : unroll_copy(unroller, unroller->one ^ !loaded);
 }
 
+static Literal add_pull(Unroller *unroller, int gate) {
+  Literal doubt =
+      unroller->before ? unroller->disturbed[unroller->column[gate] - 1] : unroller->one ^ 1;
+  Literal level = unroller->one ^ (unroller->netlist->kind[gate] == GATE_ZERO);
+  return unroll_copy(unroller, unroll_spoilt(unroller, level, doubt));
+}
+
 static Literal add_gate(Unroller *unroller, int gate) {
   unroller->owns_node[gate] = true;
   if (unroller->timed && unroller->netlist->kind[gate] > GATE_SINK)
@@ -115,6 +122,9 @@ static Literal add_gate(Unroller *unroller, int gate) {
     return unroll_source(unroller, unroller->column[gate]);
   case GATE_X:
     return add_unknown(unroller, gate);
+  case GATE_ZERO:
+  case GATE_ONE:
+    return unroller->column[gate] > 0 ? add_pull(unroller, gate) : add_logic(unroller, gate);
   default:
     return netlist_fanin_count(unroller->netlist, gate) == 1 ? add_buffer(unroller, gate)
                                                              : add_logic(unroller, gate);
@@ -207,6 +217,16 @@ static void add_carries(Unroller *unroller) {
         add_carry(unroller, unroller->held[cell], netlist->non_scan.items[cell].state);
 }
 
+static void disturb_pulls(Unroller *unroller) {
+  Literal applied = unroller->frame < 0 ? unroller->applied[-1 - unroller->frame] : unroller->one;
+  for (int pull = 0; pull < unroller->netlist->pulls.count; pull++) {
+    Literal now = unroll_and(unroller, applied,
+                             unroller->literal[unroller->netlist->pulls.items[pull].driven]);
+    Literal never = unroller->before ? unroller->disturbed[pull] ^ 1 : unroller->one;
+    unroller->disturbed[pull] = unroll_and(unroller, never, now ^ 1) ^ 1;
+  }
+}
+
 /* Chains that are only assumed have no logic, so their shift takes the place of the capture. */
 static void add_assumed_shift(Unroller *unroller) {
   const Procedure *procedure = unroller->procedure;
@@ -252,6 +272,7 @@ static void add_constants(Unroller *unroller) {
   const Netlist *netlist = unroller->netlist;
   const Procedure *procedure = unroller->procedure;
   bool has_doubts = procedure->controller_count > 0 || netlist->buses.count > 0 ||
+                    unroller->disturbed ||
                     memchr(unroller->doubts.when_deep, true, (size_t)response_width(netlist));
   for (int output = 0; output < netlist->output_count; output++)
     has_doubts |= netlist->outputs[output].clocked;
@@ -275,6 +296,8 @@ static void add_frame(Unroller *unroller) {
   add_captures(unroller);
   unroll_legality(unroller);
   add_carries(unroller);
+  if (unroller->disturbed)
+    disturb_pulls(unroller);
   if (procedure_shift(unroller->procedure) && !netlist->scan)
     add_assumed_shift(unroller);
   if (has_chain_test(unroller)) {
@@ -316,6 +339,10 @@ static Unroller start_unroller(void *scratch, Model *model) {
     unroller.column[netlist->cells[cell].state] = procedure_cell_column(model->procedure, cell);
   for (int cell = 0; cell < netlist->non_scan.count; cell++)
     unroller.column[netlist->non_scan.items[cell].state] = 1 + cell;
+  if (netlist->pulls.count > 0 && procedure_bursts(model->procedure))
+    unroller.disturbed = MEM_ARRAY(scratch, Literal, netlist->pulls.count);
+  for (int pull = 0; unroller.disturbed && pull < netlist->pulls.count; pull++)
+    unroller.column[netlist->pulls.items[pull].level] = 1 + pull;
   unroller.fanin.items = mem_reserve(model, NULL, &unroller.fanin.capacity, 1, sizeof(Literal));
   LIST_PUSH(model, unroller.fanin_start, 0);
   return unroller;

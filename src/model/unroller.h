@@ -23,7 +23,8 @@ typedef struct {
   void *scratch;
   int *order;        /* of the gates */
   int *fanout_count; /* of each gate */
-  int *column;       /* of each input and state gate; for a non-scan cell's state, 1 + its number */
+  int *column; /* of each input and state gate; for a non-scan cell's state or a pull that has no
+time to act, 1 + its number */
   LIST(uint8_t) kind;
   IntList fanin_start;
   IntList fanin;
@@ -54,9 +55,10 @@ typedef struct {
   Literal legal;    /* as in Model, for the frames so far */
 
   /* For buses. */
-  IntList bus_cone;  /* the gates that decide whether they fight, in order */
-  Literal *view;     /* for each of those */
-  LIST(uint8_t) can; /* for each literal so far: some pattern may make it definitely true */
+  Literal *disturbed; /* for each pull: a driver was on in an earlier frame; NULL in slow tests */
+  IntList bus_cone;   /* the gates that decide whether they fight, in order */
+  Literal *view;      /* for each of those */
+  LIST(uint8_t) can;  /* for each literal so far: some pattern may make it definitely true */
 } Unroller;
 
 static inline void unroll_input(Unroller *unroller, Literal literal) {

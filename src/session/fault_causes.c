@@ -13,6 +13,7 @@ static const struct {
     [CAUSE_REDUNDANT] = {"redundant", "tied, unused or redundant logic"},
     [CAUSE_SHIFT] = {"shift", "only shift can exercise it"},
     [CAUSE_CLOCK] = {"clock", "on a clock line, where no pattern shows it"},
+    [CAUSE_CONTROLLER] = {"controller", "in a clock controller, which patterns only use"},
     [CAUSE_RESET] = {"reset", "it needs a reset, which is off at speed"},
     [CAUSE_CONSTRAINT] = {"constraint", "a test mode or a constraint holds or blocks it"},
     [CAUSE_HELD_INPUT] = {"held_input", "only an input could launch it, and that is held"},
@@ -326,8 +327,9 @@ FaultCause *fault_causes(const State *state, const uint8_t *status, const uint8_
     if (own->cause != CAUSE_NONE)
       continue;
     analysis = analysis ? analysis : analyse(state);
-    *own = netlist->lines[fault / 2].on_clock ? (FaultCause){CAUSE_CLOCK, NULL}
-                                              : cause_in_constants(analysis, fault);
+    *own = netlist->lines[fault / 2].in_controller ? (FaultCause){CAUSE_CONTROLLER, NULL}
+           : netlist->lines[fault / 2].on_clock    ? (FaultCause){CAUSE_CLOCK, NULL}
+                                                   : cause_in_constants(analysis, fault);
     if (own->cause == CAUSE_NONE)
       *own = cause_in_logic(analysis, fault, status[fault] & STATUS_UNMODELLED);
   }

@@ -32,6 +32,17 @@ module SDFFR(input D, CK, RN, SI, SE, output Q);
   always @(SI) shifted <= #0.1 SI;
   DFFR f(SE ? shifted : D, CK, RN, Q);
 endmodule
+module TBUF(input A, E, output Y); assign Y = E ? A : 1'bz; endmodule
+module PULL(output Y); pullup (Y); endmodule
+module KEEP(inout Y); reg kept; always @(Y) #0.01 kept = Y; assign (weak0, weak1) Y = kept; endmodule
+module DFF2(input CK, D0, D1, output Q0, Q1); DFF low(D0, CK, Q0), high(D1, CK, Q1); endmodule
+module RAM(input CK, WEB, A0, A1, D0, D1, output reg Q0, Q1);
+  reg [1:0] words[0:3];
+  always @(posedge CK) begin
+    if (!WEB) words[{A1, A0}] <= {D1, D0};
+    {Q1, Q0} <= #0.05 WEB ? words[{A1, A0}] : 2'bx;
+  end
+endmodule
 
 // Passes its input on, unless the run's +fault= is its NUMBER. A slow edge misses a 10 ns cycle.
 module saboteur #(parameter NUMBER = 0, TYPE = "sa0") (input A, output Y);

@@ -53,6 +53,7 @@ typedef struct {
   int gate;
   int pin;            /* an index into the gate's fan-in, or LINE_STEM */
   bool on_clock;      /* it carries a clock, so no capture can test it */
+  bool in_controller; /* it bears on a clock controller's output */
   uint8_t chain_test; /* bit v is set if the chain test detects the line stuck at v */
   uint8_t upsets;     /* or if that could spoil a value that the set-up or the load leaves */
   uint8_t holds_open; /* or if that is a latch's clock pin, and is like writing it in every cycle
@@ -144,6 +145,12 @@ typedef struct {
   bool by_tester; /* the tester is the only other driver of a pad */
 } Bus;
 
+/* The pull of a net that drivers can let go. It is too weak to act within a fast cycle. */
+typedef struct {
+  int level;  /* a GATE_ZERO or a GATE_ONE */
+  int driven; /* a GATE_SINK that is 1 while a driver is on */
+} WeakPull;
+
 /* Logic on the chip that passes the tester's clock in shift. When scan enable falls, it passes one
  * pulse of the fast clock for each of its enables that holds 1, in consecutive periods. */
 typedef struct {
@@ -194,6 +201,7 @@ typedef struct {
   const ScanPaths *scan; /* NULL if full scan is only assumed */
   LIST(NonScanCell) non_scan;
   LIST(Bus) buses;
+  LIST(WeakPull) pulls;
   LIST(ClockController) controllers;
   bool *feeds_unknown;  /* for each gate: it feeds a cell that is not modelled; or NULL */
   int module_count;     /* 0 for a design without hierarchy */

@@ -107,8 +107,8 @@ static void follow(Call *call, bool forwards) {
   const char *name = text_from_tcl(call, arg(call, "PIN")->word);
   int start = names_find(netlist_line_names(call->scratch, netlist), name);
   if (start == NO_NAME)
-    fail(ERROR_USAGE, "E480", "there is no pin or port named \"%.200s\": get_lines lists them",
-         name);
+    fail(ERROR_USAGE, "E480",
+         "there is no pin or port named \"%.200s\": get_faults lists the lines", name);
   Graph graph = graph_create(call->scratch, netlist, forwards);
   uint8_t *carried[] = {find_carried(&call->state, false), find_carried(&call->state, true)};
   bool *seen = MEM_ARRAY(call->scratch, bool,

@@ -145,10 +145,14 @@ static void run_insert_scan(Call *call) {
              state->chains->count, plural(state->chains->count), insertion.replaced,
              plural(insertion.replaced), insertion.multiplexed, plural(insertion.multiplexed),
              insertion.opened_gates, plural(insertion.opened_gates));
+  if (insertion.guarded_buses > 0)
+    call_print(call, "  drivers are kept from fighting in shift on %d net%s",
+               insertion.guarded_buses, plural(insertion.guarded_buses));
   dict_put_int(call->result, "chains", state->chains->count);
   dict_put_int(call->result, "replaced", insertion.replaced);
   dict_put_int(call->result, "multiplexed", insertion.multiplexed);
   dict_put_int(call->result, "opened_gates", insertion.opened_gates);
+  dict_put_int(call->result, "guarded_buses", insertion.guarded_buses);
 }
 
 static const Command insert_scan = {
@@ -159,8 +163,8 @@ static const Command insert_scan = {
     .details = "The design gains ports and cells, so its patterns are dropped. Its limits, "
                "protocol and timing stay. A "
                "`.bench` design also gains a clock, and its faults move to the cells' pins.",
-    .returns = DESIGN_RETURNS ", and of `chains`, `replaced` (by scan flip-flops), `multiplexed` "
-                              "and `opened_gates`.",
+    .returns = DESIGN_RETURNS ", and of `chains`, `replaced` (by scan flip-flops), `multiplexed`, "
+                              "`opened_gates` and `guarded_buses`.",
     .options = (const Option[]){{"-n", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
                                  .required = true, .help = "The number of chains."},
                                 {0}},

@@ -203,7 +203,7 @@ static const Command set_protocol = {
     .returns = "The dict of `get_protocol`; if patterns were converted, also that of `get_stats`, "
                "and `lost_faults`.",
     .options = set_protocol_options,
-    .example = "set_protocol -pi_changes on -observe_po on\n"
+    .example = "set_protocol -pi_changes on -observe_po on -allow_contention on\n"
                "set_protocol -hold enable -mask_cells {count[0]}\n"
                "set_protocol -constrain {enable 1} -mask_outputs [get_ports -outputs]",
 };

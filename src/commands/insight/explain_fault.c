@@ -217,12 +217,30 @@ static void show_remedy(Call *call, int fault) {
     call_print(call, "  It has a test without the input constraints, masks and timing exceptions.");
 }
 
+static void show_cause(Call *call, const uint8_t *status, const uint8_t *classes, int fault) {
+  FaultCause own = fault_causes(&call->state, status, classes)[fault];
+  report_figure(call, "cause", "Cause", value_text(cause_word(own.cause)));
+  report_figure(call, "culprit", own.culprit ? "Most to blame" : NULL,
+                own.culprit ? value_text(own.culprit) : value_none());
+}
+
+/* This command's own search may have settled what the tally leaves open. */
+static void show_class(Call *call, int fault, uint8_t status, FaultClass own) {
+  report_figure(call, "class", "Class", value_text(fault_class_word(own)));
+  int count = faults_count(state_netlist(&call->state));
+  uint8_t *statuses = MEM_ARRAY(call->scratch, uint8_t, count);
+  uint8_t *classes = MEM_ARRAY(call->scratch, uint8_t, count);
+  statuses[fault] = status;
+  classes[fault] = (uint8_t)own;
+  show_cause(call, statuses, classes, fault);
+}
+
 static void show_untestable(Call *call, int fault) {
   const State *state = &call->state;
   if (unmodelled_possible(state_model(state)) &&
       *unmodelled_find(call->scratch, state->runtime, state_model(state),
                        &(IntList){&fault, 1, 1})) {
-    report_figure(call, "class", "Class", value_text(fault_class_word(CLASS_AU)));
+    show_class(call, fault, STATUS_UNMODELLED, CLASS_AU);
     give_reason(
         call, "unmodelled",
         "A test would have to go through something that is not modelled, such as a black box, or "
@@ -232,8 +250,7 @@ static void show_untestable(Call *call, int fault) {
   }
   bool undetectable = *undetectable_prove(call->scratch, state->runtime, state_model(state),
                                           &(IntList){&fault, 1, 1});
-  report_figure(call, "class", "Class",
-                value_text(fault_class_word(undetectable ? CLASS_UD : CLASS_AU)));
+  show_class(call, fault, STATUS_UNTESTABLE, undetectable ? CLASS_UD : CLASS_AU);
   show_obstacle(call, fault);
   if (!undetectable) {
     show_remedy(call, fault);
@@ -264,11 +281,14 @@ static void show_above_limit(Call *call, int fault, PowerBound bound) {
 }
 
 /* For a fault that no safe pattern of the set detects. */
-static void show_why_not(Call *call, int fault, int status) {
+static void show_why_not(Call *call, const Tally *tally, int fault) {
+  int status = tally->status[fault];
   Search outcome = {.verdict = VERDICT_UNTESTABLE};
   if (!(status & (STATUS_UNTESTABLE | STATUS_UNMODELLED)))
     outcome = search(&call->state, fault);
   bool limited = state_limited(&call->state);
+  if (outcome.found || outcome.verdict != VERDICT_UNTESTABLE)
+    show_cause(call, tally->status, tally->classes, fault);
   if (outcome.found)
     give_reason(call, "not_targeted",
                 limited ? "It has a test within the limit, which the set lacks: "
@@ -293,15 +313,6 @@ static void show_equivalents(Call *call, int fault) {
   show_fault_table(call, "equivalents", "Equivalent fault", &others);
 }
 
-static void show_cause(Call *call, const Tally *tally, int fault) {
-  FaultCause own = fault_causes(&call->state, tally->status, tally->classes)[fault];
-  if (own.cause == CAUSE_NONE)
-    return;
-  report_figure(call, "cause", "Cause", value_text(cause_word(own.cause)));
-  report_figure(call, "culprit", own.culprit ? "Most to blame" : NULL,
-                own.culprit ? value_text(own.culprit) : value_none());
-}
-
 static void run_explain_fault(Call *call) {
   State *state = &call->state;
   state_need_design(state);
@@ -321,7 +332,6 @@ static void run_explain_fault(Call *call) {
   int status = tally.status[fault];
   report_figure(call, "status", "Status", value_text(status_word(status)));
   report_figure(call, "unsafe", NULL, value_truth(status & STATUS_UNSAFE, ""));
-  show_cause(call, &tally, fault);
   IntList rows = {0};
   const uint8_t *regrouped = hardware_regrouped_faults(state);
   if (regrouped && regrouped[fault] != REGROUPED_SAME) {
@@ -345,7 +355,7 @@ static void run_explain_fault(Call *call) {
   } else {
     rows = show_progress(call, fault);
     if (!(status & STATUS_DETECTED))
-      show_why_not(call, fault, status);
+      show_why_not(call, &tally, fault);
   }
   report_prefer_table(call, rows.count > 0 ? "patterns" : "figures");
   if (rows.count > 0)

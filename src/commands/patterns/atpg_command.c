@@ -194,7 +194,8 @@ const Command atpg_command = {
                "atpg -stuck -compact static -fill adjacent -effort high -coverage 95\n"
                "atpg -append -ndetect 2 -max_patterns 10 -faults [lrange [get_faults] 0 9]\n"
                "atpg -checkpoint run.checkpoint -interval 60 -resume\n"
-               "atpg -los -shards 4",
+               "atpg -los -shards 4\n"
+               "atpg -stuck -depth 3",
 };
 
 const Shardable atpg_shardable = {&atpg_command, prepare, complete};

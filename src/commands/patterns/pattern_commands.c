@@ -176,7 +176,8 @@ static const Command write_patterns = {
                "it applies the schedule to the netlist of `write_verilog`.",
     .returns = "A dict of `patterns`.",
     .options = write_patterns_options,
-    .example = "write_patterns tests.lcp.gz\nwrite_patterns tests.txt -format bits",
+    .example = "write_patterns tests.lcp.gz\nwrite_patterns tests.txt -format bits\n"
+               "insert_scan -n 2; atpg -loc; write_patterns tests.stil -allow_contention",
 };
 
 static void take_pattern_range(Call *call, TestbenchOptions *options) {
@@ -237,7 +238,8 @@ static const Command write_testbench = {
     .returns = "A dict of `patterns`.",
     .options = write_testbench_options,
     .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v\n"
-               "write_testbench quick.v -parallel -patterns {0 1}",
+               "insert_scan -n 2; atpg -loc; write_testbench quick.v -parallel -flat -patterns {0 "
+               "1} -allow_contention",
 };
 
 static void print_mismatch(Call *call, int row, int column, uint8_t expected, uint8_t simulated) {
