@@ -32,7 +32,7 @@ proc chip::draw_inner_blocks {nets features} {
     }
     if {"loop" in $features} {
         append body "  wire loop_y;\n"
-        set closing [add AND2 loop_back A loop_y B [pick $nets]]
+        set closing [add AND2 loop_back A [add DAMP damper A loop_y] B [pick $nets]]
         place OR2 loop A $closing B [pick $nets] Y loop_y
         lappend given [add BUF after_loop A loop_y]
     }
@@ -85,7 +85,6 @@ proc chip::draw_controller {features} {
     place LATCHN hold D $any G pll Q open
     prepare {set_clock_controller -fast_clock pll -period 10 -shift_clock ca -output choose/Y -latency 2\
                  -enables {want0 want1 want2 want3}}
-    prepare {set_dft_signal -type scan_enable se}
     add MUX2 choose A [add AND2 burst A pll B open] B ca S se
 }
 

@@ -138,13 +138,14 @@ proc chip::draw {} {
     set outputs [concat [lmap flop $flops {string cat ${flop}_q}] [storage_outputs $features]]
     set inputs [list i0 i1 i2 {*}[expr {"pad" in $features ? [add BUF pad_receiver A pad] : {}}]]
     set nets [draw_logic [concat $inputs $outputs] $features]
-    if {"pad" in $features} {drive_bus pad [pick {1 1 2}] $nets $features}
+    if {"pad" in $features} {drive_bus pad [pick {1 1 2}] [list i0 i1 {*}[lrange $outputs 0 [llength $flops]-1]] $features}
     set trees [draw_clock_trees $clocks $nets $features]
     set turn -1
     foreach flop $flops {
         set tree [expr {[incr turn] % [llength $trees]}]
         draw_flop $flop [lindex $clocks $tree] [pick [lindex $trees $tree]] [pick [lrange $nets end-12 end]] $features
     }
+    if {"own_scan" in $features || "controller" in $features} {prepare {set_dft_signal -type scan_enable se}}
     draw_storage_blocks $nets [concat {*}$trees] $features
     foreach clock [expr {"own_scan" in $features ? $clocks : {}}] {
         place BUF out_$clock A [dict get $chain_ends $clock] Y so_$clock

@@ -9,6 +9,7 @@ enum { MOST_TRIALS = 32 }; /* each traces the whole design */
 typedef struct {
   ScanTrace *trace;
   SequenceSim *set_up; /* as the sequence leaves the design */
+  Port *declared;      /* for each input: the role that the user has given it, if any */
   uint8_t *resets;     /* for each input: the level that holds it off, or LOGIC_X */
   uint8_t *last;       /* likewise: that at which the sequence leaves it */
   uint8_t *held;       /* the trial at hand */
@@ -42,9 +43,7 @@ static int take_constants(ScanTrace *trace, const SequenceSim *sim) {
 /* Sets the constants that the held inputs keep, besides the declared test modes. */
 static int keep_constants(const Search *search, const uint8_t *held) {
   ScanTrace *trace = search->trace;
-  for (int input = 0; input < trace->logic->input_count; input++)
-    if (!trace->declared[input] || held[input] != LOGIC_X)
-      trace->inputs[input].role = ROLE_DATA;
+  memcpy(trace->inputs, search->declared, (size_t)trace->logic->input_count * sizeof(Port));
   SequenceSim *sim = sequence_sim_copy(trace, search->set_up);
   sequence_sim_forget(sim, held);
   int count = take_constants(trace, sim);
@@ -69,9 +68,12 @@ static bool try_held(Search *search, bool ties) {
 
 static void list_levels(Search *search, const SetupSequence *setup) {
   const ScanTrace *trace = search->trace;
-  for (int input = 0; input < trace->logic->input_count; input++)
+  for (int input = 0; input < trace->logic->input_count; input++) {
     if (trace->inputs[input].role == ROLE_RESET)
       search->resets[input] = trace->inputs[input].shift_value;
+    if (!trace->declared[input])
+      search->declared[input].role = ROLE_DATA;
+  }
   for (const SetupStep *step = setup->items; step < setup->items + setup->count; step++)
     for (int i = 0; i < step->drives.count; i++) {
       const Port *port = &trace->inputs[step->drives.items[i].input];
@@ -132,6 +134,7 @@ TracedChains *known_state_trace(ScanTrace *trace) {
   Search *search = MEM_NEW(trace, Search);
   *search = (Search){trace,
                      sequence_sim_create(search, trace, false),
+                     mem_copy(search, trace->inputs, inputs, sizeof(Port)),
                      no_levels(search, inputs),
                      no_levels(search, inputs),
                      no_levels(search, inputs),

@@ -74,8 +74,8 @@ static void keep_resets_from_controllers(Unroller *unroller) {
 
 /* Buses. */
 
-/* The moments of a cycle after which the drivers settle. */
-typedef enum { BEFORE_PULSE, IN_PULSE, AFTER_PULSE, AT_REST } Moment;
+/* The moments of a cycle after which the drivers settle. Resets change after the other inputs. */
+typedef enum { BEFORE_PULSE, BEFORE_RESET, IN_PULSE, AFTER_PULSE, AT_REST } Moment;
 
 static void list_bus_cone(Unroller *unroller) {
   const Netlist *design = unroller->model->netlist;
@@ -109,9 +109,11 @@ static Literal source_at(Unroller *unroller, int gate, Moment moment) {
   const Netlist *design = unroller->model->netlist;
   int index = unroller->column[gate];
   if (design->kind[gate] == GATE_INPUT)
-    return moment == AT_REST && design->inputs[index].role == ROLE_RESET
+    return (moment == AT_REST || moment == BEFORE_RESET) && design->inputs[index].role == ROLE_RESET
                ? unroller->one ^ !design->inputs[index].shift_value
                : unroller->literal[gate];
+  if (moment == BEFORE_RESET)
+    return unroller->literal[gate];
   if (design->kind[gate] == GATE_STATE)
     return moment > IN_PULSE ||
                    !design->clocking[procedure_column_cell(unroller->procedure, index)].trailing
@@ -186,7 +188,8 @@ static bool has_moment(const Unroller *unroller, Moment moment) {
   bool found = moment == BEFORE_PULSE || moment == AFTER_PULSE;
   for (int cell = 0; moment == IN_PULSE && cell < netlist_storage_count(design); cell++)
     found |= netlist_storage(design, cell).clock.trailing;
-  for (int input = 0; moment == AT_REST && input < design->input_count; input++)
+  for (int input = 0; (moment == AT_REST || moment == BEFORE_RESET) && input < design->input_count;
+       input++)
     found |= design->inputs[input].role == ROLE_RESET &&
              procedure_input_mode(unroller->procedure, input) <= INPUT_HELD;
   return found;

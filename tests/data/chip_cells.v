@@ -14,6 +14,7 @@ module XOR2(input A, B, output Y); assign Y = A ^ B; endmodule
 module MUX2(input A, B, S, output Y); assign Y = S ? B : A; endmodule
 module SLOW(input A, output reg Y); always @(A) Y <= `LAG(14) A; endmodule
 module LATE(input A, output reg Y); always @(A) Y <= `LAG(0.12) A; endmodule
+module DAMP(input A, output Y); assign #0.02 Y = A; endmodule // no glitch goes round a loop
 module BOX(input A, output Y); assign Y = 1'bx; endmodule
 module LATCH(input D, G, output reg Q); always @* if (G) Q <= #0.05 D; endmodule
 module LATCHN(input D, G, output reg Q); always @* if (!G) Q <= #0.05 D; endmodule
@@ -32,7 +33,7 @@ module SDFFR(input D, CK, RN, SI, SE, output Q);
   always @(SI) shifted <= #0.1 SI;
   DFFR f(SE ? shifted : D, CK, RN, Q);
 endmodule
-module TBUF(input A, E, output Y); assign Y = E ? A : 1'bz; endmodule
+module TBUF(input A, E, output Y); bufif1 (Y, A, E); endmodule
 module PULL(output Y); pullup (Y); endmodule
 module KEEP(inout Y); reg kept; always @(Y) #0.01 kept = Y; assign (weak0, weak1) Y = kept; endmodule
 module DFF2(input CK, D0, D1, output Q0, Q1); DFF low(D0, CK, Q0), high(D1, CK, Q1); endmodule

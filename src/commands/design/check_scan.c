@@ -88,7 +88,7 @@ static void add_contention(Call *call, Violations *all) {
                             netlist->name,
                             "have scan enable turn all but one off, as insert_scan does; or write "
                             "the tests with -allow_contention"});
-    else if (always[bus])
+    else if (always[bus] || state_model(state)->unguarded[bus])
       LIST_PUSH(
           call->scratch, *all,
           (Violation){

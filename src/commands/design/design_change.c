@@ -209,7 +209,8 @@ static void retrace(Call *call, Design *design, int fewest_cells) {
 
 void design_follow_setup(Call *call) {
   const Design *old = call->state.design;
-  if (old->plan && (old->plan->violations.count > 0 || old->signals.setup.count > 0))
+  if (old->plan &&
+      (old->plan->violations.count > 0 || !old->netlist->scan || old->signals.setup.count > 0))
     retrace(call, design_derive(call), 0);
 }
 

@@ -200,7 +200,7 @@ static void run_write_testbench(Call *call) {
                               .flat = arg(call, "-flat")->given};
   if (state->chains->one_at_a_time &&
       (arg(call, "-patterns")->given || arg(call, "-parallel")->given))
-    fail(ERROR_USAGE, "E476",
+    fail(ERROR_STATE, "E476",
          "after group_chains a pattern relies on the loads before it, so -patterns and -parallel "
          "do not apply");
   if (arg(call, "-patterns")->given)
