@@ -165,7 +165,7 @@ proc chip::draw_limits {chip} {
     set limits {}
     switch [pick {none toggles toggles wsa}] {
         toggles {dict set limits toggles [between 1 [expr {[llength [dict get $chip flops]] / 2}]]}
-        wsa {dict set limits wsa [between 10 45]}
+        wsa {dict set limits wsa [expr {[between 10 45] + 40 * ("controller" in [dict get $chip features])}]}
     }
     if {[chance 25]} {dict set limits shift [between 15 45]}
     return $limits

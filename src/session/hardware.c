@@ -135,10 +135,15 @@ static HardwareTest plain_test(const State *state) {
   return test;
 }
 
-static HardwareTest grouped_test(const State *state) {
+static HardwareTest grouped_test(const State *state, bool allows_contention) {
   GroupedDesign design = grouped_design(state);
   GroupedTest test = grouped_test_create(state->scratch, &design, state->tests->patterns);
   refuse_unsafe(state, test.unsafe, "they shift along the new chains, so run group_chains again");
+  if (test.fighting > 0 && !allows_contention)
+    fail(ERROR_STATE, "E496",
+         "%d of the patterns could make the drivers of a bus fight, as they shift along the new "
+         "chains: constrain the scan enable with set_protocol, and run atpg again",
+         test.fighting);
   return (HardwareTest){design.hardware->circuit, design.hardware->ports, test.file};
 }
 
@@ -156,7 +161,6 @@ static void refuse_contention(const State *state) {
 
 /* Under a protocol that allows contention, its other rules still hold. */
 static void refuse_illegal(const State *state, bool allows_contention) {
-
   Procedure *procedure = procedure_copy(state->scratch, state_procedure(state));
   procedure->allows_contention |= allows_contention;
   Context context = state_context(state);
@@ -180,12 +184,13 @@ HardwareTest hardware_test(const State *state, bool allows_contention) {
   State settled = *state;
   state_settle_cubes(&settled);
   State complete = with_safe_completions(&settled);
-  refuse_illegal(&complete, allows_contention);
+  if (!state->chains->one_at_a_time)
+    refuse_illegal(&complete, allows_contention);
   refuse_unsafe(state, state_unsafe_count(&complete),
                 state->tests->cubes > 0 ? "run fill and then synth_safe, or set_power_limit -none"
                                         : "run synth_safe, or set_power_limit -none");
-  HardwareTest test =
-      state->chains->one_at_a_time ? grouped_test(&complete) : plain_test(&complete);
+  HardwareTest test = state->chains->one_at_a_time ? grouped_test(&complete, allows_contention)
+                                                   : plain_test(&complete);
   test.tests.timing = tester_timing_or_default(state->timing, state_netlist(state));
   test.tests.chain_test = choose_chain_test(state);
   test.tests.inputs_change =

@@ -76,8 +76,8 @@ void state_set_depth(State *state, int depth) {
   if (depth == 0)
     depth = procedure_usual_depth(procedure, procedure, state_netlist(state));
   if (depth < least || depth > most)
-    fail(ERROR_USAGE, "E466", "%s tests of this design have from %d to %d capture cycles",
-         test_schemes[procedure->kind].title, least, most);
+    fail(ERROR_USAGE, "E466", "-depth must be at %s %d for these tests of this design",
+         depth < least ? "least" : "most", depth < least ? least : most);
   procedure->early_cycles = state_netlist(state)->non_scan.count > 0 ? depth - least : 0;
   state_set_procedure(state, procedure);
   mem_free(procedure);

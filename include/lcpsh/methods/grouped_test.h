@@ -22,6 +22,7 @@ typedef struct {
   TestProgram file;          /* for `hardware->ports`; its timing is left to the caller */
   const Patterns *responses; /* the same, in the design's columns */
   int unsafe;                /* the patterns that only the new neighbours put above the limit */
+  int fighting;              /* the patterns under which drivers of a bus then could fight */
 } GroupedTest;
 
 GroupedTest grouped_test_create(void *owner, const GroupedDesign *design, const Patterns *patterns);

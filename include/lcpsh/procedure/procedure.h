@@ -135,9 +135,12 @@ static inline bool procedure_has_timing(const Procedure *procedure) {
   return procedure->exceptions || domains_any_joined(procedure->domains);
 }
 
-/* An input's mode under the procedure's own kind of test: one of the first four. */
+/* An input's mode under the procedure's own kind of test: one of the first four. A scan enable that
+ * launches is off for the capture. */
 static inline InputMode procedure_input_mode(const Procedure *procedure, int input) {
   InputMode mode = procedure->input_mode[input];
+  if (mode <= INPUT_HELD && procedure_enables_shift(procedure, input))
+    return procedure->shift->level[input] ? INPUT_ZERO : INPUT_ONE;
   if (mode < INPUT_ZERO_AT_SPEED)
     return mode;
   if (!procedure_at_speed(procedure))

@@ -43,6 +43,13 @@ static void count_domain_faults(State *state, DomainRow *rows) {
   }
 }
 
+static double period_of(const Netlist *netlist, const TesterTiming *timing, int clock) {
+  for (int i = 0; i < netlist->controllers.count; i++)
+    if (netlist->controllers.items[i].output == clock)
+      return netlist->controllers.items[i].period;
+  return tester_timing_clock_period(timing, clock);
+}
+
 /* A row for each domain, and at DOMAIN_NONE and DOMAIN_SEVERAL. */
 static DomainRow *tally_domains(Call *call) {
   State *state = &call->state;
@@ -63,7 +70,7 @@ static DomainRow *tally_domains(Call *call) {
       continue;
     DomainRow *row = &rows[procedure->domains ? domains_of_input(procedure->domains, input) : 0];
     list_add(row->clocks, text_to_tcl(netlist->inputs[input].name));
-    row->period = fmax(row->period, tester_timing_clock_period(timing, input));
+    row->period = fmax(row->period, period_of(netlist, timing, input));
   }
   for (int cell = 0; cell < netlist->cell_count; cell++) {
     DomainRow *row = &rows[domain_of_cell(netlist, procedure, cell)];

@@ -28,15 +28,27 @@ static void drop_supplies(const Netlist *netlist, uint8_t *values, int count, in
   }
 }
 
+/* The first row's length says how many early cycles the patterns have. */
+static void fit_depth(FileReader *file, char *line, const Netlist *netlist, Procedure *procedure) {
+  int count = line ? pattern_text_parse(file, line, NULL, 0) : 0;
+  int most = netlist->non_scan.count > 0 ? procedure_most_depth(procedure) : 0;
+  for (procedure->early_cycles = 1; procedure_depth(procedure) <= most; procedure->early_cycles++)
+    if (procedure_width(procedure) == count)
+      return;
+  procedure->early_cycles = 0;
+}
+
 Patterns *bits_file_read(TestProgram *contents, Runtime *runtime, FileReader *file,
                          const Netlist *netlist, const Procedure *assumed) {
   Procedure *procedure = procedure_copy(contents, assumed);
   procedure->clock_group_count = 0;
+  char *line = pattern_text_next_line(file);
+  fit_depth(file, line, netlist, procedure);
   Patterns *patterns = patterns_create(contents, procedure_width(procedure));
   int vectors = procedure_has_second_vector(procedure) ? 2 : 1;
   int with_supplies = patterns->width + vectors * netlist->supply_count;
   uint8_t *values = MEM_ARRAY(file, uint8_t, with_supplies);
-  for (char *line = pattern_text_next_line(file); line; line = pattern_text_next_line(file)) {
+  for (; line; line = pattern_text_next_line(file)) {
     runtime_poll(runtime);
     int count = pattern_text_parse(file, line, values, with_supplies);
     if (count != patterns->width && count != with_supplies)

@@ -9,6 +9,7 @@ typedef struct {
   const StilTests *tests;
   const Netlist *netlist;
   Procedure *procedure;
+  bool titled_stuck;
   char changes[512];
   int change_count;
   int64_t filled; /* unspecified values of inputs that stay constrained */
@@ -124,12 +125,13 @@ static bool expects_outputs(const Fitting *fitting) {
   return false;
 }
 
-/* Slow patterns have several cycles only for non-scan cells, and then rest between them. */
+/* Slow patterns have several cycles only for non-scan cells, and then rest between them. A clock
+ * controller pulses alike for both kinds. */
 static TestKind kind_of_tests(const Fitting *fitting) {
   const StilTests *tests = fitting->tests;
   TestKind assumed = fitting->procedure->kind;
   if (fitting->procedure->controller_count > 0)
-    return expects_outputs(fitting) ? TEST_STUCK : assumed;
+    return fitting->titled_stuck || expects_outputs(fitting) ? TEST_STUCK : assumed;
   if (fitting->netlist->non_scan.count > 0 &&
       (tests->rests_between || (tests->has_single_cycle && assumed == TEST_STUCK)))
     return TEST_STUCK;
@@ -166,11 +168,16 @@ static uint8_t value_in(const StilTests *tests, const Netlist *netlist, int row,
                         const Procedure *procedure, ColumnRole role) {
   if (role.kind == COLUMN_PULSE)
     return patterns_get(tests->pulses, row, role.index);
+  if ((role.kind == COLUMN_INPUT || role.kind == COLUMN_SECOND_INPUT) &&
+      netlist->inputs[role.index].kind == PORT_CONTROLLER)
+    return LOGIC_X;
   if (role.kind == COLUMN_EARLY) {
     int cycle = -1 - role.index / (1 + procedure->input_count);
     int input = role.index % (1 + procedure->input_count) - 1;
     return input < 0 ? cycles_of(tests, procedure, row) >= procedure_cycle_count(procedure) - cycle
-                     : input_at(tests, procedure, row, input, cycle);
+           : netlist->inputs[input].kind == PORT_CONTROLLER
+               ? LOGIC_X
+               : input_at(tests, procedure, row, input, cycle);
   }
   if (role.kind == COLUMN_SHIFT_IN)
     role = (ColumnRole){COLUMN_INPUT, netlist->scan->ports[role.index].scan_in};
@@ -194,9 +201,11 @@ static Patterns *patterns_under(void *owner, const Netlist *netlist, const Proce
   return patterns;
 }
 
-Patterns *stil_fit(void *owner, Runtime *runtime, const char *path, const StilTests *tests,
+Patterns *stil_fit(void *owner, const StilProgram *program, const StilTests *tests,
                    const Netlist *netlist, Procedure *procedure) {
-  Fitting fitting = {.tests = tests, .netlist = netlist, .procedure = procedure};
+  Runtime *runtime = program->lexer->runtime;
+  const char *path = file_path(program->lexer->file);
+  Fitting fitting = {tests, netlist, procedure, .titled_stuck = program->titled_stuck};
   fit_procedure(&fitting);
   if (fitting.change_count > 0)
     runtime_say(runtime, "N14", "the protocol is relaxed to fit %s: %s", path, fitting.changes);

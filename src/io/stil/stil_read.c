@@ -73,8 +73,16 @@ static bool accept_block(StilProgram *program, const char *keyword) {
   return true;
 }
 
+static void parse_header(StilProgram *program) {
+  StilLexer *lexer = program->lexer;
+  const char *stuck = test_schemes[TEST_STUCK].title;
+  for (stil_expect(lexer, "{"); !stil_accept(lexer, "}"); stil_skip_statement(lexer))
+    if (stil_accept(lexer, "Title"))
+      program->titled_stuck = strncmp(lexer->text.items, stuck, strlen(stuck)) == 0;
+}
+
 static bool skip_other_block(StilProgram *program) {
-  static const char *const ignored[] = {"Header",    "Selector",    "DCLevels",     "DCSets",
+  static const char *const ignored[] = {"Selector",  "DCLevels",    "DCSets",
                                         "Variables", "Environment", "UserFunctions"};
   StilLexer *lexer = program->lexer;
   if (lexer->token == STIL_WORD && strstr(lexer->text.items, "Compress"))
@@ -98,7 +106,9 @@ static void read_block(Reader *reader) {
   StilLexer *lexer = program->lexer;
   if (skip_other_block(program))
     return;
-  if (accept_block(program, "Spec")) {
+  if (stil_accept(lexer, "Header")) {
+    parse_header(program);
+  } else if (accept_block(program, "Spec")) {
     stil_parse_spec(program);
   } else if (accept_block(program, "PatternExec")) {
     for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");)
@@ -164,9 +174,8 @@ StilProgram *stil_read_declarations(Runtime *runtime, FileReader *file,
   return program;
 }
 
-static const StilTests *read_tests(Runtime *runtime, FileReader *file, Application *application,
+static const StilTests *read_tests(StilProgram *program, Application *application,
                                    const TesterPorts *tester, const Netlist *design) {
-  StilProgram *program = program_create(runtime, file, application);
   StilLexer *lexer = program->lexer;
   program->selects_chains = tester->chains != NULL;
   StilScheduler *scheduler =
@@ -179,7 +188,8 @@ static const StilTests *read_tests(Runtime *runtime, FileReader *file, Applicati
     read_block(&reader);
   for (int i = 0; i < names_count(reader.listed); i++)
     if (names_find(reader.defined, names_text(reader.listed, i)) == NO_NAME)
-      file_fail(file, "E183", "the file is cut short: its PatList names \"%s\", which never comes",
+      file_fail(lexer->file, "E183",
+                "the file is cut short: its PatList names \"%s\", which never comes",
                 names_text(reader.listed, i));
   stil_machine_finish(reader.machine);
   return scheduler ? stil_scheduler_finish(scheduler) : stil_sequencer_finish(sequencer);
@@ -200,8 +210,9 @@ Patterns *stil_read(TestProgram *contents, Runtime *runtime, FileReader *file,
   }
   Application *application =
       application_create(file, tester->ports, &(TestProgram){.procedure = at_ports}, "STIL");
-  const StilTests *tests = read_tests(runtime, file, application, tester, netlist);
-  Patterns *patterns = stil_fit(contents, runtime, file_path(file), tests, netlist, procedure);
+  StilProgram *program = program_create(runtime, file, application);
+  const StilTests *tests = read_tests(program, application, tester, netlist);
+  Patterns *patterns = stil_fit(contents, program, tests, netlist, procedure);
   *contents = (TestProgram){procedure, patterns, patterns_copy(contents, tests->responses),
                             .chains = tester->chains  ? tester->chains
                                       : netlist->scan ? netlist->scan->chains

@@ -100,6 +100,7 @@ typedef struct {
   StilLexer *lexer;
   const Application *application;
   bool selects_chains; /* one at a time, so they share their ports */
+  bool titled_stuck;   /* its title starts as that of our stuck-at patterns does */
   bool outlines;       /* the design's chains are not known yet, so the file's are not checked */
   const char *domain;  /* of the block at hand, or NULL */
   bool has_domains;
@@ -225,7 +226,7 @@ typedef struct {
 } StilTests;
 
 /* stil_fit.c. Loosens `procedure` as far as the tests need, says how, and gives them under it. */
-Patterns *stil_fit(void *owner, Runtime *runtime, const char *path, const StilTests *tests,
+Patterns *stil_fit(void *owner, const StilProgram *program, const StilTests *tests,
                    const Netlist *netlist, Procedure *procedure);
 
 typedef struct StilSequencer StilSequencer;

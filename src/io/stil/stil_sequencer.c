@@ -182,9 +182,15 @@ static uint8_t column_value(const StilSequencer *sequencer, const StilVector *ve
 }
 
 static bool forces_inputs(const StilSequencer *sequencer, const StilVector *vector) {
-  for (int input = 0; input < sequencer->netlist->input_count; input++)
-    if (vector->sources[input] != SOURCE_ROUTINE)
+  const Cycle *last = &sequencer->cycles[max_int(sequencer->cycle_count - 1, 0)];
+  bool same_call =
+      sequencer->cycle_count > 0 && last->forcings > 0 && last->last_forcing == vector->call;
+  for (int input = 0; input < sequencer->netlist->input_count; input++) {
+    bool restates_pad = same_call && sequencer->netlist->inputs[input].kind != PORT_PIN &&
+                        vector->levels[input] == last->inputs[input];
+    if (vector->sources[input] != SOURCE_ROUTINE && !restates_pad)
       return true;
+  }
   return false;
 }
 

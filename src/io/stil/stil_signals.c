@@ -357,10 +357,9 @@ void stil_check_scan_structures(StilProgram *program) {
   for (int cell = 0; cell < netlist->cell_count; cell++)
     directory_add(&cells, netlist->cells[cell].name, cell);
   for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
-    if (stil_accept(lexer, "ScanChain")) {
+    if (!program->outlines && stil_accept(lexer, "ScanChain")) {
       ListedChain chain = parse_chain(scratch, program, &cells);
-      if (!program->outlines)
-        check_chain(program, &chain);
+      check_chain(program, &chain);
     } else {
       stil_skip_statement(lexer);
     }

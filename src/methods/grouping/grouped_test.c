@@ -1,4 +1,5 @@
 #include "lcpsh/methods/grouped_test.h"
+#include "lcpsh/atpg/legal_patterns.h"
 
 #include "lcpsh/base/names.h"
 #include "lcpsh/fault/faults.h"
@@ -78,6 +79,7 @@ static Procedure *restitched_procedure(void *owner, const Job *job) {
   Procedure *procedure = procedure_create_open(owner, netlist, job->procedure->kind);
   procedure->clock_group_count = job->procedure->clock_group_count;
   procedure->clock_group = job->procedure->clock_group;
+  procedure->allows_contention = job->procedure->allows_contention;
   procedure->domains = domains_widen(procedure, job->procedure->domains, netlist->input_count);
   if (job->procedure->exceptions)
     procedure->exceptions = exceptions_transfer(procedure, job->procedure->exceptions, job->netlist,
@@ -247,8 +249,9 @@ GroupedTest grouped_test_create(void *owner, const GroupedDesign *design,
   IntList shifting = settle_scan_enables(scratch, &job);
   Patterns *responses = grade_responses(owner, job.context, job.schedule->applied);
   GroupedTest test = {.responses = responses};
-  if (shifting.count > 0) {
+  if (shifting.count > 0 || job.netlist->buses.count > 0) {
     Restitched restitched = restitch_patterns(scratch, &job);
+    test.fighting = legal_find_breaches(scratch, &restitched.context, restitched.patterns).count;
     renew_responses(scratch, &job, &restitched, &shifting, responses);
     const bool *unsafe = find_unsafe(scratch, &restitched, &shifting);
     for (int row = 0; row < patterns->count; row++)
