@@ -27,6 +27,8 @@ void classification_start_batch(Classification *classification, int size) {
       patterns_plane(batch, row, LOGIC_1)[word] = ones & used;
       patterns_plane(batch, row, LOGIC_0)[word] = ~ones & used;
     }
+  for (int row = 0; model->procedure->early_cycles > 0 && row < batch->count; row++)
+    procedure_draw_early_cycles(model->procedure, model->netlist, batch, row, &random);
   mem_free(clocks);
 }
 

@@ -22,7 +22,7 @@ static const char *clock_fault(const Views *views, int tap) {
   if (views->shift_idle[tap] == LOGIC_X)
     return "its clock pin is not steady between pulses";
   if (views->shift_pulse[tap] == views->shift_idle[tap])
-    return "its clock is blocked";
+    return views->has_scan ? "its clock is blocked while shifting" : "its clock is blocked";
   if (views->has_scan && views->shift_pulse[tap] == LOGIC_X)
     return "a clock gate is not held open while shifting";
   if (views->has_scan && views->racing_in_shift[tap] && !views->trace->basic_rules)

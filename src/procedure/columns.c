@@ -47,3 +47,26 @@ InputSource procedure_input_source(const Procedure *procedure, int input, int cy
     column = procedure_column(procedure, COLUMN_SHIFT_IN, shift->feeds[input]);
   return (InputSource){.column = column};
 }
+
+/* Plain random bits would seldom apply many cycles, or keep an enable on through them. */
+void procedure_draw_early_cycles(const Procedure *procedure, const Netlist *netlist,
+                                 Patterns *patterns, int row, Random *random) {
+  static const int odds_of_change[] = {2, 2, 8, 32};
+  int depth =
+      row % 4 == 0 ? random_below(random, procedure->early_cycles + 1) : procedure->early_cycles;
+  for (int cycle = -1; cycle >= -procedure->early_cycles; cycle--)
+    patterns_set(patterns, row, procedure_applies_column(procedure, cycle), cycle >= -depth);
+  for (int input = 0; input < procedure->input_count; input++) {
+    const Port *port = &netlist->inputs[input];
+    bool mostly_off = port->role == ROLE_SCAN_ENABLE || port->role == ROLE_RESET;
+    int odds = odds_of_change[random_below(random, 4)];
+    uint8_t value = patterns_get(patterns, row, procedure_cycle_column(procedure, input, 0));
+    for (int cycle = -1; port->role != ROLE_CLOCK && cycle >= -procedure->early_cycles; cycle--) {
+      value ^= random_below(random, odds) == 0;
+      if (mostly_off)
+        value =
+            port->shift_value ^ (port->role == ROLE_SCAN_ENABLE) ^ (cycle == -depth && odds == 8);
+      patterns_set(patterns, row, procedure_cycle_column(procedure, input, cycle), value);
+    }
+  }
+}

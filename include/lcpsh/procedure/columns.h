@@ -11,6 +11,7 @@
 #ifndef LCPSH_COLUMNS_H
 #define LCPSH_COLUMNS_H
 
+#include "lcpsh/base/random.h"
 #include "lcpsh/procedure/procedure.h"
 
 enum { NO_COLUMN = -1, NO_CELL = -1 };
@@ -140,6 +141,10 @@ static inline int procedure_capture_column(const Procedure *procedure, int cell)
              ? NO_COLUMN
              : procedure_clock_column(procedure, procedure->clock_group[cell], PULSE_CAPTURE);
 }
+
+/* Draws the early cycles of a pattern that is otherwise random. */
+void procedure_draw_early_cycles(const Procedure *procedure, const Netlist *netlist,
+                                 Patterns *patterns, int row, Random *random);
 
 /* The columns that the tester drives in the first cycle and the early ones, in ascending order. */
 IntList procedure_driven_columns(void *owner, const Procedure *procedure);

@@ -1,37 +1,13 @@
-#include "pattern_formats.h"
-#include "roster.h"
+#include "lcp_reader.h"
 
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/names.h"
 
-#include <ctype.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SHOWN_WORD = 200 };
-
-typedef struct {
-  FileReader *file;
-  const Netlist *netlist;
-  const char *keyword;
-  char *rest;       /* of the current line */
-  unsigned stated;  /* a bit for each entry of header_statements that has been read */
-  const char *from; /* the design that the file names, or NULL */
-  Procedure *procedure;
-  Roster inputs;
-  Roster outputs;
-  Roster cells;
-  IntList chain_starts;
-  IntList chain_cells;
-  bool *chained; /* for each cell */
-  int version;
-  bool one_at_a_time;
-  IntList free_signals; /* the test signals that the file leaves free */
-  PointIndex points;    /* made for the first exception */
-} Reader;
-
-static void fill_rosters(Reader *reader) {
+static void fill_rosters(LcpReader *reader) {
   const Netlist *netlist = reader->netlist;
   reader->inputs = roster_create(reader, "input", netlist->input_count);
   for (int input = netlist->input_count - 1; input >= 0; input--)
@@ -44,131 +20,47 @@ static void fill_rosters(Reader *reader) {
     roster_add(&reader->cells, cell, netlist->cells[cell].name);
 }
 
-static bool has_word(Reader *reader) {
-  reader->rest += strspn(reader->rest, BLANKS);
-  return *reader->rest != '\0';
+static void read_design(LcpReader *reader) {
+  reader->from = mem_string(reader, lcp_take_name(reader));
 }
 
-static char *take_word(Reader *reader, const char *what) {
-  if (!has_word(reader))
-    file_fail(reader->file, "E111", "\"%s\" lacks %s", reader->keyword, what);
-  char *word = reader->rest;
-  reader->rest += strcspn(word, BLANKS);
-  if (*reader->rest)
-    *reader->rest++ = '\0';
-  return word;
-}
-
-static noreturn void reject_word(const Reader *reader, const char *word, const char *what) {
-  file_fail(reader->file, "E91", "expected %s, but found \"%.*s\"", what, SHOWN_WORD, word);
-}
-
-static void end_statement(Reader *reader) {
-  if (has_word(reader))
-    reject_word(reader, reader->rest, "the end of the line");
-}
-
-static void next_statement(Reader *reader) {
-  reader->rest = pattern_text_next_line(reader->file);
-  if (!reader->rest)
-    file_fail(reader->file, "E112", "the file is truncated: it has no \"end\" line");
-  reader->keyword = take_word(reader, "");
-}
-
-static bool is_statement(const Reader *reader, const char *keyword) {
-  return strcmp(reader->keyword, keyword) == 0;
-}
-
-static int take_number(Reader *reader, const char *what, int most) {
-  const char *word = take_word(reader, what);
-  long number = strtol(word, NULL, 10);
-  if (word[strspn(word, "0123456789")] || number > most)
-    reject_word(reader, word, what);
-  return (int)number;
-}
-
-static const char *take_name(Reader *reader) {
-  char *name = take_word(reader, "a name");
-  char *out = name;
-  for (const char *in = name; *in; in++) {
-    char character = *in;
-    if (character == '%') {
-      if (!isxdigit((unsigned char)in[1]) || !isxdigit((unsigned char)in[2]) ||
-          strncmp(in, "%00", 3) == 0)
-        reject_word(reader, in, "an escape from %01 to %FF");
-      character = (char)strtol((char[]){in[1], in[2], '\0'}, NULL, 16);
-      in += 2;
-    }
-    *out++ = character;
-  }
-  *out = '\0';
-  return name;
-}
-
-/* Returns the name's number in the roster. */
-static int take_known_name(Reader *reader, const Roster *roster) {
-  const char *name = take_name(reader);
-  int number = names_find(roster->names, name);
-  if (number != NO_NAME)
-    return number;
-  bool other = reader->from && strcmp(reader->from, reader->netlist->name) != 0;
-  file_fail(reader->file, "E113", "design %s has no %s \"%.*s\"%s%s", reader->netlist->name,
-            roster->noun, SHOWN_WORD, name, other ? "; the patterns are for design " : "",
-            other ? reader->from : "");
-}
-
-static int take_item(Reader *reader, Roster *roster) {
-  int number = take_known_name(reader, roster);
-  int item = roster->unlisted[number];
-  if (item == NO_ITEM)
-    file_fail(reader->file, "E114", "%s \"%s\" is listed more often than the design has it",
-              roster->noun, names_text(roster->names, number));
-  roster->unlisted[number] = roster->namesake[item];
-  roster->position[item] = roster->listed++;
-  return item;
-}
-
-static void read_design(Reader *reader) {
-  reader->from = mem_string(reader, take_name(reader));
-}
-
-static void read_fault_model(Reader *reader) {
+static void read_fault_model(LcpReader *reader) {
   static const char kinds[] = "loc, los or stuck";
-  const char *word = take_word(reader, kinds);
+  const char *word = lcp_take_word(reader, kinds);
   TestKind kind = TEST_LOC;
   while (kind < TEST_KIND_COUNT && strcmp(word, test_schemes[kind].word) != 0)
     kind++;
   if (kind == TEST_KIND_COUNT)
-    reject_word(reader, word, kinds);
+    lcp_reject_word(reader, word, kinds);
   reader->procedure->kind = kind;
 }
 
-static void read_pi_changes(Reader *reader) {
-  reader->procedure->pi_changes = take_number(reader, "0 or 1", 1);
+static void read_pi_changes(LcpReader *reader) {
+  reader->procedure->pi_changes = lcp_take_number(reader, "0 or 1", 1);
 }
 
-static void read_observe_po(Reader *reader) {
-  reader->procedure->observe_po = take_number(reader, "0 or 1", 1);
+static void read_observe_po(LcpReader *reader) {
+  reader->procedure->observe_po = lcp_take_number(reader, "0 or 1", 1);
 }
 
-static void read_clock_groups(Reader *reader) {
+static void read_clock_groups(LcpReader *reader) {
   if (reader->cells.listed > 0)
     file_fail(reader->file, "E115", "\"clock_groups\" must come before the first \"cell\"");
   reader->procedure->clock_group_count =
-      take_number(reader, "a number of groups, at most one for each cell", reader->cells.count);
+      lcp_take_number(reader, "a number of groups, at most one for each cell", reader->cells.count);
 }
 
-static void read_early_cycles(Reader *reader) {
-  reader->procedure->early_cycles = take_number(reader, "a number of cycles", MOST_DEPTH - 1);
+static void read_early_cycles(LcpReader *reader) {
+  reader->procedure->early_cycles = lcp_take_number(reader, "a number of cycles", MOST_DEPTH - 1);
 }
 
-static void read_allow_contention(Reader *reader) {
+static void read_allow_contention(LcpReader *reader) {
   reader->procedure->allows_contention = true;
 }
 
 /* A file may list a supply as an input. Its column counts for nothing. */
-static bool skip_supply(Reader *reader) {
-  has_word(reader);
+static bool skip_supply(LcpReader *reader) {
+  lcp_has_word(reader);
   char *name = mem_string(reader, reader->rest);
   name[strcspn(name, BLANKS)] = '\0';
   bool is_supply = netlist_find_supply(reader->netlist, name) != NULL;
@@ -180,11 +72,12 @@ static bool skip_supply(Reader *reader) {
   return is_supply;
 }
 
-static void read_input(Reader *reader) {
+static void read_input(LcpReader *reader) {
   if (skip_supply(reader))
     return;
-  int input = take_item(reader, &reader->inputs);
-  const char *word = has_word(reader) ? take_word(reader, "") : lcp_input_mode_word(INPUT_FREE);
+  int input = lcp_take_item(reader, &reader->inputs);
+  const char *word =
+      lcp_has_word(reader) ? lcp_take_word(reader, "") : lcp_input_mode_word(INPUT_FREE);
   for (InputMode mode = INPUT_FREE; mode < INPUT_MODE_COUNT; mode++) {
     if (strcmp(word, lcp_input_mode_word(mode)) == 0) {
       const Port *port = &reader->netlist->inputs[input];
@@ -194,42 +87,42 @@ static void read_input(Reader *reader) {
       return;
     }
   }
-  reject_word(reader, word, "free, held, zero, one, zero_at_speed, one_at_speed or clock");
+  lcp_reject_word(reader, word, "free, held, zero, one, zero_at_speed, one_at_speed or clock");
 }
 
-static void take_mask(Reader *reader, int response_column) {
-  if (!has_word(reader))
+static void take_mask(LcpReader *reader, int response_column) {
+  if (!lcp_has_word(reader))
     return;
-  const char *word = take_word(reader, "");
+  const char *word = lcp_take_word(reader, "");
   if (strcmp(word, "masked") != 0)
-    reject_word(reader, word, "\"masked\" or the end of the line");
+    lcp_reject_word(reader, word, "\"masked\" or the end of the line");
   reader->procedure->masked[response_column] = true;
 }
 
-static void read_output(Reader *reader) {
-  take_mask(reader, take_item(reader, &reader->outputs));
+static void read_output(LcpReader *reader) {
+  take_mask(reader, lcp_take_item(reader, &reader->outputs));
 }
 
-static void read_cell(Reader *reader) {
+static void read_cell(LcpReader *reader) {
   Procedure *procedure = reader->procedure;
-  int cell = take_item(reader, &reader->cells);
+  int cell = lcp_take_item(reader, &reader->cells);
   if (procedure->clock_group_count > 0) {
-    const char *word = take_word(reader, "its \"group\"");
+    const char *word = lcp_take_word(reader, "its \"group\"");
     if (strcmp(word, "group") != 0)
-      reject_word(reader, word, "\"group\"");
+      lcp_reject_word(reader, word, "\"group\"");
     procedure->clock_group[cell] =
-        take_number(reader, "a group below \"clock_groups\"", procedure->clock_group_count - 1);
+        lcp_take_number(reader, "a group below \"clock_groups\"", procedure->clock_group_count - 1);
   }
   take_mask(reader, response_of_cell(reader->netlist, cell));
 }
 
-static void read_chain(Reader *reader) {
+static void read_chain(LcpReader *reader) {
   if (reader->chain_starts.count >= max_int(1, reader->cells.count))
     file_fail(reader->file, "E116", "there are more chains than scan cells");
   LIST_PUSH(reader, reader->chain_starts, reader->chain_cells.count);
-  while (has_word(reader)) {
+  while (lcp_has_word(reader)) {
     /* Cells' names are unique, and were numbered last to first. */
-    int cell = reader->cells.count - 1 - take_known_name(reader, &reader->cells);
+    int cell = reader->cells.count - 1 - lcp_take_known_name(reader, &reader->cells);
     if (reader->chained[cell])
       file_fail(reader->file, "E117", "scan cell \"%s\" is in the chains twice",
                 reader->netlist->cells[cell].name);
@@ -238,65 +131,65 @@ static void read_chain(Reader *reader) {
   }
 }
 
-static void read_one_at_a_time(Reader *reader) {
+static void read_one_at_a_time(LcpReader *reader) {
   reader->one_at_a_time = true;
 }
 
-static void read_domain(Reader *reader) {
+static void read_domain(LcpReader *reader) {
   Domains *domains = reader->procedure->domains;
   int first = NO_CLOCK;
   do {
     /* Inputs' names are unique in a design with clocks, and were numbered last to first. */
-    int input = reader->inputs.count - 1 - take_known_name(reader, &reader->inputs);
+    int input = reader->inputs.count - 1 - lcp_take_known_name(reader, &reader->inputs);
     if (!domains || domains->clock[input] == NO_CLOCK)
       file_fail(reader->file, "E342", "input \"%s\" is not one of several clocks of design %s",
                 reader->netlist->inputs[input].name, reader->netlist->name);
     first = first == NO_CLOCK ? domains->clock[input] : first;
     domains_join(domains, first, domains->clock[input]);
-  } while (has_word(reader));
+  } while (lcp_has_word(reader));
 }
 
-static Point point_named(const Reader *reader, const char *word, bool starts) {
+static Point point_named(const LcpReader *reader, const char *word, bool starts) {
   enum { TAG_LENGTH = 5 };
   bool is_cell = strncmp(word, "cell:", TAG_LENGTH) == 0;
   if (!is_cell && strncmp(word, "line:", TAG_LENGTH) != 0)
-    reject_word(reader, word, "cell:NAME, line:NAME, \"through\" or \"to\"");
+    lcp_reject_word(reader, word, "cell:NAME, line:NAME, \"through\" or \"to\"");
   Point point = point_find(&reader->points, is_cell, word + TAG_LENGTH);
   if (point == NO_POINT)
     file_fail(reader->file, "E343", "design %s has no %s \"%.*s\"", reader->netlist->name,
               is_cell ? "scan cell" : "pin or port", SHOWN_WORD, word + TAG_LENGTH);
   if (starts && !point_can_start(reader->netlist, point))
-    reject_word(reader, word, "a scan cell or an input");
+    lcp_reject_word(reader, word, "a scan cell or an input");
   return point;
 }
 
-static void read_exception(Reader *reader) {
+static void read_exception(LcpReader *reader) {
   if (!reader->netlist->clocking)
     file_fail(reader->file, "E344", "a .bench design can have no timing exceptions");
   if (!reader->procedure->exceptions) {
     reader->procedure->exceptions = exceptions_create(reader->procedure);
     reader->points = point_index_create(reader, reader->netlist);
   }
-  const char *word = take_word(reader, "setup or hold");
+  const char *word = lcp_take_word(reader, "setup or hold");
   bool hold = strcmp(word, "hold") == 0;
   if (!hold && strcmp(word, "setup") != 0)
-    reject_word(reader, word, "setup or hold");
-  word = take_word(reader, "\"from\"");
+    lcp_reject_word(reader, word, "setup or hold");
+  word = lcp_take_word(reader, "\"from\"");
   if (strcmp(word, "from") != 0)
-    reject_word(reader, word, "\"from\"");
+    lcp_reject_word(reader, word, "\"from\"");
   void *scratch = mem_scope(reader);
   LIST(IntList) sets = {0};
   LIST_PUSH(scratch, sets, (IntList){0});
-  for (bool at_end = false; !at_end || has_word(reader);) {
-    if (!has_word(reader))
+  for (bool at_end = false; !at_end || lcp_has_word(reader);) {
+    if (!lcp_has_word(reader))
       file_fail(reader->file, "E345", "\"exception\" lacks \"to\"");
-    word = take_name(reader);
+    word = lcp_take_name(reader);
     if (at_end || (strcmp(word, "to") != 0 && strcmp(word, "through") != 0)) {
       LIST_PUSH(scratch, sets.items[sets.count - 1], point_named(reader, word, sets.count == 1));
       continue;
     }
     if (sets.count > 1 && sets.items[sets.count - 1].count == 0)
-      reject_word(reader, word, "a point after \"through\"");
+      lcp_reject_word(reader, word, "a point after \"through\"");
     at_end = strcmp(word, "to") == 0;
     LIST_PUSH(scratch, sets, (IntList){0});
   }
@@ -308,7 +201,7 @@ typedef enum { ONCE, AT_MOST_ONCE, ANY_NUMBER } Occurrence;
 
 static const struct {
   const char *keyword;
-  void (*read)(Reader *reader);
+  void (*read)(LcpReader *reader);
   Occurrence occurrence;
 } header_statements[] = {
     {"design", read_design, AT_MOST_ONCE},
@@ -329,45 +222,45 @@ static const struct {
 
 enum { HEADER_STATEMENT_COUNT = sizeof header_statements / sizeof *header_statements };
 
-static void read_header_statement(Reader *reader) {
+static void read_header_statement(LcpReader *reader) {
   for (int i = 0; i < HEADER_STATEMENT_COUNT; i++) {
-    if (!is_statement(reader, header_statements[i].keyword))
+    if (!lcp_is_statement(reader, header_statements[i].keyword))
       continue;
     if (header_statements[i].occurrence != ANY_NUMBER && reader->stated >> i & 1)
       file_fail(reader->file, "E118", "\"%s\" is given twice", reader->keyword);
     reader->stated |= 1U << i;
     header_statements[i].read(reader);
-    end_statement(reader);
+    lcp_end_statement(reader);
     return;
   }
   file_fail(reader->file, "E119", "unknown statement \"%.*s\"", SHOWN_WORD, reader->keyword);
 }
 
-static void check_listed(const Reader *reader, const Roster *roster) {
+static void check_listed(const LcpReader *reader, const Roster *roster) {
   for (int number = names_count(roster->names) - 1; number >= 0; number--)
     if (roster->unlisted[number] != NO_ITEM)
       file_fail(reader->file, "E120", "the file does not list %s \"%s\" of design %s", roster->noun,
                 names_text(roster->names, number), reader->netlist->name);
 }
 
-static void read_version(Reader *reader) {
-  next_statement(reader);
-  if (!is_statement(reader, "lcp"))
+static void read_version(LcpReader *reader) {
+  lcp_next_statement(reader);
+  if (!lcp_is_statement(reader, "lcp"))
     file_fail(reader->file, "E121",
               "this is not an lcp file, which starts with \"lcp\" and a version");
-  int version = reader->version = take_number(reader, "a version number", INT_MAX);
+  int version = reader->version = lcp_take_number(reader, "a version number", INT_MAX);
   if (version > LCP_VERSION)
     file_fail(reader->file, "E122",
               "the file is in lcp version %d, but this lcpsh reads only up to version %d; "
               "use a newer lcpsh",
               version, LCP_VERSION);
   if (version == 0)
-    reject_word(reader, "0", "a version number");
-  end_statement(reader);
+    lcp_reject_word(reader, "0", "a version number");
+  lcp_end_statement(reader);
 }
 
 /* Before version 3 a pad was only an output, so the tester never drove it. */
-static void admit_pads(Reader *reader) {
+static void admit_pads(LcpReader *reader) {
   for (int input = 0; input < reader->netlist->input_count; input++) {
     const Port *port = &reader->netlist->inputs[input];
     if (port->kind != PORT_PIN && reader->inputs.position[input] == NO_ITEM && reader->version < 3)
@@ -375,15 +268,16 @@ static void admit_pads(Reader *reader) {
   }
 }
 
-static bool lacks_cells(const Reader *reader) {
+static bool lacks_cells(const LcpReader *reader) {
   return reader->cells.listed < reader->cells.count;
 }
 
 /* Stops at the first "pattern" or "end". */
-static void read_header(Reader *reader) {
+static void read_header(LcpReader *reader) {
   read_version(reader);
-  for (next_statement(reader); !is_statement(reader, "pattern") && !is_statement(reader, "end");
-       next_statement(reader))
+  for (lcp_next_statement(reader);
+       !lcp_is_statement(reader, "pattern") && !lcp_is_statement(reader, "end");
+       lcp_next_statement(reader))
     read_header_statement(reader);
   for (int i = 0; i < HEADER_STATEMENT_COUNT; i++)
     if (header_statements[i].occurrence == ONCE && !(reader->stated >> i & 1))
@@ -398,13 +292,13 @@ static void read_header(Reader *reader) {
               procedure_depth(reader->procedure), reader->netlist->name);
   check_listed(reader, &reader->outputs);
   if (!lacks_cells(reader) || !reader->netlist->clocking || !reader->from ||
-      strcmp(reader->from, reader->netlist->name) != 0 || is_statement(reader, "end"))
+      strcmp(reader->from, reader->netlist->name) != 0 || lcp_is_statement(reader, "end"))
     check_listed(reader, &reader->cells);
 }
 
 /* The file comes from a tracing of this design that found fewer scan cells. They were X to its
  * patterns, and the signals that make them scan cells were data. */
-static void admit_new_cells(Reader *reader, Runtime *runtime) {
+static void admit_new_cells(LcpReader *reader, Runtime *runtime) {
   runtime_say(runtime, "W58",
               "%s lists only %d of the %d scan cells, so the others are X in its patterns",
               file_path(reader->file), reader->cells.listed, reader->cells.count);
@@ -417,7 +311,7 @@ static void admit_new_cells(Reader *reader, Runtime *runtime) {
   reader->chain_starts.count = 0;
 }
 
-static Chains *finish_chains(void *owner, Reader *reader) {
+static Chains *finish_chains(void *owner, LcpReader *reader) {
   if (reader->chain_starts.count == 0)
     return NULL;
   for (int cell = 0; cell < reader->cells.count; cell++)
@@ -435,7 +329,7 @@ static Chains *finish_chains(void *owner, Reader *reader) {
 
 /* What the patterns detect depends on the chains. Without any, there is one, in the cells' order.
  */
-static void take_shifted_chains(const Reader *reader, TestProgram *contents) {
+static void take_shifted_chains(const LcpReader *reader, TestProgram *contents) {
   const Netlist *netlist = reader->netlist;
   if (!contents->chains)
     contents->chains = netlist->scan ? netlist->scan->chains
@@ -449,7 +343,7 @@ static void take_shifted_chains(const Reader *reader, TestProgram *contents) {
   procedure_set_kind(reader->procedure, reader->procedure->kind, netlist, contents->chains);
 }
 
-static void append_row(const Reader *reader, const Layout *layout, const char *text,
+static void append_row(const LcpReader *reader, const Layout *layout, const char *text,
                        Patterns *set) {
   int count = pattern_text_parse(reader->file, text, layout->written, layout->width);
   if (count != layout->width) {
@@ -465,7 +359,8 @@ static void append_row(const Reader *reader, const Layout *layout, const char *t
   patterns_append(set, layout->values);
 }
 
-static void read_rows(Reader *reader, Runtime *runtime, Patterns *patterns, Patterns *responses) {
+static void read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns,
+                      Patterns *responses) {
   const Procedure *procedure = reader->procedure;
   Layout pattern = {.noun = "pattern"};
   layout_add(reader, &pattern, &reader->inputs);
@@ -486,7 +381,7 @@ static void read_rows(Reader *reader, Runtime *runtime, Patterns *patterns, Patt
   layout_add(reader, &response, &reader->cells);
   layout_finish(reader, &response, responses->width);
 
-  for (; is_statement(reader, "pattern"); next_statement(reader)) {
+  for (; lcp_is_statement(reader, "pattern"); lcp_next_statement(reader)) {
     runtime_poll(runtime);
     char *expect = strstr(reader->rest, "expect");
     if (expect) {
@@ -498,11 +393,11 @@ static void read_rows(Reader *reader, Runtime *runtime, Patterns *patterns, Patt
   }
 }
 
-static void read_end(Reader *reader, int pattern_count) {
-  if (!is_statement(reader, "end"))
-    reject_word(reader, reader->keyword, "\"pattern\" or \"end\"");
-  int count = take_number(reader, "the number of patterns", INT_MAX);
-  end_statement(reader);
+static void read_end(LcpReader *reader, int pattern_count) {
+  if (!lcp_is_statement(reader, "end"))
+    lcp_reject_word(reader, reader->keyword, "\"pattern\" or \"end\"");
+  int count = lcp_take_number(reader, "the number of patterns", INT_MAX);
+  lcp_end_statement(reader);
   if (count != pattern_count)
     file_fail(reader->file, "E126", "\"end\" counts %d patterns, but the file has %d", count,
               pattern_count);
@@ -513,7 +408,7 @@ static void read_end(Reader *reader, int pattern_count) {
 
 Patterns *lcp_read(TestProgram *contents, Runtime *runtime, FileReader *file,
                    const Netlist *netlist) {
-  Reader *reader = MEM_NEW(file, Reader);
+  LcpReader *reader = MEM_NEW(file, LcpReader);
   reader->file = file;
   reader->netlist = netlist;
   reader->procedure = procedure_create(contents, netlist);
