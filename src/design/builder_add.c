@@ -150,7 +150,9 @@ Signal builder_sink(Builder *builder, Signal signal) {
 }
 
 void builder_watch(Builder *builder, Signal primitive, int *gate) {
-  LIST_PUSH(builder, builder->watches, (Watch){signal_index(primitive), gate});
+  Watch watch = {.draft = signal_index(primitive)};
+  watch.gate = gate;
+  LIST_PUSH(builder, builder->watches, watch);
 }
 
 void builder_cut_loops(Builder *builder, const uint8_t *levels, LoopCuts *cuts) {

@@ -139,7 +139,7 @@ void blame_reset(Blame *blame, Violation *violation, int cell);
 /* Reports the cells that are not modelled, the loops that stay closed, and shorted drivers. */
 void violations_of_wiring(const ScanTrace *trace, const LoopCuts *cuts);
 
-/* scan_plan.c. Traces from the start, with the declared signals and `trace->constant`. An input
+/* planning.c. Traces from the start, with the declared signals and `trace->constant`. An input
  * with a level in `held`, which may be NULL, is a test mode. Returns the chains, or NULL if there
  * is no scan. */
 TracedChains *scan_trace_run(ScanTrace *trace, const uint8_t *held);

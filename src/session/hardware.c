@@ -140,7 +140,7 @@ static HardwareTest grouped_test(const State *state, bool allows_contention) {
   GroupedTest test = grouped_test_create(state->scratch, &design, state->tests->patterns);
   refuse_unsafe(state, test.unsafe, "they shift along the new chains, so run group_chains again");
   if (test.fighting > 0 && !allows_contention)
-    fail(ERROR_STATE, "E496",
+    fail(ERROR_STATE, "E504",
          "%d of the patterns could make the drivers of a bus fight, as they shift along the new "
          "chains: constrain the scan enable with set_protocol, and run atpg again",
          test.fighting);

@@ -18,7 +18,7 @@ static int by_cost(const void *first, const void *second) {
 CauseTally cause_tally(const State *state, const Tally *tally, bool collapsed) {
   const Model *model = state_model(state);
   const FaultCause *causes = fault_causes(state, tally->status, tally->classes);
-  CauseTally result = {0};
+  CauseTally result = {.culprits = {MEM_ARRAY(state->scratch, Culprit, 1), 0, 1}};
   Names *keys = names_create(state->scratch);
   int off_the_list = 0;
   for (int fault = 0; fault < faults_count(model->netlist); fault++) {
@@ -33,12 +33,11 @@ CauseTally cause_tally(const State *state, const Tally *tally, bool collapsed) {
     char *key = mem_join(keys, (char[]){(char)('a' + own.cause), '\0'}, own.culprit);
     int index = names_add(keys, key);
     mem_free(key);
-    if (index == result.culprits.count)
+    if (index >= result.culprits.count)
       LIST_PUSH(state->scratch, result.culprits, (Culprit){own, 0});
     result.culprits.items[index].faults++;
   }
-  if (result.culprits.count > 0)
-    qsort(result.culprits.items, (size_t)result.culprits.count, sizeof(Culprit), by_cost);
+  qsort(result.culprits.items, (size_t)result.culprits.count, sizeof(Culprit), by_cost);
   result.comparable_coverage =
       percent_of(tally->detected, tally->faults - tally->undetectable - off_the_list);
   return result;

@@ -200,9 +200,13 @@ static void write_pads(const StilWriter *writer, const uint8_t *inputs, const ui
     int pad = writer->pads.items[i];
     uint8_t rest = writer->application->inputs[CYCLE_REST][pad];
     bool drives = inputs[pad + 1] == LOGIC_1;
-    writer->text[i] = drives ? drive_letters[inputs[pad]]
-                             : expect_letters[outputs[writer->netlist->inputs[pad].twin]];
-    writer->text[count + i] = drives ? drive_letters[rest == DRIVE_KEEP ? inputs[pad] : rest] : 'X';
+    if (drives) {
+      writer->text[i] = drive_letters[inputs[pad]];
+      writer->text[count + i] = drive_letters[rest == DRIVE_KEEP ? inputs[pad] : rest];
+    } else {
+      writer->text[i] = expect_letters[outputs[writer->netlist->inputs[pad].twin]];
+      writer->text[count + i] = 'X';
+    }
   }
   file_puts(writer->file, count > 0 ? " " : "");
   if (count > 0)

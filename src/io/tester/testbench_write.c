@@ -1,3 +1,4 @@
+/* The parts of a testbench that depend on the design and its patterns. */
 #include "lcpsh/io/testbench.h"
 
 #include "testbench_parts.h"

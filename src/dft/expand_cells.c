@@ -1,3 +1,4 @@
+/* The ports and the cells of an expansion. */
 #include "expander.h"
 
 #include "pieces.h"

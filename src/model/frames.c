@@ -1,3 +1,4 @@
+/* The frames of a model, one for each cycle. */
 #include "unroller.h"
 
 #include "lcpsh/procedure/domain_reach.h"
