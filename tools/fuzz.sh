@@ -28,7 +28,7 @@ build() {
     (cd build-sanitized && ../configure --quiet CFLAGS="-O1 $sanitize" CXXFLAGS="-O1 $sanitize") || return
   fi
   make -s -C build-sanitized -j"$(nproc)" lcpsh || return
-  mapfile -t readers < <(find src/io -name '*.c' ! -name '*write*' ! -name testbench.c)
+  mapfile -t readers < <(find src/io -name '*.c' ! -name '*write*' ! -name 'testbench*')
   instrument build-fuzz "-O0 $sanitize -fsanitize=fuzzer-no-link -DUSE_TCL_STUBS" "${readers[@]}" \
     src/base/file_reader.c src/design/cell_function.c src/base/archive.c \
     src/session/{archive,stored}_*.c src/session/{session_file,shard_files}.c \

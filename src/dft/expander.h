@@ -49,7 +49,7 @@ static inline Signal expand_binary(const Expander *expander, GateKind kind, Sign
   return builder_gate(expander->builder, kind, (Signal[]){a, b}, 2);
 }
 
-/* expand.c */
+/* expand_cells.c */
 
 /* NO_SIGNAL if the function is absent. A `state` of NO_SIGNAL stands for X. */
 Signal expand_function(Expander *expander, Function function, Signal state);

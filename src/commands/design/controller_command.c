@@ -105,8 +105,8 @@ const Command set_clock_controller_command = {
                "again, as by `set_dft_signal`.",
     .returns = "The dict of `read_verilog`.",
     .options = options,
-    .example = "read_liberty cells.lib; read_verilog buffered.v -black_box RAM\n"
+    .example = "read_liberty cells.lib; read_verilog buffered.v -black_box RAM; "
                "set_clock_controller -fast_clock pll -period 4 -shift_clock ck -output core_ck "
-               "-enables {first second} -latency 3\n"
+               "-enables {first second} -latency 3; "
                "set_clock_controller -none",
 };

@@ -162,6 +162,6 @@ const Command set_memory_command = {
                "`set_dft_signal`.",
     .returns = "The dict of `read_verilog`.",
     .options = options,
-    .example = "read_liberty cells.lib; read_verilog buffered.v -black_box RAM\n"
+    .example = "read_liberty cells.lib; read_verilog buffered.v -black_box RAM; "
                "set_memory RAM -words 4 {clock CK write !WEB address A data_in D data_out Q}",
 };

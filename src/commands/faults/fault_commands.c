@@ -68,7 +68,7 @@ typedef struct {
 } Selection;
 
 static int status_of(const State *state, const Selection *selection, int fault) {
-  int status = selection->tally.status[fault] & ~STATUS_UNUSED;
+  int status = selection->tally.status[fault] & ~(STATUS_UNUSED | STATUS_IMPLIED);
   if (!(status & STATUS_UNSAFE))
     return status;
   bool proven = bound_proves_unsafe(state, bounds_find(selection->bounds, fault));

@@ -16,7 +16,7 @@ extern const char testbench_scheduled_tasks[];
 extern const char testbench_ending[];
 extern const char testbench_parallel_load_task[];
 
-/* testbench.c. `digits` has one for each value. */
+/* testbench_write.c. `digits` has one for each value. */
 void testbench_constant(FileWriter *file, const char *digits, const uint8_t *values, int count);
 
 /* testbench_links.c. What the parallel load needs: the tasks that read, force and release the link
