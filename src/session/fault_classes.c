@@ -23,19 +23,38 @@ static void credit_stopped_cells(const Netlist *netlist, uint8_t *status) {
   }
 }
 
+static const uint8_t *clock_credit(const State *state) {
+  TestSet *tests = state->tests;
+  if (tests && tests->clock_credit)
+    return tests->clock_credit;
+  Context context = state_context(state);
+  uint8_t *graded = clock_credit_grade(state->scratch, &context, tests ? tests->patterns : NULL);
+  return tests ? (tests->clock_credit = mem_move(graded, tests)) : graded;
+}
+
+IntList fault_classes_rows_to_keep(const State *before, const State *after) {
+  const Model *model = state_model(after);
+  IntList lost = {0};
+  if (!procedure_at_speed(model->procedure) || !model->netlist->clocking)
+    return lost;
+  const uint8_t *was = clock_credit(before);
+  const uint8_t *now = clock_credit(after);
+  for (int fault = 0; fault < faults_count(model->netlist); fault++)
+    if (was[fault] == CLOCK_SHOWN && now[fault] != CLOCK_SHOWN && !state_excludes(after, fault))
+      LIST_PUSH(after->scratch, lost, model->targets[model->fault_target[fault]].fault);
+  Context context = state_context(after);
+  return lost.count == 0
+             ? lost
+             : clock_credit_rows(after->scratch, &context, before->tests->patterns, &lost);
+}
+
 void fault_classes_credit_clocks(const State *state, uint8_t *status) {
   const Netlist *netlist = state_netlist(state);
   if (!procedure_at_speed(state_procedure(state)))
     credit_stopped_cells(netlist, status);
   if (!procedure_at_speed(state_procedure(state)) || !netlist->clocking)
     return;
-  TestSet *tests = state->tests;
-  const uint8_t *credit = tests ? tests->clock_credit : NULL;
-  if (!credit) {
-    Context context = state_context(state);
-    uint8_t *graded = clock_credit_grade(state->scratch, &context, tests ? tests->patterns : NULL);
-    credit = tests ? (tests->clock_credit = mem_move(graded, tests)) : graded;
-  }
+  const uint8_t *credit = clock_credit(state);
   for (int fault = 0; fault < faults_count(netlist); fault++)
     if (status[fault] && credit[fault] == CLOCK_SHOWN)
       status[fault] = STATUS_DETECTED | STATUS_IMPLIED;

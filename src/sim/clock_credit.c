@@ -111,8 +111,8 @@ static void ignore_captures(const ClockTree *tree, bool ignored) {
     tree->ignored[tree->capturing.items[i]] = ignored;
 }
 
-/* One fault for each class of clock faults on a leading edge. Late cells never count. */
-static IntList list_candidates(ClockTree *tree, uint8_t *credit) {
+/* Returns how many response columns are observed. */
+static int ignore_late_cells(const ClockTree *tree) {
   const Model *model = tree->model;
   const Netlist *netlist = model->netlist;
   int observers = 0;
@@ -122,6 +122,14 @@ static IntList list_candidates(ClockTree *tree, uint8_t *credit) {
     if (model->observer[column] != NO_NODE && cell != NO_CELL && netlist->clocking[cell].late)
       tree->ignored[model->observer[column]] = true;
   }
+  return observers;
+}
+
+/* One fault for each class of clock faults on a leading edge. */
+static IntList list_candidates(ClockTree *tree, uint8_t *credit) {
+  const Model *model = tree->model;
+  const Netlist *netlist = model->netlist;
+  int observers = ignore_late_cells(tree);
   IntList faults = {0};
   for (int line = 0; line < netlist->line_count; line++) {
     int gate = netlist->lines[line].gate;
@@ -149,6 +157,12 @@ static bool is_shown(ClockTree *tree, BlockSim *sim, Lanes usable, int fault) {
   return shown;
 }
 
+static Lanes load_usable(BlockSim *sim, const Model *model, const Patterns *patterns, int first) {
+  block_sim_load(sim, patterns, first);
+  return model->shallow == ALWAYS_LEGAL ? block_sim_loaded(sim)
+                                        : block_sim_true(sim, model->shallow);
+}
+
 uint8_t *clock_credit_grade(void *owner, const Context *context, const Patterns *patterns) {
   const Model *model = context->model;
   uint8_t *credit = MEM_ARRAY(owner, uint8_t, faults_count(model->netlist));
@@ -158,9 +172,7 @@ uint8_t *clock_credit_grade(void *owner, const Context *context, const Patterns 
   IntList left = list_candidates(tree, credit);
   BlockSim *sim = block_sim_create(tree, model);
   for (int first = 0; patterns && left.count > 0 && first < patterns->count; first += BLOCK_SIZE) {
-    block_sim_load(sim, patterns, first);
-    Lanes usable = model->shallow == ALWAYS_LEGAL ? block_sim_loaded(sim)
-                                                  : block_sim_true(sim, model->shallow);
+    Lanes usable = load_usable(sim, model, patterns, first);
     int kept = 0;
     for (int i = 0; i < left.count; i++) {
       runtime_poll(context->runtime);
@@ -176,4 +188,44 @@ uint8_t *clock_credit_grade(void *owner, const Context *context, const Patterns 
       credit[fault] = credit[model->targets[model->fault_target[fault]].fault];
   mem_free(tree);
   return credit;
+}
+
+/* The first of the lanes in which it shows, given that there is one. */
+static int first_lane(ClockTree *tree, BlockSim *sim, Lanes usable, int fault) {
+  int low = 0;
+  for (int high = BLOCK_SIZE - 1; low < high;) {
+    int middle = (low + high) / 2;
+    Lanes some = {0};
+    for (int lane = low; lane <= middle; lane++)
+      if (bits_get(usable.word, lane))
+        bits_set(some.word, lane);
+    if (is_shown(tree, sim, some, fault))
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  return low;
+}
+
+IntList clock_credit_rows(void *owner, const Context *context, const Patterns *patterns,
+                          const IntList *faults) {
+  ClockTree *tree = tree_create(owner, context->model);
+  ignore_late_cells(tree);
+  BlockSim *sim = block_sim_create(tree, context->model);
+  bool *found = MEM_ARRAY(tree, bool, faults->count);
+  bool *needed = MEM_ARRAY(tree, bool, patterns->count);
+  for (int first = 0; first < patterns->count; first += BLOCK_SIZE) {
+    Lanes usable = load_usable(sim, context->model, patterns, first);
+    for (int i = 0; i < faults->count; i++) {
+      runtime_poll(context->runtime);
+      if (!found[i] && is_shown(tree, sim, usable, faults->items[i]))
+        found[i] = needed[first + first_lane(tree, sim, usable, faults->items[i])] = true;
+    }
+  }
+  IntList rows = {0};
+  for (int row = 0; row < patterns->count; row++)
+    if (needed[row])
+      LIST_PUSH(owner, rows, row);
+  mem_free(tree);
+  return rows;
 }

@@ -31,4 +31,8 @@ void fault_classes_find_unmodelled(const State *state, uint8_t *status);
 /* A FaultClass for each fault that is not excluded. */
 uint8_t *fault_classes(const State *state, const uint8_t *status);
 
+/* Patterns of `before` that show the faults on clock lines which `after`, under the same procedure,
+ * has lost. */
+IntList fault_classes_rows_to_keep(const State *before, const State *after);
+
 #endif

@@ -15,4 +15,8 @@ typedef enum {
 /* A ClockCredit for each fault of a transition model. `patterns` may be NULL. */
 uint8_t *clock_credit_grade(void *owner, const Context *context, const Patterns *patterns);
 
+/* In ascending order, the first pattern that shows each of these faults. */
+IntList clock_credit_rows(void *owner, const Context *context, const Patterns *patterns,
+                          const IntList *faults);
+
 #endif

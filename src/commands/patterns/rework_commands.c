@@ -1,6 +1,7 @@
 /* Commands that rework the current patterns: X-identification, synthesis and compaction. */
 #include "../summary/tally.h"
 #include "fill_command.h"
+#include "lcpsh/session/fault_classes.h"
 
 #include "lcpsh/methods/clique.h"
 #include "lcpsh/methods/compact.h"
@@ -10,6 +11,20 @@
 
 #define REWORK_RETURNS "The dict of `get_stats`, and `lost_faults`"
 
+static Patterns *select_rows(Call *call, const Patterns *set, const IntList *rows) {
+  return set ? patterns_select(call->scratch, set, rows->items, rows->count) : NULL;
+}
+
+/* The methods do not know the faults on clock lines. Seldom is one lost, and its pattern comes
+ * back. */
+static void keep_clock_credit(Call *call, const State *before) {
+  IntList rows = fault_classes_rows_to_keep(before, &call->state);
+  if (rows.count > 0)
+    state_append_patterns(&call->state, select_rows(call, before->tests->patterns, &rows),
+                          select_rows(call, before->tests->responses, &rows),
+                          select_rows(call, before->tests->completions, &rows));
+}
+
 static void run_xid(Call *call) {
   State *state = &call->state;
   State before = tally_baseline(call);
@@ -17,7 +32,17 @@ static void run_xid(Call *call) {
   XidOptions options = {.balance = arg(call, "-balance")->given,
                         .detections = arg_int(call, "-ndetect")};
   Patterns *cubes = xid_run(call->scratch, &context, state->tests->patterns, options);
-  state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(state)));
+  state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(&before)));
+  IntList whole = fault_classes_rows_to_keep(&before, state);
+  if (whole.count > 0) {
+    cubes = state_copy_rows(state, cubes);
+    uint8_t *row = MEM_ARRAY(call->scratch, uint8_t, cubes->width);
+    for (int i = 0; i < whole.count; i++) {
+      patterns_unpack(before.tests->patterns, whole.items[i], row);
+      patterns_pack(cubes, whole.items[i], row);
+    }
+    state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(&before)));
+  }
   tally_summarise_change(call, &before);
 }
 
@@ -107,10 +132,6 @@ static const Command synth_safe_command = {
 
 enum { METHOD_DOUBLE_DETECTION, METHOD_COLORING };
 
-static Patterns *select_rows(Call *call, const Patterns *set, const IntList *rows) {
-  return set ? patterns_select(call->scratch, set, rows->items, rows->count) : NULL;
-}
-
 static void run_compact(Call *call) {
   State *state = &call->state;
   State before = tally_baseline(call);
@@ -129,6 +150,7 @@ static void run_compact(Call *call) {
                        select_rows(call, tests->responses, rows),
                        select_rows(call, tests->completions, rows));
   }
+  keep_clock_credit(call, &before);
   if (hardware_loses_faults(&before, state)) {
     runtime_say(state->runtime, "N27",
                 "the patterns stay as they are, since fewer would miss a fault of the regrouped "
@@ -197,6 +219,7 @@ static void run_compact_clique(Call *call) {
   Context context = state_context(state);
   CliqueResult result = compact_clique(call->scratch, &context, state->tests->patterns, options);
   state_set_patterns(state, result.patterns, NULL, NULL);
+  keep_clock_credit(call, &before);
   tally_summarise_change(call, &before);
   dict_put_int(call->result, "after_cliques", result.after_cliques);
   if (options.published)

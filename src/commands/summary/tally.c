@@ -207,30 +207,27 @@ int tally_count_lost(State *before, State *after, bool in_hardware) {
   return lost;
 }
 
-/* No method keeps the faults that are credited without a target. */
-static void report_lost_credit(Call *call, State *before) {
+/* Those that were detected without a target. */
+static int count_lost_credit(State *before, State *after) {
   const Netlist *netlist = state_netlist(before);
   if (!netlist->clocking ||
       (!procedure_at_speed(state_procedure(before)) && netlist->non_scan.count == 0))
-    return;
+    return 0;
   const uint8_t *was = classify_faults(before, state_grade(before, false));
-  const uint8_t *now = classify_faults(&call->state, state_grade(&call->state, false));
+  const uint8_t *now = classify_faults(after, state_grade(after, false));
   int lost = 0;
   for (int fault = 0; fault < faults_count(netlist); fault++)
     lost += (was[fault] & STATUS_IMPLIED) && now[fault] && !(now[fault] & STATUS_DETECTED);
-  if (lost > 0)
-    call_print(call, "  %d fault%s on clock lines, at which no pattern aims, no longer show%s",
-               lost, plural(lost), lost == 1 ? "s" : "");
+  return lost;
 }
 
 void tally_summarise_change(Call *call, State *before) {
-  int lost = tally_count_lost(before, &call->state, true);
+  int lost = tally_count_lost(before, &call->state, true) + count_lost_credit(before, &call->state);
   tally_summarise(call);
   schedule_summarise_change(call, before);
   dict_put_int(call->result, "lost_faults", lost);
   if (lost > 0)
     call_print(call, "  %d fault%s no longer detected", lost, lost == 1 ? " is" : "s are");
-  report_lost_credit(call, before);
 }
 
 State tally_baseline(Call *call) {
