@@ -242,6 +242,8 @@ Netlist *scan_trace_compile(ScanTrace *trace, const TracedChains *traced, int us
     LIST_PUSH(netlist, netlist->buses, expansion->buses.items[bus]);
   for (int pull = 0; pull < expansion->pulls.count; pull++)
     LIST_PUSH(netlist, netlist->pulls, expansion->pulls.items[pull]);
+  for (int i = 0; netlist->buses.count > 0 && i < expansion->open_latches.count; i++)
+    LIST_PUSH(netlist, netlist->open_latches, expansion->open_latches.items[i]);
   netlist->line_count = expansion->first_line[plan->first_piece];
   plan->unknown_nets = expansion->unknown_nets;
   violations_of_wiring(trace, expansion->cuts);

@@ -24,6 +24,7 @@ typedef struct {
   LIST(NonScanCell) non_scan;
   LIST(Bus) buses;
   LIST(WeakPull) pulls;
+  IntList open_latches;
 } Expansion;
 
 /* In `line_levels`, besides LOGIC_0, LOGIC_1 and LOGIC_X. */

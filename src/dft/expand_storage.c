@@ -87,6 +87,15 @@ static Signal expand_openable(Expander *expander, const CellType *type, const In
                     expand_function(expander, type->preset, NO_SIGNAL));
 }
 
+static Signal expand_open_latch(Expander *expander, const CellType *type) {
+  IntList *latches = &expander->result->open_latches;
+  if (!latches->items)
+    latches->items = MEM_ARRAY(expander->result, int, expander->circuit->instances.count);
+  Signal state = expand_unary(expander, GATE_BUF, expand_function(expander, type->next, NO_SIGNAL));
+  builder_watch(expander->builder, state, &latches->items[latches->count++]);
+  return state;
+}
+
 Signal expand_storage(Expander *expander, int index) {
   const Instance *instance = &expander->circuit->instances.items[index];
   expander->result->cell[index] = NO_INDEX;
@@ -99,7 +108,7 @@ Signal expand_storage(Expander *expander, int index) {
   }
   switch (plan->model) {
   case STORAGE_TRANSPARENT:
-    return expand_function(expander, instance->type->next, NO_SIGNAL);
+    return expand_open_latch(expander, instance->type);
   case STORAGE_NON_SCAN:
     return expand_non_scan_cell(expander, index, plan);
   case STORAGE_OPENABLE:

@@ -4,7 +4,9 @@
 
 static void check_nodes(const Model *model) {
   assert(model->first_size ==
-         model->head_size + (model->procedure->early_cycles + 1) * model->frame_size);
+         model->head_size +
+             (model->procedure->early_cycles * model_frames_per_early_cycle(model) + 1) *
+                 model->frame_size);
   assert(model->node_count == model->first_size + model->frame_size);
   assert(model->detection_size == model->first_size + model->faults.cycle * model->frame_size);
   assert(literal_node(max_int(model->legal, model->shallow)) < model->detection_size);

@@ -85,8 +85,11 @@ static void add_trailing_ends(const Sweep *sweep, const Procedure *procedure, bo
 
 Doubts doubts_find(void *owner, const Netlist *netlist, const Procedure *procedure) {
   Doubts doubts = {MEM_ARRAY(owner, bool, netlist->non_scan.count),
+                   MEM_ARRAY(owner, bool, response_width(netlist)),
                    MEM_ARRAY(owner, bool, response_width(netlist))};
-  if (!netlist->clocking || (netlist->non_scan.count == 0 && procedure->early_cycles == 0))
+  bool has_short_pulse = procedure_bursts(procedure) && !procedure_at_speed(procedure);
+  if (!netlist->clocking ||
+      (netlist->non_scan.count == 0 && procedure->early_cycles == 0 && !has_short_pulse))
     return doubts;
   bool *ends = MEM_ARRAY(owner, bool, netlist->gate_count);
   bool *starts = MEM_ARRAY(ends, bool, netlist->gate_count);
@@ -99,6 +102,9 @@ Doubts doubts_find(void *owner, const Netlist *netlist, const Procedure *procedu
         ends[netlist->non_scan.items[cell].data] || starts[netlist->non_scan.items[cell].state];
   for (int column = 0; procedure->early_cycles > 0 && column < response_width(netlist); column++)
     doubts.when_deep[column] = ends[response_gate(netlist, column)];
+  for (int cell = 0; has_short_pulse && cell < netlist->cell_count; cell++)
+    doubts.always[response_of_cell(netlist, cell)] =
+        netlist->clocking[cell].late && ends[netlist->cells[cell].data];
   mem_free(ends);
   return doubts;
 }

@@ -138,7 +138,8 @@ static Literal add_doubt(Unroller *unroller, int column) {
   const Procedure *procedure = unroller->procedure;
   const Netlist *netlist = unroller->netlist;
   bool is_output = column < netlist->output_count;
-  if (is_output && netlist->outputs[column].clocked && procedure_at_speed(procedure))
+  if (unroller->doubts.always[column] ||
+      (is_output && netlist->outputs[column].clocked && procedure_at_speed(procedure)))
     return unroller->one;
   if (!is_output || procedure->controller_count == 0)
     return unroller->doubts.when_deep[column] ? unroller->applied[0] : NO_DOUBT;
@@ -158,7 +159,7 @@ static Literal add_carry(Unroller *unroller, Literal next, int state) {
   Literal chosen =
       unroll_choice(unroller, early ? unroller->applied[-1 - unroller->frame] : unroller->one, next,
                     unroller->literal[state]);
-  return early ? chosen : next;
+  return unroller->resting ? unroller->literal[state] : early ? chosen : next;
 }
 
 static void record_response(Unroller *unroller, int column, Literal data, Literal seen) {
@@ -374,14 +375,17 @@ static Sites new_sites(const Unroller *unroller) {
 /* Returns the sites of the frame in which ordinary targets act. */
 static Sites add_frames(Unroller *unroller, const Runtime *runtime) {
   Model *model = unroller->model;
-  int early = model->procedure->early_cycles;
+  int each = model_frames_per_early_cycle(model);
+  int early = model->procedure->early_cycles * each;
   Literal *others[2] = {0};
   for (int i = 0; i <= (early > 1); i++)
     others[i] = MEM_ARRAY(unroller->scratch, Literal, unroller->netlist->gate_count);
   Sites at_fault = new_sites(unroller);
   Sites elsewhere = new_sites(unroller);
-  for (int frame = unroller->frame = -early; frame < 2; unroller->frame = ++frame) {
+  for (int frame = -early; frame < 2; frame++) {
     runtime_poll(runtime);
+    unroller->frame = frame < 0 ? (frame + 1 - each) / each : frame;
+    unroller->resting = frame < 0 && frame % each != 0;
     unroller->before = frame > -early ? unroller->literal : NULL;
     unroller->literal = frame == 0 ? model->gate_literal : others[frame < 0 && frame % 2 == 0];
     unroller->sites = frame == model->faults.cycle ? at_fault : elsewhere;

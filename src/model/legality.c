@@ -89,6 +89,12 @@ static void list_bus_cone(Unroller *unroller) {
   for (int gate = 0; gate < design->gate_count; gate++)
     if (needed[gate])
       LIST_PUSH(unroller->scratch, unroller->bus_cone, gate);
+  unroller->is_latch = MEM_ARRAY(unroller->scratch, bool, design->gate_count);
+  for (int i = 0; i < design->open_latches.count; i++) {
+    int gate = design->open_latches.items[i];
+    unroller->is_latch[gate] = true;
+    unroller->has_latches |= needed[gate];
+  }
   unroller->view = MEM_ARRAY(unroller->scratch, Literal, design->gate_count);
 }
 
@@ -142,6 +148,7 @@ static Literal copy_gate(Unroller *unroller, int gate) {
 }
 
 /* Fills in `view`. Gates that nothing has changed since the start of the cycle are not made again.
+ * An open latch may be closed in the pulse, and so have either value.
  */
 static void add_view(Unroller *unroller, Moment moment) {
   const Netlist *design = unroller->model->netlist;
@@ -151,7 +158,11 @@ static void add_view(Unroller *unroller, Moment moment) {
     for (int pin = design->fanin_start[gate]; pin < design->fanin_start[gate + 1]; pin++)
       changed[gate] |= changed[design->fanin[pin]];
     if (moment == BEFORE_PULSE || netlist_fanin_count(design, gate) > 0) {
-      unroller->view[gate] = changed[gate] ? copy_gate(unroller, gate) : unroller->literal[gate];
+      Literal old = unroller->literal[gate];
+      Literal value = changed[gate] ? copy_gate(unroller, gate) : old;
+      if (changed[gate] && moment == IN_PULSE && unroller->is_latch[gate])
+        value = unroll_spoilt(unroller, value, unroll_pair(unroller, NODE_XOR, value, old));
+      unroller->view[gate] = value;
     } else {
       unroller->view[gate] = source_at(unroller, gate, moment);
       changed[gate] = unroller->view[gate] != unroller->literal[gate];
@@ -185,7 +196,8 @@ static bool can_hold(Unroller *unroller, Literal literal) {
 
 static bool has_moment(const Unroller *unroller, Moment moment) {
   const Netlist *design = unroller->model->netlist;
-  bool found = moment == BEFORE_PULSE || moment == AFTER_PULSE;
+  bool found = moment == BEFORE_PULSE || moment == AFTER_PULSE ||
+               (moment == IN_PULSE && unroller->has_latches);
   for (int cell = 0; moment == IN_PULSE && cell < netlist_storage_count(design); cell++)
     found |= netlist_storage(design, cell).clock.trailing;
   for (int input = 0; (moment == AT_REST || moment == BEFORE_RESET) && input < design->input_count;
@@ -198,7 +210,8 @@ static bool has_moment(const Unroller *unroller, Moment moment) {
 /* A bus that no pattern can keep from fighting would leave no pattern legal, so it is let be. */
 static void forbid_fights(Unroller *unroller) {
   const Netlist *design = unroller->model->netlist;
-  bool is_cycle = unroller->frame < procedure_cycle_count(unroller->procedure);
+  bool is_cycle =
+      unroller->frame < procedure_cycle_count(unroller->procedure) && !unroller->resting;
   if (!unroller->view)
     list_bus_cone(unroller);
   for (Moment moment = BEFORE_PULSE; moment <= AT_REST; moment++) {
@@ -235,6 +248,7 @@ void unroll_legality(Unroller *unroller) {
   bool has_rules = guards || procedure->controller_count > 0;
   if (has_rules && unroller->legal == ALWAYS_LEGAL)
     unroller->legal = unroller->one;
+  Literal so_far = unroller->legal;
   if (guards)
     forbid_fights(unroller);
   if (procedure->controller_count > 0)
@@ -244,6 +258,8 @@ void unroll_legality(Unroller *unroller) {
     shallow = shallow == ALWAYS_LEGAL ? unroller->applied[0] ^ 1
                                       : unroll_and(unroller, shallow, unroller->applied[0] ^ 1);
   Literal calm = model->deep_node ? add_calm(unroller) : unroller->legal;
+  if (unroller->resting)
+    unroller->legal = so_far;
   if (unroller->frame == model->faults.cycle) {
     model->calm = calm;
     model->legal = unroller->legal;

@@ -68,9 +68,10 @@ bool *model_steady_nodes(void *owner, const Model *model) {
 
 Model *model_of_early_cycle(void *owner, const Model *model, int cycle) {
   Model *view = mem_copy(owner, model, 1, sizeof *model);
-  view->first_size += cycle * model->frame_size;
+  int frame = cycle * model_frames_per_early_cycle(model);
+  view->first_size += frame * model->frame_size;
   view->gate_literal = MEM_ARRAY(view, Literal, model->netlist->gate_count);
   for (int gate = 0; gate < model->netlist->gate_count; gate++)
-    view->gate_literal[gate] = model_gate(model, gate, cycle);
+    view->gate_literal[gate] = model_gate(model, gate, frame);
   return view;
 }

@@ -13,6 +13,7 @@ enum { NO_DOUBT = -1 };
 typedef struct {
   bool *non_scan;  /* for each non-scan cell: it is X in every frame */
   bool *when_deep; /* for each response column: it is X in a pattern with early cycles */
+  bool *always;    /* likewise in any: a slow path has only the fast pulse of a stuck-at test */
 } Doubts;
 
 typedef struct {
@@ -34,7 +35,8 @@ time to act, 1 + its number */
   Doubts doubts;
 
   /* The frame being emitted. */
-  int frame;
+  int frame;    /* its cycle */
+  bool resting; /* it is the second of a slow early cycle, and hands nothing on */
   Literal *literal;
   const Literal *before; /* the same in the frame before; NULL in the earliest */
   bool *owns_node;       /* nothing but this gate's fan-out reads its node */
@@ -57,6 +59,8 @@ time to act, 1 + its number */
   /* For buses. */
   Literal *disturbed; /* for each pull: a driver was on in an earlier frame; NULL in slow tests */
   IntList bus_cone;   /* the gates that decide whether they fight, in order */
+  bool *is_latch;     /* for each gate: it is a latch that is open between pulses */
+  bool has_latches;   /* some of the cone's are */
   Literal *view;      /* for each of those */
   LIST(uint8_t) can;  /* for each literal so far: some pattern may make it definitely true */
 } Unroller;

@@ -202,6 +202,7 @@ typedef struct {
   LIST(NonScanCell) non_scan;
   LIST(Bus) buses;
   LIST(WeakPull) pulls;
+  IntList open_latches; /* with buses: the GATE_BUF of each latch that is open between pulses */
   LIST(ClockController) controllers;
   bool *feeds_unknown;  /* for each gate: it feeds a cell that is not modelled; or NULL */
   int module_count;     /* 0 for a design without hierarchy */

@@ -10,7 +10,9 @@
  *
  * Early cycles have frames before the first, behind a head that has all the columns. They count as
  * logic of the first frame: they work out the state that it starts from. One that a pattern does
- * not apply repeats the next cycle's values, and hands on the state that it was given.
+ * not apply repeats the next cycle's values, and hands on the state that it was given. Inputs
+ * change long after a slow pulse, so a slow early cycle has a second frame too, only to measure its
+ * power.
  *
  * A real fault acts in every cycle. So an ordinary target, which acts in one, counts only in
  * patterns without early cycles. A deep target is a constant 1 in the head, which keeps the fault
@@ -229,6 +231,11 @@ int model_conditions(const Model *model, const Target *target, Literal *literals
 
 static inline int model_condition_room(const Model *model) {
   return model->fanin_start[model->node_count] + 3;
+}
+
+/* The frames that each early cycle has. */
+static inline int model_frames_per_early_cycle(const Model *model) {
+  return procedure_bursts(model->procedure) ? 1 : 2;
 }
 
 #endif
