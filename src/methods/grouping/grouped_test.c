@@ -348,13 +348,17 @@ static Patterns *narrow_patterns(void *owner, const Job *job, const Patterns *te
   return procedure_convert(owner, restitched_procedure(owner, job), job->procedure, tests);
 }
 
-/* Returns the job's patterns without the unsafe ones, and lists the wanted faults that those miss.
+/* Returns the job's patterns without those that are unsafe or make drivers fight, and lists the
+ * wanted faults that those miss.
  */
 static Patterns *keep_safe(void *owner, const Job *job, const Patterns *patterns, const int *wanted,
                            IntList *missed) {
   IntList shifting = settle_scan_enables(owner, job);
   Restitched restitched = restitch_patterns(owner, job);
-  const bool *unsafe = find_unsafe(owner, &restitched, &shifting);
+  bool *unsafe = find_unsafe(owner, &restitched, &shifting);
+  IntList fighting = legal_find_breaches(owner, &restitched.context, restitched.patterns);
+  for (int i = 0; i < fighting.count; i++)
+    unsafe[fighting.items[i]] = true;
   IntList rows = {0};
   for (int row = 0; row < patterns->count; row++)
     if (!unsafe[row])
