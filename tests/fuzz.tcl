@@ -20,7 +20,7 @@ parser verilog files {examples/designs/*.v examples/rtl/*.v tests/data/*.v} prep
 
 parser session archive 1 files tests/data/*.session seed {
     read_bench sample.bench; atpg -loc -fill none; snapshot save cubes; save_session seed.session
-    read_liberty $::env(LCPSH_FUZZ_SOURCE)/tests/data/wide_cells.lib; save_session seed-wide.session
+    read_liberty wide_cells.lib; save_session seed-wide.session
 } read {
     restore_session input; get_stats; report_chains; report_clocks
 }
