@@ -5,10 +5,11 @@ enum { UNREACHED = 0 };
 
 /* Each cell has at most one cell before it, so the cells that an input reaches form a tree. */
 typedef struct {
-  int *before; /* for each cell; NO_INDEX if no usable cell shifts into it */
-  int *root;   /* the input at the root of its tree */
-  int *depth;  /* from 1, or UNREACHED */
-  bool *scan;  /* some link from the root to it exists only while shifting */
+  int *before;  /* for each cell; NO_INDEX if no usable cell shifts into it */
+  int *root;    /* the input at the root of its tree */
+  int *depth;   /* from 1, or UNREACHED */
+  bool *scan;   /* some link from the root to it exists only while shifting */
+  bool *skewed; /* one is the design's own path between two clocks, which skew can break */
 } Forest;
 
 static int start_of(const ScanTrace *trace, Path path, GateKind kind) {
@@ -21,11 +22,18 @@ static bool races(const ScanTrace *trace, const TracedChains *traced, int before
          !traced->links[cell].latched;
 }
 
+static bool crosses_clocks(const ScanTrace *trace, const Probe *clocks, int before, int cell) {
+  return probe_trace(clocks, scan_trace_tap(trace, before, TAP_CLOCK), NULL).start !=
+         probe_trace(clocks, scan_trace_tap(trace, cell, TAP_CLOCK), NULL).start;
+}
+
 static Forest grow_forest(void *owner, const ScanTrace *trace, const TracedChains *traced,
                           const bool *usable) {
   int count = trace->logic->cell_count;
   Forest forest = {MEM_ARRAY(owner, int, count), MEM_ARRAY(owner, int, count),
-                   MEM_ARRAY(owner, int, count), MEM_ARRAY(owner, bool, count)};
+                   MEM_ARRAY(owner, int, count), MEM_ARRAY(owner, bool, count),
+                   MEM_ARRAY(owner, bool, count)};
+  const Probe *clocks = NULL;
   IntList reached = {0};
   for (int cell = 0; cell < count; cell++) {
     int before = start_of(trace, traced->links[cell], GATE_STATE);
@@ -49,6 +57,11 @@ static Forest grow_forest(void *owner, const ScanTrace *trace, const TracedChain
       forest.root[follower] = forest.root[cell];
       forest.depth[follower] = forest.depth[cell] + 1;
       forest.scan[follower] |= forest.scan[cell];
+      forest.skewed[follower] = forest.skewed[cell];
+      if (!trace->basic_rules && !traced->by_scan[follower] && !traced->links[follower].latched) {
+        clocks = clocks ? clocks : scan_trace_view(owner, trace, VIEW_SHIFT);
+        forest.skewed[follower] |= crosses_clocks(trace, clocks, cell, follower);
+      }
       LIST_PUSH(owner, reached, follower);
     }
   return forest;
@@ -60,8 +73,8 @@ typedef struct {
   Path path;
 } ChainEnd;
 
-/* For each input, the output that ends its chain: one that the user names, or else the deepest. Of
- * those, one that the scan enable switches to the chain was meant for it. */
+/* For each input, the output that ends its chain: one that the user names, or else the deepest that
+ * is safe from skew. Of those, one that the scan enable switches to the chain was meant for it. */
 static ChainEnd *choose_ends(void *owner, const ScanTrace *trace, const Probe *shift,
                              const Probe *capture, const Forest *forest) {
   ChainEnd *ends = MEM_ARRAY(owner, ChainEnd, trace->logic->input_count);
@@ -74,6 +87,7 @@ static ChainEnd *choose_ends(void *owner, const ScanTrace *trace, const Probe *s
     bool switched =
         !trace->basic_rules && probe_trace(capture, port->gate, NULL).start != path.start;
     int64_t merit = (port->role == ROLE_SCAN_OUT ? INT64_C(1) << 40 : 0) +
+                    (forest->skewed[last] ? 0 : INT64_C(1) << 36) +
                     4 * (int64_t)forest->depth[last] + (scan_trace_named_for_test(port) ? 2 : 0) +
                     switched;
     if (merit >= ends[forest->root[last]].merit)

@@ -133,9 +133,10 @@ static LateReach find_late_reach(void *owner, const TimedLogic *timed, const int
   uint64_t *room = MEM_ARRAY(owner, uint64_t, 4 * (int64_t)design->gate_count);
   ptrdiff_t size = design->gate_count;
   LateReach reach = {room, room + size, {room + 2 * size, room + 3 * size}};
-  for (int i = 0; i < count; i++)
-    reach.from[design->cells[cells[i]].state] = reach.to[design->cells[cells[i]].data] = UINT64_C(1)
-                                                                                         << i;
+  for (int i = 0; i < count; i++) {
+    NonScanCell cell = netlist_storage(design, cells[i]);
+    reach.from[cell.state] = reach.to[cell.data] = UINT64_C(1) << i;
+  }
   for (int gate = 0; gate < design->gate_count; gate++)
     for (int pin = design->fanin_start[gate];
          timed->constant[gate] == LOGIC_X && pin < design->fanin_start[gate + 1]; pin++)
@@ -163,10 +164,11 @@ static void find_unjudged(TimedLogic *timed) {
   bool *early = timed_useful_gates(timed, timed, false);
   bool *from_trailing = MEM_ARRAY(early, bool, design->gate_count);
   IntList cells = {0};
-  for (int cell = 0; cell < design->cell_count; cell++) {
-    from_trailing[design->cells[cell].state] = design->clocking[cell].trailing;
-    if (design->clocking[cell].late)
-      LIST_PUSH(early, cells, cell);
+  for (int index = 0; index < netlist_storage_count(design); index++) {
+    NonScanCell cell = netlist_storage(design, index);
+    from_trailing[cell.state] = cell.clock.trailing;
+    if (cell.clock.late)
+      LIST_PUSH(early, cells, index);
   }
   for (int gate = 0; gate < design->gate_count; gate++)
     for (int pin = design->fanin_start[gate];
