@@ -1,5 +1,6 @@
 #include "lcpsh/session/hardware.h"
 #include "lcpsh/atpg/legal_patterns.h"
+#include "lcpsh/session/state_sequence.h"
 
 #include "lcpsh/session/state_power.h"
 #include "lcpsh/session/state_schedule.h"
@@ -121,13 +122,11 @@ int64_t hardware_chain_test_cycles(const State *state) {
          state_netlist(state)->cell_count;
 }
 
-static HardwareTest plain_test(const State *state) {
-  Context context = state_context(state);
-  const Patterns *patterns = state->tests->patterns;
+static HardwareTest plain_test(const State *state, int first) {
   HardwareTest test = {state->design->circuit,
                        state_netlist(state),
-                       {state_procedure(state), patterns,
-                        .responses = grade_responses(state->scratch, &context, patterns)}};
+                       {state_procedure(state), state->tests->patterns,
+                        state_responses(state, first), .sequence = state->tests->sequence}};
   if (!test.circuit && test.netlist->cell_count == 0) {
     test.circuit = state_circuit(state->scratch, state);
     test.netlist = plan_of(state, test.circuit)->netlist;
@@ -177,20 +176,21 @@ static void refuse_illegal(const State *state, bool allows_contention) {
              : "make the drivers of a bus fight, or pulses that the protocol forbids");
 }
 
-HardwareTest hardware_test(const State *state, bool allows_contention) {
+HardwareTest hardware_test(const State *state, int first, bool allows_contention) {
   refuse_driven_supplies(state);
   if (!allows_contention && !state_procedure(state)->allows_contention)
     refuse_contention(state);
   State settled = *state;
   state_settle_cubes(&settled);
   State complete = with_safe_completions(&settled);
+  state_mark_sequence(&complete, state->tests->sequence);
   if (!state->chains->one_at_a_time)
     refuse_illegal(&complete, allows_contention);
   refuse_unsafe(state, state_unsafe_count(&complete),
                 state->tests->cubes > 0 ? "run fill and then synth_safe, or set_power_limit -none"
                                         : "run synth_safe, or set_power_limit -none");
   HardwareTest test = state->chains->one_at_a_time ? grouped_test(&complete, allows_contention)
-                                                   : plain_test(&complete);
+                                                   : plain_test(&complete, first);
   test.tests.timing = tester_timing_or_default(state->timing, state_netlist(state));
   test.tests.chain_test = choose_chain_test(state);
   test.tests.inputs_change =

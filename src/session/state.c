@@ -1,6 +1,7 @@
 #include "lcpsh/session/state.h"
 #include "lcpsh/atpg/deep_faults.h"
 #include "lcpsh/atpg/legal_patterns.h"
+#include "lcpsh/sim/pattern_sequence.h"
 
 #include "lcpsh/methods/fill.h"
 
@@ -60,6 +61,7 @@ void state_set_procedure(State *state, const Procedure *procedure) {
     completions = procedure_convert(state->scratch, old, procedure, tests->completions);
   state_set_patterns(state, procedure_convert(state->scratch, old, procedure, tests->patterns),
                      NULL, completions);
+  state_mark_sequence(state, tests->sequence);
 }
 
 void state_set_test_kind(State *state, TestKind kind) {
@@ -118,6 +120,14 @@ void state_set_patterns(State *state, Patterns *patterns, Patterns *responses,
   }
 }
 
+void state_mark_sequence(State *state, int count) {
+  TestSet *tests = state->tests;
+  while (tests->sequence < min_int(count, tests->patterns->count) &&
+         procedure_first_cycle(state_procedure(state), tests->patterns,
+                               state_sequence_start(state) - 1) == 0)
+    tests->sequence++;
+}
+
 const Patterns *state_completions(const State *state) {
   return state->tests->cubes > 0 ? state->tests->completions : state->tests->patterns;
 }
@@ -139,10 +149,32 @@ static void add_completions(Patterns *all, const State *part) {
   patterns_append_all(all, completions);
 }
 
+/* `rows` are those of `head` and then those of `tail`; the first's sequence goes before the
+ * second's. */
+static Patterns *gather_sequences(Patterns *rows, const State *head, const State *tail) {
+  if (!rows || head->tests->sequence == 0)
+    return rows;
+  int between = state_sequence_start(tail);
+  int start = state_sequence_start(head);
+  int count = head->tests->sequence;
+  int *order = MEM_ARRAY(rows, int, rows->count);
+  for (int row = 0; row < rows->count; row++)
+    order[row] = row < start || row >= start + between + count ? row
+                 : row < start + between                       ? row + count
+                                                               : row - between;
+  return patterns_select(tail->scratch, rows, order, rows->count);
+}
+
 void state_append_patterns(State *state, Patterns *patterns, Patterns *responses,
                            Patterns *completions) {
+  state_append_tests(state, patterns, responses, completions, 0);
+}
+
+void state_append_tests(State *state, Patterns *patterns, Patterns *responses,
+                        Patterns *completions, int sequence) {
   const State head = *state;
   state_set_patterns(state, patterns, responses, completions);
+  state_mark_sequence(state, sequence);
   if (!head.tests)
     return;
   Patterns *all = patterns_copy(state->scratch, head.tests->patterns);
@@ -160,7 +192,11 @@ void state_append_patterns(State *state, Patterns *patterns, Patterns *responses
     add_completions(all_completions, &head);
     add_completions(all_completions, state);
   }
-  state_set_patterns(state, all, all_responses, all_completions);
+  const State tail = *state;
+  state_set_patterns(state, gather_sequences(all, &head, &tail),
+                     gather_sequences(all_responses, &head, &tail),
+                     gather_sequences(all_completions, &head, &tail));
+  state_mark_sequence(state, head.tests->sequence + tail.tests->sequence);
 }
 
 Patterns *state_copy_rows(const State *state, const Patterns *rows) {
@@ -170,9 +206,9 @@ Patterns *state_copy_rows(const State *state, const Patterns *rows) {
 void state_copy_tests(State *state, const TestSet *tests) {
   state->tests = NULL;
   if (tests)
-    state_set_patterns(state, state_copy_rows(state, tests->patterns),
+    state_append_tests(state, state_copy_rows(state, tests->patterns),
                        state_copy_rows(state, tests->responses),
-                       state_copy_rows(state, tests->completions));
+                       state_copy_rows(state, tests->completions), tests->sequence);
 }
 
 void state_carry_verdicts(State *state, const State *old) {
@@ -269,6 +305,7 @@ void state_settle_cubes(State *state) {
   Patterns *cubes = state_copy_rows(state, tests->patterns);
   legal_settle(state->scratch, &context, cubes, NULL);
   state_set_patterns(state, cubes, state_copy_rows(state, tests->responses), NULL);
+  state_mark_sequence(state, tests->sequence);
 }
 
 const Grades *state_grade(State *state, bool afresh) {
@@ -277,7 +314,9 @@ const Grades *state_grade(State *state, bool afresh) {
   if (afresh || !grades) {
     Context context = state_context(state);
     void *scope = mem_scope(state->scratch);
-    grades = grade_faults(scope, &context, tests->patterns, NULL, 1);
+    Grades *fresh = grade_faults(scope, &context, tests->patterns, NULL, 1);
+    sequence_grade(scope, &context, tests->patterns, state_sequence_start(state), fresh);
+    grades = fresh;
     if (!tests->grades) {
       tests->grades = grades;
       mem_move(scope, tests);
@@ -285,7 +324,8 @@ const Grades *state_grade(State *state, bool afresh) {
   }
   uint8_t *verdicts = state_edit_verdicts(state);
   for (int target = 0; target < state_model(state)->target_count; target++)
-    if (grades->first[target] != NO_PATTERN) {
+    if (grades->first[target] != NO_PATTERN &&
+        grades->first[target] < state_sequence_start(state)) {
       if (verdicts[target] == VERDICT_UNTESTABLE)
         fail(ERROR_STATE, "E385",
              "a pattern detects a fault that is recorded as untestable: if the record "

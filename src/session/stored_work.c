@@ -198,6 +198,7 @@ void tests_put(Archive *archive, const State *state) {
     return;
   put_rows(archive, tests->responses);
   put_rows(archive, tests->completions);
+  archive_put(archive, tests->sequence);
 }
 
 void tests_get(Archive *archive, State *state) {
@@ -210,6 +211,8 @@ void tests_get(Archive *archive, State *state) {
   archive_need(archive, !completions || patterns_x_count(completions) == 0,
                "a completion has X bits");
   state_set_patterns(state, patterns, responses, completions);
+  if (archive_version(archive) >= 3)
+    state_mark_sequence(state, archive_get_int(archive, 0, patterns->count));
 }
 
 void verdicts_put(Archive *archive, const State *state) {

@@ -21,6 +21,7 @@ typedef struct {
   const Patterns *patterns;
   const Patterns *responses; /* expected, a row for each pattern, X if not compared; or NULL */
   const Chains *chains;      /* or NULL */
+  int sequence; /* so many of the last patterns rely on what those before them leave in cells */
 
   /* Only for writing STIL and the testbench. */
   const TesterTiming *timing;      /* NULL for the defaults */

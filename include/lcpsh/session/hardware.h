@@ -22,8 +22,8 @@ typedef struct {
 
 /* The state's patterns with their responses and timing. Under a limit, cubes are completed; and it
  * fails, saying what to do, if a pattern is above one. Needs patterns. It also fails if the drivers
- * of a bus could fight, unless it `allows_contention`. */
-HardwareTest hardware_test(const State *state, bool allows_contention);
+ * of a bus could fight, unless it `allows_contention`. The tester starts at pattern `first`. */
+HardwareTest hardware_test(const State *state, int first, bool allows_contention);
 
 /* Of chains that are clocked one at a time. */
 int64_t hardware_chain_test_cycles(const State *state);

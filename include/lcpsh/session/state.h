@@ -60,6 +60,7 @@ typedef struct {
   const Patterns *responses;   /* those that the patterns' file expects, or NULL */
   const Patterns *completions; /* a fully specified pattern for each cube, or NULL */
   int cubes;                   /* the patterns that have X bits */
+  int sequence;                /* so many of the last patterns are one: see pattern_sequence.h */
   const Grades *grades;
   LIST(Measurement) measurements;
   const uint8_t *clock_credit; /* see fault_classes_credit_clocks() */
@@ -118,11 +119,20 @@ void state_set_exclusions(State *state, const Exclusions *exclusions);
  */
 void state_clear_patterns(State *state);
 
-/* Each takes the sets that it is given, which must be new. The last two may be NULL. */
+/* Each takes the sets that it is given, which must be new. The last two may be NULL. Appended
+ * patterns go before a sequence. */
 void state_set_patterns(State *state, Patterns *patterns, Patterns *responses,
                         Patterns *completions);
 void state_append_patterns(State *state, Patterns *patterns, Patterns *responses,
                            Patterns *completions);
+
+/* The same, for patterns of which the last `sequence` are one. It goes after the state's own. */
+void state_append_tests(State *state, Patterns *patterns, Patterns *responses,
+                        Patterns *completions, int sequence);
+
+/* Makes a sequence of the last patterns that have just been set: of `count`, or of those after the
+ * last that has early cycles. */
+void state_mark_sequence(State *state, int count);
 
 /* Puts a copy of the tests, which may be NULL, in place. It has nothing cached. */
 void state_copy_tests(State *state, const TestSet *tests);
@@ -154,6 +164,11 @@ int state_fault_count(const State *state);
 
 static inline int state_pattern_count(const State *state) {
   return state->tests ? state->tests->patterns->count : 0;
+}
+
+/* The number of patterns if there is no sequence. */
+static inline int state_sequence_start(const State *state) {
+  return state->tests ? state->tests->patterns->count - state->tests->sequence : 0;
 }
 
 const Model *state_model(const State *state);
@@ -205,7 +220,7 @@ const Patterns *state_completions(const State *state);
 void state_settle_cubes(State *state);
 
 /* Fault-simulates the patterns, unless that has been done and `afresh` is false. Whatever they
- * detect is known to be testable from then on. */
+ * detect before a sequence is known to be testable from then on. */
 const Grades *state_grade(State *state, bool afresh);
 
 /* Each pattern's power; for a cube, an upper bound. */

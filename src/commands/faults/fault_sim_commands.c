@@ -1,4 +1,5 @@
 #include "fault_sim_commands.h"
+#include "lcpsh/sim/pattern_sequence.h"
 
 #include "../cluster/shardable.h"
 #include "../summary/tally.h"
@@ -75,12 +76,17 @@ static Tally tally_found(State *state, TestKind kind, const Findings *findings) 
     state = &other;
   const Model *model = state_model(state);
   uint8_t *verdicts = state_edit_verdicts(state);
-  Grades grades = {.first = MEM_ARRAY(state->scratch, int, model->target_count)};
+  Grades grades = {MEM_ARRAY(state->scratch, int, model->target_count),
+                   MEM_ARRAY(state->scratch, int, model->target_count)};
   for (int target = 0; target < model->target_count; target++) {
     bool found = findings->verdicts[target] == VERDICT_TESTABLE;
     grades.first[target] = found ? 0 : NO_PATTERN;
+    grades.count[target] = found;
     verdicts[target] = found ? VERDICT_TESTABLE : verdicts[target];
   }
+  Context context = state_context(state);
+  sequence_grade(state->scratch, &context, state->tests->patterns, state_sequence_start(state),
+                 &grades);
   State unlimited = state_without_limits(state);
   return tally_grades(&unlimited, &grades, false);
 }

@@ -356,6 +356,9 @@ static void run_explain_fault(Call *call) {
     rows = show_progress(call, fault);
     if (!(status & STATUS_DETECTED))
       show_why_not(call, &tally, fault);
+    else if (rows.count == 0)
+      give_reason(call, "sequence",
+                  "No pattern detects it alone, but the sequence at the end of the set does.");
   }
   report_prefer_table(call, rows.count > 0 ? "patterns" : "figures");
   if (rows.count > 0)

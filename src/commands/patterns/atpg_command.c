@@ -5,6 +5,7 @@
 #include "fill_command.h"
 #include "lcpsh/session/generation.h"
 #include "lcpsh/session/session_file.h"
+#include "lcpsh/session/state_sequence.h"
 
 static const Choice compactions[] = {{"none", COMPACT_NONE, NULL},
                                      {"static", COMPACT_STATIC, NULL},
@@ -113,6 +114,18 @@ static int64_t fingerprint(const State *state, const FlowOptions *options, int s
   return archive_digest(digest);
 }
 
+/* By default there is a sequence only if no option asks for a set of another shape. */
+static void add_sequence(void *argument) {
+  Call *call = argument;
+  bool is_shaped = arg(call, "-depth")->given || arg(call, "-coverage")->given ||
+                   arg(call, "-max_patterns")->given || arg_int(call, "-ndetect") > 1;
+  int wanted = arg(call, "-sequence")->given ? arg_int(call, "-sequence")
+               : is_shaped                   ? 0
+                                             : SEQUENCE_AS_IT_PAYS;
+  AtpgOptions options = flow_options(call).atpg;
+  state_add_sequence(&call->state, options.targets, options.effort, wanted);
+}
+
 static void complete(Call *call, const Findings *findings, int shards) {
   State *state = &call->state;
   FlowOptions options = flow_options(call);
@@ -125,8 +138,11 @@ static void complete(Call *call, const Findings *findings, int shards) {
                             arg(call, "-resume")->given, fingerprint(state, &options, shards)};
     options.atpg.checkpoints = &checkpoints;
   }
+  int given = state_pattern_count(state);
   FlowResult result = generate_patterns(state, options);
-  int added = result.patterns->count;
+  if (!result.interrupted)
+    result.interrupted = !runtime_survive_cancel(state->runtime, add_sequence, call);
+  int added = state_pattern_count(state) - given;
   call->keep_if_interrupted = added > 0;
   if (result.interrupted) {
     call_print(call, "atpg: stopped early, and kept %d new pattern%s", added, plural(added));
@@ -134,7 +150,7 @@ static void complete(Call *call, const Findings *findings, int shards) {
   }
   tally_summarise(call);
   dict_put_int(call->result, "added", added);
-  if (result.lower_bound == 0)
+  if (result.lower_bound == 0 || state->tests->sequence > 0)
     return;
   call_print(call, "  no fewer than %d %spattern%s can detect these faults", result.lower_bound,
              arg(call, "-append")->given ? "new " : "", plural(result.lower_bound));
@@ -159,6 +175,10 @@ static const Option atpg_options[] = {
     {"-depth", OPTION_INTEGER, .value = "N", .min = 1, .max = MOST_DEPTH,
      .help = "Give a pattern at most this many capture cycles, the launch included. The default "
              "suits the design's non-scan cells and memories."},
+    {"-sequence", OPTION_INTEGER, .value = "N", .max = 1000000,
+     .help = "End with a sequence of up to this many more patterns, which carry values in the "
+             "non-scan cells that hold through shift. The default is as many as pay, or none with "
+             "`-depth`, `-max_patterns`, `-coverage` or `-ndetect`."},
     EFFORT_OPTION,
     {"-max_patterns", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
      .help = "Make at most this many new patterns."},
@@ -195,7 +215,7 @@ const Command atpg_command = {
                "atpg -append -ndetect 2 -max_patterns 10 -faults [lrange [get_faults] 0 9]\n"
                "atpg -checkpoint run.checkpoint -interval 60 -resume\n"
                "atpg -los -shards 4\n"
-               "atpg -stuck -depth 3",
+               "atpg -stuck -depth 3 -sequence 100",
 };
 
 const Shardable atpg_shardable = {&atpg_command, prepare, complete};

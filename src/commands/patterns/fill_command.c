@@ -1,4 +1,5 @@
 #include "fill_command.h"
+#include "lcpsh/session/state_sequence.h"
 
 #include "../faults/fault_sim_commands.h"
 #include "../power/power_figures.h"
@@ -120,9 +121,10 @@ static void run_fill(Call *call) {
   State *state = &call->state;
   fill_check_options(call);
   State before = tally_baseline(call);
-  const Patterns *responses = state->tests->responses;
   Extras extras = {0};
   if (state->tests->cubes > 0) {
+    Patterns *sequence = state_take_sequence(state);
+    const Patterns *responses = state->tests->responses;
     state_settle_cubes(state);
     Patterns *filled = schedule_keep(state, fill_by_method(call, &extras));
     state_set_patterns(state, filled,
@@ -130,6 +132,9 @@ static void run_fill(Call *call) {
                            ? patterns_select(call->scratch, responses, extras.order, filled->count)
                            : state_copy_rows(state, responses),
                        NULL);
+    Context context = state_context(state);
+    if (sequence)
+      state_put_sequence(state, fill_run(call->scratch, &context, sequence, FILL_ZERO));
   } else {
     runtime_say(state->runtime, "N6", "there are no X bits to fill: xid makes them");
   }

@@ -4,6 +4,7 @@
 #include "../summary/schedule_report.h"
 #include "../summary/tally.h"
 #include "lcpsh/session/hardware.h"
+#include "lcpsh/session/state_sequence.h"
 
 #include "lcpsh/io/pattern_file.h"
 #include "lcpsh/io/testbench.h"
@@ -77,10 +78,10 @@ static void run_read_patterns(Call *call) {
     fail(ERROR_STATE, "E47",
          "%s has another fault model or protocol than the current patterns: leave out -append",
          path);
-  state_append_patterns(state, patterns_copy(call->scratch, file->patterns),
-                        tester && tester->chains ? grouped_responses(state, file)
-                                                 : state_copy_rows(state, file->responses),
-                        NULL);
+  state_append_tests(state, patterns_copy(call->scratch, file->patterns),
+                     tester && tester->chains ? grouped_responses(state, file)
+                                              : state_copy_rows(state, file->responses),
+                     NULL, file->sequence);
 
   show_file(call, path, file->patterns->count);
   dict_put_int(call->result, "added", file->patterns->count);
@@ -117,11 +118,6 @@ static const Command read_patterns = {
                "write_patterns tests.txt -format bits; read_patterns tests.txt -format bits -stuck",
 };
 
-static Patterns *simulate_responses(const State *state) {
-  Context context = state_context(state);
-  return grade_responses(state->scratch, &context, state->tests->patterns);
-}
-
 static void warn_of_unsafe(const State *state, int unsafe) {
   if (unsafe > 0)
     runtime_say(state->runtime, "W5",
@@ -136,17 +132,23 @@ static void run_write_patterns(Call *call) {
   PatternFormat format = arg_format(call);
   if (format == PATTERN_FORMAT_AUTO)
     format = pattern_format_of_path(path);
-  HardwareTest test = {
-      .netlist = state_netlist(state),
-      .tests = {state_procedure(state), state->tests->patterns, .chains = state->chains}};
+  HardwareTest test = {.netlist = state_netlist(state),
+                       .tests = {state_procedure(state), state->tests->patterns,
+                                 .chains = state->chains, .sequence = state->tests->sequence}};
   if (format == PATTERN_FORMAT_STIL)
-    test = hardware_test(state, arg(call, "-allow_contention")->given);
+    test = hardware_test(state, 0, arg(call, "-allow_contention")->given);
   else if (format == PATTERN_FORMAT_LCP)
-    test.tests.responses = simulate_responses(state);
+    test.tests.responses = state_responses(state, 0);
   int unsafe = state_unsafe_count(state);
   pattern_file_write(call->scratch, state->runtime, path, format, test.netlist, &test.tests);
   show_file(call, path, state_pattern_count(state));
   warn_of_unsafe(state, unsafe);
+  if (format == PATTERN_FORMAT_BITS && state->tests->sequence > 0)
+    runtime_say(
+        state->runtime, "W81",
+        "a bits file cannot say that the last %d patterns are a sequence: write lcp to keep "
+        "their coverage",
+        state->tests->sequence);
 }
 
 #define CONTENTION_OPTION                                                                          \
@@ -207,7 +209,7 @@ static void run_write_testbench(Call *call) {
     take_pattern_range(call, &options);
   if (arg(call, "-parallel")->given)
     options.plan = state->design->plan;
-  HardwareTest test = hardware_test(state, arg(call, "-allow_contention")->given);
+  HardwareTest test = hardware_test(state, options.first, arg(call, "-allow_contention")->given);
   testbench_write(call->scratch, state->runtime, path, test.circuit, test.netlist, &test.tests,
                   &options);
   show_file(call, path, options.last + 1 - options.first);
@@ -258,7 +260,7 @@ static void run_verify_patterns(Call *call) {
     fail(ERROR_STATE, "E48",
          "these patterns have no expected responses: run read_patterns on an lcp or "
          "STIL file first");
-  const Patterns *simulated = simulate_responses(state);
+  const Patterns *simulated = state_responses(state, 0);
   int64_t compared = 0;
   int64_t mismatches = 0;
   for (int row = 0; row < expected->count; row++) {

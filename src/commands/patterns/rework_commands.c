@@ -2,6 +2,7 @@
 #include "../summary/tally.h"
 #include "fill_command.h"
 #include "lcpsh/session/fault_classes.h"
+#include "lcpsh/session/state_sequence.h"
 
 #include "lcpsh/methods/clique.h"
 #include "lcpsh/methods/compact.h"
@@ -28,21 +29,21 @@ static void keep_clock_credit(Call *call, const State *before) {
 static void run_xid(Call *call) {
   State *state = &call->state;
   State before = tally_baseline(call);
+  Patterns *sequence = state_take_sequence(state);
+  const State full = *state;
   Context context = state_context(state);
   XidOptions options = {.balance = arg(call, "-balance")->given,
                         .detections = arg_int(call, "-ndetect")};
-  Patterns *cubes = xid_run(call->scratch, &context, state->tests->patterns, options);
-  state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(&before)));
-  IntList whole = fault_classes_rows_to_keep(&before, state);
-  if (whole.count > 0) {
+  Patterns *cubes = xid_run(call->scratch, &context, full.tests->patterns, options);
+  state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(&full)));
+  IntList whole = fault_classes_rows_to_keep(&full, state);
+  if (whole.count > 0) { /* in their places, since the cubes keep their numbers */
     cubes = state_copy_rows(state, cubes);
-    uint8_t *row = MEM_ARRAY(call->scratch, uint8_t, cubes->width);
-    for (int i = 0; i < whole.count; i++) {
-      patterns_unpack(before.tests->patterns, whole.items[i], row);
-      patterns_pack(cubes, whole.items[i], row);
-    }
-    state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(&before)));
+    for (int i = 0; i < whole.count; i++)
+      patterns_overlay(cubes, whole.items[i], full.tests->patterns, whole.items[i]);
+    state_set_patterns(state, cubes, NULL, state_copy_rows(state, state_completions(&full)));
   }
+  state_put_sequence(state, sequence);
   tally_summarise_change(call, &before);
 }
 
@@ -93,12 +94,18 @@ static void run_synth_safe(Call *call) {
   state_need_filled(state);
   state_need_limit(state);
   State before = tally_baseline(call);
+  Patterns *sequence = state_take_sequence(state);
+  bool replaces_sequence = state_unsafe_count(state) < state_unsafe_count(&before);
   Context context = state_context(state);
   RepairOptions options = {.published = arg(call, "-published")->given,
                            .effort = (Effort)arg_int(call, "-effort")};
   RepairResult result = synth_safe(call->scratch, &context, state->tests->patterns, options,
                                    state_edit_verdicts(state));
   state_set_patterns(state, result.patterns, NULL, NULL);
+  if (!replaces_sequence)
+    state_put_sequence(state, sequence);
+  else if (!options.published)
+    state_add_sequence(state, NULL, options.effort, SEQUENCE_AS_IT_PAYS);
   tally_summarise_change(call, &before);
   show_synthesis(call, &result, options.published);
 }
@@ -135,6 +142,7 @@ enum { METHOD_DOUBLE_DETECTION, METHOD_COLORING };
 static void run_compact(Call *call) {
   State *state = &call->state;
   State before = tally_baseline(call);
+  Patterns *sequence = state_take_sequence(state);
   Context context = state_context(state);
   const TestSet *tests = state->tests;
   ColoringResult coloring = {0};
@@ -150,6 +158,7 @@ static void run_compact(Call *call) {
                        select_rows(call, tests->responses, rows),
                        select_rows(call, tests->completions, rows));
   }
+  state_put_sequence(state, sequence);
   keep_clock_credit(call, &before);
   if (hardware_loses_faults(&before, state)) {
     runtime_say(state->runtime, "N27",
@@ -216,9 +225,11 @@ static void run_compact_clique(Call *call) {
   if (!state_limited(state))
     runtime_say(state->runtime, "N7", "there is no power limit, so every merge is safe");
   State before = tally_baseline(call);
+  Patterns *sequence = state_take_sequence(state);
   Context context = state_context(state);
   CliqueResult result = compact_clique(call->scratch, &context, state->tests->patterns, options);
   state_set_patterns(state, result.patterns, NULL, NULL);
+  state_put_sequence(state, sequence);
   keep_clock_credit(call, &before);
   tally_summarise_change(call, &before);
   dict_put_int(call->result, "after_cliques", result.after_cliques);

@@ -27,10 +27,18 @@ static const Grades *grade_safe_patterns(const State *state, const Grades *grade
   if (safe.count == state_pattern_count(state))
     return grades;
   Context context = state_context(state);
-  return grade_faults(
-      state->scratch, &context,
-      patterns_select(state->scratch, state->tests->patterns, safe.items, safe.count),
-      grade_select(state->scratch, context.model, grades, NULL, true), 1);
+  Grades *alone =
+      grade_faults(state->scratch, &context,
+                   patterns_select(state->scratch, state->tests->patterns, safe.items, safe.count),
+                   grade_select(state->scratch, context.model, grades, NULL, true), 1);
+  int start = state_sequence_start(state);
+  int end = start; /* of the sequence's safe beginning */
+  while (end < state_pattern_count(state) && !state_is_unsafe(state, end))
+    end++;
+  for (int target = 0; target < context.model->target_count; target++)
+    if (grades->first[target] >= start && grades->first[target] < end)
+      alone->first[target] = grades->first[target];
+  return alone;
 }
 
 static bool detects(const Grades *grades, int target) {
@@ -47,7 +55,8 @@ static const uint8_t *classify_targets(const State *state, const Grades *all) {
                      : verdict == VERDICT_UNTESTABLE ? STATUS_UNTESTABLE
                      : verdict == VERDICT_ABORTED    ? STATUS_ABORTED
                                                      : STATUS_MISSED;
-    if (state_limited(state) && verdict == VERDICT_TESTABLE && !detects(safe, target))
+    if (state_limited(state) && (verdict == VERDICT_TESTABLE || detects(all, target)) &&
+        !detects(safe, target))
       status[target] |= STATUS_UNSAFE;
   }
   return status;
@@ -130,6 +139,8 @@ void tally_put(const Tally *tally, const State *state, Tcl_Obj *dict) {
   dict_put_int(dict, "excluded", tally->excluded);
   dict_put_int(dict, "unmodelled", tally->unmodelled);
   dict_put_real(dict, "test_coverage", tally_test_coverage(tally));
+  if (state_sequence_start(state) < tally->patterns)
+    dict_put_int(dict, "sequence", state->tests->sequence);
   if (state_limit(state).metric)
     dict_put_real(dict, "limit", state_limit(state).value);
 }
@@ -174,6 +185,11 @@ void tally_summarise(Call *call) {
              coverage_shown(tally_test_coverage(&tally)), tally.detected, tally.faults,
              test_kind_title(state_procedure(state)->kind), excluded_remark(state, tally.excluded),
              tally.untestable, tally.aborted, unmodelled);
+  if (state_sequence_start(state) < tally.patterns)
+    call_print(
+        call,
+        "  the last %d of the patterns are a sequence, which carries values in non-scan cells",
+        state->tests->sequence);
   tally_print_remarks(call, &tally);
   if (state_limited(state))
     print_safety(call, &tally);

@@ -272,11 +272,14 @@ static bool lacks_cells(const LcpReader *reader) {
   return reader->cells.listed < reader->cells.count;
 }
 
-/* Stops at the first "pattern" or "end". */
+static bool is_among_rows(const LcpReader *reader) {
+  return lcp_is_statement(reader, "pattern") || lcp_is_statement(reader, "sequence");
+}
+
+/* Stops at the first row, or at "end". */
 static void read_header(LcpReader *reader) {
   read_version(reader);
-  for (lcp_next_statement(reader);
-       !lcp_is_statement(reader, "pattern") && !lcp_is_statement(reader, "end");
+  for (lcp_next_statement(reader); !is_among_rows(reader) && !lcp_is_statement(reader, "end");
        lcp_next_statement(reader))
     read_header_statement(reader);
   for (int i = 0; i < HEADER_STATEMENT_COUNT; i++)
@@ -359,8 +362,8 @@ static void append_row(const LcpReader *reader, const Layout *layout, const char
   patterns_append(set, layout->values);
 }
 
-static void read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns,
-                      Patterns *responses) {
+/* Returns the length of the sequence. */
+static int read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns, Patterns *responses) {
   const Procedure *procedure = reader->procedure;
   Layout pattern = {.noun = "pattern"};
   layout_add(reader, &pattern, &reader->inputs);
@@ -381,8 +384,14 @@ static void read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns,
   layout_add(reader, &response, &reader->cells);
   layout_finish(reader, &response, responses->width);
 
-  for (; lcp_is_statement(reader, "pattern"); lcp_next_statement(reader)) {
+  int start = INT_MAX;
+  for (; is_among_rows(reader); lcp_next_statement(reader)) {
     runtime_poll(runtime);
+    if (lcp_is_statement(reader, "sequence")) {
+      lcp_end_statement(reader);
+      start = min_int(start, patterns->count);
+      continue;
+    }
     char *expect = strstr(reader->rest, "expect");
     if (expect) {
       *expect = '\0';
@@ -391,6 +400,7 @@ static void read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns,
     }
     append_row(reader, &pattern, reader->rest, patterns);
   }
+  return max_int(patterns->count - start, 0);
 }
 
 static void read_end(LcpReader *reader, int pattern_count) {
@@ -424,7 +434,7 @@ Patterns *lcp_read(TestProgram *contents, Runtime *runtime, FileReader *file,
 
   Patterns *patterns = patterns_create(contents, procedure_width(reader->procedure));
   Patterns *responses = patterns_create(contents, procedure_response_width(reader->procedure));
-  read_rows(reader, runtime, patterns, responses);
+  contents->sequence = read_rows(reader, runtime, patterns, responses);
   read_end(reader, patterns->count);
   contents->patterns = patterns;
   if (responses->count > 0) {

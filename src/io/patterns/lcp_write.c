@@ -73,6 +73,8 @@ static void write_rows(FileWriter *file, Runtime *runtime, const TestProgram *co
   RowPrinter *response = response_printer_create(file, procedure);
   for (int row = 0; row < contents->patterns->count; row++) {
     runtime_poll(runtime);
+    if (row == contents->patterns->count - contents->sequence)
+      file_puts(file, "sequence\n");
     file_puts(file, "pattern ");
     row_printer_write(pattern, file, contents->patterns, row);
     if (contents->responses) {

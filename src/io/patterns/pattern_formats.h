@@ -48,4 +48,7 @@ static inline const char *lcp_input_mode_word(InputMode mode) {
   return words[mode];
 }
 
+/* In the title of STIL, a number of patterns follows this. */
+#define STIL_SEQUENCE_TITLE ", which end in an unbroken sequence of "
+
 #endif

@@ -1,6 +1,7 @@
 /* Reads STIL: its top-level blocks. */
 #include "../patterns/pattern_formats.h"
 #include "stil_reader.h"
+#include <stdlib.h>
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -77,8 +78,11 @@ static void parse_header(StilProgram *program) {
   StilLexer *lexer = program->lexer;
   const char *stuck = test_schemes[TEST_STUCK].title;
   for (stil_expect(lexer, "{"); !stil_accept(lexer, "}"); stil_skip_statement(lexer))
-    if (stil_accept(lexer, "Title"))
+    if (stil_accept(lexer, "Title")) {
       program->titled_stuck = strncmp(lexer->text.items, stuck, strlen(stuck)) == 0;
+      const char *remark = strstr(lexer->text.items, STIL_SEQUENCE_TITLE);
+      program->sequence = remark ? strtol(remark + strlen(STIL_SEQUENCE_TITLE), NULL, 10) : 0;
+    }
 }
 
 static bool skip_other_block(StilProgram *program) {
@@ -217,5 +221,7 @@ Patterns *stil_read(TestProgram *contents, Runtime *runtime, FileReader *file,
                             .chains = tester->chains  ? tester->chains
                                       : netlist->scan ? netlist->scan->chains
                                                       : NULL};
+  if (program->sequence > 0 && program->sequence <= patterns->count)
+    contents->sequence = (int)program->sequence;
   return patterns;
 }

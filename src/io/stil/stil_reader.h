@@ -101,6 +101,7 @@ typedef struct {
   const Application *application;
   bool selects_chains; /* one at a time, so they share their ports */
   bool titled_stuck;   /* its title starts as that of our stuck-at patterns does */
+  long sequence;       /* its length, as the title gives it */
   bool outlines;       /* the design's chains are not known yet, so the file's are not checked */
   const char *domain;  /* of the block at hand, or NULL */
   bool has_domains;

@@ -397,9 +397,13 @@ static void write_patterns(const StilWriter *writer, Runtime *runtime,
   write_load_unload(writer, true, false);
 }
 
-static void write_header(FileWriter *file, const Netlist *netlist, const Procedure *procedure) {
-  file_printf(file, "STIL 1.0;\n\nHeader {\n  Title \"%s patterns for %s\";\n  Source \"lcpsh\";\n",
+static void write_header(FileWriter *file, const Netlist *netlist, const TestProgram *contents) {
+  const Procedure *procedure = contents->procedure;
+  file_printf(file, "STIL 1.0;\n\nHeader {\n  Title \"%s patterns for %s",
               test_schemes[procedure->kind].title, netlist->name);
+  if (contents->sequence > 0)
+    file_printf(file, STIL_SEQUENCE_TITLE "%d", contents->sequence);
+  file_puts(file, "\";\n  Source \"lcpsh\";\n");
   if (procedure_shift(procedure))
     file_puts(file,
               "  Ann {* Scan enable goes off between the launch and the capture. It must reach\n"
@@ -427,7 +431,7 @@ void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
     if (netlist->outputs[output].kind == PORT_PIN)
       LIST_PUSH(file, writer.outputs, output);
   application_check_pulses(writer.application, runtime);
-  write_header(file, netlist, contents->procedure);
+  write_header(file, netlist, contents);
   write_signals(&writer);
   write_groups(&writer);
   stil_write_timing(&writer);
