@@ -95,11 +95,18 @@ proc chip::draw_flop {name port clock data features} {
         lappend sdc "[pick {set_false_path {set_false_path -hold} {set_min_delay -1}}] -to $name/D"
     }
     set first [string match si_* [dict get $chain_ends $port]]
-    place_flop $name $port $clock $data [expr {"reset" in $features && [chance 50]}] \
-        [expr {"own_scan" in $features && ($first || [chance 70])}]
+    set resets [expr {"reset" in $features && [chance 50]}]
+    set shifts [expr {"own_scan" in $features && ($first || [chance [expr {"holding" in $features ? 25 : 70}]])}]
+    if {"holding" in $features && !$shifts} {
+        switch [pick {gate gate multiplexer none}] {
+            gate {set clock [add ICG stop_$name CK $clock E [add INV run_$name A se] TE 1'b0]}
+            multiplexer {set data [add MUX2 keep_$name A $data B ${name}_q S se]}
+        }
+    }
+    place_flop $name $port $clock $data $resets $shifts
 }
 
-proc chip::draw_features {} {
+proc chip::draw_features {holds} {
     set features [lmap {feature percent} {
         synchronous 40 falling 30 gates 45 clock_in_enable 15 reset 50 unknown 25 slow 40 fast 30
         own_scan 35 mode_register 25 latches 25 memory 20 bank 15 bus 25 pad 20 loop 10 parallel 10
@@ -107,7 +114,9 @@ proc chip::draw_features {} {
     } {
         if {[chance $percent]} {set feature} else continue
     }]
+    if {$holds} {set features [lsort -unique [list {*}$features own_scan holding]]}
     set unsuited [expr {"own_scan" in $features ? {falling} : {mode_register}}]
+    if {$holds} {lappend unsuited slow fast controller}
     if {"controller" in $features} {lappend unsuited mode_register clock_in_enable}
     lmap feature $features {if {$feature in $unsuited} continue else {set feature}}
 }
@@ -126,10 +135,11 @@ proc chip::ports {clocks features} {
 }
 
 # A dict of `verilog`, `sdc`, `features`, `clocks`, `flops`, the `nets` of its logic, the drivers of
-# its `buses`, and the commands of its `preparation`.
-proc chip::draw {} {
+# its `buses`, and the commands of its `preparation`. If it `holds`, most of its flip-flops are in no
+# chain, and keep their values through shift.
+proc chip::draw {{holds 0}} {
     variable body "" sdc {} buses {} preparation {} scan_enable 1'b0
-    set features [draw_features]
+    set features [draw_features $holds]
     set clocks [lrange {ca cb cc} 0 [expr {"controller" in $features ? 0 : [pick {0 0 1 1 2}]}]]
     variable chain_ends {ca si_ca cb si_cb cc si_cc}
     if {"own_scan" in $features} {set scan_enable se}
@@ -189,6 +199,10 @@ proc chip::draw_flow {chip limits} {
     }
     set model [pick $models]
     if {$model ne "-los" && [chance 30]} {lappend model -depth [between [expr {$model eq "-loc" ? 2 : 1}] 4]}
+    if {"holding" in $features} {
+        set model [pick {{-stuck -depth 1} {-stuck -depth 1} {-loc -depth 2} -stuck -loc}]
+        lappend model -sequence [between 10 40]
+    }
     set flow [list {*}[dict get $chip preparation] {*}$setup "atpg $model [pick {
         {} {} {-fill none} {-fill none -compact static} {-compact none} {-fill adjacent} {-ndetect 2}
     }]"]

@@ -181,10 +181,12 @@ static void evolve_segment(Search *search) {
   search->segments++;
 }
 
-/* The first segment repeats a pattern that may be applied; false if none is known. */
+/* The first segment repeats a given pattern, or else one of zeros. False if none may be applied. */
 static bool plant(Search *search, const Patterns *given) {
   Patterns *rows = procedure_convert(search->best, search->context->model->procedure,
                                      search->sequence->model->procedure, given);
+  patterns_resize(rows, rows->count + 1);
+  procedure_enforce(search->sequence->model->procedure, rows);
   for (int row = 0; row < rows->count; row++)
     for (int column = 0; column < rows->width; column++)
       patterns_set(rows, row, column, patterns_get(rows, row, column) == LOGIC_1);

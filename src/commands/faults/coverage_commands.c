@@ -28,8 +28,8 @@ static const Command get_stats = {
     .returns = "A dict of `faults`, `detected`, `untestable`, `aborted`, `patterns`, `x_ratio` (0 "
                "to 1), `peak_wsa`, `unsafe_patterns`, `unsafe_faults`, `cubes`, `fault_coverage` "
                "and `testable_coverage` (the percentages detected of all faults, and of those that "
-               "are not untestable), `excluded`, `unmodelled`, `test_coverage`, and `limit` if one "
-               "is set.",
+               "are not untestable), `excluded`, `unmodelled`, `test_coverage`, `limit` if one "
+               "is set, and `sequence`, the length of any that ends the patterns.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "dict get [get_stats] detected\nget_stats -collapsed",
 };

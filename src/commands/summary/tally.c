@@ -206,23 +206,6 @@ const int64_t *tally_new_detections(State *state) {
   return count;
 }
 
-/* Goes by faults, because two protocols need not number their targets alike. */
-int tally_count_lost(State *before, State *after, bool in_hardware) {
-  const Grades *old_grades = state_grade(before, false);
-  const Grades *new_grades = state_grade(after, false);
-  const int *old_target = state_model(before)->fault_target;
-  const int *new_target = state_model(after)->fault_target;
-  const uint8_t *old_fate = in_hardware ? hardware_regrouped_faults(before) : NULL;
-  const uint8_t *new_fate = in_hardware ? hardware_regrouped_faults(after) : NULL;
-  int lost = 0;
-  for (int fault = 0; fault < faults_count(state_netlist(after)); fault++)
-    lost += !state_excludes(after, fault) && detects(old_grades, old_target[fault]) &&
-            (!old_fate || old_fate[fault] == REGROUPED_SAME) &&
-            (!detects(new_grades, new_target[fault]) ||
-             (new_fate && new_fate[fault] == REGROUPED_MISSED));
-  return lost;
-}
-
 /* Those that were detected without a target. */
 static int count_lost_credit(State *before, State *after) {
   const Netlist *netlist = state_netlist(before);
@@ -237,8 +220,25 @@ static int count_lost_credit(State *before, State *after) {
   return lost;
 }
 
+/* Goes by faults, because two protocols need not number their targets alike. */
+int tally_count_lost(State *before, State *after, bool in_hardware) {
+  const Grades *old_grades = state_grade(before, false);
+  const Grades *new_grades = state_grade(after, false);
+  const int *old_target = state_model(before)->fault_target;
+  const int *new_target = state_model(after)->fault_target;
+  const uint8_t *old_fate = in_hardware ? hardware_regrouped_faults(before) : NULL;
+  const uint8_t *new_fate = in_hardware ? hardware_regrouped_faults(after) : NULL;
+  int lost = in_hardware ? count_lost_credit(before, after) : 0;
+  for (int fault = 0; fault < faults_count(state_netlist(after)); fault++)
+    lost += !state_excludes(after, fault) && detects(old_grades, old_target[fault]) &&
+            (!old_fate || old_fate[fault] == REGROUPED_SAME) &&
+            (!detects(new_grades, new_target[fault]) ||
+             (new_fate && new_fate[fault] == REGROUPED_MISSED));
+  return lost;
+}
+
 void tally_summarise_change(Call *call, State *before) {
-  int lost = tally_count_lost(before, &call->state, true) + count_lost_credit(before, &call->state);
+  int lost = tally_count_lost(before, &call->state, true);
   tally_summarise(call);
   schedule_summarise_change(call, before);
   dict_put_int(call->result, "lost_faults", lost);
