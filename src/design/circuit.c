@@ -34,8 +34,12 @@ int circuit_add_net(Circuit *circuit, const char *name) {
 
 int circuit_add_instance(Circuit *circuit, const char *name, const CellType *type, Place place) {
   int index = names_add_unique(circuit->instance_names, name, '_');
-  Instance instance = {names_text(circuit->instance_names, index), type,
-                       MEM_ARRAY(circuit, int, type->pin_count), place};
+  Instance instance = {names_text(circuit->instance_names, index),
+                       type,
+                       MEM_ARRAY(circuit, int, type->pin_count),
+                       place,
+                       TOP_SCOPE,
+                       NO_ENTRY};
   for (int pin = 0; pin < type->pin_count; pin++)
     instance.nets[pin] = NO_NET;
   LIST_PUSH(circuit, circuit->instances, instance);
@@ -63,6 +67,13 @@ void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets) {
   LIST_PUSH(circuit, circuit->ports, port);
 }
 
+int circuit_find_bit(const Circuit *circuit, const char *name) {
+  for (int bit = 0; bit < circuit->bits.count; bit++)
+    if (strcmp(circuit->bits.items[bit].name, name) == 0)
+      return bit;
+  return -1;
+}
+
 bool circuit_has_one_driver(const Circuit *circuit, int net) {
   int drivers = 0;
   for (const Instance *instance = circuit->instances.items;
@@ -87,6 +98,8 @@ Circuit *circuit_copy(void *owner, const Runtime *runtime, const Circuit *circui
     const Instance *instance = &circuit->instances.items[index];
     runtime_poll(runtime);
     circuit_add_instance(copy, instance->name, instance->type, instance->place);
+    copy->instances.items[index].scope = instance->scope;
+    copy->instances.items[index].origin = instance->origin;
     memcpy(copy->instances.items[index].nets, instance->nets,
            (size_t)instance->type->pin_count * sizeof(int));
   }
@@ -95,8 +108,26 @@ Circuit *circuit_copy(void *owner, const Runtime *runtime, const Circuit *circui
   for (int supply = 0; supply < circuit->supplies.count; supply++)
     LIST_PUSH(copy, copy->supplies, circuit->supplies.items[supply]);
   copy->hierarchy = circuit->hierarchy;
+  copy->scopes = circuit->scopes;
+  for (int label = 0; label < circuit->labels.count; label++)
+    LIST_PUSH(copy, copy->labels, circuit->labels.items[label]);
   copy->edited = circuit->edited;
   for (int port = 0; port < circuit->ports.count; port++)
     LIST_PUSH(copy, copy->ports, circuit->ports.items[port]);
   return copy;
+}
+
+/* As in OpenSTA; but a session may also hold libraries of other designs. */
+double circuit_time_unit(const Circuit *circuit, const Library *last) {
+  double unit = 0;
+  for (const Library *library = last; library; library = library->earlier)
+    for (int index = 0; index < circuit->instances.count; index++) {
+      const char *name = circuit->instances.items[index].type->name;
+      int type = names_find(library->names, name);
+      if (type != NO_NAME && library->types.items[type] == library_find(last, name)) {
+        unit = library->time_unit;
+        break;
+      }
+    }
+  return unit > 0 ? unit : 1;
 }

@@ -1,5 +1,10 @@
 #include "cell_match.h"
 
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
 enum { MAX_MATCHED_INPUTS = 7 };
 
 static Row scan_enable_on(const CellType *type) {
@@ -120,7 +125,7 @@ static int list_pins(Row pins, int *list) {
 static CellMatch try_cell(const CellType *model, const CellType *type) {
   Trial trial = {model, .match = {.type = type}};
   Row inputs = cell_input_pins(type);
-  if (type->kind == CELL_FLIP_FLOP) {
+  if (cell_is_scan_type(type)) {
     Row enable = row_of_pin(cell_pin_with_use(type, USE_SCAN_ENABLE));
     inputs &= ~enable & ~row_of_pin(cell_pin_with_use(type, USE_SCAN_IN));
     trial.idle = enable ^ scan_enable_on(type);
@@ -142,21 +147,94 @@ static CellMatch try_cell(const CellType *model, const CellType *type) {
   return (CellMatch){0};
 }
 
-static bool is_smaller(const CellType *type, const CellType *best) {
-  return !best || type->area < best->area ||
-         (type->area == best->area && type->pin_count < best->pin_count);
+double cell_max_load(const CellType *type) {
+  double load = 0;
+  for (int pin = 0; pin < type->pin_count; pin++)
+    load = fmax(load, type->pins[pin].max_load);
+  return load;
 }
 
-CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model) {
+Repeater cell_as_repeater(const CellType *type) {
+  Repeater found = {-1, -1, false};
+  int signals = 0;
+  for (int pin = 0; type->kind == CELL_LOGIC && pin < type->pin_count; pin++) {
+    signals += type->pins[pin].direction != PIN_POWER;
+    found.input = type->pins[pin].direction == PIN_INPUT ? pin : found.input;
+    found.output = type->pins[pin].direction == PIN_OUTPUT ? pin : found.output;
+  }
+  if (signals != 2 || found.input < 0 || found.output < 0 || !cell_fits_rows(type) ||
+      type->pins[found.output].three_state ||
+      !function_follows(type->pins[found.output].function, row_of_pin(found.input), 0, 0))
+    return (Repeater){-1, -1, false};
+  found.inverts = function_value(type->pins[found.output].function, 0);
+  return found;
+}
+
+/* A name such as DFFX2_LVT ends in its drive strength, and then perhaps its flavour. */
+typedef struct {
+  long drive; /* 0 if it has no digits */
+  const char *flavour;
+} NameEnding;
+
+static NameEnding ending_of(const char *name) {
+  const char *end = name + strlen(name);
+  while (end > name && !isdigit((unsigned char)end[-1]))
+    end--;
+  const char *start = end;
+  while (start > name && isdigit((unsigned char)start[-1]))
+    start--;
+  return start == end ? (NameEnding){0, ""} : (NameEnding){strtol(start, NULL, 10), end};
+}
+
+static int common_start(const char *a, const char *b) {
+  int length = 0;
+  while (a[length] && a[length] == b[length])
+    length++;
+  return length;
+}
+
+enum { MERITS = 8 };
+
+/* The higher the better, from the one that counts most. A scan flip-flop may take a little less
+ * load than the plain one of its strength. */
+static void find_merits(const CellType *type, CellWish wish, double *merit) {
+  static const double same_strength = 0.72;
+  const CellType *like = wish.like ? wish.like : type;
+  NameEnding own = ending_of(type->name);
+  NameEnding wanted = ending_of(like->name);
+  double load = cell_max_load(type);
+  double needed = wish.keeps_drive ? same_strength * cell_max_load(like) : wish.load;
+  merit[0] = !like->flavour || !type->flavour || strcmp(like->flavour, type->flavour) == 0;
+  merit[1] = strcmp(own.flavour, wanted.flavour) == 0;
+  merit[2] = wish.keeps_drive && own.drive == wanted.drive && load >= same_strength * needed;
+  merit[3] = needed > 0         ? fmin(load, needed)
+             : wish.keeps_drive ? fmin((double)own.drive, (double)wanted.drive)
+                                : 0;
+  merit[4] = wish.scans || !cell_is_scan_type(type);
+  merit[5] = -type->area;
+  merit[6] = -type->pin_count;
+  merit[7] = wish.like ? common_start(type->name, like->name) : 0;
+}
+
+CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model, CellWish wish) {
   CellMatch best = {0};
+  double best_merit[MERITS] = {0};
   for (int index = 0; index < stock->count; index++) {
     runtime_poll(runtime);
     const CellType *type = stock->items[index];
-    if (type->kind != model->kind || !is_smaller(type, best.type))
+    if (type->kind != model->kind || (wish.scans && !cell_is_scan_type(type)))
       continue;
-    CellMatch match = try_cell(model, type);
-    if (match.type)
+    double merit[MERITS];
+    find_merits(type, wish, merit);
+    int first = 0;
+    while (first < MERITS - 1 && merit[first] == best_merit[first])
+      first++;
+    CellMatch match =
+        !best.type || merit[first] > best_merit[first] ? try_cell(model, type) : (CellMatch){0};
+    if (match.type) {
       best = match;
+      memcpy(best_merit, merit, sizeof merit);
+    }
   }
   return best;
 }
@@ -179,8 +257,7 @@ Stock stock_for_circuit(void *owner, const Library *library, const Circuit *circ
     for (int index = 0; index < part->types.count; index++) {
       const CellType *type = part->types.items[index];
       if (!type->dont_use && !type->unsupported && cell_fits_rows(type) &&
-          (type->kind == CELL_LOGIC || cell_is_scan_type(type)) &&
-          library_find(library, type->name) == type)
+          type->kind <= CELL_LATCH && library_find(library, type->name) == type)
         LIST_PUSH(owner, stock, type);
     }
   }
@@ -220,13 +297,17 @@ Forcing forcing_to_load(const CellType *type) {
   return best;
 }
 
-Forcing forcing_of_enable(const CellPin *pin, bool on) {
+Forcing forcing_of_function(Function function, Row spared, bool value) {
   Forcing best = {0};
-  Row pins = function_variables(pin->enable) & ~(Row)ROW_STATE;
-  find_forcing(&best, pin->enable, pins & ~function_variables(pin->function), -1, on);
+  Row pins = function_variables(function) & ~(Row)ROW_STATE;
+  find_forcing(&best, function, pins & ~spared, -1, value);
   if (!best.found)
-    find_forcing(&best, pin->enable, pins, -1, on);
+    find_forcing(&best, function, pins, -1, value);
   return best;
+}
+
+Forcing forcing_of_enable(const CellPin *pin, bool on) {
+  return forcing_of_function(pin->enable, function_variables(pin->function), on);
 }
 
 Forcing forcing_to_value(const CellType *type, bool value) {

@@ -19,9 +19,29 @@ typedef struct {
   int pins[ROW_PINS];
 } CellMatch;
 
-/* The smallest cell that does what `model` does. For a flip-flop, that is a scan flip-flop
- * with its scan enable off. It may have more outputs. */
-CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model);
+/* What counts in choosing among cells that do the same, before their area. */
+typedef struct {
+  const CellType *like; /* its threshold flavour is kept; may be NULL */
+  bool keeps_drive;     /* and so is its drive strength */
+  bool scans;           /* a flip-flop must be a scan flip-flop */
+  double load;          /* that the cell should be able to drive, in farads */
+} CellWish;
+
+/* The best cell that does what `model` does; a scan flip-flop, with its scan enable off. It may
+ * have more outputs. */
+CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model, CellWish wish);
+
+/* The greatest load of its strongest output; 0 if that is not known. */
+double cell_max_load(const CellType *type);
+
+/* Of a cell whose one output repeats its one input, or inverts it. */
+typedef struct {
+  int input; /* -1 for any other cell */
+  int output;
+  bool inverts;
+} Repeater;
+
+Repeater cell_as_repeater(const CellType *type);
 
 /* Pins to hold, and their levels. */
 typedef struct {
@@ -36,6 +56,9 @@ Forcing forcing_to_load(const CellType *type);
 
 /* The fewest that make it take `value`, with a clock gate's test pin for choice. */
 Forcing forcing_to_value(const CellType *type, bool value);
+
+/* The fewest that give a function of a cell a value, sparing those in `spared` if they can be. */
+Forcing forcing_of_function(Function function, Row spared, bool value);
 
 /* The fewest that turn a three-state output on or off. */
 Forcing forcing_of_enable(const CellPin *pin, bool on);

@@ -18,10 +18,6 @@ typedef struct {
   int *follows;
 } Search;
 
-static bool named_like_clock(const Port *port) {
-  return strcasestr(port->name, "ck") || strcasestr(port->name, "clk");
-}
-
 static bool named_active_low(const Port *port) {
   const char *ending = strrchr(port->name, '_');
   return ending && (strcasecmp(ending, "_n") == 0 || strcasecmp(ending, "_b") == 0);
@@ -57,7 +53,7 @@ static int64_t try_levels(const Search *search, const int *held, int count) {
     const Port *input = &trace->inputs[held[i] / 2];
     search->value[input->gate] = (uint8_t)(held[i] % 2);
     names +=
-        2 * !named_like_clock(input) +
+        2 * !scan_trace_named_like_clock(input) +
         (scan_trace_named_for_test(input) ? 4 + 8 * (held[i] % 2 != named_active_low(input)) : 0);
   }
   for (const int *gate = search->cone.items; gate < search->cone.items + search->cone.count;
@@ -75,7 +71,7 @@ static int64_t try_levels(const Search *search, const int *held, int count) {
     if (search->value[search->taps.items[i]] != LOGIC_X || input < 0)
       continue;
     const Port *clock = &trace->inputs[input];
-    if (clock->role != ROLE_CLOCK && !named_like_clock(clock))
+    if (clock->role != ROLE_CLOCK && !scan_trace_named_like_clock(clock))
       continue;
     clocked++;
     clock_merit =
@@ -107,6 +103,7 @@ static Search *start_search(const ScanTrace *trace) {
   for (int named = 1; named >= 0; named--)
     for (int entry = 0; entry < 2 * logic->input_count; entry++)
       if (in_cone[trace->inputs[entry / 2].gate] && scan_trace_undecided(trace, entry / 2) &&
+          scan_trace_may_hold(trace, &trace->inputs[entry / 2]) &&
           scan_trace_named_for_test(&trace->inputs[entry / 2]) == named)
         LIST_PUSH(search, search->candidates, entry);
   return search;

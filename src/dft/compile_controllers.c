@@ -67,8 +67,10 @@ static void accept_cells(void *scratch, const Compilation *compilation, const bo
   const ScanTrace *trace = compilation->trace;
   Names *own = names_create(scratch);
   for (int cell = 0; cell < trace->logic->cell_count; cell++)
-    if (inside[trace->logic->cells[cell].state] && inside[scan_trace_tap(trace, cell, TAP_CLOCK)])
+    if (inside[trace->logic->cells[cell].state] && inside[scan_trace_tap(trace, cell, TAP_CLOCK)]) {
       names_add(own, scan_trace_instance(trace, cell)->name);
+      scan_trace_plan(trace, cell)->unruly = 0;
+    }
   int kept = 0;
   for (int i = 0; i < trace->plan->violations.count; i++) {
     Violation violation = trace->plan->violations.items[i];

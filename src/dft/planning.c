@@ -5,6 +5,10 @@
 
 DftSignals dft_signals_copy(void *owner, const DftSignals *signals) {
   DftSignals copy = {.basic_rules = signals->basic_rules,
+                     .awaits_chains = signals->awaits_chains,
+                     .before_insertion = signals->before_insertion,
+                     .spares_inputs = signals->spares_inputs,
+                     .excluded = signals->excluded,
                      .setup = setup_sequence_copy(owner, &signals->setup)};
   for (int i = 0; i < signals->count; i++)
     LIST_PUSH(owner, copy, signals->items[i]);
@@ -17,6 +21,15 @@ DftSignals dft_signals_copy(void *owner, const DftSignals *signals) {
     LIST_PUSH(owner, copy.controllers, own);
   }
   return copy;
+}
+
+void dft_signals_declare(void *owner, DftSignals *signals, DftSignal signal) {
+  for (DftSignal *old = signals->items; old && old < signals->items + signals->count; old++)
+    if (old->bit == signal.bit && (old->role == ROLE_SCAN_OUT) == (signal.role == ROLE_SCAN_OUT)) {
+      *old = signal;
+      return;
+    }
+  LIST_PUSH(owner, *signals, signal);
 }
 
 static const char *clash_of(const DeclaredController *a, const DeclaredController *b) {
@@ -152,4 +165,12 @@ bool scan_plans_agree(const ScanPlan *a, const ScanPlan *b) {
     agree = a->instances[index].model == b->instances[index].model &&
             a->instances[index].value == b->instances[index].value;
   return agree;
+}
+
+int *scan_plan_cells(void *owner, const ScanPlan *plan) {
+  int *instances = MEM_ARRAY(owner, int, plan->netlist->cell_count);
+  for (int index = 0, cell = 0; cell < plan->netlist->cell_count; index++)
+    if (plan->instances[index].model == STORAGE_SCAN)
+      instances[cell++] = index;
+  return instances;
 }

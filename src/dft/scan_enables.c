@@ -17,7 +17,8 @@ static bool has_scan_enable(const ScanTrace *trace) {
 
 static void follow_scan_enable_pins(ScanTrace *trace) {
   void *scratch = mem_scope(trace);
-  Steering *steering = scan_trace_steer_inputs(scratch, trace, VIEW_IDLE | VIEW_SHIFT);
+  Steering *steering =
+      scan_trace_steer_inputs(scratch, trace, VIEW_IDLE | VIEW_SHIFT, ROLE_SCAN_ENABLE);
   for (int cell = 0; cell < trace->logic->cell_count; cell++) {
     const CellType *type = scan_trace_instance(trace, cell)->type;
     for (int pin = 0; pin < type->pin_count; pin++) {
@@ -139,13 +140,17 @@ static void guess_scan_enable(ScanTrace *trace) {
 }
 
 bool scan_enables_find(ScanTrace *trace) {
+  const DftSignals *signals = trace->plan->signals;
+  if (signals->before_insertion)
+    return false;
   follow_scan_enable_pins(trace);
   if (!trace->basic_rules)
     release_logic_selects(trace);
   if (!has_scan_enable(trace))
     guess_scan_enable(trace);
-  if (!has_scan_enable(trace) || trace->plan->signals->controllers.count == 0)
+  if (!has_scan_enable(trace) || (signals->controllers.count == 0 && !signals->awaits_chains))
     return has_scan_enable(trace);
   Evidence found = gather_evidence(trace);
-  return found.chained + found.linked > 0;
+  return found.chained > 0 ||
+         (signals->controllers.count > 0 ? found.linked > 0 : covers_most(trace, found));
 }

@@ -147,10 +147,11 @@ bool *scan_trace_racing_gates(void *owner, const ScanTrace *trace, int view) {
   return racing;
 }
 
-Steering *scan_trace_steer_inputs(void *owner, const ScanTrace *trace, int view) {
+Steering *scan_trace_steer_inputs(void *owner, const ScanTrace *trace, int view, PortRole role) {
   int *price = MEM_ARRAY(owner, int, trace->logic->gate_count);
   for (int input = 0; input < trace->logic->input_count; input++)
-    if (scan_trace_undecided(trace, input))
+    if (scan_trace_undecided(trace, input) &&
+        (role != ROLE_TEST_MODE || scan_trace_may_hold(trace, &trace->inputs[input])))
       price[trace->inputs[input].gate] =
           scan_trace_named_for_test(&trace->inputs[input]) ? 1 : ORDINARY_PRICE;
   return steering_create(owner, scan_trace_view(owner, trace, view), price);
@@ -172,4 +173,43 @@ bool scan_trace_named_for_test(const Port *port) {
     if (strcasecmp(port->name, words[i]) == 0)
       return true;
   return strcasestr(port->name, "scan") || strcasestr(port->name, "test");
+}
+
+bool scan_trace_named_like_clock(const Port *port) {
+  return strcasestr(port->name, "ck") || strcasestr(port->name, "clk");
+}
+
+static PinOf *pins_of_gates(ScanTrace *trace) {
+  PinOf *pins = MEM_ARRAY(trace, PinOf, trace->logic->gate_count);
+  for (int gate = 0; gate < trace->logic->gate_count; gate++)
+    pins[gate].instance = NO_INDEX;
+  for (int index = 0; index < trace->plan->first_piece; index++) {
+    const CellType *type = trace->circuit->instances.items[index].type;
+    for (int pin = 0, line = trace->expansion->first_line[index]; pin < type->pin_count; pin++)
+      if (type->pins[pin].direction != PIN_POWER)
+        pins[trace->logic->lines[line++].gate] = (PinOf){index, pin};
+  }
+  return pins;
+}
+
+ScanTrace *scan_trace_reopen(void *owner, Runtime *runtime, const ScanPlan *plan, PinOf **pins) {
+  ScanPlan *copy = mem_copy(owner, plan, 1, sizeof *plan);
+  uint8_t *test_modes = MEM_ARRAY(copy, uint8_t, plan->netlist->input_count);
+  for (int input = 0; input < plan->netlist->input_count; input++)
+    test_modes[input] = scan_trace_level(&plan->netlist->inputs[input], VIEW_ANY_TIME);
+  ScanTrace *trace = scan_trace_create(
+      copy, runtime, copy, wiring_create(copy, plan->circuit, plan->signals), test_modes);
+  for (int input = 0; input < trace->logic->input_count; input++) {
+    trace->inputs[input].role = plan->netlist->inputs[input].role;
+    trace->inputs[input].shift_value = plan->netlist->inputs[input].shift_value;
+  }
+  for (int cell = 0; cell < trace->logic->cell_count; cell++) {
+    const ScanCell *own = &trace->logic->cells[cell];
+    if (scan_trace_plan(trace, cell)->model == STORAGE_CONSTANT)
+      trace->constant[cell] = scan_trace_plan(trace, cell)->value;
+    if (scan_trace_plan(trace, cell)->model == STORAGE_TRANSPARENT)
+      trace->through[own->state] = own->data;
+  }
+  *pins = pins_of_gates(trace);
+  return trace;
 }

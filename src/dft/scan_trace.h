@@ -112,15 +112,26 @@ bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_l
  * where clocks of opposite sense meet, and behind a latch whose data a clock reaches. */
 bool *scan_trace_racing_gates(void *owner, const ScanTrace *trace, int view);
 
-/* Steers by the undecided inputs. */
-Steering *scan_trace_steer_inputs(void *owner, const ScanTrace *trace, int view);
+/* Steers by the undecided inputs that may get the role. */
+Steering *scan_trace_steer_inputs(void *owner, const ScanTrace *trace, int view, PortRole role);
 
 /* The inputs that it takes to give a gate a value get `role`. */
 void scan_trace_claim_inputs(const ScanTrace *trace, Steering *steering, int gate, uint8_t value,
                              PortRole role);
 
-/* Is the port named like a test signal? It only breaks ties. */
+/* Is the port named like a test signal, or like a clock? It only breaks ties. */
 bool scan_trace_named_for_test(const Port *port);
+bool scan_trace_named_like_clock(const Port *port);
+
+/* May tracing hold the input at one level throughout? */
+static inline bool scan_trace_may_hold(const ScanTrace *trace, const Port *input) {
+  return !trace->plan->signals->spares_inputs || scan_trace_named_for_test(input);
+}
+
+/* The tracing of a finished plan again, with its roles and its open latches. `pins` gets, for each
+ * gate that is a line of one of the user's instances, that pin; and otherwise the instance
+ * NO_INDEX. */
+ScanTrace *scan_trace_reopen(void *owner, Runtime *runtime, const ScanPlan *plan, PinOf **pins);
 
 /* violations.c */
 

@@ -62,7 +62,9 @@ static void find_clocks(ScanTrace *trace) {
   const int *sole = sole_inputs(scratch, trace, probe);
   for (int cell = 0; cell < logic->cell_count; cell++) {
     int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
-    if (scan_trace_is_flip_flop(trace, cell) && !clocked[tap] && sole[tap] >= 0)
+    if (scan_trace_is_flip_flop(trace, cell) && !clocked[tap] && sole[tap] >= 0 &&
+        (!trace->plan->signals->spares_inputs ||
+         scan_trace_named_like_clock(&trace->inputs[sole[tap]])))
       trace->inputs[sole[tap]].role = ROLE_CLOCK;
   }
   mem_free(scratch);
@@ -108,6 +110,7 @@ static void pin_down_resets(ScanTrace *trace, bool only_test_signals) {
   for (int index = 0; index < trace->logic->input_count; index++) {
     Port *input = &trace->inputs[index];
     if (input->role == ROLE_RESET && !trace->declared[index] && suspect[input->gate] &&
+        scan_trace_may_hold(trace, input) &&
         (!only_test_signals || scan_trace_named_for_test(input)))
       input->role = ROLE_TEST_MODE;
   }
@@ -116,7 +119,7 @@ static void pin_down_resets(ScanTrace *trace, bool only_test_signals) {
 
 static void find_resets(ScanTrace *trace) {
   void *scratch = mem_scope(trace);
-  Steering *steering = scan_trace_steer_inputs(scratch, trace, VIEW_IDLE | VIEW_SHIFT);
+  Steering *steering = scan_trace_steer_inputs(scratch, trace, VIEW_IDLE | VIEW_SHIFT, ROLE_RESET);
   for (int cell = 0; cell < trace->logic->cell_count; cell++)
     for (Tap tap = TAP_CLEAR; tap <= TAP_PRESET && scan_trace_is_flip_flop(trace, cell); tap++)
       scan_trace_claim_inputs(trace, steering, scan_trace_tap(trace, cell, tap), LOGIC_0,
@@ -132,7 +135,8 @@ static void open_clock_gates(ScanTrace *trace, bool has_scan) {
   const Probe *idle = scan_trace_view(scratch, trace, VIEW_IDLE | VIEW_SHIFT);
   const Probe *unshifted = scan_trace_view(scratch, trace, VIEW_IDLE);
   const bool *restless = scan_trace_restless_gates(scratch, trace, false);
-  Steering *steering = scan_trace_steer_inputs(scratch, trace, VIEW_PULSE | VIEW_SHIFT);
+  Steering *steering =
+      scan_trace_steer_inputs(scratch, trace, VIEW_PULSE | VIEW_SHIFT, ROLE_TEST_MODE);
   for (int cell = 0; cell < trace->logic->cell_count; cell++) {
     int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
     int data = trace->logic->cells[cell].data;

@@ -230,6 +230,30 @@ static void report_non_scan(const Views *views) {
   }
 }
 
+/* The cell's model is decided. */
+static uint8_t find_unruly(const Views *views, int cell) {
+  const ScanTrace *trace = views->trace;
+  const InstancePlan *plan = scan_trace_plan(trace, cell);
+  int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
+  if (plan->model == STORAGE_CONSTANT || !scan_trace_has_clock(trace, cell))
+    return 0;
+  uint8_t unruly = views->clocked[trace->logic->cells[cell].data] ? UNRULY_DATA : 0;
+  for (Tap reset = TAP_CLEAR; reset <= TAP_PRESET; reset++) {
+    int gate = scan_trace_tap(trace, cell, reset);
+    if (views->restless[gate] || views->clocked[gate] || views->shift_idle[gate] != LOGIC_0)
+      unruly |= reset == TAP_CLEAR ? UNRULY_CLEAR : UNRULY_PRESET;
+  }
+  bool is_clean = !views->glitchy[tap] && !views->racing[tap] && views->idle[tap] != LOGIC_X;
+  if (scan_trace_is_latch(trace, cell))
+    return plan->model == STORAGE_TRANSPARENT || views->any_time[tap] == LOGIC_1 ? 0
+           : plan->model == STORAGE_NON_SCAN                                     ? unruly
+           : unruly && is_clean && views->clocked[tap]                           ? unruly
+                                                       : unruly | UNRULY_CLOCK;
+  return is_clean && !clock_fault(views, tap) && (unruly || !plan->captures_x)
+             ? unruly
+             : unruly | UNRULY_CLOCK;
+}
+
 static void choose_model(const Views *views, int cell, bool is_scan_cell) {
   const ScanTrace *trace = views->trace;
   InstancePlan *plan = scan_trace_plan(trace, cell);
@@ -242,6 +266,11 @@ static void choose_model(const Views *views, int cell, bool is_scan_cell) {
     plan->model = STORAGE_TRANSPARENT;
   else
     model_non_scan(views, cell);
+}
+
+static bool is_excluded(const ScanTrace *trace, int cell) {
+  const bool *excluded = trace->plan->signals->excluded;
+  return excluded && excluded[scan_plan_whole(trace->plan, trace->instance[cell])];
 }
 
 TracedChains *storage_decide(ScanTrace *trace, bool has_scan) {
@@ -262,13 +291,15 @@ TracedChains *storage_decide(ScanTrace *trace, bool has_scan) {
   bool *usable = MEM_ARRAY(scratch, bool, count);
   for (int cell = 0; cell < count; cell++)
     usable[cell] = scan_trace_is_flip_flop(trace, cell) && !scan_trace_in_memory(trace, cell) &&
-                   check_controls(&views, cell);
+                   check_controls(&views, cell) && !is_excluded(trace, cell);
   TracedChains *traced = has_scan ? chains_trace(trace, trace, usable) : NULL;
   if (traced)
     chains_explain(trace, traced, usable);
   for (int cell = 0; cell < count; cell++)
     choose_model(&views, cell, traced ? traced->chained[cell] : usable[cell]);
   check_captures(scratch, &views);
+  for (int cell = 0; cell < count; cell++)
+    scan_trace_plan(trace, cell)->unruly = is_excluded(trace, cell) ? 0 : find_unruly(&views, cell);
   report_non_scan(&views);
   find_clock_gates(scratch, &views);
   mem_free(scratch);

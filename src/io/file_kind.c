@@ -21,6 +21,7 @@ typedef struct {
 
 /* Of the first line of what lcpsh writes in the language of another kind. */
 static const Signature headings[] = {{KIND_NO_INPUT, "^// Written by lcpsh\\. Simulate"},
+                                     {KIND_NO_INPUT, "^# Test constraints by lcpsh"},
                                      {KIND_GUARD, "^// A power guard, after"},
                                      {KIND_RECIPE, "^# A recipe by lcpsh"},
                                      {KIND_SCRIPT, "^#!"},

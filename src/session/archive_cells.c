@@ -9,6 +9,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h> //TMP
 #include <string.h>
 
 enum { MOST_LIBRARIES = 10000, KEY_ROOM = 32 };
@@ -54,6 +55,8 @@ static void put_plain_type(Archive *archive, const CellType *type) {
   archive_put_real(archive, type->area);
   archive_put_real(archive, type->voltage);
   archive_put_text(archive, type->unsupported ? type->unsupported : "");
+  archive_put_flag(archive, type->is_pad);
+  archive_put_text(archive, type->flavour ? type->flavour : "");
   archive_put(archive, type->pin_count);
   for (int index = 0; index < type->pin_count; index++) {
     const CellPin *pin = &type->pins[index];
@@ -64,6 +67,8 @@ static void put_plain_type(Archive *archive, const CellType *type) {
     archive_put_real(archive, pin->min_pulse[0]);
     archive_put_real(archive, pin->min_pulse[1]);
     archive_put_ints(archive, (int[]){(int)pin->rail, (int)pin->pull}, 2);
+    archive_put_real(archive, pin->max_load);
+    archive_put_real(archive, pin->max_fanout);
   }
   for (int pin = 0; pin < type->pin_count; pin++) {
     if (type->pins[pin].direction == PIN_OUTPUT)
@@ -90,9 +95,14 @@ static void get_pin(Archive *archive, CellType *type, CellPin *pin) {
   pin->min_pulse[0] = archive_get_real(archive, 0, INFINITY);
   pin->min_pulse[1] = archive_get_real(archive, 0, INFINITY);
   pin->rail = (Rail)archive_get(archive, RAIL_UNKNOWN, RAIL_POWER);
-  if (archive_version(archive) >= 3)
-    pin->pull = (Pull)archive_get(archive, PULL_NONE,
-                                  pin->direction == PIN_POWER ? PULL_NONE : PULL_KEEPER);
+  if (archive_version(archive) < 3)
+    return;
+  pin->pull =
+      (Pull)archive_get(archive, PULL_NONE, pin->direction == PIN_POWER ? PULL_NONE : PULL_KEEPER);
+  if (getenv("OLD"))
+    return; // TMP
+  pin->max_load = archive_get_real(archive, 0, INFINITY);
+  pin->max_fanout = archive_get_real(archive, 0, INFINITY);
 }
 
 static void get_functions(Archive *archive, CellType *type) {
@@ -121,6 +131,12 @@ static void get_plain_type(Archive *archive, CellType *type, CellKind last_kind)
   type->voltage = archive_get_real(archive, 0, INFINITY);
   const char *unsupported = archive_get_text(archive);
   type->unsupported = *unsupported ? mem_string(type, unsupported) : NULL;
+  if (archive_version(archive) >= 3 && !getenv("OLD") // TMP
+  ) {
+    type->is_pad = archive_get_flag(archive);
+    const char *flavour = archive_get_text(archive);
+    type->flavour = *flavour ? mem_string(type, flavour) : NULL;
+  }
   type->pin_count = archive_get_count(archive);
   type->pins = MEM_ARRAY(type, CellPin, type->pin_count);
   for (int pin = 0; pin < type->pin_count; pin++)
@@ -427,6 +443,7 @@ void archive_put_circuit(Archive *archive, const Circuit *circuit, const Library
   for (int index = 0; index < circuit->instances.count; index++)
     put_instance(&tables, &circuit->instances.items[index]);
   put_hierarchy(archive, circuit->hierarchy);
+  archive_put_scopes(archive, circuit);
 }
 
 Circuit *archive_get_circuit(Archive *archive, void *owner, const Library *libraries) {
@@ -447,5 +464,8 @@ Circuit *archive_get_circuit(Archive *archive, void *owner, const Library *libra
     get_instance(&tables);
   if (archive_version(archive) >= 2)
     get_hierarchy(archive, circuit);
+  if (archive_version(archive) >= 3 && !getenv("OLD") // TMP
+  )
+    archive_get_scopes(archive, circuit);
   return circuit;
 }

@@ -18,4 +18,8 @@ Library *archive_get_libraries(Archive *archive, void *owner);
 void archive_put_circuit(Archive *archive, const Circuit *circuit, const Library *libraries);
 Circuit *archive_get_circuit(Archive *archive, void *owner, const Library *libraries);
 
+/* The last part of a circuit: its scopes, if it has any, and what refers to them. */
+void archive_put_scopes(Archive *archive, const Circuit *circuit);
+void archive_get_scopes(Archive *archive, Circuit *circuit);
+
 #endif

@@ -38,10 +38,14 @@ static GroupedDesign grouped_design(const State *state) {
   return (GroupedDesign){context, build_selection(state, state->chains), state_limit(state)};
 }
 
-const Circuit *hardware_circuit(const State *state) {
+const SelectingDesign *hardware_selection(const State *state) {
   state_need_design(state);
-  return state->chains->one_at_a_time ? build_selection(state, state->chains)->circuit
-                                      : state_circuit(state->scratch, state);
+  return state->chains->one_at_a_time ? build_selection(state, state->chains) : NULL;
+}
+
+const Circuit *hardware_circuit(const State *state) {
+  const SelectingDesign *selection = hardware_selection(state);
+  return selection ? selection->circuit : state_circuit(state->scratch, state);
 }
 
 /* Regrouped chains were judged with each scan enable off that a cube leaves open. */

@@ -9,6 +9,7 @@
 #include "lcpsh/base/patterns.h"
 #include "lcpsh/base/runtime.h"
 #include "lcpsh/design/library.h"
+#include "lcpsh/design/scopes.h"
 
 enum { NO_NET = -1 };
 
@@ -22,6 +23,8 @@ typedef struct {
   const CellType *type;
   int *nets; /* for each pin of the type; NO_NET if it is open, and for a power pin */
   Place place;
+  int scope;
+  int origin; /* the instance that was read, if it is that or was added beside it; or NO_ENTRY */
 } Instance;
 
 /* One bit of a port. An input and any number of outputs may share a net. */
@@ -61,6 +64,12 @@ typedef struct {
   LIST(const char *) modules; /* for each of those */
 } Hierarchy;
 
+/* The name for the ports that take an added net, such as a scan enable, through modules. */
+typedef struct {
+  int net;
+  const char *name;
+} NetLabel;
+
 typedef struct {
   const char *name;
   Library *own_types; /* the built-in types and black boxes that it uses */
@@ -72,7 +81,9 @@ typedef struct {
   LIST(PortBit) supplies;      /* each has a net that is tied to its rail */
   LIST(PortDeclaration) ports; /* in the order of the module's header */
   Hierarchy *hierarchy;        /* a copy shares it */
-  bool edited; /* cells have been added, so only a flat netlist that we write matches it */
+  const Scopes *scopes;        /* likewise; NULL if it can only be written flat */
+  LIST(NetLabel) labels;
+  bool edited; /* cells have been added, so only a netlist that we write matches it */
 } Circuit;
 
 Circuit *circuit_create(void *owner, const char *name);
@@ -87,6 +98,12 @@ int circuit_add_instance(Circuit *circuit, const char *name, const CellType *typ
 /* Adds a port, whose `first_bit` is filled in, and a bit or supply for each of `nets`. An inout's
  * bits start as inputs. */
 void circuit_add_port(Circuit *circuit, PortDeclaration port, const int *nets);
+
+/* The index of a port's bit, or a negative number. */
+int circuit_find_bit(const Circuit *circuit, const char *name);
+
+/* The unit of its timing constraints, in nanoseconds: that of the first library that it uses. */
+double circuit_time_unit(const Circuit *circuit, const Library *last);
 
 /* Is the net driven by one cell's output, and by nothing else? */
 bool circuit_has_one_driver(const Circuit *circuit, int net);

@@ -57,6 +57,8 @@ typedef struct {
   double capacitance;  /* in farads; 0 if it is not given */
   double min_pulse[2]; /* the least time at each level, in nanoseconds; 0 if it is not given */
   Rail rail;           /* of a power pin */
+  double max_load;     /* of an output, in farads; 0 if it is not given */
+  double max_fanout;   /* likewise, in pins */
 } CellPin;
 
 /* A clock gate is a latch whose output reads its clock pin as well as its state. The last two kinds
@@ -125,6 +127,8 @@ typedef struct CellType {
   bool built_in;    /* no library defines it, so a written netlist must */
   bool by_position; /* a black box whose pins have no known names */
   bool dont_use;
+  bool is_pad;
+  const char *flavour;     /* its threshold voltage group, or else its library; NULL if not known */
   const char *unsupported; /* why its outputs are X, although its library describes it; or NULL */
 } CellType;
 

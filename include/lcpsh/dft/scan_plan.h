@@ -34,12 +34,22 @@ typedef struct {
   /* A session file of version 1 has work for the scan cells that its release found, and does not
    * name them. So its design is traced without the rules that find others. */
   bool basic_rules;
+  /* The design had no scan when its test signals were named, so they may be for chains to come. */
+  bool awaits_chains;
   SetupSequence setup;
   LIST(DeclaredController) controllers;
+
+  /* Only for planning an insertion. */
+  bool before_insertion; /* nothing counts as scan */
+  bool spares_inputs;    /* an input is a test mode only if it is declared, or named like one */
+  const bool *excluded;  /* for each instance: it is to be no scan cell; may be NULL */
 } DftSignals;
 
 /* What is wrong with the declared controllers, which tracing must not be given; or NULL. */
 const char *dft_controllers_flaw(const Circuit *circuit, const DftSignals *signals);
+
+/* Adds a signal, in place of any role that its bit had as an input, or as an output. */
+void dft_signals_declare(void *owner, DftSignals *signals, DftSignal signal);
 
 DftSignals dft_signals_copy(void *owner, const DftSignals *signals);
 
@@ -51,6 +61,14 @@ typedef enum {
   STORAGE_OPENABLE,    /* a latch that logic opens: a buffer while it is open, and otherwise X */
   STORAGE_CONSTANT     /* the set-up sequence gives it a value that nothing changes afterwards */
 } StorageModel;
+
+/* What a tester cannot control of a flip-flop or latch, and test logic could. */
+enum {
+  UNRULY_CLOCK = 1,
+  UNRULY_CLEAR = 2,
+  UNRULY_PRESET = 4,
+  UNRULY_DATA = 8 /* a clock reaches it */
+};
 
 /* The fields from `clock` to `idle_clock` are for scan cells and non-scan cells. */
 typedef struct {
@@ -66,6 +84,7 @@ typedef struct {
   uint8_t opens_clock; /* of a latch in a clock gate: the state that lets the clock through;
                           LOGIC_X for any other instance */
   uint8_t value;       /* of a constant; and of a non-scan cell after a load, or else LOGIC_X */
+  uint8_t unruly;      /* UNRULY_ flags */
 } InstancePlan;
 
 typedef enum {
@@ -117,6 +136,9 @@ ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit
 static inline int scan_plan_whole(const ScanPlan *plan, int instance) {
   return instance < plan->first_piece ? instance : plan->pieces[instance - plan->first_piece].whole;
 }
+
+/* For each scan cell, its instance. */
+int *scan_plan_cells(void *owner, const ScanPlan *plan);
 
 /* Does the scan cell shift from the bit before it, inside their bank? */
 bool scan_plan_chains_inside(const ScanPlan *plan, int instance);

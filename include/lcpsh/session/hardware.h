@@ -14,6 +14,9 @@ const Circuit *state_circuit(void *owner, const State *state);
 /* The same, but with the hardware for chains that are clocked one at a time, if the state's are. */
 const Circuit *hardware_circuit(const State *state);
 
+/* That hardware, or NULL if they are not. */
+const SelectingDesign *hardware_selection(const State *state);
+
 typedef struct {
   const Circuit *circuit; /* NULL for a .bench design that needs chains and has none */
   const Netlist *netlist;

@@ -151,11 +151,7 @@ Design *design_derive(Call *call) {
 }
 
 void design_declare(Design *design, DftSignal signal) {
-  for (int i = 0; i < design->signals.count; i++)
-    if (design->signals.items[i].bit == signal.bit &&
-        (design->signals.items[i].role == ROLE_SCAN_OUT) == (signal.role == ROLE_SCAN_OUT))
-      design->signals.items[i--] = design->signals.items[--design->signals.count];
-  LIST_PUSH(design, design->signals, signal);
+  dft_signals_declare(design, &design->signals, signal);
 }
 
 /* For a command whose result is its own. */
@@ -240,13 +236,6 @@ void design_follow_protocol_file(Call *call, const char *path, const StilOutline
     declare_by_name(design, outline->chains.items[chain].out, ROLE_SCAN_OUT, LOGIC_0);
   }
   retrace(call, design, netlist->scan ? netlist->cell_count + 1 : 1);
-}
-
-int circuit_find_bit(const Circuit *circuit, const char *name) {
-  for (int bit = 0; bit < circuit->bits.count; bit++)
-    if (strcmp(circuit->bits.items[bit].name, name) == 0)
-      return bit;
-  return -1;
 }
 
 void design_need_cells(const State *state) {

@@ -18,9 +18,6 @@ Design *design_derive(Call *call);
 /* Replaces what was declared of the same port bit. */
 void design_declare(Design *design, DftSignal signal);
 
-/* -1 if there is none. */
-int circuit_find_bit(const Circuit *circuit, const char *name);
-
 /* The first input of that name, or -1. */
 int netlist_find_input(const Netlist *netlist, const char *name);
 
@@ -38,5 +35,7 @@ void design_follow_setup(Call *call);
 
 /* Likewise, if the signals and the set-up sequence of a protocol file give it more scan cells. */
 void design_follow_protocol_file(Call *call, const char *path, const StilOutline *outline);
+
+#define DESIGN_RETURNS "A dict of `design`, `inputs`, `outputs`, `cells`, `gates` and `faults`"
 
 #endif

@@ -1,15 +1,13 @@
 /* Commands that read, change and write netlists. */
 #include "../summary/tally.h"
-#include "design_change.h"
+#include "lcpsh/interp/wildcard.h"
 #include "lcpsh/session/hardware.h"
+#include "scan_commands.h"
 
-#include "lcpsh/dft/scan_insert.h"
 #include "lcpsh/io/bench.h"
 #include "lcpsh/io/liberty.h"
 #include "lcpsh/io/netlist_writer.h"
 #include "lcpsh/io/verilog.h"
-
-#define DESIGN_RETURNS "A dict of `design`, `inputs`, `outputs`, `cells`, `gates` and `faults`"
 
 static void run_read_bench(Call *call) {
   Design *design = MEM_NEW(call->scratch, Design);
@@ -43,11 +41,27 @@ static const Command read_bench = {
     .example = "read_bench design.bench -mux_order sab",
 };
 
+static void ban_cells(const Call *call, const char *pattern) {
+  const Library *library = call->state.library;
+  bool matched = false;
+  for (int index = 0; index < library->types.count; index++) {
+    bool matches = wildcard_matches(pattern, library->types.items[index]->name);
+    library->types.items[index]->dont_use |= matches;
+    matched |= matches;
+  }
+  if (!matched)
+    runtime_say(call->state.runtime, "W82", "-dont_use: no cell of the library matches \"%.200s\"",
+                pattern);
+}
+
 static void run_read_liberty(Call *call) {
   State *state = &call->state;
   state->library =
       liberty_read(call->scratch, state->runtime, arg_path(call, "FILE"), state->library);
   int cells = state->library->types.count;
+  const Argument *banned = arg(call, "-dont_use");
+  for (int i = 0; i < banned->count; i++)
+    ban_cells(call, Tcl_GetString(banned->items[i]));
   int unsupported = 0;
   for (int type = 0; type < cells; type++)
     unsupported += state->library->types.items[type]->unsupported != NULL;
@@ -68,8 +82,11 @@ static const Command read_liberty = {
     .returns = "A dict of `library`, `cells` and `unsupported`.",
     .options = (const Option[]){{"FILE", OPTION_TEXT, .required = true,
                                  .help = "The Liberty file, which may be gzipped."},
+                                {"-dont_use", OPTION_LIST, .value = "CELLS",
+                                 .help = "Scan insertion must not add these cells, besides those "
+                                         "that the library marks. `*` and `?` are wildcards."},
                                 {0}},
-    .example = "read_liberty cells.lib",
+    .example = "read_liberty cells.lib -dont_use {MUX*}",
 };
 
 static void run_read_verilog(Call *call) {
@@ -115,62 +132,6 @@ static const Command read_verilog = {
     .example = "read_liberty cells.lib; read_verilog design.v -top counter -black_box {SRAM}",
 };
 
-static void run_insert_scan(Call *call) {
-  State *state = &call->state;
-  state_need_design(state);
-  int count = arg_int(call, "-n");
-  const Netlist *netlist = state_netlist(state);
-  if (netlist->scan)
-    fail(ERROR_STATE, "E30",
-         "the design has scan already, as check_scan shows; if its scan enable is an "
-         "ordinary input, say so with set_dft_signal -type data");
-  if (netlist->cell_count == 0)
-    fail(ERROR_STATE, "E31", "the design has no flip-flops that can be scanned: see check_scan");
-  if (count > netlist->cell_count)
-    fail(ERROR_USAGE, "E19", "-n must be at most %d, the number of scan cells",
-         netlist->cell_count);
-  Design *design = design_derive(call);
-  const Circuit *circuit = state_circuit(design, state);
-  const ScanPlan *plan = state->design->plan;
-  if (!plan)
-    plan = scan_plan_create(call->scratch, state->runtime, circuit, &design->signals);
-  ScanInsertion insertion =
-      scan_insert(design, state->runtime, circuit, plan, state->library, count);
-  design->circuit = insertion.circuit;
-  if (insertion.scan_enable)
-    design_declare(design, (DftSignal){circuit_find_bit(design->circuit, insertion.scan_enable),
-                                       ROLE_SCAN_ENABLE, LOGIC_1});
-  design_compile(call, design);
-  call_print(call, "  %d chain%s: %d scan flip-flop%s, %d multiplexer%s, %d clock gate%s opened",
-             state->chains->count, plural(state->chains->count), insertion.replaced,
-             plural(insertion.replaced), insertion.multiplexed, plural(insertion.multiplexed),
-             insertion.opened_gates, plural(insertion.opened_gates));
-  if (insertion.guarded_buses > 0)
-    call_print(call, "  drivers are kept from fighting in shift on %d net%s",
-               insertion.guarded_buses, plural(insertion.guarded_buses));
-  dict_put_int(call->result, "chains", state->chains->count);
-  dict_put_int(call->result, "replaced", insertion.replaced);
-  dict_put_int(call->result, "multiplexed", insertion.multiplexed);
-  dict_put_int(call->result, "opened_gates", insertion.opened_gates);
-  dict_put_int(call->result, "guarded_buses", insertion.guarded_buses);
-}
-
-static const Command insert_scan = {
-    "insert_scan",
-    COMMAND_WORK,
-    run_insert_scan,
-    .summary = "Stitch real scan chains into the design",
-    .details = "The design gains ports and cells, so its patterns are dropped. Its limits, "
-               "protocol and timing stay. A "
-               "`.bench` design also gains a clock, and its faults move to the cells' pins.",
-    .returns = DESIGN_RETURNS ", and of `chains`, `replaced` (by scan flip-flops), `multiplexed`, "
-                              "`opened_gates` and `guarded_buses`.",
-    .options = (const Option[]){{"-n", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX,
-                                 .required = true, .help = "The number of chains."},
-                                {0}},
-    .example = "insert_scan -n 2",
-};
-
 static void show_written(Call *call, const char *path) {
   call_print(call, "%s: %s is in %s", call->command->name, state_netlist(&call->state)->name, path);
   dict_put_text(call->result, "design", state_netlist(&call->state)->name);
@@ -178,7 +139,8 @@ static void show_written(Call *call, const char *path) {
 
 static void run_write_verilog(Call *call) {
   const char *path = arg_output(call, "FILE", KIND_VERILOG);
-  verilog_write(call->scratch, call->state.runtime, path, hardware_circuit(&call->state));
+  verilog_write(call->scratch, call->state.runtime, path, hardware_circuit(&call->state),
+                arg(call, "-flat")->given);
   show_written(call, path);
 }
 
@@ -188,11 +150,17 @@ static const Command write_verilog = {
     "write_verilog",
     COMMAND_WORK,
     run_write_verilog,
-    .summary = "Write the design as one flat Verilog module",
-    .details = "After `group_chains` the module has those chains, and a port that selects each.",
+    .summary = "Write the design as Verilog",
+    .details = "It keeps the modules, names, supplies and physical cells that were read. After "
+               "`group_chains` it has those chains, and a port that selects each.",
     .returns = "A dict of `design`.",
-    .options = write_options,
-    .example = "insert_scan -n 2; write_verilog scanned.v",
+    .options = (const Option[]){OUTPUT_FILE_OPTION,
+                                {"-flat", OPTION_FLAG,
+                                 .help = "Write one module of the logic alone: without power pins, "
+                                         "parameters, or unknown cells that have no signal pins."},
+                                REPLACE_OPTION,
+                                {0}},
+    .example = "insert_scan -n 2; write_verilog scanned.v; write_verilog flat.v -flat",
 };
 
 static void run_write_bench(Call *call) {
@@ -213,5 +181,6 @@ static const Command write_bench = {
 };
 
 const CommandGroup netlist_commands = {
-    "Netlists", (const Command *const[]){&read_bench, &read_liberty, &read_verilog, &insert_scan,
-                                         &write_verilog, &write_bench, NULL}};
+    "Netlists", (const Command *const[]){
+                    &read_bench, &read_liberty, &read_verilog, &insert_scan_command, &write_verilog,
+                    &write_scandef_command, &write_sdc_command, &write_bench, NULL}};

@@ -38,6 +38,7 @@ static void run_set_dft_signal(Call *call) {
     uint8_t active = level->given ? (uint8_t)level->integer : LOGIC_1;
     design_declare(design, (DftSignal){bit, role, active_state(role, active)});
   }
+  design->signals.awaits_chains |= !state_netlist(&call->state)->scan;
   design_compile(call, design);
 }
 

@@ -26,4 +26,8 @@ static inline const char *role_word(const Port *port) {
                                          : choice_name(role_choices, (int)port->role);
 }
 
+extern const Command insert_scan_command;
+extern const Command write_scandef_command;
+extern const Command write_sdc_command;
+
 #endif

@@ -221,8 +221,7 @@ static const Option write_testbench_options[] = {
     {"-parallel", OPTION_FLAG,
      .help = "Load and read the scan cells directly, and leave out the chain test."},
     {"-flat", OPTION_FLAG,
-     .help = "With `-parallel`: the netlist to simulate is that of `write_verilog`, and not the "
-             "hierarchy that was read. After `insert_scan` it always is."},
+     .help = "With `-parallel`: the netlist to simulate is that of `write_verilog -flat`."},
     CONTENTION_OPTION,
     REPLACE_OPTION,
     {0}};

@@ -151,6 +151,20 @@ static double read_min_pulse(const Reader *reader, const Statement *pin, bool hi
   return width * reader->time_unit;
 }
 
+/* A pin's greatest load gives about its greatest transition, so a lower default lowers the load. */
+static void read_limits(const Reader *reader, const Statement *group, CellPin *pin) {
+  const char *path = reader->path;
+  const Statement *library = reader->library;
+  double usual = statement_number(path, library, "default_max_transition", 0);
+  double own = statement_number(path, group, "max_transition", usual);
+  pin->max_load = reader->farads * (usual > 0 && own > usual ? usual / own : 1) *
+                  statement_number(path, group, "max_capacitance",
+                                   statement_number(path, library, "default_max_capacitance", 0));
+  pin->max_fanout = statement_number(path, group, "max_fanout",
+                                     statement_number(path, library, "default_max_fanout", 0)) /
+                    fmax(statement_number(path, library, "default_fanout_load", 1), 1);
+}
+
 /* Libraries disagree on the types of well pins, so those go by their names. */
 static Rail read_rail(const Statement *pin, const char *name) {
   const char *type = statement_text(pin, "pg_type");
@@ -189,6 +203,8 @@ static void add_pin(Reader *reader, PinSource source, const char *name) {
               name, direction);
     pin.three_state = pin.direction == PIN_OUTPUT && pin_text(source, "three_state");
     pin.capacitance = read_capacitance(reader, source, pin.direction);
+    if (pin.direction == PIN_OUTPUT)
+      read_limits(reader, group, &pin);
     for (int level = 0; level < 2; level++)
       pin.min_pulse[level] = read_min_pulse(reader, group, level);
   }
@@ -284,6 +300,10 @@ static void read_cell(Reader *reader, Runtime *runtime, Library *library, const 
   type->area = statement_number(reader->path, cell, "area", 0);
   type->voltage = reader->voltage;
   type->dont_use = !is_for_general_use(cell);
+  type->is_pad = statement_says(cell, "pad_cell", "true");
+  const char *flavour = statement_text(cell, "threshold_voltage_group");
+  flavour = flavour ? flavour : statement_text(reader->library, "default_threshold_voltage_group");
+  type->flavour = mem_string(type, flavour ? flavour : reader->library->values[0]);
   read_pins(reader, cell);
   liberty_read_logic(type, cell, reader->sources.items);
 }

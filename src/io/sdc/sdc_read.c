@@ -152,20 +152,6 @@ static void replay(Sdc *sdc, const char *record) {
   sdc->ignored = names_create(sdc);
 }
 
-/* That of the first library, as in OpenSTA; but a session may also hold libraries of other designs.
- */
-static double find_time_unit(const Sdc *sdc, const Library *last) {
-  double unit = 0;
-  for (const Library *library = last; library; library = library->earlier)
-    for (int type = 0; type < names_count(sdc->lib_cells); type++) {
-      const char *name = names_text(sdc->lib_cells, type);
-      int index = names_find(library->names, name);
-      if (index != NO_NAME && library->types.items[index] == library_find(last, name))
-        unit = library->time_unit;
-    }
-  return unit > 0 ? unit : 1;
-}
-
 static Sdc *create(Host *host, const SdcInput *input) {
   Sdc *sdc = MEM_NEW(host->scratch, Sdc);
   int lines = input->plan->netlist->line_count;
@@ -182,7 +168,7 @@ static Sdc *create(Host *host, const SdcInput *input) {
                .exceptions = exceptions_create(sdc),
                .ignored = names_create(sdc)};
   sdc_index_design(sdc);
-  sdc->time_unit = find_time_unit(sdc, input->library);
+  sdc->time_unit = circuit_time_unit(sdc->circuit, input->library);
   return sdc;
 }
 

@@ -6,11 +6,18 @@
 
 #include <string.h>
 
+/* The pin that is forced. */
+typedef struct {
+  int instance;
+  int pin;
+  bool inverted; /* the cell takes its inverse */
+} Link;
+
 typedef struct {
   FileWriter *file;
   const Circuit *circuit;
   bool flat;
-  ScanLink *links; /* for each place */
+  Link *links; /* for each place */
 } Linker;
 
 /* Writes "dut." and the modules round a name, and returns the rest of it. */
@@ -54,7 +61,7 @@ static bool is_port_bit(const Circuit *circuit, const char *name) {
 
 /* The pins of a built-in cell may have no names in the user's file, so its net stands for one. */
 static void write_link(const Linker *linker, int place) {
-  ScanLink link = linker->links[place];
+  Link link = linker->links[place];
   const Instance *instance = &linker->circuit->instances.items[link.instance];
   if (instance->type->built_in) {
     const char *net = names_text(linker->circuit->net_names, instance->nets[link.pin]);
@@ -66,21 +73,21 @@ static void write_link(const Linker *linker, int place) {
   write_bit(linker, instance->type->pins[link.pin].name, true);
 }
 
-static ScanLink *links_by_place(void *owner, Runtime *runtime, const Application *application,
-                                const ScanPlan *plan) {
+static Link *links_by_place(void *owner, Runtime *runtime, const Application *application,
+                            const ScanPlan *plan) {
   const Netlist *netlist = application->netlist;
-  ScanLink *of_cell = scan_links_find(owner, runtime, plan);
+  const ScanLink *paths = scan_links_find(owner, runtime, plan).cells;
+  Link *of_cell = MEM_ARRAY(owner, Link, netlist->cell_count);
   for (int index = 0, cell = 0; index < plan->circuit->instances.count; index++) {
     if (plan->instances[index].model != STORAGE_SCAN)
       continue;
-    ScanLink link = of_cell[cell++] = of_cell[index];
-    if (link.instance < 0 ||
-        (index >= plan->first_piece && link.instance == scan_plan_whole(plan, index) &&
-         scan_plan_chains_inside(plan, index)))
+    if (paths[index].steps.count == 0)
       fail(ERROR_STATE, "E470", "-parallel cannot reach the scan input of \"%s\": leave it out",
-           netlist->cells[cell - 1].name);
+           netlist->cells[cell].name);
+    ScanStep step = paths[index].steps.items[max_int(paths[index].cut, 0)];
+    of_cell[cell++] = (Link){step.instance, step.input, paths[index].inverted};
   }
-  ScanLink *links = MEM_ARRAY(owner, ScanLink, netlist->cell_count);
+  Link *links = MEM_ARRAY(owner, Link, netlist->cell_count);
   for (int place = 0; place < netlist->cell_count; place++)
     links[place] = of_cell[application->places[place].cell];
   return links;
@@ -119,7 +126,7 @@ void testbench_links(FileWriter *file, Runtime *runtime, const Application *appl
                      const TestbenchOptions *options) {
   const Netlist *netlist = application->netlist;
   const Circuit *circuit = options->plan->circuit;
-  Linker linker = {file, circuit, options->flat || circuit->edited,
+  Linker linker = {file, circuit, options->flat || (circuit->edited && !circuit->scopes),
                    links_by_place(file, runtime, application, options->plan)};
   int shifts = 1;
   for (int cell = 0; cell < netlist->non_scan.count; cell++)

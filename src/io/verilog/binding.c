@@ -164,6 +164,8 @@ static void bind_instance(const Elaborator *elaborator, const Module *module, co
     }
     bool ignored = terminal == NO_TERMINAL || master->terminals.items[terminal].is_power;
     connection->terminal = ignored ? NO_TERMINAL : terminal;
+    if (ignored)
+      connection->power_pin = pin == NO_NAME ? master->module->ports.items[index].name : pin;
     if (!ignored)
       check_connection(source, master, item, connection);
   }

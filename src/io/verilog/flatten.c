@@ -1,46 +1,18 @@
 /* Lays out a copy of each module for each of its instances, joins the bits that are one net, and
  * adds the cells to the circuit. */
-#include "elaborator.h"
+#include "flattener.h"
 
 #include <stdio.h>
 #include <string.h>
 
-/* One copy of a module. Scopes, and so their bits, come after the scopes that contain them. */
-typedef struct {
-  const Module *module;
-  int base;   /* the module's bit b is the design's bit base + b */
-  int prefix; /* where its path, such as "core/alu/", starts in `prefixes` */
-} Scope;
-
-enum { FLAG_0 = 1, FLAG_1 = 2, FLAG_UNNAMED = 4, SMALL_GATE = 8 };
-
-typedef struct {
-  Elaborator *elaborator;
-  const Source *source;
-  Circuit *circuit;
-  LIST(Scope) scopes;
-  NameBuffer prefixes;
-  IntList parents; /* a forest over the design's bits, in which a net's root gives its name */
-  LIST(uint8_t) flags;
-  int *nets; /* for each root */
-  int constant_nets[BIT_X + 1];
-  const CellType *small_gates[GATE_END][SMALL_GATE];
-  NameBuffer name;
-} Flattener;
-
-static int root_of(const Flattener *flattener, int bit) {
-  int *parents = flattener->parents.items;
-  for (; parents[bit] != bit; bit = parents[bit])
-    parents[bit] = parents[parents[bit]];
-  return bit;
-}
+enum { FLAG_0 = 1, FLAG_1 = 2, FLAG_UNNAMED = 4 };
 
 static void append(Flattener *flattener, const char *text) {
   vl_append(flattener, &flattener->name, text);
 }
 
 /* Returns where the name within the scope starts. */
-static int start_name(Flattener *flattener, const Scope *scope) {
+static int start_name(Flattener *flattener, const Copy *scope) {
   flattener->name.count = 0;
   append(flattener, flattener->prefixes.items + scope->prefix);
   return flattener->name.count;
@@ -79,13 +51,13 @@ static const char *net_name(Flattener *flattener, int root) {
     else
       high = middle;
   }
-  const Scope *scope = &flattener->scopes.items[low];
+  const Copy *scope = &flattener->scopes.items[low];
   start_name(flattener, scope);
   append_bit_name(flattener, scope->module, root - scope->base);
   return flattener->name.items;
 }
 
-static const char *instance_name(Flattener *flattener, const Scope *scope, const Item *item,
+static const char *instance_name(Flattener *flattener, const Copy *scope, const Item *item,
                                  int element) {
   static const char *const gate_names[GATE_END] = {[GATE_BUF] = "buf_",
                                                    [GATE_NOT] = "not_",
@@ -126,7 +98,7 @@ static const char *instance_name(Flattener *flattener, const Scope *scope, const
 }
 
 /* Joins a bit of the design to a scope's bit or constant. An x or a z leaves it undriven. */
-static void join(Flattener *flattener, int bit, const Scope *scope, int other, Place place) {
+static void join(Flattener *flattener, int bit, const Copy *scope, int other, Place place) {
   uint8_t *flags = flattener->flags.items;
   int root = root_of(flattener, bit);
   int ties = other == BIT_0 ? FLAG_0 : other == BIT_1 ? FLAG_1 : 0;
@@ -149,7 +121,7 @@ static void join(Flattener *flattener, int bit, const Scope *scope, int other, P
 
 /* Returns the new scope's base. */
 static int add_scope(Flattener *flattener, const Module *module, const char *path) {
-  Scope scope = {module, flattener->parents.count - FIRST_BIT, flattener->prefixes.count};
+  Copy scope = {module, flattener->parents.count - FIRST_BIT, flattener->prefixes.count};
   vl_append(flattener, &flattener->prefixes, path);
   flattener->prefixes.count++;
   LIST_PUSH(flattener, flattener->scopes, scope);
@@ -167,15 +139,7 @@ static int add_scope(Flattener *flattener, const Module *module, const char *pat
   return scope.base;
 }
 
-/* What a connection gives one bit of its terminal, in one element of an array; or NO_BIT. */
-static int connected_bit(const Module *module, const Item *item, const Connection *connection,
-                         const Terminal *terminal, int element, int offset) {
-  bool is_divided = connection->width == (int64_t)terminal->width * range_width(item->array);
-  int at = offset + (is_divided ? element * terminal->width : connection->width - terminal->width);
-  return at < 0 ? connection->padding : module->bits.items[connection->first + at];
-}
-
-static void open_instance(Flattener *flattener, const Scope *outer, const Item *item, int element) {
+static void open_instance(Flattener *flattener, const Copy *outer, const Item *item, int element) {
   const Master *master = flattener->elaborator->master_of[item->master];
   hierarchy_add_block(flattener->circuit->hierarchy, instance_name(flattener, outer, item, element),
                       vl_text(flattener->source, item->master));
@@ -195,7 +159,7 @@ static void open_instance(Flattener *flattener, const Scope *outer, const Item *
 static void lay_out_scopes(Flattener *flattener, const Module *top) {
   add_scope(flattener, top, "");
   for (int index = 0; index < flattener->scopes.count; index++) {
-    Scope scope = flattener->scopes.items[index];
+    Copy scope = flattener->scopes.items[index];
     for (int at = 0; at < scope.module->items.count; at++) {
       const Item *item = &scope.module->items.items[at];
       if (item->master == NO_NAME ||
@@ -223,7 +187,7 @@ static int net_of_bit(Flattener *flattener, int bit, const char *name) {
   return flattener->nets[root];
 }
 
-static int net_of(Flattener *flattener, const Scope *scope, int bit) {
+static int net_of(Flattener *flattener, const Copy *scope, int bit) {
   static const char *const names[] = {"1'b0", "1'b1", "1'bx"};
   if (bit >= FIRST_BIT)
     return net_of_bit(flattener, scope->base + bit, NULL);
@@ -243,7 +207,7 @@ static int net_of(Flattener *flattener, const Scope *scope, int bit) {
 
 /* Names the nets of the ports that have one direction. */
 static void name_port_nets(Flattener *flattener, PortDirection direction, Names *bit_names) {
-  const Scope *scope = &flattener->scopes.items[0];
+  const Copy *scope = &flattener->scopes.items[0];
   const Module *top = scope->module;
   for (int index = 0; index < top->ports.count; index++) {
     const ModulePort *port = &top->ports.items[index];
@@ -269,7 +233,7 @@ static void add_ports(Flattener *flattener) {
   name_port_nets(flattener, PORT_INPUT, bit_names);
   name_port_nets(flattener, PORT_INOUT, bit_names);
   name_port_nets(flattener, PORT_OUTPUT, bit_names);
-  const Scope *scope = &flattener->scopes.items[0];
+  const Copy *scope = &flattener->scopes.items[0];
   IntList nets = {0};
   for (int index = 0; index < scope->module->ports.count; index++) {
     const ModulePort *port = &scope->module->ports.items[index];
@@ -286,7 +250,7 @@ static void add_ports(Flattener *flattener) {
 }
 
 /* Returns the instance's nets. */
-static int *add_instance(Flattener *flattener, const Scope *scope, const Item *item, int element,
+static int *add_instance(Flattener *flattener, const Copy *scope, const Item *item, int element,
                          const CellType *type) {
   runtime_poll(flattener->elaborator->runtime);
   int index = circuit_add_instance(
@@ -304,7 +268,7 @@ static const CellType *gate_type(Flattener *flattener, int gate, int inputs) {
   return *type;
 }
 
-static void add_gate(Flattener *flattener, const Scope *scope, const Item *item) {
+static void add_gate(Flattener *flattener, const Copy *scope, const Item *item) {
   const CellType *type = gate_type(flattener, item->gate, item->count - 1);
   int *nets = add_instance(flattener, scope, item, 0, type);
   const int *bits = scope->module->bits.items + item->first;
@@ -313,7 +277,7 @@ static void add_gate(Flattener *flattener, const Scope *scope, const Item *item)
         net_of(flattener, scope, bits[type->pins[pin].direction == PIN_OUTPUT ? 0 : input++]);
 }
 
-static void add_cell(Flattener *flattener, const Scope *scope, const Item *item, int element) {
+static void add_cell(Flattener *flattener, const Copy *scope, const Item *item, int element) {
   Master *master = flattener->elaborator->master_of[item->master];
   if (master->undecided)
     LIST_PUSH(master, master->instances, flattener->circuit->instances.count);
@@ -335,7 +299,7 @@ static void count_power_pins(Flattener *flattener) {
   int *balance = flattener->elaborator->power_pins =
       MEM_ARRAY(flattener->elaborator, int, flattener->circuit->ties.count);
   for (int index = 0; index < flattener->scopes.count; index++) {
-    const Scope *scope = &flattener->scopes.items[index];
+    const Copy *scope = &flattener->scopes.items[index];
     for (int at = 0; at < scope->module->connections.count; at++) {
       const Connection *connection = &scope->module->connections.items[at];
       for (int offset = 0; connection->rail != RAIL_UNKNOWN && offset < connection->width;
@@ -358,7 +322,7 @@ static void add_alias(Flattener *flattener, int bit, AliasKind kind) {
     hierarchy_add_alias(flattener->circuit->hierarchy, flattener->name.items, (Alias){net, kind});
 }
 
-static void add_aliases(Flattener *flattener, const Scope *scope) {
+static void add_aliases(Flattener *flattener, const Copy *scope) {
   const Module *module = scope->module;
   runtime_poll(flattener->elaborator->runtime);
   for (int index = 0; scope != flattener->scopes.items && index < module->ports.count; index++) {
@@ -394,7 +358,7 @@ void vl_flatten(Elaborator *elaborator, const Master *top) {
   add_ports(flattener);
   count_power_pins(flattener);
   for (int index = 0; index < flattener->scopes.count; index++) {
-    const Scope *scope = &flattener->scopes.items[index];
+    const Copy *scope = &flattener->scopes.items[index];
     for (int at = 0; at < scope->module->items.count; at++) {
       const Item *item = &scope->module->items.items[at];
       if (item->master == NO_NAME)
@@ -406,5 +370,6 @@ void vl_flatten(Elaborator *elaborator, const Master *top) {
   }
   for (int index = 0; index < flattener->scopes.count; index++)
     add_aliases(flattener, &flattener->scopes.items[index]);
+  vl_record_scopes(flattener);
   mem_free(flattener);
 }

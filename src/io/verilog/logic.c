@@ -22,7 +22,8 @@ int vl_add_gate(Parser *parser, int gate, int output, const int *inputs, int cou
 
 void vl_add_join(Parser *parser, int to, int from) {
   vl_spend(parser, JOIN_COST);
-  LIST_PUSH(parser->module, parser->module->joins, (Join){to, from, parser->lexer->previous});
+  LIST_PUSH(parser->module, parser->module->joins,
+            (Join){to, from, parser->lexer->previous, false});
 }
 
 static int gate_of(int token, bool inverted) {

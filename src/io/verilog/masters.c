@@ -189,6 +189,7 @@ void vl_check_unknown_cells(const Elaborator *elaborator) {
   }
   if (list_unknown(elaborator, false, false, &list) > 0)
     runtime_say(elaborator->runtime, "N17",
-                "%s:%ld: dropped the instances of unknown cells that have no signal pins: %s",
+                "%s:%ld: these unknown cells have no signal pins, so they are only kept for "
+                "write_verilog: %s",
                 list.place.path, list.place.line, vl_list_text(&list));
 }

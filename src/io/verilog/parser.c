@@ -128,6 +128,27 @@ void vl_skip_group(Parser *parser) {
   vl_skip_to_depth(parser, depth);
 }
 
+int vl_quote_group(Parser *parser) {
+  Lexer *lexer = parser->lexer;
+  NameBuffer text = {0};
+  bool is_literal = true;
+  int depth = lexer->depth;
+  int before = 0;
+  do {
+    int kind = parser->token->kind;
+    is_literal &= kind < TOKEN_NAME || (kind == TOKEN_NAME && before == '.') ||
+                  (kind >= TOKEN_DECIMAL && kind <= TOKEN_OTHER);
+    vl_append(parser, &text, before == ',' ? " " : "");
+    vl_append(parser, &text, names_text(lexer->words, parser->token->word));
+    before = kind;
+    vl_advance(parser);
+  } while (lexer->depth > depth && !vl_at_module_boundary(parser));
+  vl_skip_to_depth(parser, depth);
+  int word = is_literal ? 1 + names_add(lexer->words, text.items) : 0;
+  mem_free(text.items);
+  return word;
+}
+
 bool vl_skip_hash(Parser *parser) {
   if (!vl_accept(parser, '#'))
     return false;

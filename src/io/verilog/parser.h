@@ -138,6 +138,10 @@ void vl_skip_group(Parser *parser);
 /* Takes a delay or a list of parameter values, if one is next. */
 bool vl_skip_hash(Parser *parser);
 
+/* Passes a group in brackets. Returns 1 + the word for its text, or 0 unless it has only literals
+ * and the names of parameters. */
+int vl_quote_group(Parser *parser);
+
 /* Valid until the next call. */
 Symbol *vl_symbol(Parser *parser, int name);
 

@@ -55,6 +55,7 @@ typedef struct {
   int terminal; /* set by binding: the master's, or NO_TERMINAL if it is ignored */
   bool is_drivable; /* it has no constant or operator */
   uint8_t rail;     /* set by binding: the Rail of a power pin */
+  int power_pin;    /* and its name */
 } Connection;
 
 /* After the GateKinds. The inputs are (if 0, if 1, select), (data, enable), and for a pull none. */
@@ -76,6 +77,7 @@ typedef struct {
   Range array;
   uint8_t gate;
   bool sets_parameters;
+  int parameters;   /* 1 + the word for their text, if they are literals; or 0 */
   bool is_inferred; /* from an always block; its first connections are Q, D and the clock */
   Place place;
 } Item;
@@ -85,6 +87,7 @@ typedef struct {
   int to;
   int from;
   Place place;
+  bool is_switch;
 } Join;
 
 /* A row of a primitive's table that can apply to 0s and 1s. In its sets, bit p is port p. */

@@ -57,8 +57,9 @@ static void parse_check(Parser *parser) {
     Run delayed = runs[FIRST_DELAYED + signal];
     vl_spend(parser, delayed.width);
     for (int bit = 0; delayed.width == source.width && bit < source.width; bit++)
-      LIST_PUSH(parser, parser->delayed_nets,
-                (Join){delayed.first_bit + bit, source.first_bit + bit, parser->lexer->previous});
+      LIST_PUSH(
+          parser, parser->delayed_nets,
+          (Join){delayed.first_bit + bit, source.first_bit + bit, parser->lexer->previous, false});
   }
 }
 

@@ -134,6 +134,7 @@ static void add_primitive(Parser *parser, const Primitive *primitive, int *bits,
     break;
   case SHAPE_SWITCH:
     vl_add_join(parser, bits[0], bits[1]);
+    parser->module->joins.items[parser->module->joins.count - 1].is_switch = true;
     break;
   }
 }
@@ -233,6 +234,15 @@ static void parse_connection(Parser *parser, bool by_name) {
   LIST_PUSH(module, module->connections, connection);
 }
 
+/* A value that names anything would mean nothing in the netlist that we write. */
+static void parse_parameters(Parser *parser, Item *item) {
+  item->sets_parameters = vl_accept(parser, '#');
+  if (item->sets_parameters && parser->token->kind != '(')
+    vl_skip_group(parser);
+  else if (item->sets_parameters)
+    item->parameters = vl_quote_group(parser);
+}
+
 void vl_parse_instances(Parser *parser) {
   Module *module = parser->module;
   Item item = {.master = parser->token->word, .place = parser->token->place};
@@ -240,7 +250,7 @@ void vl_parse_instances(Parser *parser) {
       module->mentions.items[module->mentions.count - 1] != item.master)
     LIST_PUSH(module, module->mentions, item.master);
   vl_advance(parser);
-  item.sets_parameters = vl_skip_hash(parser);
+  parse_parameters(parser, &item);
   for (;;) {
     /* An instance of a user-defined primitive needs no name. */
     item.name = parser->token->kind == '(' ? NO_NAME : parse_instance_name(parser);

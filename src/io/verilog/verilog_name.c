@@ -37,7 +37,7 @@ static bool is_keyword(const char *name) {
   return false;
 }
 
-void verilog_write_name(FileWriter *file, const char *name) {
+bool verilog_name_is_plain(const char *name) {
   bool plain = *name && !isdigit((unsigned char)*name) && *name != '$';
   for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
     if (*at <= ' ')
@@ -45,7 +45,11 @@ void verilog_write_name(FileWriter *file, const char *name) {
            "the name \"%s\" has white space, which Verilog cannot spell; rename it", name);
     plain &= *at < 0x80 && (isalnum(*at) || *at == '_' || *at == '$');
   }
-  if (plain && !is_keyword(name))
+  return plain && !is_keyword(name);
+}
+
+void verilog_write_name(FileWriter *file, const char *name) {
+  if (verilog_name_is_plain(name))
     file_puts(file, name);
   else
     file_printf(file, "\\%s ", name);

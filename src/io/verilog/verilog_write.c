@@ -1,242 +1,409 @@
 #include "lcpsh/io/netlist_writer.h"
 
+#include "lcpsh/base/text.h"
+#include "unflatten.h"
 #include "verilog_models.h"
 
+#include <stddef.h>
 #include <string.h>
 
-enum { NO_BIT = -1 };
+enum { FLUSH_AT = 1 << 16 };
 
 typedef struct {
   Runtime *runtime;
+  const Unflattened *design;
   const Circuit *circuit;
+  const Scopes *scopes;
   FileWriter *file;
-  Names *names;        /* ports, instances and wires share one name space */
-  int *instance_names; /* indices into `names` */
-  int *wire_names;     /* likewise for each net; NO_NAME if it is written as a port or a constant */
-  int *net_bits;       /* for each net: the port bit of the same name, or NO_BIT */
-  int *bit_ports;
-  const PortDeclaration **supply_of; /* for each net: the supply port that it is in, or NULL */
-  int open_wire; /* for open pins where Verilog needs a net: a bus, in `names` */
-  int open_count;
+  Text text; /* of the module at hand, after its name; the top's is passed on as it grows */
+  int scope;
+  Names *types;         /* of the cells and the modules, which share a name space */
+  const char **modules; /* for each scope that has been written: the name of its module */
+
+  /* By scope. */
+  Groups wires, ports, joins, instances, children, bare, extras;
 } Writer;
 
-static void write_own_name(const Writer *writer, int name) {
-  verilog_write_name(writer->file, names_text(writer->names, name));
+#define EACH(groups, scope, i)                                                                     \
+  for (int at_ = (groups).start[scope], i = 0;                                                     \
+       at_ < (groups).start[(scope) + 1] && (i = (groups).items[at_], true); at_++)
+
+static void put(Writer *writer, const char *text) {
+  text_add(&writer->text, text);
 }
 
-/* The length of NAME in a pin's name "NAME[INDEX]", or 0 if it is no bit of a bus. */
-static size_t bus_length(const char *name) {
-  const char *bracket = strrchr(name, '[');
-  return bracket && name[strlen(name) - 1] == ']' ? (size_t)(bracket - name) : 0;
+static void put_name(Writer *writer, const char *name) {
+  bool plain = verilog_name_is_plain(name);
+  put(writer, plain ? "" : "\\");
+  put(writer, name);
+  put(writer, plain ? "" : " ");
 }
 
-/* Does an open pin have to be connected to something? */
-static bool needs_net(const CellType *type, int pin) {
-  return verilog_is_primitive(type) || (type->by_position && type->kind != CELL_BLACK_BOX) ||
-         bus_length(type->pins[pin].name) > 0;
-}
-
-/* Where names clash, ports keep theirs first and then instances, as faults are named after them. */
-static void choose_names(Writer *writer) {
-  const Circuit *circuit = writer->circuit;
-  int net_count = circuit->ties.count;
-  writer->net_bits = MEM_ARRAY(writer, int, net_count);
-  for (int net = 0; net < net_count; net++)
-    writer->net_bits[net] = NO_BIT;
-  writer->bit_ports = MEM_ARRAY(writer, int, circuit->bits.count);
-  writer->supply_of = MEM_ARRAY(writer, const PortDeclaration *, net_count);
-  for (int index = 0; index < circuit->ports.count; index++) {
-    const PortDeclaration *port = &circuit->ports.items[index];
-    names_add(writer->names, port->name);
-    for (int bit = 0; port->is_supply && bit < port_width(port); bit++)
-      writer->supply_of[port_bits(circuit, port)[bit].net] = port;
-    for (int bit = port->first_bit; bit < port->first_bit + port_signal_count(port); bit++) {
-      const PortBit *port_bit = &circuit->bits.items[bit];
-      writer->bit_ports[bit] = index;
-      if (port_bit->net != NO_NET &&
-          names_find(circuit->net_names, port_bit->name) == port_bit->net)
-        writer->net_bits[port_bit->net] = bit;
-    }
-  }
-  writer->instance_names = MEM_ARRAY(writer, int, circuit->instances.count);
-  for (int index = 0; index < circuit->instances.count; index++) {
-    const Instance *instance = &circuit->instances.items[index];
-    runtime_poll(writer->runtime);
-    writer->instance_names[index] = names_add_unique(writer->names, instance->name, '_');
-    for (int pin = 0; pin < instance->type->pin_count; pin++)
-      writer->open_count += instance->nets[pin] == NO_NET && needs_net(instance->type, pin);
-  }
-  writer->wire_names = MEM_ARRAY(writer, int, net_count);
-  for (int net = 0; net < net_count; net++) {
-    const char *name = names_text(circuit->net_names, net);
-    runtime_poll(writer->runtime);
-    bool is_literal = circuit->ties.items[net] != LOGIC_X && strncmp(name, "1'", 2) == 0;
-    writer->wire_names[net] =
-        writer->net_bits[net] != NO_BIT || writer->supply_of[net] || is_literal
-            ? NO_NAME
-            : names_add_unique(writer->names, name, '_');
-  }
-  writer->open_wire = names_add_unique(writer->names, "unconnected", '_');
-}
-
-static void write_port_bit(const Writer *writer, const PortDeclaration *port, int step) {
-  verilog_write_name(writer->file, port->name);
-  if (port->is_bus)
-    file_printf(writer->file, "[%d]", port->left + (port->left > port->right ? -step : step));
-}
-
-static void write_bit(const Writer *writer, int bit) {
-  const PortDeclaration *port = &writer->circuit->ports.items[writer->bit_ports[bit]];
-  write_port_bit(writer, port, bit - port->first_bit);
-}
-
-static void write_net(Writer *writer, int net) {
-  if (net == NO_NET) {
-    write_own_name(writer, writer->open_wire);
-    file_printf(writer->file, "[%d]", --writer->open_count);
-  } else if (writer->supply_of[net]) {
-    int step = 0;
-    while (port_bits(writer->circuit, writer->supply_of[net])[step].net != net)
-      step++;
-    write_port_bit(writer, writer->supply_of[net], step);
-  } else if (writer->net_bits[net] != NO_BIT) {
-    write_bit(writer, writer->net_bits[net]);
-  } else if (writer->wire_names[net] != NO_NAME) {
-    write_own_name(writer, writer->wire_names[net]);
-  } else {
-    file_printf(writer->file, "1'b%d", writer->circuit->ties.items[net]);
+static void end_statement(Writer *writer) {
+  put(writer, ";\n");
+  runtime_poll(writer->runtime);
+  if (writer->scope == TOP_SCOPE && writer->text.length >= FLUSH_AT) {
+    file_puts(writer->file, writer->text.bytes);
+    writer->text.length = 0;
   }
 }
 
-static void write_declarations(const Writer *writer) {
-  static const char *const directions[] = {"input", "output", "inout"};
-  const Circuit *circuit = writer->circuit;
-  FileWriter *file = writer->file;
-  file_puts(file, "module ");
-  verilog_write_name(file, circuit->name);
-  file_puts(file, " (");
-  for (int port = 0; port < circuit->ports.count; port++) {
-    file_puts(file, port == 0 ? "\n    " : ",\n    ");
-    verilog_write_name(file, circuit->ports.items[port].name);
-  }
-  file_puts(file, ");\n");
-  for (int index = 0; index < circuit->ports.count; index++) {
-    const PortDeclaration *port = &circuit->ports.items[index];
-    file_printf(file, "  %s ", directions[port->direction]);
+static int index_at(int left, int right, int offset) {
+  return left + (left > right ? -offset : offset);
+}
+
+/* `count` bits of one wire. */
+static void put_wire_bits(Writer *writer, int bit, int count) {
+  int index = writer->design->wire_of[bit];
+  const ScopeWire *wire = &writer->scopes->wires.items[index];
+  int offset = bit - writer->design->first_bit[index];
+  put_name(writer, writer->design->wire_names[index]);
+  if (wire->is_bus && count == 1)
+    text_printf(&writer->text, "[%d]", index_at(wire->left, wire->right, offset));
+  else if (count < scope_wire_width(wire))
+    text_printf(&writer->text, "[%d:%d]", index_at(wire->left, wire->right, offset),
+                index_at(wire->left, wire->right, offset + count - 1));
+}
+
+static void put_reference(Writer *writer, Reference reference) {
+  const Unflattened *design = writer->design;
+  if (reference >= SCOPE_BIT_FIRST && reference < design->first_extra &&
+      design->stand_in[reference])
+    reference = design->stand_in[reference];
+  const Extra *extra = reference >= design->first_extra
+                           ? &design->extras.items[reference - design->first_extra]
+                           : NULL;
+  if (extra && extra->kind == EXTRA_PORT_BIT) {
+    const PortDeclaration *port = &writer->circuit->ports.items[extra->other];
+    put_name(writer, port->name);
     if (port->is_bus)
-      file_printf(file, "[%d:%d] ", port->left, port->right);
-    verilog_write_name(file, port->name);
-    file_puts(file, ";\n");
+      text_printf(&writer->text, "[%d]", index_at(port->left, port->right, extra->bit));
+  } else if (extra) {
+    put_name(writer, extra->name);
+  } else if (reference >= SCOPE_BIT_FIRST) {
+    put_wire_bits(writer, reference, 1);
+  } else if (reference != SCOPE_BIT_OPEN) {
+    text_printf(&writer->text, "1'b%c", "01xz"[reference]);
   }
-  for (int net = 0; net < circuit->ties.count; net++) {
-    runtime_poll(writer->runtime);
-    if (writer->wire_names[net] == NO_NAME)
-      continue;
-    file_puts(file, "  wire ");
-    write_own_name(writer, writer->wire_names[net]);
-    file_puts(file, ";\n");
-  }
-  if (writer->open_count > 0)
-    file_printf(file, "  wire [%d:0] %s;\n", writer->open_count - 1,
-                names_text(writer->names, writer->open_wire));
 }
 
-static void write_assignments(Writer *writer) {
+/* How many of the references are adjacent bits of one wire; at least 1. */
+static int run_length(const Unflattened *design, const Reference *bits, int count) {
+  int length = 0;
+  while (length < count && bits[length] == bits[0] + length && bits[0] >= SCOPE_BIT_FIRST &&
+         bits[length] < design->first_extra && !design->stand_in[bits[length]] &&
+         design->wire_of[bits[length]] == design->wire_of[bits[0]])
+    length++;
+  return max_int(length, 1);
+}
+
+static void put_references(Writer *writer, const Reference *bits, int count) {
+  bool is_whole = run_length(writer->design, bits, count) == count;
+  if (bits[0] == SCOPE_BIT_OPEN)
+    return;
+  put(writer, is_whole ? "" : "{");
+  for (int at = 0, length = 0; at < count; at += length) {
+    length = run_length(writer->design, bits + at, count - at);
+    put(writer, at > 0 ? ", " : "");
+    if (length > 1)
+      put_wire_bits(writer, bits[at], length);
+    else
+      put_reference(writer, bits[at]);
+  }
+  put(writer, is_whole ? "" : "}");
+}
+
+/* `name` is NULL for a connection by position. */
+static void put_connection(Writer *writer, int *written, const char *name, const Reference *bits,
+                           int count) {
+  put(writer, (*written)++ > 0 ? ", " : "");
+  if (name) {
+    put(writer, ".");
+    put_name(writer, name);
+    put(writer, "(");
+  }
+  put_references(writer, bits, count);
+  put(writer, name ? ")" : "");
+}
+
+static void put_declaration(Writer *writer, const char *name, ScopeWire shape) {
+  static const char *const keywords[] = {"  wire ", "  input ", "  output ", "  inout "};
+  put(writer, keywords[1 + shape.direction]);
+  if (shape.is_bus)
+    text_printf(&writer->text, "[%d:%d] ", shape.left, shape.right);
+  put_name(writer, name);
+  end_statement(writer);
+}
+
+/* A port that is no wire of its own name has its bits in the header. */
+static void put_header_port(Writer *writer, const ScopePort *port) {
+  const Unflattened *design = writer->design;
+  const int *bits = writer->scopes->links.items + port->first;
+  const char *name = names_text(writer->scopes->words, port->name);
+  if (bits[0] >= SCOPE_BIT_FIRST &&
+      strcmp(design->wire_names[design->wire_of[bits[0]]], name) == 0 &&
+      scope_wire_width(&writer->scopes->wires.items[design->wire_of[bits[0]]]) == port->width)
+    put_name(writer, name);
+  else
+    put_connection(writer, &(int){0}, name, bits, port->width);
+}
+
+static bool is_module_port(const Extra *extra) {
+  return extra->kind == EXTRA_INPUT || extra->kind == EXTRA_OUTPUT;
+}
+
+static void put_header(Writer *writer) {
   const Circuit *circuit = writer->circuit;
-  FileWriter *file = writer->file;
-  for (int net = 0; net < circuit->ties.count; net++) {
-    if (circuit->ties.items[net] == LOGIC_X || writer->supply_of[net] ||
-        (writer->wire_names[net] == NO_NAME && writer->net_bits[net] == NO_BIT))
-      continue;
-    file_puts(file, "  assign ");
-    write_net(writer, net);
-    file_printf(file, " = 1'b%d;\n", circuit->ties.items[net]);
+  const Extra *extras = writer->design->extras.items;
+  int count = 0;
+  put(writer, " (");
+  EACH(writer->ports, writer->scope, port) {
+    put(writer, count++ > 0 ? ",\n    " : "\n    ");
+    put_header_port(writer, &writer->scopes->ports.items[port]);
   }
-  for (int bit = 0; bit < circuit->bits.count; bit++) {
-    const PortBit *port_bit = &circuit->bits.items[bit];
-    if (port_bit->net == NO_NET || writer->net_bits[port_bit->net] == bit)
-      continue;
-    file_puts(file, "  assign ");
-    if (port_bit->is_output) {
-      write_bit(writer, bit);
-      file_puts(file, " = ");
-      write_net(writer, port_bit->net);
-    } else {
-      write_net(writer, port_bit->net);
-      file_puts(file, " = ");
-      write_bit(writer, bit);
-    }
-    file_puts(file, ";\n");
+  while (writer->scope == TOP_SCOPE && count < circuit->ports.count) {
+    put(writer, count > 0 ? ",\n    " : "\n    ");
+    put_name(writer, circuit->ports.items[count++].name);
   }
+  EACH(writer->extras, writer->scope, extra) {
+    if (!is_module_port(&extras[extra]))
+      continue;
+    put(writer, count++ > 0 ? ",\n    " : "\n    ");
+    put_name(writer, extras[extra].name);
+  }
+  put(writer, ");\n");
+}
+
+static void put_declarations(Writer *writer, bool of_ports) {
+  const Unflattened *design = writer->design;
+  const Circuit *circuit = writer->circuit;
+  EACH(writer->wires, writer->scope, index) {
+    const ScopeWire *wire = &writer->scopes->wires.items[index];
+    if (design->wire_names[index] && (wire->direction != NO_ENTRY) == of_ports)
+      put_declaration(writer, design->wire_names[index], *wire);
+  }
+  for (int index = writer->ports.start[1];
+       of_ports && writer->scope == TOP_SCOPE && index < circuit->ports.count; index++) {
+    const PortDeclaration *port = &circuit->ports.items[index];
+    put_declaration(
+        writer, port->name,
+        (ScopeWire){.direction = (int)port->direction, port->is_bus, port->left, port->right});
+  }
+  EACH(writer->extras, writer->scope, index) {
+    const Extra *extra = &design->extras.items[index];
+    if (of_ports ? is_module_port(extra) : extra->kind == EXTRA_WIRE)
+      put_declaration(writer, extra->name,
+                      (ScopeWire){.direction = !of_ports                    ? NO_ENTRY
+                                               : extra->kind == EXTRA_INPUT ? PORT_INPUT
+                                                                            : PORT_OUTPUT});
+  }
+}
+
+static void put_join(Writer *writer, ScopeJoin join) {
+  put(writer, join.is_switch ? "  tran (" : "  assign ");
+  put_reference(writer, join.to);
+  put(writer, join.is_switch ? ", " : " = ");
+  put_reference(writer, join.from);
+  put(writer, join.is_switch ? ")" : "");
+  end_statement(writer);
+}
+
+static void put_joins(Writer *writer) {
+  const Unflattened *design = writer->design;
+  EACH(writer->joins, writer->scope, join) {
+    put_join(writer, writer->scopes->joins.items[join]);
+  }
+  for (int join = 0; writer->scope == TOP_SCOPE && join < design->joins.count; join++)
+    put_join(writer, design->joins.items[join]);
+  EACH(writer->extras, writer->scope, extra) {
+    if (design->extras.items[extra].kind == EXTRA_OUTPUT)
+      put_join(writer,
+               (ScopeJoin){.to = design->first_extra + extra, design->extras.items[extra].other});
+  }
+}
+
+static void put_power_pins(Writer *writer, int *written, int first, int count) {
+  IntList bits = {0};
+  for (int at = first; at < first + count; at++) {
+    const PowerPin *pin = &writer->design->power.items[at];
+    LIST_PUSH(writer, bits, pin->bit);
+    if (at + 1 < first + count && pin[1].name == pin->name)
+      continue;
+    put_connection(writer, written, names_text(writer->scopes->words, pin->name), bits.items,
+                   bits.count);
+    bits.count = 0;
+  }
+  mem_free(bits.items);
 }
 
 /* The pin after this one, or after the bus that it starts. */
 static int end_of_port(const CellType *type, int first) {
-  size_t length = bus_length(type->pins[first].name);
+  size_t length = verilog_bus_length(type->pins[first].name);
   int pin = first + 1;
-  while (length > 0 && pin < type->pin_count && bus_length(type->pins[pin].name) == length &&
+  while (length > 0 && pin < type->pin_count &&
+         verilog_bus_length(type->pins[pin].name) == length &&
          strncmp(type->pins[pin].name, type->pins[first].name, length) == 0)
     pin++;
   return pin;
 }
 
-static void write_connection(Writer *writer, const Instance *instance, int first, int end) {
-  const CellType *type = instance->type;
-  FileWriter *file = writer->file;
-  size_t length = bus_length(type->pins[first].name);
+static void put_pins(Writer *writer, int index) {
+  const Unflattened *design = writer->design;
+  const CellType *type = writer->circuit->instances.items[index].type;
   bool by_name = !type->by_position && !(type->built_in && *verilog_type_name(type) != '$');
-  if (by_name) {
-    char *port = mem_string(writer, type->pins[first].name);
-    if (length > 0)
-      port[length] = '\0';
-    file_puts(file, ".");
-    verilog_write_name(file, port);
-    file_puts(file, "(");
-    mem_free(port);
+  int written = 0;
+  for (int pin = 0; pin < type->pin_count; pin = end_of_port(type, pin)) {
+    const char *name = type->pins[pin].name;
+    if (type->pins[pin].direction == PIN_POWER)
+      continue;
+    char *bus = verilog_bus_length(name) > 0 ? mem_string(writer, name) : NULL;
+    if (bus)
+      bus[verilog_bus_length(name)] = '\0';
+    put_connection(writer, &written,
+                   !by_name ? NULL
+                   : bus    ? bus
+                            : name,
+                   design->pins.items + design->first_pin[index] + pin,
+                   end_of_port(type, pin) - pin);
+    mem_free(bus);
   }
-  for (int pin = first; pin < end; pin++) {
-    if (length > 0)
-      file_puts(file, pin == first ? "{" : ", ");
-    if (instance->nets[pin] != NO_NET || needs_net(type, pin))
-      write_net(writer, instance->nets[pin]);
-  }
-  file_printf(file, "%s%s", length > 0 ? "}" : "", by_name ? ")" : "");
+  if (by_name)
+    put_power_pins(writer, &written, design->cells[index].first_power,
+                   design->cells[index].power_count);
 }
 
 /* A keeper is a kind of net, which a switch can join to any other, even to one bit of a port. */
-static void write_keeper(Writer *writer, int index) {
-  file_puts(writer->file, "  trireg ");
-  write_own_name(writer, writer->instance_names[index]);
-  file_puts(writer->file, ";\n  tran (");
-  write_own_name(writer, writer->instance_names[index]);
-  file_puts(writer->file, ", ");
-  write_net(writer, writer->circuit->instances.items[index].nets[0]);
-  file_puts(writer->file, ");\n");
+static void put_keeper(Writer *writer, int index) {
+  put(writer, "  trireg ");
+  put_name(writer, writer->design->instance_names[index]);
+  put(writer, ";\n  tran (");
+  put_name(writer, writer->design->instance_names[index]);
+  put(writer, ", ");
+  put_reference(writer, writer->design->pins.items[writer->design->first_pin[index]]);
 }
 
-static void write_instance(Writer *writer, int index) {
-  const Instance *instance = &writer->circuit->instances.items[index];
-  const CellType *type = instance->type;
-  FileWriter *file = writer->file;
+static void start_instance(Writer *writer, const char *type, bool is_keyword, int parameters,
+                           const char *name) {
+  put(writer, "  ");
+  (is_keyword ? put : put_name)(writer, type);
+  if (parameters != NO_NAME)
+    text_printf(&writer->text, " #%s", names_text(writer->scopes->words, parameters));
+  put(writer, " ");
+  put_name(writer, name);
+  put(writer, " (");
+}
+
+static void end_instance(Writer *writer) {
+  put(writer, ")");
+  end_statement(writer);
+}
+
+static void put_instance(Writer *writer, int index) {
+  const CellType *type = writer->circuit->instances.items[index].type;
   if (type->built_in && type->pins->pull == PULL_KEEPER) {
-    write_keeper(writer, index);
-    return;
+    put_keeper(writer, index);
+  } else {
+    start_instance(writer, verilog_type_name(type), verilog_is_primitive(type),
+                   writer->design->cells[index].parameters, writer->design->instance_names[index]);
+    put_pins(writer, index);
   }
-  file_puts(file, "  ");
-  if (verilog_is_primitive(type))
-    file_puts(file, type->name);
-  else
-    verilog_write_name(file, verilog_type_name(type));
-  file_puts(file, " ");
-  write_own_name(writer, writer->instance_names[index]);
-  file_puts(file, " (");
-  for (int pin = 0, written = 0; pin < type->pin_count; pin = end_of_port(type, pin)) {
-    if (type->pins[pin].direction == PIN_POWER)
-      continue;
-    file_puts(file, written++ ? ", " : "");
-    write_connection(writer, instance, pin, end_of_port(type, pin));
+  end_instance(writer);
+}
+
+static void put_child(Writer *writer, int child) {
+  const Scopes *scopes = writer->scopes;
+  int written = 0;
+  start_instance(writer, writer->modules[child], false, NO_NAME,
+                 writer->design->scope_names[child]);
+  EACH(writer->ports, child, index) {
+    const ScopePort *port = &scopes->ports.items[index];
+    put_connection(writer, &written, names_text(scopes->words, port->name),
+                   scopes->links.items + port->first + port->width, port->width);
   }
-  file_puts(file, ");\n");
+  EACH(writer->extras, child, index) {
+    const Extra *extra = &writer->design->extras.items[index];
+    if (is_module_port(extra))
+      put_connection(writer, &written, extra->name,
+                     extra->kind == EXTRA_INPUT ? &extra->other : &extra->outside, 1);
+  }
+  end_instance(writer);
+}
+
+static void put_module(Writer *writer, int scope) {
+  writer->scope = scope;
+  put_header(writer);
+  put_declarations(writer, true);
+  put_declarations(writer, false);
+  put_joins(writer);
+  EACH(writer->instances, scope, index) {
+    put_instance(writer, index);
+  }
+  EACH(writer->children, scope, child) {
+    put_child(writer, child);
+  }
+  EACH(writer->bare, scope, index) {
+    const BareCell *cell = &writer->scopes->bare.items[index];
+    start_instance(writer, names_text(writer->scopes->words, cell->type), false, NO_NAME,
+                   writer->design->bare_names[index]);
+    put_power_pins(writer, &(int){0}, cell->first_power, cell->power_count);
+    end_instance(writer);
+  }
+  put(writer, "endmodule\n");
+}
+
+static const char *module_read(const Writer *writer, int scope) {
+  return names_text(writer->scopes->words, writer->scopes->scopes.items[scope].module);
+}
+
+static void start_module(const Writer *writer, const char *name) {
+  file_puts(writer->file, "module ");
+  verilog_write_name(writer->file, name);
+}
+
+/* Instances of a module share it as long as their texts agree. The first keeps its name, unless
+ * that is a model's, which stays as its library has it. */
+static void write_inner_module(Writer *writer, int scope, Names *texts, IntList *names,
+                               bool *is_used) {
+  int module = writer->scopes->scopes.items[scope].module;
+  writer->text.length = 0;
+  put(writer, module_read(writer, scope));
+  int skipped = writer->text.length;
+  put_module(writer, scope);
+  int variant = names_add(texts, writer->text.bytes);
+  if (variant == names->count) {
+    bool keeps_name = !is_used[module] && !writer->scopes->scopes.items[scope].is_model;
+    is_used[module] = true;
+    LIST_PUSH(writer, *names,
+              keeps_name ? names_add(writer->types, module_read(writer, scope))
+                         : names_add_unique(writer->types, module_read(writer, scope), '_'));
+    start_module(writer, names_text(writer->types, names->items[variant]));
+    file_puts(writer->file, writer->text.bytes + skipped);
+    file_puts(writer->file, "\n");
+  }
+  writer->modules[scope] = names_text(writer->types, names->items[variant]);
+}
+
+/* From the deepest level up, since a module names those inside it. */
+static void write_inner_modules(Writer *writer) {
+  const Scopes *scopes = writer->scopes;
+  int count = scopes->scopes.count;
+  int64_t *height = MEM_ARRAY(writer, int64_t, count);
+  bool *is_given = MEM_ARRAY(writer, bool, count);
+  for (int scope = 0; scope < count; scope++) {
+    const Scope *own = &scopes->scopes.items[scope];
+    names_add(writer->types, writer->modules[scope] = module_read(writer, scope));
+    height[scope] = scope == TOP_SCOPE ? 0 : height[own->parent] - 1;
+    is_given[scope] = scope != TOP_SCOPE &&
+                      (is_given[own->parent] || (own->is_model && !writer->design->edited[scope]));
+  }
+  int *order = order_identity(writer, count);
+  order_by_key(writer, order, count, height);
+  Names *texts = names_create(writer);
+  IntList names = {0};
+  bool *is_used = MEM_ARRAY(writer, bool, names_count(scopes->words));
+  for (int i = 0; i < count - 1; i++)
+    if (!is_given[order[i]])
+      write_inner_module(writer, order[i], texts, &names, is_used);
 }
 
 static void write_models(Writer *writer) {
@@ -253,18 +420,48 @@ static void write_models(Writer *writer) {
          "the design is called \"%s\", as one of its cell types is; rename it", circuit->name);
 }
 
-void verilog_write(void *scratch, Runtime *runtime, const char *path, const Circuit *circuit) {
+/* `records` have a scope at `offset`. */
+static Groups by_scope(Writer *writer, const void *records, int count, size_t size, size_t offset) {
+  int *scope = MEM_ARRAY(writer, int, count);
+  for (int i = 0; writer->scopes->scopes.count > 1 && i < count; i++)
+    memcpy(&scope[i], (const char *)records + (size_t)i * size + offset, sizeof *scope);
+  Groups groups = order_groups(writer, scope, NULL, count, writer->scopes->scopes.count);
+  mem_free(scope);
+  return groups;
+}
+
+#define BY_SCOPE(writer, list, Type, field)                                                        \
+  by_scope(writer, (list).items, (list).count, sizeof(Type), offsetof(Type, field))
+
+void verilog_write(void *scratch, Runtime *runtime, const char *path, const Circuit *circuit,
+                   bool flat) {
   Writer *writer = MEM_NEW(scratch, Writer);
-  *writer = (Writer){runtime, circuit, file_create(writer, path, FILE_REPLACE),
-                     .names = names_create(writer)};
-  choose_names(writer);
-  write_declarations(writer);
-  write_assignments(writer);
-  for (int index = 0; index < circuit->instances.count; index++) {
-    runtime_poll(runtime);
-    write_instance(writer, index);
-  }
-  file_puts(writer->file, "endmodule\n");
+  const Unflattened *design = unflatten(writer, runtime, circuit, flat);
+  const Scopes *scopes = design->scopes;
+  *writer = (Writer){runtime,
+                     design,
+                     circuit,
+                     scopes,
+                     file_create(writer, path, FILE_REPLACE),
+                     {.owner = writer},
+                     .types = names_create(writer),
+                     .modules = MEM_ARRAY(writer, const char *, scopes->scopes.count)};
+  writer->wires = BY_SCOPE(writer, scopes->wires, ScopeWire, scope);
+  writer->ports = BY_SCOPE(writer, scopes->ports, ScopePort, scope);
+  writer->joins = BY_SCOPE(writer, scopes->joins, ScopeJoin, scope);
+  writer->instances = BY_SCOPE(writer, circuit->instances, Instance, scope);
+  writer->bare = BY_SCOPE(writer, scopes->bare, BareCell, scope);
+  writer->extras = BY_SCOPE(writer, design->extras, Extra, scope);
+  writer->children =
+      by_scope(writer, scopes->scopes.items, scopes->scopes.count > 1 ? scopes->scopes.count : 0,
+               sizeof(Scope), offsetof(Scope, parent));
+  for (int index = 0; scopes->scopes.count > 1 && index < circuit->instances.count; index++)
+    names_add(writer->types, circuit->instances.items[index].type->name);
+  write_inner_modules(writer);
+  start_module(writer, circuit->name);
+  writer->text.length = 0;
+  put_module(writer, TOP_SCOPE);
+  file_puts(writer->file, writer->text.bytes);
   write_models(writer);
   file_commit(writer->file);
   mem_free(writer);

@@ -1,38 +1,44 @@
 #include "lcpsh/dft/chain_select.h"
 
-#include "gate_kit.h"
+#include "editor.h"
 
 #include <string.h>
 
-typedef struct {
-  const ScanPlan *plan;
-  const Chains *chains;
-  ScanInsertion stitched;
-  GateKit *kits[2]; /* for library cells, and for built-in ones */
+static const InsertionOptions regrouping = {.buffers = true};
 
-  /* For each idle level and clock net: the gated net, and one more than its chain. */
+typedef struct {
+  Editor *editor;
+  const Chains *chains;
+  Stitching stitched;
+
+  /* For each idle level and clock net: the gated net, and the cell that last got it. */
   int *gated[2];
   int *gated_for[2];
 } Selector;
 
-static void gate_clock(const Selector *selector, int chain, int index) {
-  const Instance instance = selector->stitched.circuit->instances.items[index];
-  ClockPin clock = cell_clock_pin(instance.type, selector->plan->instances[index].idle_clock);
-  if (clock.pin < 0)
+/* The cells of a chain in one scope share a gate. `at` is a place in the order. */
+static void gate_clock(const Selector *selector, int chain, Control *resting, int at) {
+  Editor *editor = selector->editor;
+  const int *order = selector->stitched.order;
+  int index = order[at];
+  const Instance instance = *editor_instance(editor, scan_plan_whole(editor->plan, index));
+  ClockPin clock = cell_clock_pin(instance.type, editor->plan->instances[index].idle_clock);
+  if (clock.pin < 0 || index >= editor->plan->first_piece)
     fail(ERROR_STATE, "E340", "cannot stop the clock of \"%s\": its type %s has no one clock pin",
          instance.name, instance.type->name);
   int net = instance.nets[clock.pin];
-  if (selector->gated_for[clock.idle][net] != chain + 1) {
-    selector->gated_for[clock.idle][net] = chain + 1;
-    selector->gated[clock.idle][net] =
-        gate_kit_force(selector->kits[instance.type->built_in], net, clock.idle);
+  int last = selector->gated_for[clock.idle][net] - 1;
+  if (last < selector->chains->start[chain] ||
+      editor_instance(editor, order[last])->scope != instance.scope) {
+    gate_kit_work_near(editor->kit, index);
+    selector->gated[clock.idle][net] = gate_kit_force(editor->kit, resting, net, clock.idle);
   }
+  selector->gated_for[clock.idle][net] = 1 + at;
   instance.nets[clock.pin] = selector->gated[clock.idle][net];
   if (selector->stitched.lead_ins[index] == 0)
     return;
   /* The latch must not open before the cell has taken its value. */
-  const Instance *latch =
-      &selector->stitched.circuit->instances.items[selector->stitched.lead_ins[index]];
+  const Instance *latch = editor_instance(editor, selector->stitched.lead_ins[index]);
   for (int pin = 0; pin < latch->type->pin_count; pin++)
     if (latch->nets[pin] == net)
       latch->nets[pin] = instance.nets[clock.pin];
@@ -40,38 +46,35 @@ static void gate_clock(const Selector *selector, int chain, int index) {
 
 /* Returns a net that is the chain's end while it is selected, and otherwise 1. The tester changes
  * the selection only between pulses, so a clock's gate needs no latch. */
-static int select_chain(const Selector *selector, int chain, int select) {
-  const int *order = selector->stitched.order;
-  const int *start = selector->chains->start;
-  for (int built_in = 0; built_in < 2; built_in++)
-    gate_kit_follow(selector->kits[built_in], select, true);
-  for (int at = start[chain]; at < start[chain + 1]; at++)
-    gate_clock(selector, chain, order[at]);
-  const Instance *last = &selector->stitched.circuit->instances.items[order[start[chain + 1] - 1]];
-  return gate_kit_force(selector->kits[last->type->built_in], selector->stitched.ends[chain], true);
+static int select_chain(const Selector *selector, int chain) {
+  Editor *editor = selector->editor;
+  int bit = test_port_add(editor, "test_cs_n", chain, NO_NET);
+  const PortBit *port = &editor->circuit->bits.items[bit];
+  Control *resting = gate_kit_control(editor->kit, port->net, true, port->name);
+  LIST_PUSH(editor, editor->controls, resting);
+  gate_kit_serve(editor->kit, FOR_CLOCK_GATES);
+  for (int at = selector->chains->start[chain]; at < selector->chains->start[chain + 1]; at++)
+    gate_clock(selector, chain, resting, at);
+  gate_kit_work_in(editor->kit, TOP_SCOPE, port->name);
+  return gate_kit_force(editor->kit, resting, selector->stitched.ends[chain], true);
 }
 
-static void add_selection(Selector *selector, Runtime *runtime, const Stock *stock) {
-  Circuit *circuit = selector->stitched.circuit;
-  Names *port_names = test_port_names(selector, circuit);
-  for (int i = 0; i < 2; i++) {
-    selector->kits[i] = gate_kit_create(selector, runtime, circuit, i ? &(Stock){0} : stock);
-    selector->gated[i] = MEM_ARRAY(selector, int, circuit->ties.count);
-    selector->gated_for[i] = MEM_ARRAY(selector, int, circuit->ties.count);
+static void add_selection(Selector *selector) {
+  Editor *editor = selector->editor;
+  for (int idle = 0; idle < 2; idle++) {
+    selector->gated[idle] = MEM_ARRAY(editor, int, editor->circuit->ties.count);
+    selector->gated_for[idle] = MEM_ARRAY(editor, int, editor->circuit->ties.count);
   }
   int count = selector->chains->count;
-  int *ends = MEM_ARRAY(selector, int, 2 * (int64_t)count);
+  int *ends = MEM_ARRAY(editor, int, 2 * (int64_t)count);
   for (int chain = 0; chain < count; chain++) {
-    runtime_poll(runtime);
-    int select = test_port_add(circuit, port_names, "test_cs_n", chain, NO_NET);
-    ends[chain] = select_chain(selector, chain, select);
+    runtime_poll(editor->runtime);
+    ends[chain] = select_chain(selector, chain);
   }
-  GateKit *kit =
-      selector->kits[circuit->instances.items[selector->stitched.order[0]].type->built_in];
-  gate_kit_name_after(kit, "test_so");
+  gate_kit_work_in(editor->kit, TOP_SCOPE, "test_so");
   for (int next = 0; next + 1 < count; next += 2)
-    ends[count++] = gate_kit_and(kit, ends[next], ends[next + 1]);
-  test_port_add(circuit, port_names, "test_so", -1, ends[count - 1]);
+    ends[count++] = gate_kit_and(editor->kit, ends[next], ends[next + 1]);
+  test_port_add(editor, "test_so", -1, ends[count - 1]);
 }
 
 /* Every input of the original keeps its role, but for the old scan inputs. */
@@ -91,16 +94,19 @@ static DftSignals declare_signals(void *owner, const Netlist *original, const Sc
       input += 1 + is_pad;
       PortRole role = old->role == ROLE_SCAN_IN ? ROLE_DATA : old->role;
       LIST_PUSH(owner, signals, (DftSignal){bit, role, old->shift_value});
-    } else if (made->scan_enable && strcmp(port->name, made->scan_enable) == 0) {
-      LIST_PUSH(owner, signals, (DftSignal){bit, ROLE_SCAN_ENABLE, LOGIC_1});
     }
   }
+  for (int i = 0; i < made->signals.count; i++)
+    if (made->signals.items[i].role == ROLE_SCAN_ENABLE ||
+        made->signals.items[i].role == ROLE_TEST_MODE)
+      dft_signals_declare(owner, &signals, made->signals.items[i]);
   return signals;
 }
 
 /* ScanTrace checks the new chains, and finds their inversions. */
 static const ScanPlan *trace_chains(void *owner, Runtime *runtime, const ScanPlan *plan,
-                                    const ScanInsertion *apart, const Chains *chains) {
+                                    const ScanInsertion *apart, const int *order,
+                                    const Chains *chains) {
   const Netlist *original = plan->netlist;
   DftSignals signals = declare_signals(owner, original, apart);
   signals.setup = plan->signals->setup;
@@ -110,7 +116,7 @@ static const ScanPlan *trace_chains(void *owner, Runtime *runtime, const ScanPla
                netlist->scan->chains->count == chains->count;
   for (int at = 0; whole && at < original->cell_count; at++)
     whole = strcmp(netlist->cells[netlist->scan->chains->cells[at]].name,
-                   apart->circuit->instances.items[apart->order[at]].name) == 0;
+                   apart->circuit->instances.items[order[at]].name) == 0;
   if (!whole)
     fail(ERROR_STATE, "E341", "the regrouped chains of %s would not shift: see check_scan",
          original->name);
@@ -142,7 +148,7 @@ static void list_ports(Netlist *ports, const Circuit *circuit, const Netlist *re
   mem_free(known);
 }
 
-static const Netlist *describe_ports(void *owner, const ScanInsertion *made,
+static const Netlist *describe_ports(void *owner, const Circuit *circuit, int scan_in_bit,
                                      const Netlist *restitched) {
   Netlist *ports = MEM_NEW(owner, Netlist);
   *ports = (Netlist){.name = restitched->name,
@@ -150,9 +156,9 @@ static const Netlist *describe_ports(void *owner, const ScanInsertion *made,
                      .supplies = restitched->supplies,
                      .cell_count = restitched->cell_count,
                      .cells = restitched->cells};
-  list_ports(ports, made->circuit, restitched);
+  list_ports(ports, circuit, restitched);
   int scan_in = 0;
-  while (strcmp(ports->inputs[scan_in].name, made->scan_in) != 0)
+  while (strcmp(ports->inputs[scan_in].name, circuit->bits.items[scan_in_bit].name) != 0)
     scan_in++;
   ports->inputs[scan_in].role = ROLE_SCAN_IN;
   ScanPaths *scan = mem_copy(ports, restitched->scan, 1, sizeof *scan);
@@ -168,25 +174,30 @@ static const Netlist *describe_ports(void *owner, const ScanInsertion *made,
   return ports;
 }
 
+static Editor *start_editor(void *owner, Runtime *runtime, const Circuit *circuit,
+                            const ScanPlan *plan, const Library *library) {
+  Editor *editor = editor_create(owner, runtime, circuit, plan->signals, library, &regrouping);
+  editor->plan = plan;
+  return editor;
+}
+
 SelectingDesign chain_select_build(void *owner, Runtime *runtime, const Circuit *circuit,
                                    const ScanPlan *plan, const Library *library,
                                    const Chains *chains) {
-  ScanInsertion apart = scan_restitch(owner, runtime, circuit, plan, library, chains, false);
-  const ScanPlan *traced = trace_chains(owner, runtime, plan, &apart, chains);
+  Editor *editor = start_editor(owner, runtime, circuit, plan, library);
+  const int *order = chains_stitch(editor, chains, NULL, false).order;
+  ScanInsertion apart = editor_finish(editor);
+  const ScanPlan *traced = trace_chains(owner, runtime, plan, &apart, order, chains);
   bool *unsteady = MEM_ARRAY(owner, bool, plan->netlist->cell_count);
   for (int at = 0; at < plan->netlist->cell_count; at++)
-    unsteady[traced->netlist->scan->chains->cells[at]] =
-        traced->instances[apart.order[at]].captures_x;
+    unsteady[traced->netlist->scan->chains->cells[at]] = traced->instances[order[at]].captures_x;
 
-  Selector *selector = MEM_NEW(owner, Selector);
-  *selector =
-      (Selector){plan, chains,
-                 .stitched = scan_restitch(owner, runtime, circuit, plan, library, chains, true)};
-  Stock stock = stock_for_circuit(selector, library, circuit);
-  add_selection(selector, runtime, &stock);
-  const Netlist *ports = describe_ports(owner, &selector->stitched, traced->netlist);
-  SelectingDesign design = {selector->stitched.circuit, ports, ports->input_count - chains->count,
-                            unsteady, traced->netlist};
-  mem_free(selector);
-  return design;
+  editor = start_editor(owner, runtime, circuit, plan, library);
+  Selector selector = {editor, chains, .stitched = chains_stitch(editor, chains, NULL, true)};
+  add_selection(&selector);
+  const Circuit *selecting = editor_finish(editor).circuit;
+  const Netlist *ports =
+      describe_ports(owner, selecting, selector.stitched.scan_in, traced->netlist);
+  return (SelectingDesign){selecting, ports, ports->input_count - chains->count, unsteady,
+                           traced->netlist};
 }

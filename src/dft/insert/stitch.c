@@ -1,0 +1,265 @@
+/* Makes flip-flops shift, and joins them into chains. */
+#include "editor.h"
+
+#include "lcpsh/design/built_in.h"
+#include "lcpsh/dft/scan_links.h"
+
+/* How the flip-flops of one type are made to shift. */
+typedef struct {
+  const CellType *type;
+  bool is_scan_type;
+  CellMatch replacement;
+  Forcing forcing;
+} Method;
+
+typedef struct {
+  Editor *editor;
+  const ScanPlan *plan;
+  Stitching result;
+  int clock; /* the net for flip-flops that had no clock, once there is one */
+  LIST(Method) methods;
+  bool *scans_itself;    /* for each instance: a bank whose scan enable is now ours */
+  const ScanLink *links; /* NULL unless the design has chains already */
+  const int *follows;
+} Stitcher;
+
+/* `index` is in the plan's circuit. */
+static const Instance *instance_at(const Stitcher *stitcher, int index) {
+  return index < stitcher->plan->first_piece ? editor_instance(stitcher->editor, index)
+                                             : &stitcher->plan->circuit->instances.items[index];
+}
+
+static int *net_at(const Stitcher *stitcher, int index, int pin) {
+  return editor_net(stitcher->editor, editor_outer_pin(stitcher->editor, index, pin));
+}
+
+static GateKit *kit_near(const Stitcher *stitcher, int index, Purpose purpose) {
+  GateKit *kit = stitcher->editor->kit;
+  gate_kit_work_near(kit, scan_plan_whole(stitcher->plan, index));
+  gate_kit_serve(kit, purpose);
+  return kit;
+}
+
+static void give_clock(Stitcher *stitcher, int index) {
+  Editor *editor = stitcher->editor;
+  Instance *instance = editor_instance(editor, index);
+  CellMatch clocked = {.type = built_in_flip_flop(editor->circuit->own_types, true)};
+  for (int pin = 0; pin < instance->type->pin_count; pin++)
+    clocked.pins[pin] = cell_find_pin(clocked.type, instance->type->pins[pin].name);
+  editor_change_type(editor, instance, &clocked);
+  if (stitcher->clock == NO_NET) {
+    stitcher->clock = test_port_hookup(editor, test_port_add(editor, "CK", -1, NO_NET));
+    gate_kit_label(editor->kit, stitcher->clock, "CK");
+  }
+  instance->nets[cell_find_pin(clocked.type, "CK")] = stitcher->clock;
+}
+
+static Method method_for(Stitcher *stitcher, const Instance *instance) {
+  const CellType *type = instance->type;
+  for (int known = 0; known < stitcher->methods.count; known++)
+    if (stitcher->methods.items[known].type == type)
+      return stitcher->methods.items[known];
+  if (!cell_fits_rows(type))
+    editor_refuse(instance, "it has too many pins");
+  Method method = {type, cell_is_scan_type(type), .forcing = forcing_to_load(type)};
+  if (!type->built_in)
+    method.replacement = gate_kit_match(stitcher->editor->kit, type,
+                                        (CellWish){type, .keeps_drive = true, .scans = true});
+  LIST_PUSH(stitcher, stitcher->methods, method);
+  return method;
+}
+
+/* Synthesis may have used a scan flip-flop's multiplexer for the design's own logic. */
+static bool scan_pins_are_free(const Stitcher *stitcher, int index) {
+  const Editor *editor = stitcher->editor;
+  const CellType *type = instance_at(stitcher, index)->type;
+  int enable = cell_pin_with_use(type, USE_SCAN_ENABLE);
+  int net = *net_at(stitcher, index, enable);
+  int level = editor_level(editor, net);
+  return level == UNDRIVEN || level == type->pins[enable].active_low ||
+         (net == editor->scan_enable->net &&
+          editor->scan_enable->level != type->pins[enable].active_low);
+}
+
+static void connect_scan_pins(const Stitcher *stitcher, int index, int scan_in) {
+  const CellType *type = instance_at(stitcher, index)->type;
+  int enable = cell_pin_with_use(type, USE_SCAN_ENABLE);
+  if (!scan_plan_chains_inside(stitcher->plan, index))
+    *net_at(stitcher, index, cell_pin_with_use(type, USE_SCAN_IN)) = scan_in;
+  int on = gate_kit_level(kit_near(stitcher, index, FOR_SCAN_CELLS), stitcher->editor->scan_enable,
+                          !type->pins[enable].active_low);
+  *net_at(stitcher, index, enable) = on;
+}
+
+static void add_multiplexer(const Stitcher *stitcher, int index, Forcing forcing, int scan_in) {
+  if (!forcing.found)
+    editor_refuse(instance_at(stitcher, index), "no levels on its pins make it load one of them");
+  GateKit *kit = kit_near(stitcher, index, FOR_SCAN_CELLS);
+  shift_guard_pins(stitcher->editor, index, forcing);
+  int *data = net_at(stitcher, index, forcing.data);
+  *data = gate_kit_select(kit, stitcher->editor->scan_enable,
+                          *data == NO_NET ? gate_kit_net(kit, "_open") : *data, scan_in);
+}
+
+/* A bank cannot be replaced bit by bit. Its bits share a scan enable, so they use it all or none.
+ */
+static void make_shift(Stitcher *stitcher, int index, int scan_in) {
+  Editor *editor = stitcher->editor;
+  if (instance_at(stitcher, index)->type->clock.count == 0)
+    give_clock(stitcher, index);
+  Method method = method_for(stitcher, instance_at(stitcher, index));
+  int whole = scan_plan_whole(stitcher->plan, index);
+  editor->result.added[FOR_SCAN_CELLS].count++;
+  if (method.is_scan_type &&
+      (stitcher->scans_itself[whole] || scan_pins_are_free(stitcher, index))) {
+    stitcher->scans_itself[whole] = true;
+    connect_scan_pins(stitcher, index, scan_in);
+  } else if (method.replacement.type && whole == index) {
+    editor_change_type(editor, editor_instance(editor, index), &method.replacement);
+    connect_scan_pins(stitcher, index, scan_in);
+    editor->result.replaced++;
+  } else {
+    add_multiplexer(stitcher, index, method.forcing, scan_in);
+    editor->result.multiplexed++;
+  }
+}
+
+/* Returns the net on which the flip-flop passes the chain on. */
+static int stitch(Stitcher *stitcher, int index, int before, int scan_in) {
+  const ScanLink *link = stitcher->links ? &stitcher->links[index] : NULL;
+  if (link && link->cut >= 0) {
+    ScanStep step = link->steps.items[link->cut];
+    *editor_net(stitcher->editor, (PinOf){step.instance, step.input}) = scan_in;
+  } else if (stitcher->follows && before != NO_INDEX && stitcher->follows[index] == 1 + before) {
+    stitcher->editor->result.kept++;
+  } else {
+    make_shift(stitcher, index, scan_in);
+  }
+  int output = cell_state_output(instance_at(stitcher, index)->type);
+  if (output < 0)
+    editor_refuse(instance_at(stitcher, index), "no output shows its state");
+  int *net = net_at(stitcher, index, output);
+  if (*net == NO_NET)
+    *net = gate_kit_net(kit_near(stitcher, index, FOR_SCAN_CELLS), "_scan_out");
+  return *net;
+}
+
+/* Where a chain changes clocks, a latch holds the old value through the pulse, so that skew between
+ * them does no harm. Between cells that act at the end of the pulse it takes the second's
+ * clock, and otherwise the first's. Returns the net that `next` shifts from. */
+static int lock_up(Stitcher *stitcher, int index, int next, int net) {
+  Editor *editor = stitcher->editor;
+  const InstancePlan *plans = stitcher->plan->instances;
+  int holder = plans[index].trailing ? next : index;
+  if (plans[holder].trailing != plans[index].trailing || plans[holder].clock < 0 ||
+      plans[index].clock == plans[next].clock)
+    return net;
+  ClockPin clock = cell_clock_pin(instance_at(stitcher, holder)->type, plans[holder].idle_clock);
+  if (clock.pin < 0)
+    return net;
+  if (!gate_kit_has_latch(editor->kit))
+    fail(
+        ERROR_STATE, "E509",
+        "\"%.200s\" and \"%.200s\" have different clocks, and the design's libraries have no latch "
+        "to put between them: read a library that has, or give insert_scan -separate_clocks",
+        instance_at(stitcher, index)->name, instance_at(stitcher, next)->name);
+  if (holder == next)
+    stitcher->result.lead_ins[next] = editor->circuit->instances.count;
+  editor_serve(editor, FOR_LOCK_UP);
+  return gate_kit_latch(kit_near(stitcher, holder, FOR_LOCK_UP), net,
+                        *net_at(stitcher, holder, clock.pin), clock.idle);
+}
+
+/* A cell that acts at the end of the pulse would take the new value of one before it that acted at
+ * the start, so those come first. `key` has room for each instance. Returns the chain's end. */
+static int build_chain(Stitcher *stitcher, int net, int *cells, int count, int64_t *key) {
+  for (int at = 0; at < count; at++)
+    key[cells[at]] = !stitcher->plan->instances[cells[at]].trailing;
+  order_by_key(stitcher, cells, count, key);
+  for (int at = 0; at < count; at++) {
+    runtime_poll(stitcher->editor->runtime);
+    net = at == 0 ? stitch(stitcher, cells[at], NO_INDEX, net)
+                  : stitch(stitcher, cells[at], cells[at - 1],
+                           lock_up(stitcher, cells[at - 1], cells[at], net));
+  }
+  return net;
+}
+
+static IntList declared_ports(Editor *editor, PortRole role, int chains) {
+  IntList bits = editor->options->uses_declared ? test_ports_declared(editor, role) : (IntList){0};
+  const char *type = role == ROLE_SCAN_IN ? "scan_in" : "scan_out";
+  if (bits.count > 0 && bits.count < chains)
+    fail(ERROR_STATE, "E510",
+         "there are %d chains, but only %d ports of type %s: name more with set_dft_signal, or ask "
+         "for fewer chains",
+         chains, bits.count, type);
+  for (int i = 0; role == ROLE_SCAN_IN && i < min_int(bits.count, chains); i++)
+    if (editor->circuit->bits.items[bits.items[i]].is_output)
+      fail(ERROR_STATE, "E511",
+           "the design can drive %.200s, so it cannot be a scan input: name a plain input",
+           editor->circuit->bits.items[bits.items[i]].name);
+  return bits;
+}
+
+static int shared_scan_in(const Stitcher *stitcher) {
+  const Netlist *netlist = stitcher->plan->netlist;
+  return netlist->scan ? circuit_find_bit(stitcher->editor->circuit,
+                                          netlist->inputs[netlist->scan->ports[0].scan_in].name)
+                       : test_port_add(stitcher->editor, "test_si", -1, NO_NET);
+}
+
+static void build_chains(Stitcher *stitcher, const Chains *chains, bool shared) {
+  Editor *editor = stitcher->editor;
+  Stitching *result = &stitcher->result;
+  int64_t *key = MEM_ARRAY(stitcher, int64_t, editor->planned.instances);
+  IntList inputs = declared_ports(editor, ROLE_SCAN_IN, chains->count);
+  IntList outputs = declared_ports(editor, ROLE_SCAN_OUT, chains->count);
+  result->scan_in = shared ? shared_scan_in(stitcher) : NO_INDEX;
+  for (int chain = 0; chain < chains->count; chain++) {
+    int in = shared             ? result->scan_in
+             : inputs.count > 0 ? inputs.items[chain]
+                                : test_port_add(editor, "test_si", chain, NO_NET);
+    result->ends[chain] =
+        build_chain(stitcher, test_port_hookup(editor, in), result->order + chains->start[chain],
+                    chains_length(chains, chain), key);
+    if (!shared && outputs.count == 0)
+      test_port_declare(
+          editor, (DftSignal){test_port_add_output(editor, "test_so", chain, result->ends[chain]),
+                              ROLE_SCAN_OUT, LOGIC_0});
+  }
+  const Loads *loads = outputs.count > 0 ? loads_create(stitcher, editor->circuit) : NULL;
+  for (int chain = 0; loads && chain < chains->count; chain++)
+    test_port_show(editor, loads, outputs.items[chain], result->ends[chain],
+                   scan_plan_whole(stitcher->plan, result->order[chains->start[chain + 1] - 1]));
+}
+
+Stitching chains_stitch(Editor *editor, const Chains *chains, const int *follows, bool shared) {
+  const ScanPlan *plan = editor->plan;
+  const Circuit *planned = plan->circuit;
+  editor->planned.instances = planned->instances.count;
+  editor->planned.nets = planned->ties.count;
+  editor->planned.bits = planned->bits.count;
+  Stitcher *stitcher = MEM_NEW(editor, Stitcher);
+  *stitcher = (Stitcher){editor,
+                         plan,
+                         {MEM_ARRAY(editor->circuit, int, plan->netlist->cell_count),
+                          MEM_ARRAY(editor->circuit, int, chains->count),
+                          .lead_ins = MEM_ARRAY(editor, int, planned->instances.count)},
+                         NO_NET,
+                         .scans_itself = MEM_ARRAY(stitcher, bool, plan->first_piece),
+                         .follows = follows};
+  const int *instances = scan_plan_cells(stitcher, plan);
+  for (int at = 0; at < plan->netlist->cell_count; at++)
+    stitcher->result.order[at] = instances[chains->cells[at]];
+  const Wiring *wiring =
+      plan->netlist->scan ? NULL : wiring_create(stitcher, planned, plan->signals);
+  if (plan->netlist->scan)
+    stitcher->links = scan_links_find(stitcher, editor->runtime, plan).cells;
+  scan_enable_of(editor);
+  build_chains(stitcher, chains, shared);
+  if (wiring)
+    shift_guards_add(editor, wiring);
+  Stitching result = stitcher->result;
+  mem_free(stitcher);
+  return result;
+}
