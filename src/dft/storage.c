@@ -217,7 +217,9 @@ static void report_non_scan(const Views *views) {
   const Instance *reported = NULL;
   for (int cell = 0; cell < trace->logic->cell_count; cell++) {
     StorageModel model = scan_trace_plan(trace, cell)->model;
-    if (scan_trace_is_latch(trace, cell) && model != STORAGE_TRANSPARENT)
+    bool is_held_open = model == STORAGE_OPENABLE &&
+                        views->any_time[scan_trace_tap(trace, cell, TAP_CLOCK)] == LOGIC_1;
+    if (scan_trace_is_latch(trace, cell) && model != STORAGE_TRANSPARENT && !is_held_open)
       report_latch(views, cell);
     if (!scan_trace_in_memory(trace, cell) || model != STORAGE_UNKNOWN ||
         reported == scan_trace_whole(trace, cell))

@@ -9,7 +9,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h> //TMP
 #include <string.h>
 
 enum { MOST_LIBRARIES = 10000, KEY_ROOM = 32 };
@@ -99,8 +98,6 @@ static void get_pin(Archive *archive, CellType *type, CellPin *pin) {
     return;
   pin->pull =
       (Pull)archive_get(archive, PULL_NONE, pin->direction == PIN_POWER ? PULL_NONE : PULL_KEEPER);
-  if (getenv("OLD"))
-    return; // TMP
   pin->max_load = archive_get_real(archive, 0, INFINITY);
   pin->max_fanout = archive_get_real(archive, 0, INFINITY);
 }
@@ -131,8 +128,7 @@ static void get_plain_type(Archive *archive, CellType *type, CellKind last_kind)
   type->voltage = archive_get_real(archive, 0, INFINITY);
   const char *unsupported = archive_get_text(archive);
   type->unsupported = *unsupported ? mem_string(type, unsupported) : NULL;
-  if (archive_version(archive) >= 3 && !getenv("OLD") // TMP
-  ) {
+  if (archive_version(archive) >= 3) {
     type->is_pad = archive_get_flag(archive);
     const char *flavour = archive_get_text(archive);
     type->flavour = *flavour ? mem_string(type, flavour) : NULL;
@@ -464,8 +460,7 @@ Circuit *archive_get_circuit(Archive *archive, void *owner, const Library *libra
     get_instance(&tables);
   if (archive_version(archive) >= 2)
     get_hierarchy(archive, circuit);
-  if (archive_version(archive) >= 3 && !getenv("OLD") // TMP
-  )
+  if (archive_version(archive) >= 3)
     archive_get_scopes(archive, circuit);
   return circuit;
 }

@@ -1,7 +1,6 @@
 /* The design in an archive, with all that tracing is told. */
 #include "design_archive.h"
 #include "stored_parts.h"
-#include <stdlib.h> //TMP
 
 /* The work goes by the numbers of inputs, scan cells and lines. A design of cells is compiled again
  * when it is read, and this shows that they are still the same. */
@@ -66,8 +65,7 @@ static DeclaredController get_controller(Archive *archive, Design *design) {
 /* The set-up sequence is by input, and there are at most two of those for each port bit. */
 static void get_declarations(Archive *archive, Design *design, Circuit *circuit) {
   circuit->edited = archive_get_flag(archive);
-  if (!getenv("OLD")) // TMP
-    design->signals.awaits_chains = archive_get_flag(archive);
+  design->signals.awaits_chains = archive_get_flag(archive);
   design->signals.setup = setup_sequence_get(archive, design, 2 * circuit->bits.count);
   for (int count = archive_get_count(archive); count > 0; count--)
     LIST_PUSH(design, design->signals.controllers, get_controller(archive, design));

@@ -199,13 +199,26 @@ static Source source_of_input(const Editor *editor, int input, const char *label
   return source;
 }
 
+/* The input is a reset from now on, if it was none. Either level would do as the one that is off.
+ */
+static Source source_of_reset(Editor *editor, int input) {
+  const Port *port = &editor->plan->netlist->inputs[input];
+  Source source = source_of_input(editor, input, "test_reset");
+  if (port->role != ROLE_RESET)
+    source.level = strchr("nNbB", port->name[strlen(port->name) - 1]) ||
+                   strchr("nN", *port->name) || strcasestr(port->name, "_n");
+  test_port_declare(
+      editor, (DftSignal){circuit_find_bit(editor->circuit, port->name), ROLE_RESET, source.level});
+  return source;
+}
+
 static void grant(const Bypass *bypass, int net, Want want, const PinList *pins, Source *usual) {
   Editor *editor = bypass->editor;
   Control *test_mode = test_mode_of(editor);
   int clock = want.kind == WANT_CLOCK ? source_clock(bypass, net) : NO_INDEX;
   if (want.kind == WANT_CLOCK && usual->net == NO_NET)
     usual->net = test_clock_of(editor, &usual->level);
-  Source source = want.kind == WANT_RESET ? source_of_input(editor, bypass->reset, "test_reset")
+  Source source = want.kind == WANT_RESET ? source_of_reset(editor, bypass->reset)
                   : clock != NO_INDEX     ? source_of_input(editor, clock, "test_clock")
                                           : *usual;
   editor_serve(editor, want.kind == WANT_CLOCK ? FOR_CLOCKS : bypass->purpose);
@@ -250,21 +263,28 @@ static bool grant_all(Bypass *bypass) {
   return changed;
 }
 
-/* A reset that the user names, or else one that is named like one. Tracing takes any input that can
- * hold a reset off for one. */
+static bool named_like_reset(const char *name) {
+  return strcasestr(name, "rst") || strcasestr(name, "reset") || strcasecmp(name, "rn") == 0 ||
+         (strncasecmp(name, "por", 3) == 0 && strlen(name) <= strlen("por_n") &&
+          !strcasestr(name, "port"));
+}
+
+/* A reset that the user names, or else an input that is named like one. Tracing takes any input
+ * that can hold a reset off for one, and misses one that only logic reads. */
 static int choose_reset(Editor *editor) {
   const Netlist *netlist = editor->plan->netlist;
-  IntList declared = test_ports_declared(editor, ROLE_RESET);
   int chosen = NO_INDEX;
-  for (int input = netlist->input_count - 1; input >= 0; input--) {
+  for (int input = 0, best = 0; input < netlist->input_count; input++) {
     const Port *port = &netlist->inputs[input];
-    if (port->role != ROLE_RESET)
+    bool is_reset = port->role == ROLE_RESET;
+    if (port->kind != PORT_PIN ||
+        (!is_reset && (port->role != ROLE_DATA || !named_like_reset(port->name))))
       continue;
-    if (declared.count > 0 && circuit_find_bit(editor->circuit, port->name) == declared.items[0])
-      return input;
-    if (strcasestr(port->name, "rst") || strcasestr(port->name, "res") ||
-        strcasestr(port->name, "por") || strcasecmp(port->name, "rn") == 0)
-      chosen = input;
+    int merit = test_port_is_declared(editor, circuit_find_bit(editor->circuit, port->name))
+                    ? 3 * is_reset
+                    : named_like_reset(port->name) * (1 + is_reset);
+    chosen = merit > best ? input : chosen;
+    best = max_int(best, merit);
   }
   return chosen;
 }

@@ -132,6 +132,8 @@ int test_port_add(Editor *editor, const char *stem, int number, int output_net);
 /* Gives a port bit a role in the result, in place of any other. */
 void test_port_declare(Editor *editor, DftSignal signal);
 
+bool test_port_is_declared(const Editor *editor, int bit);
+
 /* The bits that the user has given a role, in that order. */
 IntList test_ports_declared(Editor *editor, PortRole role);
 

@@ -31,7 +31,7 @@ ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
                           const DftSignals *signals, const ScanPlan *plan, const Library *library,
                           const InsertionOptions *options) {
   if (circuit->instances.count == 0)
-    fail(ERROR_STATE, "E512", "the design has no cells to scan");
+    fail(ERROR_STATE, "E512", "the design has no cells, and so no flip-flops to scan");
   Editor *editor = editor_create(owner, runtime, circuit, signals, library, options);
   if (suits_insertion(plan, options))
     editor->plan = plan;

@@ -29,6 +29,13 @@ void test_port_declare(Editor *editor, DftSignal signal) {
   dft_signals_declare(editor->circuit, &editor->result.signals, signal);
 }
 
+bool test_port_is_declared(const Editor *editor, int bit) {
+  for (int i = 0; i < editor->result.signals.count; i++)
+    if (editor->result.signals.items[i].bit == bit)
+      return true;
+  return false;
+}
+
 IntList test_ports_declared(Editor *editor, PortRole role) {
   IntList bits = {0};
   for (int i = 0; i < editor->result.signals.count; i++)
@@ -126,16 +133,11 @@ static int merit_as_test_mode(Editor *editor, const Port *input) {
   if (input->role != ROLE_TEST_MODE || !port_is_pin(input))
     return 0;
   int bit = signal_of_input(editor, input).bit;
-  bool is_declared = false;
-  bool pins_are_fixed = false;
-  for (int i = 0; i < editor->result.signals.count; i++) {
-    is_declared |= editor->result.signals.items[i].bit == bit;
-    pins_are_fixed |= editor->result.signals.items[i].role == ROLE_SCAN_IN;
-  }
-  return !is_declared                     ? 0
-         : !is_shared(editor, bit)        ? 3
-         : is_named_for_test(editor, bit) ? 2
-                                          : pins_are_fixed;
+  bool pins_are_fixed = test_ports_declared(editor, ROLE_SCAN_IN).count > 0;
+  return !test_port_is_declared(editor, bit) ? 0
+         : !is_shared(editor, bit)           ? 3
+         : is_named_for_test(editor, bit)    ? 2
+                                             : pins_are_fixed;
 }
 
 Control *test_mode_of(Editor *editor) {

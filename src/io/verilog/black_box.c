@@ -164,6 +164,27 @@ static void infer_pin(const Circuit *circuit, const Master *master, int pin, boo
   }
 }
 
+/* Of the inout bits on a net that nothing else drives, the input is one that nothing is assigned
+ * to. */
+static void decide_inouts(Elaborator *elaborator, bool *driven) {
+  const Circuit *circuit = elaborator->circuit;
+  const Scopes *scopes = circuit->scopes;
+  bool *assigned = MEM_ARRAY(elaborator, bool, scopes->nets.count);
+  for (int join = 0; join < scopes->joins.count; join++)
+    assigned[scopes->joins.items[join].to] |= !scopes->joins.items[join].is_switch;
+  for (int late = 0; late < 2; late++)
+    for (int index = 0; index < circuit->ports.count; index++) {
+      const PortDeclaration *port = &circuit->ports.items[index];
+      for (int offset = 0; port->direction == PORT_INOUT && offset < port_width(port); offset++) {
+        PortBit *bit = &circuit->bits.items[port->first_bit + offset];
+        if (assigned[scopes->links.items[scopes->ports.items[index].first + offset]] != late)
+          continue;
+        bit->is_output = driven[bit->net];
+        driven[bit->net] = true;
+      }
+    }
+}
+
 void vl_infer_directions(Elaborator *elaborator) {
   const Circuit *circuit = elaborator->circuit;
   bool *driven = find_driven_nets(elaborator);
@@ -175,12 +196,5 @@ void vl_infer_directions(Elaborator *elaborator) {
         infer_pin(circuit, master, pin, driven);
     }
   }
-  for (int index = 0; index < circuit->ports.count; index++) {
-    const PortDeclaration *port = &circuit->ports.items[index];
-    for (int offset = 0; port->direction == PORT_INOUT && offset < port_width(port); offset++) {
-      PortBit *bit = &circuit->bits.items[port->first_bit + offset];
-      bit->is_output = driven[bit->net];
-      driven[bit->net] = true;
-    }
-  }
+  decide_inouts(elaborator, driven);
 }
