@@ -15,12 +15,12 @@ read_liberty $osu018.lib
 read_liberty $here/rtl/filter_macros.lib
 read_verilog synthesised.v
 
-# The chains use the scan enable that the controller has.
+# The chains use the scan enable that the controller has. Its own scan cells get a chain to themselves.
 set_clock_controller -fast_clock fast -period 10 -shift_clock shift_clock -output controller/clock \
     -enables [get_cells controller/pulse*] -latency 3
 set_dft_signal -type scan_enable scan_enable
 set_dft_signal -type test_mode test_mode
-insert_scan -n 2
+insert_scan -n 4 -separate_clocks
 check_scan
 write_verilog scanned.v
 

@@ -97,3 +97,22 @@ proc chip::draw_mode_register {} {
     prepare {set_tester_timing -setup {{tdi 1 tck P} {tdi 0 tck P} {tck 0}}}
     add AND2 unlocked A se B [add AND2 mode A key2 B [add INV key_not A key1]]
 }
+
+# Clocks that a tester cannot pulse: a divided one, one that is gated without a latch, and a chosen one.
+proc chip::draw_internal_clocks {root nets} {
+    variable body
+    append body "  wire divider_q;\n"
+    place DFF divider D [add INV toggle A divider_q] CK $root Q divider_q
+    list divider_q [add BUF divided A divider_q] [add [pick {AND2 OR2}] bare_gate A $root B [pick $nets]] \
+        [add MUX2 chooser A $root B divider_q S [pick $nets]]
+}
+
+# Further options of insert_scan.
+proc chip::draw_insertion {features} {
+    if {"internal" ni $features} return
+    set options ""
+    foreach {option percent} {{-wrap *} 50 {-exclude f1} 15 -keep_shift_registers 40 -no_buffers 20 -no_fix 5} {
+        if {[chance $percent]} {append options " $option"}
+    }
+    return $options
+}

@@ -70,6 +70,7 @@ proc chip::draw_clock_trees {clocks nets features} {
             }
             lappend branches [add ICG gate_$clock CK $root E $enable TE $scan_enable]
         }
+        if {"internal" in $features && $clock eq "ca"} {lappend branches {*}[draw_internal_clocks $root $nets]}
         set branches
     }
 }
@@ -78,7 +79,9 @@ proc chip::draw_clock_trees {clocks nets features} {
 proc chip::place_flop {name port clock data resets shifts} {
     variable chain_ends
     variable scan_enable
-    set pins [list D $data CK $clock {*}[expr {$resets ? {RN rst_n} : {}}]]
+    variable reset_nets
+    set reset [expr {$resets && [llength $reset_nets] > 1 ? [pick $reset_nets] : "rst_n"}]
+    set pins [list D $data CK $clock {*}[expr {$resets ? "RN $reset" : {}}]]
     if {$shifts} {
         lappend pins SI [dict get $chain_ends $port] SE $scan_enable
         dict set chain_ends $port ${name}_q
@@ -106,7 +109,7 @@ proc chip::draw_flop {name port clock data features} {
     place_flop $name $port $clock $data $resets $shifts
 }
 
-proc chip::draw_features {holds} {
+proc chip::draw_features {theme} {
     set features [lmap {feature percent} {
         synchronous 40 falling 30 gates 45 clock_in_enable 15 reset 50 unknown 25 slow 40 fast 30
         own_scan 35 mode_register 25 latches 25 memory 20 bank 15 bus 25 pad 20 loop 10 parallel 10
@@ -114,9 +117,10 @@ proc chip::draw_features {holds} {
     } {
         if {[chance $percent]} {set feature} else continue
     }]
-    if {$holds} {set features [lsort -unique [list {*}$features own_scan holding]]}
+    if {$theme eq "holding"} {set features [lsort -unique [list {*}$features own_scan holding]]}
+    if {$theme eq "internal"} {set features [lsearch -all -inline -not [linsert $features 0 internal] own_scan]}
     set unsuited [expr {"own_scan" in $features ? {falling} : {mode_register}}]
-    if {$holds} {lappend unsuited slow fast controller}
+    if {$theme ne ""} {lappend unsuited slow fast controller}
     if {"controller" in $features} {lappend unsuited mode_register clock_in_enable}
     lmap feature $features {if {$feature in $unsuited} continue else {set feature}}
 }
@@ -135,11 +139,11 @@ proc chip::ports {clocks features} {
 }
 
 # A dict of `verilog`, `sdc`, `features`, `clocks`, `flops`, the `nets` of its logic, the drivers of
-# its `buses`, and the commands of its `preparation`. If it `holds`, most of its flip-flops are in no
-# chain, and keep their values through shift.
-proc chip::draw {{holds 0}} {
-    variable body "" sdc {} buses {} preparation {} scan_enable 1'b0
-    set features [draw_features $holds]
+# its `buses`, and the commands of its `preparation`. With the `theme` "holding", most of its flip-flops
+# are in no chain, and keep their values through shift. With "internal" it makes clocks and resets itself.
+proc chip::draw {{theme {}}} {
+    variable body "" sdc {} buses {} preparation {} scan_enable 1'b0 reset_nets rst_n
+    set features [draw_features $theme]
     set clocks [lrange {ca cb cc} 0 [expr {"controller" in $features ? 0 : [pick {0 0 1 1 2}]}]]
     variable chain_ends {ca si_ca cb si_cb cc si_cc}
     if {"own_scan" in $features} {set scan_enable se}
@@ -150,6 +154,10 @@ proc chip::draw {{holds 0}} {
     set nets [draw_logic [concat $inputs $outputs] $features]
     if {"pad" in $features} {drive_bus pad [pick {1 1 2}] [list i0 i1 {*}[lrange $outputs 0 [llength $flops]-1]] $features}
     set trees [draw_clock_trees $clocks $nets $features]
+    if {"internal" in $features} {
+        lappend reset_nets [pick $nets] [add AND2 inner_reset A rst_n B [pick $nets]]
+        if {[chance 30]} {lappend nets [add XOR2 clock_as_data A ca B [pick $nets]]}
+    }
     set turn -1
     foreach flop $flops {
         set tree [expr {[incr turn] % [llength $trees]}]
@@ -194,7 +202,7 @@ proc chip::draw_flow {chip limits} {
     if {"own_scan" in $features || "controller" in $features || !$groups || [chance 50]} {
         if {"controller" ni $features} {lappend models -los}
         if {"own_scan" ni $features} {
-            set setup [linsert $setup [between 0 [llength $setup]] "insert_scan -n [pick {1 1 2}]"]
+            set setup [linsert $setup [between 0 [llength $setup]] "insert_scan -n [pick {1 1 2}][draw_insertion $features]"]
         }
     }
     set model [pick $models]

@@ -45,6 +45,30 @@ static void describe_ports(const Compilation *compilation) {
   }
 }
 
+/* For each gate: it is a constant that keeps another clock from a cell's clock pin. A fault on it
+ * may only move the cell's edge, which the model would take for a lost pulse. */
+static const bool *find_clock_selects(void *scratch, const Compilation *compilation) {
+  const ScanTrace *trace = compilation->trace;
+  const Netlist *logic = trace->logic;
+  const uint8_t *value = scan_trace_view(scratch, trace, VIEW_ANY_TIME)->value;
+  bool *in_cone = MEM_ARRAY(scratch, bool, logic->gate_count);
+  bool *selects = MEM_ARRAY(scratch, bool, logic->gate_count);
+  for (int cell = 0; cell < logic->cell_count; cell++)
+    in_cone[scan_trace_tap(trace, cell, TAP_CLOCK)] = true;
+  for (int gate = logic->gate_count - 1; gate >= 0; gate--) {
+    const int *first = logic->fanin + logic->fanin_start[gate];
+    const int *end = in_cone[gate] ? logic->fanin + logic->fanin_start[gate + 1] : first;
+    bool blocks = selects[gate];
+    for (const int *input = first; input < end; input++)
+      blocks |= value[gate] != LOGIC_X && compilation->clocked[*input];
+    for (const int *input = first; input < end; input++) {
+      in_cone[*input] |= value[gate] == LOGIC_X || value[*input] != LOGIC_X;
+      selects[*input] |= blocks && value[*input] != LOGIC_X;
+    }
+  }
+  return selects;
+}
+
 /* The chain test fails if a line on a shift path, or on a scan cell's clock path, is stuck. Those
  * of the second kind are marked in `on_path` already. */
 static void mark_lines(void *scratch, const Compilation *compilation, bool *on_path,
@@ -60,13 +84,15 @@ static void mark_lines(void *scratch, const Compilation *compilation, bool *on_p
   uint8_t *detected = MEM_ARRAY(scratch, uint8_t, logic->gate_count);
   if (traced && traced->chains.count > 0)
     chain_credit_scan_enables(trace, traced, compilation->netlist->scan->chains, detected);
+  const bool *selects = find_clock_selects(scratch, compilation);
   for (int index = 0; index < logic->line_count; index++) {
     int gate = logic->lines[index].gate;
     Line *line = &compilation->netlist->lines[index];
     line->on_clock =
         compilation->clocked[gate] && (!compilation->as_data[gate] || trace->basic_rules);
     line->chain_test = on_path[gate] ? CHAIN_TEST_BOTH : detected[gate];
-    line->upsets = upsets ? upsets[gate] : 0;
+    line->upsets =
+        (uint8_t)((upsets ? upsets[gate] : 0) | (selects[gate] ? 1 << !shift->value[gate] : 0));
   }
 }
 

@@ -139,6 +139,21 @@ static void guess_scan_enable(ScanTrace *trace) {
   mem_free(loads);
 }
 
+static bool drives_scan_pins(const ScanTrace *trace) {
+  Probe *probe = scan_trace_view(trace->plan, trace, VIEW_ANY_TIME);
+  bool drives = false;
+  for (int cell = 0; cell < trace->logic->cell_count && !drives; cell++) {
+    const Instance *instance = scan_trace_instance(trace, cell);
+    int pin = cell_pin_with_use(instance->type, USE_SCAN_ENABLE);
+    int line = pin < 0 || instance->nets[pin] == NO_NET
+                   ? NO_INDEX
+                   : expansion_line(trace->expansion, trace->circuit, trace->instance[cell], pin);
+    drives = line != NO_INDEX && probe->value[trace->logic->lines[line].gate] == LOGIC_X;
+  }
+  mem_free(probe);
+  return drives;
+}
+
 bool scan_enables_find(ScanTrace *trace) {
   const DftSignals *signals = trace->plan->signals;
   if (signals->before_insertion)
@@ -151,6 +166,6 @@ bool scan_enables_find(ScanTrace *trace) {
   if (!has_scan_enable(trace) || (signals->controllers.count == 0 && !signals->awaits_chains))
     return has_scan_enable(trace);
   Evidence found = gather_evidence(trace);
-  return found.chained > 0 ||
+  return found.chained > 0 || (signals->controllers.count == 0 && drives_scan_pins(trace)) ||
          (signals->controllers.count > 0 ? found.linked > 0 : covers_most(trace, found));
 }

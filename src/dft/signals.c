@@ -60,11 +60,15 @@ static void find_clocks(ScanTrace *trace) {
     rest_for_clock_gates(scratch, trace, probe);
   const bool *clocked = scan_trace_clocked_gates(scratch, trace);
   const int *sole = sole_inputs(scratch, trace, probe);
+  bool *gated_by_state = MEM_ARRAY(scratch, bool, logic->gate_count); /* and so to be bypassed */
+  for (int cell = 0; trace->plan->signals->spares_inputs && cell < logic->cell_count; cell++)
+    gated_by_state[logic->cells[cell].state] = scan_trace_is_flip_flop(trace, cell);
+  if (trace->plan->signals->spares_inputs)
+    probe_spread(probe, gated_by_state, false);
   for (int cell = 0; cell < logic->cell_count; cell++) {
     int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
     if (scan_trace_is_flip_flop(trace, cell) && !clocked[tap] && sole[tap] >= 0 &&
-        (!trace->plan->signals->spares_inputs ||
-         scan_trace_named_like_clock(&trace->inputs[sole[tap]])))
+        (!gated_by_state[tap] || scan_trace_named_like_clock(&trace->inputs[sole[tap]])))
       trace->inputs[sole[tap]].role = ROLE_CLOCK;
   }
   mem_free(scratch);

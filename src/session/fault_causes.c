@@ -20,7 +20,7 @@ static const struct {
     [CAUSE_MASKED] = {"masked", "it reaches only what is not compared"},
     [CAUSE_NON_SCAN] = {"non_scan", "it needs more cycles through non-scan cells"},
     [CAUSE_UNKNOWN] = {"unknown", "an X source or an unmodelled cell is in its way"},
-    [CAUSE_SET_UP] = {"set_up", "it could spoil what the set-up or the load leaves"},
+    [CAUSE_SET_UP] = {"set_up", "it could switch a clock, or spoil what a load leaves"},
     [CAUSE_TIMING] = {"timing", "clock domains, edges or exceptions mask it"},
     [CAUSE_CONTENTION] = {"contention", "it needs the drivers of a bus to fight"},
     [CAUSE_PROTOCOL] = {"protocol", "no state that the protocol allows tests it"},

@@ -55,7 +55,8 @@ typedef struct {
   bool on_clock;      /* it carries a clock, so no capture can test it */
   bool in_controller; /* it bears on a clock controller's output */
   uint8_t chain_test; /* bit v is set if the chain test detects the line stuck at v */
-  uint8_t upsets;     /* or if that could spoil a value that the set-up or the load leaves */
+  uint8_t upsets;     /* or if that could spoil a value that the set-up or the load leaves, or let
+                         another clock through */
   uint8_t holds_open; /* or if that is a latch's clock pin, and is like writing it in every cycle
                          without a reset */
 } Line;

@@ -270,7 +270,7 @@ const Command insert_scan_command = {
     .example =
         "insert_scan -n 2\n"
         "insert_scan -max_length 4 -separate_clocks -keep_shift_registers -no_buffers -no_fix\n"
-        "insert_scan -exclude [lindex [get_cells] 0] -wrap *\n"
+        "insert_scan -exclude [lindex [get_cells] 0]* -wrap *\n"
         "insert_scan -fast_clock CK -period 5 -pulses 3 -shift_clock [lindex [get_ports -inputs] "
         "0]",
 };

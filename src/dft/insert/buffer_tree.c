@@ -116,10 +116,10 @@ static bool was_read_so(const Editor *editor, PinOf pin) {
 }
 
 /* From the deepest modules up, so that each has one port for the net. */
-static void grow_tree(Editor *editor, const Loads *loads, int root, const char *label, int *made) {
+static void grow_tree(Editor *editor, const Loads *loads, int root, const char *label) {
   const Scopes *scopes = editor->circuit->scopes;
   Tree *tree = MEM_NEW(editor, Tree);
-  *tree = (Tree){editor, root, label, .made = made};
+  *tree = (Tree){editor, root, label, .made = MEM_ARRAY(tree, int, scope_count(scopes))};
   Bundles *bundles = MEM_ARRAY(tree, Bundles, scope_count(scopes));
   double heaviest = 0;
   for (int i = 0; i < loads_count(loads, root); i++) {
@@ -130,12 +130,11 @@ static void grow_tree(Editor *editor, const Loads *loads, int root, const char *
   }
   tree->buffer = gate_kit_repeater(editor->kit, USUAL_FANOUT * heaviest / share_for_pins);
   PinOf driver = loads->driver[root];
-  int home = driver.instance >= 0 ? editor_instance(editor, driver.instance)->scope : TOP_SCOPE;
   for (int scope = scope_count(scopes) - 1; tree->buffer.type && scope >= TOP_SCOPE; scope--) {
     Capacity own = tree->capacity = capacity_of(&tree->buffer.type->pins[tree->buffer.pins[1]]);
     if (bundles[scope].count == 0)
       continue;
-    if (scope == home || scope == TOP_SCOPE)
+    if (scope == TOP_SCOPE)
       reduce(tree, scope, &bundles[scope],
              driver.instance >= 0 ? capacity_of(pin_of(editor, driver)) : own);
     else
@@ -145,28 +144,16 @@ static void grow_tree(Editor *editor, const Loads *loads, int root, const char *
   mem_free(tree);
 }
 
-static const char *label_of(const Circuit *circuit, int net) {
-  const NetLabel *label = circuit->labels.items;
-  while (label->net != net)
-    label++;
-  return label->name;
-}
-
 void buffer_trees_add(Editor *editor) {
-  const Circuit *circuit = editor->circuit;
   if (!gate_kit_repeater(editor->kit, 0).type)
     return;
-  Loads *loads = loads_create(editor, circuit);
-  int scopes = scope_count(circuit->scopes);
+  Loads *loads = loads_create(editor, editor->circuit);
   gate_kit_serve(editor->kit, FOR_BUFFERING);
   for (int i = 0; i < editor->controls.count; i++) {
     const Control *control = editor->controls.items[i];
-    const char *label = label_of(circuit, control->net);
-    int *made = MEM_ARRAY(loads, int, scopes);
-    grow_tree(editor, loads, control->net, label, made);
-    for (int scope = 0; scope < scopes; scope++)
-      if (control->inverses[scope] > 0 && loads_count(loads, control->inverses[scope] - 1) > 1)
-        grow_tree(editor, loads, control->inverses[scope] - 1, label, made);
+    grow_tree(editor, loads, control->net, control->label);
+    if (control->inverse != NO_NET)
+      grow_tree(editor, loads, control->inverse, mem_join(editor->circuit, control->label, "_n"));
   }
   mem_free(loads);
 }

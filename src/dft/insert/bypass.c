@@ -1,12 +1,10 @@
 /* Clocks, resets and latches that a tester cannot control get a gate for the test mode. Each pin
  * asks for what it needs, and a request moves up a tree of buffers for as long as all its loads
  * agree. */
-#include "../scan_trace.h"
+#include "../expand.h"
 #include "editor.h"
 
-#include <string.h>
-
-enum { MOST_TRIES = 2, CLOCK_SOURCE_STEPS = 64, DECISIVE = 1 << 20 };
+enum { MOST_TRIES = 2, DECISIVE = 1 << 20 };
 
 typedef enum { WANT_NOTHING, WANT_CLOCK, WANT_RESET, WANT_LEVEL, WANT_ANY_CLOCK } WantKind;
 
@@ -117,113 +115,18 @@ static void move_requests_up(Bypass *bypass) {
   }
 }
 
-/* The input that clocks most of the plan's scan cells, or else any clock; or NO_INDEX. */
-static int main_clock(const Editor *editor) {
-  const Netlist *netlist = editor->plan->netlist;
-  int *cells = MEM_ARRAY(editor->kit, int, netlist->input_count);
-  for (int cell = 0; netlist->clocking && cell < netlist->cell_count; cell++)
-    if (netlist->clocking[cell].input != NO_CLOCK)
-      cells[netlist->clocking[cell].input]++;
-  int best = NO_INDEX;
-  for (int input = 0; input < netlist->input_count; input++) {
-    const Port *port = &netlist->inputs[input];
-    cells[input] += scan_trace_named_like_clock(port) * (netlist->cell_count + 1) +
-                    (port->kind == PORT_CONTROLLER) * 2 * (netlist->cell_count + 1);
-    if (port->role == ROLE_CLOCK && (best == NO_INDEX || cells[input] > cells[best]))
-      best = input;
-  }
-  mem_free(cells);
-  return best;
-}
-
-static bool is_free_clock(const Port *port) {
-  return port->role == ROLE_DATA && port->kind == PORT_PIN &&
-         (strcasestr(port->name, "clk") || strcasestr(port->name, "clock") ||
-          strcasecmp(port->name, "ck") == 0) &&
-         !strcasestr(port->name, "en") && !strcasestr(port->name, "sel");
-}
-
-int test_clock_of(Editor *editor, bool *idles_high) {
-  const Netlist *netlist = editor->plan->netlist;
-  int input = main_clock(editor);
-  *idles_high = input != NO_INDEX && netlist->inputs[input].shift_value;
-  IntList bits = test_ports_declared(editor, ROLE_CLOCK);
-  for (int other = 0; input == NO_INDEX && bits.count == 0 && other < netlist->input_count; other++)
-    if (is_free_clock(&netlist->inputs[other]))
-      LIST_PUSH(editor, bits, circuit_find_bit(editor->circuit, netlist->inputs[other].name));
-  if (input == NO_INDEX && bits.count == 0)
-    LIST_PUSH(editor, bits, test_port_add(editor, "test_clock", -1, NO_NET));
-  if (input == NO_INDEX)
-    test_port_declare(editor, (DftSignal){bits.items[0], ROLE_CLOCK, LOGIC_0});
-  int net = input == NO_INDEX ? test_port_hookup(editor, bits.items[0])
-                              : test_input_hookup(editor, input);
-  gate_kit_label(editor->kit, net, "test_clock");
-  return net;
-}
-
-/* The clock input that a net is made from, through gates and dividers; or NO_INDEX. It looks only a
- * short way back, and a domain is then kept where that is plain. */
-static int source_clock(const Bypass *bypass, int net) {
-  const Editor *editor = bypass->editor;
-  const Netlist *netlist = editor->plan->netlist;
-  int open[CLOCK_SOURCE_STEPS] = {net};
-  for (int next = 0, count = 1; next < count; next++) {
-    int driver = bypass->loads->driver[open[next]].instance;
-    for (int input = 0;
-         bypass->loads->on_port[open[next]] & ON_INPUT && input < netlist->input_count; input++)
-      if (netlist->inputs[input].role == ROLE_CLOCK && netlist->controllers.count == 0 &&
-          names_find(editor->circuit->net_names, netlist->inputs[input].name) == open[next])
-        return input;
-    const Instance *instance = driver >= 0 ? editor_instance(editor, driver) : NULL;
-    for (int pin = 0; instance && pin < instance->type->pin_count && count < CLOCK_SOURCE_STEPS;
-         pin++)
-      if (instance->type->pins[pin].direction == PIN_INPUT && instance->nets[pin] != NO_NET &&
-          instance->nets[pin] < bypass->loads->net_count &&
-          (instance->type->kind == CELL_LOGIC ||
-           function_mentions(instance->type->clock, TERM_PIN, pin)))
-        open[count++] = instance->nets[pin];
-  }
-  return NO_INDEX;
-}
-
-/* The tester's signal, and its level at rest. */
-typedef struct {
-  int net;
-  bool level;
-} Source;
-
-static Source source_of_input(const Editor *editor, int input, const char *label) {
-  Source source = {test_input_hookup(editor, input),
-                   editor->plan->netlist->inputs[input].shift_value};
-  gate_kit_label(editor->kit, source.net, label);
-  return source;
-}
-
-/* The input is a reset from now on, if it was none. Either level would do as the one that is off.
- */
-static Source source_of_reset(Editor *editor, int input) {
-  const Port *port = &editor->plan->netlist->inputs[input];
-  Source source = source_of_input(editor, input, "test_reset");
-  if (port->role != ROLE_RESET)
-    source.level = strchr("nNbB", port->name[strlen(port->name) - 1]) ||
-                   strchr("nN", *port->name) || strcasestr(port->name, "_n");
-  test_port_declare(
-      editor, (DftSignal){circuit_find_bit(editor->circuit, port->name), ROLE_RESET, source.level});
-  return source;
-}
-
 static void grant(const Bypass *bypass, int net, Want want, const PinList *pins, Source *usual) {
   Editor *editor = bypass->editor;
   Control *test_mode = test_mode_of(editor);
-  int clock = want.kind == WANT_CLOCK ? source_clock(bypass, net) : NO_INDEX;
-  if (want.kind == WANT_CLOCK && usual->net == NO_NET)
-    usual->net = test_clock_of(editor, &usual->level);
-  Source source = want.kind == WANT_RESET ? source_of_reset(editor, bypass->reset)
-                  : clock != NO_INDEX     ? source_of_input(editor, clock, "test_clock")
-                                          : *usual;
+  Source source = want.kind == WANT_RESET   ? test_reset_take(editor, bypass->reset)
+                  : want.kind == WANT_CLOCK ? test_clock_behind(editor, bypass->loads, net)
+                                            : (Source){NO_NET, false};
+  if (want.kind == WANT_CLOCK && source.net == NO_NET)
+    source = *usual = usual->net == NO_NET ? test_clock_of(editor, bypass->loads) : *usual;
   editor_serve(editor, want.kind == WANT_CLOCK ? FOR_CLOCKS : bypass->purpose);
   Split split = split_open(editor, bypass->loads, net, pins);
   LIST_PUSH(editor, editor->hidden, split.before);
+  source.net = source.net == net ? split.before : source.net;
   if (want.kind != WANT_LEVEL && source.level != (want.level > 0))
     source.net = gate_kit_not(editor->kit, source.net);
   split_close(editor, split,
@@ -263,32 +166,6 @@ static bool grant_all(Bypass *bypass) {
   return changed;
 }
 
-static bool named_like_reset(const char *name) {
-  return strcasestr(name, "rst") || strcasestr(name, "reset") || strcasecmp(name, "rn") == 0 ||
-         (strncasecmp(name, "por", 3) == 0 && strlen(name) <= strlen("por_n") &&
-          !strcasestr(name, "port"));
-}
-
-/* A reset that the user names, or else an input that is named like one. Tracing takes any input
- * that can hold a reset off for one, and misses one that only logic reads. */
-static int choose_reset(Editor *editor) {
-  const Netlist *netlist = editor->plan->netlist;
-  int chosen = NO_INDEX;
-  for (int input = 0, best = 0; input < netlist->input_count; input++) {
-    const Port *port = &netlist->inputs[input];
-    bool is_reset = port->role == ROLE_RESET;
-    if (port->kind != PORT_PIN ||
-        (!is_reset && (port->role != ROLE_DATA || !named_like_reset(port->name))))
-      continue;
-    int merit = test_port_is_declared(editor, circuit_find_bit(editor->circuit, port->name))
-                    ? 3 * is_reset
-                    : named_like_reset(port->name) * (1 + is_reset);
-    chosen = merit > best ? input : chosen;
-    best = max_int(best, merit);
-  }
-  return chosen;
-}
-
 static void ask_to_hold(Bypass *bypass, int index, Function function, bool value, bool resets) {
   const Editor *editor = bypass->editor;
   const CellType *type = editor->plan->circuit->instances.items[index].type;
@@ -308,14 +185,16 @@ static void ask_for_memory(Bypass *bypass, int whole) {
         (Want){WANT_CLOCK, port->clock.active_low ? 1 : -1});
 }
 
-/* A cell with both a set and a reset takes the tester's reset on one at most. */
+/* A cell outside the chains goes along with any clock. One with both a set and a reset takes the
+ * tester's reset on one at most. */
 static void ask_for_cell(Bypass *bypass, int index, uint8_t unruly) {
   Editor *editor = bypass->editor;
   const CellType *type = editor->plan->circuit->instances.items[index].type;
   int whole = scan_plan_whole(editor->plan, index);
   ClockPin clock = cell_clock_pin(type, false);
   bool wants_clock = unruly & UNRULY_CLOCK && type->kind == CELL_FLIP_FLOP;
-  if (clock.pin >= 0 && !is_clock_gate(type))
+  bool is_content = !wants_clock && editor->plan->instances[index].model == STORAGE_SCAN;
+  if (clock.pin >= 0 && !is_content && !is_clock_gate(type))
     ask(bypass, (PinOf){whole, editor_bank_pin(editor, index, clock.pin)},
         wants_clock ? (Want){WANT_CLOCK, clock.idle ? 1 : -1} : (Want){WANT_ANY_CLOCK, 0});
   if (wants_clock)
@@ -354,7 +233,7 @@ bool bypass_clocks_and_resets(Editor *editor, uint8_t *tries) {
   if (!any_unruly(editor, tries, CELL_FLIP_FLOP, UNRULY_CLOCK | RESETS))
     return false;
   Bypass *bypass = bypass_create(editor, FOR_RESETS);
-  bypass->reset = choose_reset(editor);
+  bypass->reset = test_reset_choose(editor);
   IntList asked = {0};
   for (int index = 0; index < plan->circuit->instances.count; index++) {
     const CellType *type = plan->circuit->instances.items[index].type;

@@ -162,9 +162,23 @@ int test_port_add_output(Editor *editor, const char *stem, int number, int end);
 bool bypass_clocks_and_resets(Editor *editor, uint8_t *tries);
 bool bypass_latches(Editor *editor, uint8_t *tries);
 
-/* The net of the clock that most scan cells have, and whether it idles at 1. Without any, it is
- * that of an input which is named like a clock, or of a new one. */
-int test_clock_of(Editor *editor, bool *idles_high);
+/* test_sources.c */
+
+/* A signal from the tester, and its level at rest. */
+typedef struct {
+  int net;
+  bool level;
+} Source;
+
+/* The design's main clock. Without any, it is an input that is named like one, or a new one. */
+Source test_clock_of(Editor *editor, const Loads *loads);
+
+/* The clock that a net is made from, by gates and dividers; NO_NET if there is none close by. */
+Source test_clock_behind(const Editor *editor, const Loads *loads, int net);
+
+/* The input of the plan that suits bypassed resets, or NO_INDEX. It is a reset once it is taken. */
+int test_reset_choose(Editor *editor);
+Source test_reset_take(Editor *editor, int input);
 
 /* test_points.c. Each returns whether it changed anything. */
 

@@ -135,7 +135,7 @@ void gate_kit_label(const GateKit *kit, int net, const char *label) {
 
 Control *gate_kit_control(GateKit *kit, int net, bool level, const char *label) {
   Control *control = MEM_NEW(kit, Control);
-  *control = (Control){net, level, MEM_ARRAY(control, int, scope_count(kit->circuit->scopes))};
+  *control = (Control){net, level, label, NO_NET};
   gate_kit_label(kit, net, label);
   return control;
 }
@@ -238,19 +238,15 @@ int gate_kit_repeat(GateKit *kit, const CellMatch *repeater, int net) {
   return add_match(kit, repeater, "buf", (int[MAX_INPUTS]){net}, 1);
 }
 
-/* A module then needs only one port for a control. */
 int gate_kit_level(GateKit *kit, Control *control, bool level) {
-  int *inverse = &control->inverses[kit->site.scope];
-  if (level != control->level && *inverse == 0) {
+  if (level != control->level && control->inverse == NO_NET) {
     Instance site = kit->site;
-    const NetLabel *label = kit->circuit->labels.items;
-    while (label->net != control->net)
-      label++;
-    gate_kit_work_in(kit, site.scope, label->name);
-    *inverse = 1 + gate_kit_not(kit, control->net);
+    gate_kit_work_in(kit, TOP_SCOPE, control->label);
+    control->inverse = gate_kit_not(kit, control->net);
+    gate_kit_label(kit, control->inverse, mem_join(kit->circuit, control->label, "_n"));
     kit->site = site;
   }
-  return level == control->level ? control->net : *inverse - 1;
+  return level == control->level ? control->net : control->inverse;
 }
 
 int gate_kit_force(GateKit *kit, Control *control, int net, bool level) {

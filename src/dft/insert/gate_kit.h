@@ -33,7 +33,8 @@ void gate_kit_work_in(GateKit *kit, int scope, const char *stem);
 typedef struct {
   int net;
   bool level;
-  int *inverses; /* for each scope: 1 + the net that has its inverse there; or 0 */
+  const char *label;
+  int inverse; /* a net; NO_NET until it is needed */
 } Control;
 
 /* `label` names the ports that take it through modules. */

@@ -10,9 +10,10 @@ enum {
 };
 
 /* It is beside what the kit is working on. */
-static AddedFlipFlop add_test_cell(Editor *editor, int clock, bool idles_high) {
+static AddedFlipFlop add_test_cell(Editor *editor, Source clock) {
   AddedFlipFlop cell = gate_kit_flip_flop(
-      editor->kit, idles_high ? gate_kit_not(editor->kit, clock) : clock, editor->test_mode);
+      editor->kit, clock.level ? gate_kit_not(editor->kit, clock.net) : clock.net,
+      editor->test_mode);
   LIST_PUSH(editor, editor->test_cells, cell);
   return cell;
 }
@@ -20,8 +21,7 @@ static AddedFlipFlop add_test_cell(Editor *editor, int clock, bool idles_high) {
 typedef struct {
   Editor *editor;
   const Loads *loads;
-  int clock; /* NO_NET until it is needed */
-  bool idles_high;
+  Source clock; /* its net is NO_NET until it is needed */
 } Controlling;
 
 static void control_pins(Controlling *work, int net, const PinList *pins, Purpose purpose) {
@@ -29,13 +29,15 @@ static void control_pins(Controlling *work, int net, const PinList *pins, Purpos
   if (pins->count == 0)
     return;
   Control *test_mode = test_mode_of(editor);
-  if (work->clock == NO_NET)
-    work->clock = test_clock_of(editor, &work->idles_high);
+  if (work->clock.net == NO_NET)
+    work->clock = test_clock_of(editor, work->loads);
   editor_serve(editor, purpose);
   Split split = split_open(editor, work->loads, net, pins);
   LIST_PUSH(editor, editor->hidden, split.before);
+  if (work->clock.net == split.after) /* the clock is the very net that is cut */
+    work->clock.net = split.before;
   if (purpose == FOR_WRAPPING || editor->controlled++ % CONTROLS_PER_CELL == 0)
-    add_test_cell(editor, work->clock, work->idles_high);
+    add_test_cell(editor, work->clock);
   int value = editor->test_cells.items[editor->test_cells.count - 1].output;
   split_close(editor, split, gate_kit_select(editor->kit, test_mode, split.before, value),
               "controlled");
@@ -55,7 +57,7 @@ bool test_points_wrap(Editor *editor) {
   if (!wrapped)
     return false;
   Loads *loads = loads_create(editor, editor->circuit);
-  Controlling work = {editor, loads, .clock = NO_NET};
+  Controlling work = {editor, loads, .clock = {NO_NET, false}};
   for (int index = 0; index < editor->original->instances.count; index++) {
     const Instance macro = *editor_instance(editor, index);
     for (int pin = 0; wrapped[index] && pin < macro.type->pin_count; pin++)
@@ -63,7 +65,7 @@ bool test_points_wrap(Editor *editor) {
         control_net(&work, macro.nets[pin], FOR_WRAPPING);
   }
   mem_free(loads);
-  return work.clock != NO_NET;
+  return work.clock.net != NO_NET;
 }
 
 static int line_gate(const ScanTrace *trace, PinOf pin) {
@@ -135,13 +137,13 @@ bool test_points_control(Editor *editor) {
   if (!has_clocked_data && loops.count == 0)
     return false;
   Loads *loads = loads_create(editor, editor->circuit);
-  Controlling work = {editor, loads, .clock = NO_NET};
+  Controlling work = {editor, loads, .clock = {NO_NET, false}};
   for (int i = 0; i < loops.count; i++)
     control_net(&work, loops.items[i], FOR_CONTROL);
-  if (work.clock == NO_NET)
+  if (work.clock.net == NO_NET)
     control_clocks_as_data(&work);
   mem_free(loads);
-  return work.clock != NO_NET;
+  return work.clock.net != NO_NET;
 }
 
 /* Observing. */
@@ -229,8 +231,8 @@ static void observe_found(Observing *work) {
   int count = work->found.count;
   int cells =
       max_int(editor->test_cells.count, (count + OBSERVED_PER_CELL - 1) / OBSERVED_PER_CELL);
-  bool idles_high = false;
-  int clock = cells > editor->test_cells.count ? test_clock_of(editor, &idles_high) : NO_NET;
+  Source clock =
+      cells > editor->test_cells.count ? test_clock_of(editor, work->loads) : (Source){0};
   test_mode_of(editor);
   gate_kit_serve(editor->kit, FOR_OBSERVING);
   editor->result.added[FOR_OBSERVING].count = count;
@@ -241,7 +243,7 @@ static void observe_found(Observing *work) {
     if (cell == editor->test_cells.count) {
       gate_kit_work_near(editor->kit,
                          loads_reader(work->loads, work->found.items[first], 0).instance);
-      add_test_cell(editor, clock, idles_high);
+      add_test_cell(editor, clock);
     }
     capture_parity(editor, editor->test_cells.items[cell], work->found.items + first,
                    (int)((int64_t)count * (cell + 1) / cells) - first);
