@@ -62,15 +62,16 @@ proc run_yosys {script} {
 }
 
 # Does Yosys prove the module `top` the same after each of two scripts? It pairs nets by name, and
-# models clocks and asynchronous pins as they are. `adjust` changes the second design.
-proc proven_equal {top first second {adjust {}}} {
+# models clocks and asynchronous pins as they are. `adjust` changes the second design. Nets inside
+# modules and cells are paired only if `deep`.
+proc proven_equal {top first second {adjust {}} {deep 0}} {
     set flatten "hierarchy -check -top $top; proc; flatten; hierarchy -purge_lib -top $top"
     lassign [run_yosys "
         $first; $flatten; design -stash first
         $second; $flatten; cd $top; $adjust; cd; design -stash second
         design -copy-from first -as first $top
         design -copy-from second -as second $top
-        rename -hide a:hdlname; opt_expr; opt_clean; clk2fflogic
+        [expr {$deep ? {} : {rename -hide a:hdlname;}}] opt_expr; opt_clean; clk2fflogic
         equiv_make first second both; hierarchy -top both
         select -assert-min 1 t:\$equiv
         equiv_induct -seq 2; equiv_status -assert"] status output errors
@@ -78,6 +79,17 @@ proc proven_equal {top first second {adjust {}}} {
         error $output$errors
     }
     expr {$status == 0}
+}
+
+# A script for Yosys that reads models of the plain gates and flip-flops of chip_cells.v.
+proc yosys_chip_cells {} {
+    set gates [regexp -all -inline -line {^module (?:BUF|INV|AND2|OR2|XOR2|MUX2|S?DFF)\(.*} \
+        [read_bytes $::source_root/tests/data/chip_cells.v]]
+    return "read_verilog [write_scratch plain_cells.v "[join $gates \n]
+        module DFFR(input D, CK, RN, output reg Q);
+          always @(posedge CK or negedge RN) if (!RN) Q <= 0; else Q <= D;
+        endmodule
+        module SDFFR(input D, CK, RN, SI, SE, output Q); DFFR f(SE ? SI : D, CK, RN, Q); endmodule"]"
 }
 
 # Is the scanned design, with scan enable at `level`, proven the same as the file `original`?

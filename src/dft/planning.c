@@ -130,6 +130,15 @@ uint8_t *scan_trace_test_modes(void *owner, const ScanTrace *trace) {
   return levels;
 }
 
+static void recommend_insertion(ScanPlan *plan) {
+  for (int i = 0; !plan->netlist->scan && i < plan->violations.count; i++) {
+    Violation *violation = &plan->violations.items[i];
+    if (violation->cure &&
+        (violation->kind == VIOLATION_LOOP || strncmp(violation->cure, "have ", 5) == 0))
+      violation->cure = mem_join(plan, "insert_scan; or ", violation->cure);
+  }
+}
+
 /* Where a loop is best cut depends on the test modes, so a design with loops is traced twice. */
 ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit,
                            const DftSignals *signals) {
@@ -151,6 +160,7 @@ ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit
   }
   plan->netlist = mem_move(scan_trace_compile(trace, traced, circuit->ties.count), plan);
   mem_free(wiring);
+  recommend_insertion(plan);
   return plan;
 }
 

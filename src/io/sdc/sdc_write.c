@@ -239,7 +239,7 @@ int sdc_write(void *scratch, const char *path, const SdcOutput *output) {
   if (output->shifts)
     file_puts(writer.file, "# Test constraints by lcpsh, for shift.\n");
   else
-    file_printf(writer.file, "# Test constraints by lcpsh, for the capture of %s tests.\n",
+    file_printf(writer.file, "# Test constraints by lcpsh, for capture: %s tests.\n",
                 test_schemes[procedure->kind].title);
   for (int input = 0; input < ports->input_count; input++)
     if ((ports->inputs[input].role == ROLE_CLOCK || ports->inputs[input].role == ROLE_FAST_CLOCK) &&

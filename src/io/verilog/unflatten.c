@@ -175,14 +175,15 @@ static int child_towards(const Scopes *scopes, int outer, int inner) {
   return inner > outer ? inner : NO_ENTRY;
 }
 
-/* Where the net is known to be in the scope. The entry lasts until the next call. */
-static Reference *route_entry(Router *router, int scope, int net) {
+/* Where the net is known to be in the scope; the entry lasts until the next call. It may leave a
+ * module by a port that it has. A chain does not enter by one, which other instances may lack. */
+static Reference *route_entry(Router *router, int scope, int net, bool is_above) {
   router->key.length = 0;
   text_printf(&router->key, "%d %d", scope, net);
   int entry = names_add(router->routed, router->key.bytes);
   if (entry == router->routes.count)
     LIST_PUSH(router, router->routes,
-              router->label[net] ? bit_in(router, scope, net) : NO_REFERENCE);
+              router->label[net] || is_above ? bit_in(router, scope, net) : NO_REFERENCE);
   return &router->routes.items[entry];
 }
 
@@ -213,16 +214,20 @@ static Reference route(Router *router, int scope, int net) {
   Reference reached = home_of(router, net);
   int source = scope_of(router, reached);
   IntList way = {0};
-  while (scope != source && !*route_entry(router, scope, net)) {
-    LIST_PUSH(router, way, scope);
+  while (scope != source) {
     int child = child_towards(scopes, scope, source);
+    Reference known = *route_entry(router, scope, net, child != NO_ENTRY);
+    if (known) {
+      reached = known;
+      break;
+    }
+    LIST_PUSH(router, way, scope);
     scope = child != NO_ENTRY ? child : scopes->scopes.items[scope].parent;
   }
-  reached = scope == source ? reached : *route_entry(router, scope, net);
   while (way.count > 0) {
     scope = way.items[--way.count];
     reached = cross(router, net, reached, scope);
-    *route_entry(router, scope, net) = reached;
+    *route_entry(router, scope, net, false) = reached;
   }
   mem_free(way.items);
   return reached;
