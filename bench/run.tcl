@@ -3,7 +3,8 @@
 
 set usage {usage: lcpsh run.tcl SUITE ?OPTION VALUE...? ?CIRCUIT_NAME_OR_BENCH_FILE...?
 suites:  %s
-options: -referee PATH  -atalanta PATH  -fsim PATH  -release PATH  -repeat N}
+options: -referee PATH  -atalanta PATH  -fsim PATH  -release PATH  -repeat N
+         -netlists DIRECTORY  -models DIRECTORY}
 
 set here [file dirname [file normalize [info script]]]
 source [file join $here .. examples papers.tcl]
@@ -11,7 +12,7 @@ source [file join $here measure.tcl]
 foreach file [glob -directory $here *suites.tcl] {source $file}
 
 set circuits [lassign $argv suite]
-array set option {-referee "" -atalanta "" -fsim "" -release "" -repeat 3}
+array set option {-referee "" -atalanta "" -fsim "" -release "" -netlists "" -models "" -repeat 3}
 while {[llength $circuits] > 1 && [info exists option([lindex $circuits 0])]} {
     set circuits [lassign $circuits name value]
     set option($name) [expr {$name eq "-repeat" ? $value : [file normalize $value]}]
@@ -22,7 +23,14 @@ if {[list ::suite::$suite] ni [info procs ::suite::*] || [lsearch $circuits -*] 
     exit 2
 }
 
-if {![info exists suite_jobs($suite)]} {
+if {$suite in $netlist_suites} {
+    if {$option(-netlists) eq "" || ![info exists env(LCPSH_DATA)]} {
+        puts stderr "suite $suite needs LCPSH_DATA and -netlists"
+        exit 2
+    }
+    set env(LCPSH_DATA) [file normalize $env(LCPSH_DATA)]
+    set circuits [find_netlists $option(-netlists) $circuits]
+} elseif {![info exists suite_jobs($suite)]} {
     set circuits [dict map {name path} [papers::circuits $circuits] {file normalize $path}]
 } elseif {[info exists env(LCPSH_DATA)] && ![llength [lmap name $circuits {
     if {$name in $suite_jobs($suite)} continue
@@ -40,3 +48,4 @@ in_scratch_directory {
     }]
 }
 print_table $rows
+if {[info procs ::summary::$suite] ne ""} {summary::$suite $rows}

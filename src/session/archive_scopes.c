@@ -130,6 +130,7 @@ static void carry_cells(const Carrier *carrier) {
     ScopeCell *cell = &scopes->cells.items[index];
     carry_span(carrier, &cell->first, &cell->count, scopes->links.count);
     carry_span(carrier, &cell->first_power, &cell->power_count, scopes->power.count);
+    archive_carry_int(carrier->archive, &cell->outputs, 0, INT32_MAX);
     carry_word(carrier, &cell->parameters, true);
   }
   CARRY_LENGTH(carrier, scopes->bare);

@@ -56,6 +56,7 @@ typedef struct {
   int count;
   int first_power; /* cells may share these */
   int power_count;
+  int outputs;    /* of a flip-flop, which may get another type: bit p is set if pin p was one */
   int parameters; /* their text, or NO_NAME */
 } ScopeCell;
 

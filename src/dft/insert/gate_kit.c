@@ -5,6 +5,7 @@
 #include "lcpsh/design/built_in.h"
 
 #include <assert.h>
+#include <string.h>
 
 /* Each is next to its inverse. */
 typedef enum {
@@ -129,6 +130,10 @@ void gate_kit_work_in(GateKit *kit, int scope, const char *stem) {
                          .place = kit->circuit->instances.items[0].place, scope, NO_ENTRY};
 }
 
+void gate_kit_name_after(GateKit *kit, const char *stem) {
+  kit->site.name = mem_join(kit, scope_path(kit->circuit->scopes, kit->site.scope), stem);
+}
+
 void gate_kit_label(const GateKit *kit, int net, const char *label) {
   LIST_PUSH(kit->circuit, kit->circuit->labels, (NetLabel){net, label});
 }
@@ -163,9 +168,11 @@ static int add_match(GateKit *kit, const CellMatch *cell, const char *word, cons
                      int count) {
   Circuit *circuit = kit->circuit;
   assert(count <= MAX_INPUTS);
-  const char *middle = kit->purpose <= FOR_BUSES || kit->purpose == FOR_PORTS ? "_scan_"
-                       : kit->purpose >= FOR_CONTROLLERS                      ? "_"
-                                                                              : "_test_";
+  const char *stem =
+      strrchr(kit->site.name, '/') ? strrchr(kit->site.name, '/') + 1 : kit->site.name;
+  const char *middle = strncmp(stem, "test_", strlen("test_")) == 0             ? "_"
+                       : kit->purpose <= FOR_BUSES || kit->purpose == FOR_PORTS ? "_scan_"
+                                                                                : "_test_";
   int index = circuit_add_instance(circuit, joined(kit, kit->site.name, middle, word), cell->type,
                                    kit->site.place);
   LIST_PUSH(kit, kit->purposes, (uint8_t)kit->purpose);

@@ -4,7 +4,7 @@
 #define LCPSH_GATE_KIT_H
 
 #include "../cell_match.h"
-#include "lcpsh/dft/scan_insert.h"
+#include "lcpsh/dft/insertion.h"
 
 typedef struct GateKit GateKit;
 
@@ -28,6 +28,9 @@ void gate_kit_work_near(GateKit *kit, int instance);
 
 /* Or it is in this scope, and named after `stem`. */
 void gate_kit_work_in(GateKit *kit, int scope, const char *stem);
+
+/* The name alone changes. */
+void gate_kit_name_after(GateKit *kit, const char *stem);
 
 /* A signal such as scan enable, which is on while `net` is at `level`. */
 typedef struct {

@@ -82,6 +82,7 @@ Split split_open(Editor *editor, const Loads *loads, int net, const PinList *pin
       count_outside(editor, &staying, scope) < count_outside(editor, pins, scope)) {
     split.after = net;
     split.before = *editor_net(editor, driver) = gate_kit_net(editor->kit, "_logic");
+    gate_kit_label(editor->kit, split.before, "functional");
     for (int i = 0; i < staying.count; i++)
       *editor_net(editor, staying.items[i]) = split.before;
   }

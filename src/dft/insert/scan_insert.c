@@ -1,5 +1,7 @@
 /* The steps of insertion. Each fix can bring another to light, so the circuit is traced after each.
  */
+#include "lcpsh/dft/scan_insert.h"
+
 #include "editor.h"
 
 #include "../scan_trace.h"

@@ -3,14 +3,23 @@
 #include "../scan_trace.h"
 #include "editor.h"
 
+#include <stdio.h>
+
 enum {
   CONTROLS_PER_CELL = 4, /* a macro's outputs have a cell each */
   OBSERVED_PER_CELL = 8,
   LEAST_HIDDEN_GATES = 3 /* fewer are not worth a first test cell */
 };
 
+static void name_test_cell(const Editor *editor, int number) {
+  char name[sizeof "test_cell-2147483648"];
+  (void)snprintf(name, sizeof name, "test_cell%d", number);
+  gate_kit_name_after(editor->kit, name);
+}
+
 /* It is beside what the kit is working on. */
 static AddedFlipFlop add_test_cell(Editor *editor, Source clock) {
+  name_test_cell(editor, editor->test_cells.count);
   AddedFlipFlop cell = gate_kit_flip_flop(
       editor->kit, clock.level ? gate_kit_not(editor->kit, clock.net) : clock.net,
       editor->test_mode);
@@ -216,8 +225,10 @@ static void look_behind(Observing *work, int first) {
 }
 
 /* The cell then captures the parity of `nets`, which it overwrites. */
-static void capture_parity(Editor *editor, AddedFlipFlop cell, int *nets, int count) {
+static void capture_parity(Editor *editor, int number, int *nets, int count) {
+  AddedFlipFlop cell = editor->test_cells.items[number];
   gate_kit_work_near(editor->kit, cell.instance);
+  name_test_cell(editor, number);
   for (; count > 1; count = (count + 1) / 2)
     for (int at = 0; at < count; at += 2)
       nets[at / 2] =
@@ -245,7 +256,7 @@ static void observe_found(Observing *work) {
                          loads_reader(work->loads, work->found.items[first], 0).instance);
       add_test_cell(editor, clock);
     }
-    capture_parity(editor, editor->test_cells.items[cell], work->found.items + first,
+    capture_parity(editor, cell, work->found.items + first,
                    (int)((int64_t)count * (cell + 1) / cells) - first);
   }
 }

@@ -1,5 +1,7 @@
 /* Keeps what the netlist writer needs of the modules. It visits them in the order of flattening. */
 #include "flattener.h"
+#include "lcpsh/base/order.h"
+#include "lcpsh/design/cell_function.h"
 
 #include "lcpsh/base/text.h"
 
@@ -103,6 +105,9 @@ static int *add_instance(const Recorder *recorder, ScopeCell cell) {
   instance->origin = scopes->cells.count;
   cell.first = scopes->links.count;
   cell.count = instance->type->pin_count;
+  for (int pin = 0; instance->type->kind == CELL_FLIP_FLOP && pin < min_int(cell.count, ROW_PINS);
+       pin++)
+    cell.outputs |= (instance->type->pins[pin].direction == PIN_OUTPUT) << pin;
   LIST_PUSH(scopes, scopes->cells, cell);
   for (int pin = 0; pin < cell.count; pin++)
     LIST_PUSH(scopes, scopes->links, SCOPE_BIT_OPEN);

@@ -1,4 +1,5 @@
 #include "unflatten.h"
+#include "lcpsh/design/cell_function.h"
 
 #include "lcpsh/base/text.h"
 #include "verilog_models.h"
@@ -126,17 +127,27 @@ static Reference add_wire(Router *router, int scope, int net) {
   return add_extra(router, (Extra){EXTRA_WIRE, scope, .net = net}, local_name(router, scope, name));
 }
 
+static bool was_output(const Router *router, int origin, int pin) {
+  const CellType *type = router->design->circuit->instances.items[origin].type;
+  int outputs = router->design->scopes->cells.items[origin].outputs;
+  return outputs ? pin < ROW_PINS && outputs >> pin & 1
+                 : pin < type->pin_count && type->pins[pin].direction == PIN_OUTPUT;
+}
+
 /* The bit that the instance, or the one that it was added beside, had on the net; that of the same
- * pin for choice. SCOPE_BIT_OPEN if it had none. */
-static Reference own_bit(const Router *router, int index, int pin, int net) {
+ * pin for choice. An output needs one that was driven, since assignments go one way. SCOPE_BIT_OPEN
+ * if there is none. */
+static Reference own_bit(const Router *router, int index, int pin, int net, bool drives) {
   const Scopes *scopes = router->design->scopes;
   int origin = router->design->circuit->instances.items[index].origin;
   if (router->flat || origin == NO_ENTRY)
     return SCOPE_BIT_OPEN;
   const ScopeCell *cell = &scopes->cells.items[origin];
   for (int step = 0; step < cell->count; step++) {
-    int bit = scopes->links.items[cell->first + (pin + step) % cell->count];
-    if (bit != SCOPE_BIT_OPEN && scopes->nets.items[bit] == net)
+    int old = (pin + step) % cell->count;
+    int bit = scopes->links.items[cell->first + old];
+    if (bit != SCOPE_BIT_OPEN && scopes->nets.items[bit] == net &&
+        (!drives || was_output(router, origin, old)))
       return bit;
   }
   return SCOPE_BIT_OPEN;
@@ -162,8 +173,8 @@ static Reference home_of(Router *router, int net) {
   int driver = router->driver[net];
   Reference *home = &router->home[net];
   int scope = driver == NO_ENTRY ? NO_ENTRY : scope_of_instance(router, driver);
-  if (!*home && driver != NO_ENTRY && own_bit(router, driver, 0, net) >= SCOPE_BIT_FIRST)
-    *home = own_bit(router, driver, 0, net);
+  if (!*home && driver != NO_ENTRY && own_bit(router, driver, 0, net, true) >= SCOPE_BIT_FIRST)
+    *home = own_bit(router, driver, 0, net, true);
   *home = *home ? *home : bit_in(router, scope, net);
   return *home = *home ? *home : add_wire(router, max_int(scope, TOP_SCOPE), net);
 }
@@ -297,7 +308,10 @@ static void place_pins(Router *router, int index) {
   design->edited[scope] |= instance->origin != index;
   for (int pin = 0; pin < instance->type->pin_count; pin++) {
     int net = instance->nets[pin];
-    Reference reference = net == NO_NET ? SCOPE_BIT_OPEN : own_bit(router, index, pin, net);
+    Reference reference =
+        net == NO_NET
+            ? SCOPE_BIT_OPEN
+            : own_bit(router, index, pin, net, instance->type->pins[pin].direction == PIN_OUTPUT);
     design->edited[scope] |= net != NO_NET && reference == SCOPE_BIT_OPEN;
     if (net != NO_NET && reference == SCOPE_BIT_OPEN)
       reference = route(router, scope, net);
