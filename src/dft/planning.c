@@ -24,11 +24,13 @@ DftSignals dft_signals_copy(void *owner, const DftSignals *signals) {
 }
 
 void dft_signals_declare(void *owner, DftSignals *signals, DftSignal signal) {
-  for (DftSignal *old = signals->items; old && old < signals->items + signals->count; old++)
+  for (int i = 0; i < signals->count; i++) {
+    DftSignal *old = &signals->items[i];
     if (old->bit == signal.bit && (old->role == ROLE_SCAN_OUT) == (signal.role == ROLE_SCAN_OUT)) {
       *old = signal;
       return;
     }
+  }
   LIST_PUSH(owner, *signals, signal);
 }
 

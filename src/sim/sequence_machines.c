@@ -68,12 +68,13 @@ static void evaluate(const Model *model, Lanes *truth, int node) {
   }
   Words any[PARTS] = {{0}};
   Words all[PARTS] = {~any[0], ~any[0], ~any[0], ~any[0]};
-  for (; input < end; input++)
+  for (; input < end; input++) {
 #pragma GCC unroll 4
     for (int i = 0; i < PARTS; i++) {
       all[i] &= value[*input][i];
       any[i] |= value[*input ^ 1][i];
     }
+  }
 #pragma GCC unroll 4
   for (int i = 0; i < PARTS; i++) {
     one[i] = all[i];

@@ -168,7 +168,8 @@ static void show_ports(Call *call, const Circuit *circuit, const Circuit *origin
   for (int i = 0; i < count; i++) {
     const char *name = circuit->ports.items[original->ports.count + i].name;
     list_add(ports, text_to_tcl(name));
-    text_printf(&names, i < SHOWN ? " %s" : i == SHOWN ? " and more" : "", name);
+    if (i <= SHOWN)
+      text_printf(&names, " %s", i < SHOWN ? name : "and more");
   }
   call_print(call, "  new ports:%s", count > 0 ? names.bytes : " none");
   if (count > 0 && named)

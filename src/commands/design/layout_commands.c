@@ -14,7 +14,8 @@ static void need_chains(const State *state) {
 
 static void run_write_scandef(Call *call) {
   const State *state = &call->state;
-  if (state->design && state->chains->one_at_a_time)
+  state_need_design(state);
+  if (state->chains->one_at_a_time)
     fail(ERROR_STATE, "E518",
          "the patterns of group_chains hold only for its order of the cells, so layout must not "
          "reorder them: give it no chains");

@@ -129,7 +129,7 @@ static int share_out(Editor *editor, Pools *pools) {
          total);
   if (wanted == 0 && editor->options->max_length == 0)
     wanted = min_int(test_ports_declared(editor, ROLE_SCAN_IN).count, cells);
-  for (; total < wanted; total++) {
+  for (; pools->count > 0 && total < wanted; total++) {
     Pool *longest = pools->items;
     for (Pool *pool = pools->items; pool < pools->items + pools->count; pool++)
       longest = longest_of(pool) > longest_of(longest) ? pool : longest;

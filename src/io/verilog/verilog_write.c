@@ -362,25 +362,25 @@ static void start_module(const Writer *writer, const char *name) {
 
 /* Instances of a module share it as long as their texts agree. The first keeps its name, unless
  * that is a model's, which stays as its library has it. */
-static void write_inner_module(Writer *writer, int scope, Names *texts, IntList *names,
-                               bool *is_used) {
+/* `names` has a place among the writer's types for each of `texts`. */
+static void write_inner_module(Writer *writer, int scope, Names *texts, int *names, bool *is_used) {
   int module = writer->scopes->scopes.items[scope].module;
   writer->text.length = 0;
   put(writer, module_read(writer, scope));
   int skipped = writer->text.length;
   put_module(writer, scope);
+  int known = names_count(texts);
   int variant = names_add(texts, writer->text.bytes);
-  if (variant == names->count) {
+  if (variant == known) {
     bool keeps_name = !is_used[module] && !writer->scopes->scopes.items[scope].is_model;
     is_used[module] = true;
-    LIST_PUSH(writer, *names,
-              keeps_name ? names_add(writer->types, module_read(writer, scope))
-                         : names_add_unique(writer->types, module_read(writer, scope), '_'));
-    start_module(writer, names_text(writer->types, names->items[variant]));
+    names[variant] = keeps_name ? names_add(writer->types, module_read(writer, scope))
+                                : names_add_unique(writer->types, module_read(writer, scope), '_');
+    start_module(writer, names_text(writer->types, names[variant]));
     file_puts(writer->file, writer->text.bytes + skipped);
     file_puts(writer->file, "\n");
   }
-  writer->modules[scope] = names_text(writer->types, names->items[variant]);
+  writer->modules[scope] = names_text(writer->types, names[variant]);
 }
 
 /* From the deepest level up, since a module names those inside it. */
@@ -399,11 +399,11 @@ static void write_inner_modules(Writer *writer) {
   int *order = order_identity(writer, count);
   order_by_key(writer, order, count, height);
   Names *texts = names_create(writer);
-  IntList names = {0};
+  int *names = MEM_ARRAY(writer, int, count);
   bool *is_used = MEM_ARRAY(writer, bool, names_count(scopes->words));
   for (int i = 0; i < count - 1; i++)
     if (!is_given[order[i]])
-      write_inner_module(writer, order[i], texts, &names, is_used);
+      write_inner_module(writer, order[i], texts, names, is_used);
 }
 
 static void write_models(Writer *writer) {
