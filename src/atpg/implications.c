@@ -62,8 +62,13 @@ static void add_gate(Entries *entries, const Model *model, int node) {
   }
 }
 
+/* Those that lead to an observed node, or that say whether a pattern may be applied. */
 static bool *find_relevant_nodes(void *owner, const Model *model) {
   bool *relevant = MEM_ARRAY(owner, bool, model->node_count);
+  const Literal rules[] = {model->legal, model->shallow, model->calm};
+  for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
+    if (rules[i] != ALWAYS_LEGAL)
+      relevant[literal_node(rules[i])] = true;
   for (int node = model_detection_size(model) - 1; node >= 0; node--) {
     if (model->observed[node] || model->onward.start[node] < model->onward.start[node + 1])
       relevant[node] = relevant[model_first_node(model, node)] = true;
