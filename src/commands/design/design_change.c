@@ -73,8 +73,9 @@ static void carry_protocol_over(const State *old, const Netlist *netlist, Proced
       names_add(masked, before->cells[cell].name);
   for (int cell = 0; cell < netlist->cell_count; cell++)
     procedure->masked[response_of_cell(netlist, cell)] =
-        old->design->circuit ? names_find(masked, netlist->cells[cell].name) != NO_NAME
-                             : was->masked[response_of_cell(before, cell)];
+        old->design->circuit
+            ? names_find(masked, netlist->cells[cell].name) != NO_NAME
+            : cell < before->cell_count && was->masked[response_of_cell(before, cell)];
   mem_free(masked);
 }
 
