@@ -60,7 +60,7 @@ page_files.c: $(srcdir)/tools/embed.tcl $(PAGE_HTML) $(PAGE_CSS) $(PAGE_JS)
 
 # Both artefacts hold all the code, so the shell needs no other file at run time. MiniSat's
 # boundary is C++, so the C++ compiler links them.
-SYSTEM_LIBS = $(TCL_STUB_LIB_SPEC) -lminisat -lz -lm
+SYSTEM_LIBS = $(TCL_STUB_LIB_SPEC) -lminisat -lcholmod -lz -lm
 
 bin_PROGRAMS = lcpsh
 lcpsh_CPPFLAGS = $(AM_CPPFLAGS) $(TCL_INCLUDE_SPEC)
@@ -84,17 +84,17 @@ liblcpsh_so_LDADD = $(liblcpsh_so_DEPENDENCIES) $(SYSTEM_LIBS)
 liblcpsh_so_LINK = $(lcpsh_LINK) -shared -Wl,-u,Lcpsh_Init -Wl,--exclude-libs,libtclstub8.6.a
 
 noinst_PROGRAMS = bench/meter bench/sim_rate
-bench_sim_rate_LDADD = $(ENGINE) -lz -lm
+bench_sim_rate_LDADD = $(ENGINE) -lcholmod -lz -lm
 
 check_PROGRAMS = tests/cover_driver tests/tracker_driver
-tests_tracker_driver_LDADD = $(ENGINE) -lz -lm
+tests_tracker_driver_LDADD = $(ENGINE) -lcholmod -lz -lm
 tests_cover_driver_LDADD = $(ENGINE)
 
 check_PROGRAMS += tests/cells_driver
-tests_cells_driver_LDADD = $(ENGINE) -lz -lm
+tests_cells_driver_LDADD = $(ENGINE) -lcholmod -lz -lm
 
 check_PROGRAMS += tests/limit_search_driver
-tests_limit_search_driver_LDADD = $(ENGINE) -lminisat -lz -lm
+tests_limit_search_driver_LDADD = $(ENGINE) -lminisat -lcholmod -lz -lm
 tests_limit_search_driver_LINK = $(lcpsh_LINK)
 
 check_PROGRAMS += tests/failing_shell

@@ -46,6 +46,8 @@ AC_DEFUN([LCPSH_LIBRARY], [
 LCPSH_LIBRARY([z], [zlib1g-dev], [#include <zlib.h>], [return !zlibVersion();])
 LCPSH_LIBRARY([readline], [libreadline-dev], [#include <stdio.h>
 #include <readline/readline.h>], [return rl_initialize();])
+LCPSH_LIBRARY([cholmod], [libsuitesparse-dev], [#include <suitesparse/cholmod.h>],
+              [cholmod_common common; return cholmod_start(&common);])
 AC_LANG_PUSH([C++])
 LCPSH_LIBRARY([minisat], [minisat], [#include <minisat/core/Solver.h>], [Minisat::Solver solver;])
 AC_LANG_POP([C++])

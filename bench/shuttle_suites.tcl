@@ -128,6 +128,9 @@ proc opensta_reads {top mode} {
 proc suite::handover {name path} {
     if {![read_taped_out $path] || [set insertion [insert_by_default]] eq ""} {return -code continue}
     papers::quietly {write_verilog scanned.v}
+    if {[stand_ins [logic_only [read_text scanned.v]] [read_text [sky130_liberty]][read_text scanned.v]] ne ""} {
+        return -code continue ;# neither judge has a model of its macro
+    }
     set top [dict get $insertion design]
     list Cells [dict get $insertion cells] \
         "Added for" [join [dict keys [dict remove [dict get $insertion added] scan_cells ports buffering]] ", "] \

@@ -12,6 +12,7 @@ const percent = share => `${(share < 100 ? Math.min(share, 99.99) : share).toFix
 
 // Energy comes in attojoules.
 function powerText(metric, power) {
+  if (metric === "drop") return `${Number((power / 1000).toPrecision(5))} mV`;
   if (metric !== "energy") return count(power);
   const level = Math.min(Math.floor(Math.log10(Math.max(power, 1)) / 3), 4);
   return `${Number((power / 1000 ** level).toPrecision(4))} ${"afpn\u00b5"[level]}J`;
@@ -142,6 +143,35 @@ function showSnapshots() {
   ], {rows: [...snapshots, current]});
 }
 
+// Tiles above today's limit are outlined, so that colour is not the only sign.
+function dieMap(run, peak) {
+  const {x, y, step, columns, drops} = run.die;
+  const rows = drops.length / columns;
+  const worst = `${run.name}: at most ${powerText("drop", highest(drops))}`;
+  const map = element("svg", {viewBox: `0 0 ${columns} ${rows}`, role: "img", "aria-label": worst});
+  drops.forEach((drop, tile) => {
+    const [column, row] = [tile % columns, Math.floor(tile / columns)];
+    if (drop >= 0)
+      map.append(element("rect", {x: column, y: rows - 1 - row, width: 1, height: 1,
+                                  class: drop > current.die.limit ? "above" : "",
+                                  fill: `hsl(${55 - 55 * drop / peak} 90% ${92 - 57 * drop / peak}%)`},
+                         element("title", {}, `${powerText("drop", drop)} near (${count(x + (column + 0.5) * step)}, ` +
+                                              `${count(y + (row + 0.5) * step)}) \u00b5m`)));
+  });
+  return element("figure", {}, map, element("figcaption", {}, worst));
+}
+
+function showDie() {
+  const maps = byId("die").appendChild(element("div", {class: "maps"}));
+  redraws.push(() => {
+    const runs = [baseline(), current].filter(run => run?.die);
+    const peak = Math.max(highest(runs.map(run => highest(run.die.drops))), 1);
+    maps.replaceChildren(...runs.map(run => dieMap(run, peak)));
+  });
+  note("die", "Each tile has its worst cell in its worst launch. Darker is worse, on one scale for both maps." +
+       (current.die.limit ? ` Tiles above the limit of ${powerText("drop", current.die.limit)} are outlined.` : ""));
+}
+
 function showSweep() {
   const show = value => powerText(sweep.metric, value);
   const limitOf = row => row.limit ?? row.peak;
@@ -172,7 +202,8 @@ function showModules() {
     {title: "Module", text: true, get: module => module.path || "(all)"},
     {title: `Mean ${metricTitle(data.metric)}`, get: module => module.mean, show: power},
     {title: "Peak", get: module => module.peak, show: power},
-    {title: "Share", bar: true, get: module => percentOf(module.mean, whole),
+    {title: data.metric === "drop" ? "Of the worst" : "Share", bar: true,
+     get: module => percentOf(module.mean, whole),
      show: share => `${share.toFixed(1)}%`},
   ], {rows: data.modules, search: data.modules.length > 10});
   note("modules", data.modules.length > 1 ? "A module includes those inside it."
@@ -212,6 +243,8 @@ addChart(byId("coverage"), coverageChart);
 addChart(byId("histogram"), histogramChart);
 byId("snapshots").hidden = snapshots.length === 0;
 showSnapshots();
+byId("die").hidden = !current.die;
+if (current.die) showDie();
 byId("sweep").hidden = !sweep;
 if (sweep) showSweep();
 showModules();

@@ -2,7 +2,7 @@
 "use strict";
 
 function element(tag, attributes = {}, ...children) {
-  const drawn = ["svg", "path", "text"].includes(tag);
+  const drawn = ["svg", "path", "text", "rect", "title"].includes(tag);
   const node = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag)
                      : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);

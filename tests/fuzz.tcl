@@ -21,6 +21,8 @@ parser verilog files {examples/designs/*.v examples/rtl/*.v tests/data/*.v} prep
 parser session archive 1 files tests/data/*.session seed {
     read_bench sample.bench; atpg -loc -fill none; snapshot save cubes; save_session seed.session
     read_liberty wide_cells.lib; save_session seed-wide.session
+    read_liberty cells.lib; read_verilog placed.v; read_lef cells.lef; read_def placed.def; read_spef placed.spef
+    set_supply -pads {{VDD 2 5}}; set_power_limit -drop 5% -shift_drop 5%; atpg -loc; save_session seed-placed.session
 } read {
     restore_session input; get_stats; report_chains; report_clocks
 }
@@ -56,6 +58,24 @@ parser sdc files {examples/rtl/*.sdc tests/data/*.sdc} prepare {
     read_liberty cells.lib; read_verilog two_clock_cells.v
 } read {
     remove_sdc; read_sdc input; get_stats
+}
+
+parser lef files examples/designs/*.lef prepare {
+    read_liberty cells.lib; read_verilog placed.v; read_lef cells.lef
+} read {
+    read_lef input; read_def placed.def
+}
+
+parser def files examples/designs/*.def prepare {
+    read_liberty cells.lib; read_verilog placed.v; read_lef cells.lef; atpg -loc
+} read {
+    read_def input; get_power -metric drop
+}
+
+parser spef files examples/designs/*.spef prepare {
+    read_liberty cells.lib; read_verilog placed.v; read_lef cells.lef; read_def placed.def; atpg -loc
+} read {
+    read_spef input; get_power -metric drop
 }
 
 parser vcd files examples/designs/*.vcd prepare {
@@ -168,7 +188,7 @@ proc try_input {bytes} {
     } trap LCPSH {} {} trap {TCL LIMIT} {} {}
 }
 
-file copy -force {*}[glob -directory $root examples/designs/{cells.lib,counter.*} tests/data/*] .
+file copy -force {*}[glob -directory $root examples/designs/{cells.l*,counter.*,placed.*} tests/data/*] .
 new_session
 session eval [dict get $parser seed]
 file mkdir seeds

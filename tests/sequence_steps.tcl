@@ -19,7 +19,7 @@ namespace eval sequence {
         5 {synth_safe <||-published|-effort high>}
         4 {power_guard <|-ratio 0.5|-ratio 0.8> <||-metric @metric> <||-effort high|-published -samples 200>}
         6 {group_chains -n <1|2|2|3> <|-effort low|-effort low|-random|-published -iterations 3|-tie {@cells}>}
-        3 {set_power_limit <-wsa <0|8|15|25|40|60>|-toggles <0|1|2|30%|60%>|-glitch <3|8|14>|-energy <4|12>fJ> @part}
+        3 {set_power_limit <-wsa <0|8|15|25|40|60>|-toggles <0|1|2|30%|60%>|-glitch <3|8|14>|-energy <4|12|18>fJ> @part}
         3 {set_power_limit -shift <0|20|35|60>%}
         1 {set_power_limit -functional <0.6|1> @part}
         2 {set_power_limit -none <||@part>}

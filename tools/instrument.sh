@@ -18,5 +18,5 @@ instrument() {
 link() {
   # shellcheck disable=SC2086 # one word a flag
   clang++ $2 -o "$1" "$(dirname "$1")"/*.o -Wl,--start-group "$3"/lib*.a -Wl,--end-group \
-    -ltclstub8.6 -ltcl8.6 -lreadline -lminisat -lz -lm -pthread
+    -ltclstub8.6 -ltcl8.6 -lreadline -lminisat -lcholmod -lz -lm -pthread
 }

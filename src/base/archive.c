@@ -324,3 +324,19 @@ void archive_carry_ascending(Archive *archive, void *owner, IntList *list, int e
     list->items[i] = last + step;
   }
 }
+
+void archive_carry_real(Archive *archive, double *value, double least, double most) {
+  if (archive_is_reading(archive))
+    *value = archive_get_real(archive, least, most);
+  else
+    archive_put_real(archive, *value);
+}
+
+void *archive_carry_length(Archive *archive, void *owner, void *items, int *count, size_t size) {
+  if (!archive_is_reading(archive)) {
+    archive_put(archive, *count);
+    return items;
+  }
+  *count = archive_get_count(archive);
+  return mem_alloc(owner, *count, size);
+}

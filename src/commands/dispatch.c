@@ -1,5 +1,6 @@
 /* The session, and the one way from Tcl into a command and back. */
 #include "lcpsh/commands/extension.h"
+#include "lcpsh/session/state_layout.h"
 
 #include "journal.h"
 #include "lcpsh/session/parts.h"
@@ -55,6 +56,8 @@ static void parse_and_run(void *argument) {
     if (call->command->kind == COMMAND_QUERY)
       call->state.runtime->last_progress = INFINITY; /* it prints nothing, however long it takes */
     report_run(call);
+    if (call->command->kind == COMMAND_WORK)
+      state_follow_period(&call->state);
   } else {
     help_print(call, call->command);
   }

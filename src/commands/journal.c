@@ -141,7 +141,9 @@ static Tcl_Obj *new_entry(const Step *step, Tcl_Obj *words, const char *changes)
   dict_put(entry, "reads", step->reads);
   dict_put(entry, "writes", step->writes);
   dict_put_text(entry, "changes", changes);
-  dict_put_int(entry, "library", call->state.library != before->library);
+  dict_put_int(entry, "library",
+               call->state.library != before->library ||
+                   (call->state.technology && call->state.technology != before->technology));
   Tcl_Obj *seeds[] = {Tcl_NewWideIntObj((Tcl_WideInt)before->seed),
                       Tcl_NewWideIntObj((Tcl_WideInt)call->state.seed)};
   dict_put(entry, "seeds", Tcl_NewListObj(2, seeds));

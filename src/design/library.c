@@ -82,3 +82,13 @@ double time_unit_parse(const char *text) {
       return scale * pow(1000, unit - 2);
   return 0;
 }
+
+double energy_curve_at(EnergyCurve curve, double farads) {
+  if (curve.count < 2)
+    return curve.count > 0 ? curve.points[0].joules : 0;
+  const EnergyPoint *low = curve.points;
+  while (low + 2 < curve.points + curve.count && farads > low[1].farads)
+    low++;
+  return low->joules +
+         (low[1].joules - low->joules) * (farads - low->farads) / (low[1].farads - low->farads);
+}

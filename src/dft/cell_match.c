@@ -186,17 +186,18 @@ static NameEnding ending_of(const char *name) {
   return start == end ? (NameEnding){0, ""} : (NameEnding){strtol(start, NULL, 10), end};
 }
 
+/* A letter or two are alike by chance, and show no family of cells. */
 static int common_start(const char *a, const char *b) {
   int length = 0;
   while (a[length] && a[length] == b[length])
     length++;
-  return length;
+  return length > 2 ? length : 0;
 }
 
-enum { MERITS = 8 };
+enum { MERITS = 9 };
 
 /* The higher the better, from the one that counts most. A scan flip-flop may take a little less
- * load than the plain one of its strength. */
+ * load than the plain one of its strength. Only its name tells a buffer from a delay cell. */
 static void find_merits(const CellType *type, CellWish wish, double *merit) {
   static const double same_strength = 0.72;
   const CellType *like = wish.like ? wish.like : type;
@@ -204,16 +205,18 @@ static void find_merits(const CellType *type, CellWish wish, double *merit) {
   NameEnding wanted = ending_of(like->name);
   double load = cell_max_load(type);
   double needed = wish.keeps_drive ? same_strength * cell_max_load(like) : wish.load;
-  merit[0] = !like->flavour || !type->flavour || strcmp(like->flavour, type->flavour) == 0;
-  merit[1] = strcmp(own.flavour, wanted.flavour) == 0;
-  merit[2] = wish.keeps_drive && own.drive == wanted.drive && load >= same_strength * needed;
-  merit[3] = needed > 0         ? fmin(load, needed)
+  merit[0] = cell_as_repeater(type).input < 0 || strcasestr(type->name, "buf") ||
+             strcasestr(type->name, "inv");
+  merit[1] = !like->flavour || !type->flavour || strcmp(like->flavour, type->flavour) == 0;
+  merit[2] = strcmp(own.flavour, wanted.flavour) == 0;
+  merit[3] = wish.keeps_drive && own.drive == wanted.drive && load >= same_strength * needed;
+  merit[4] = needed > 0         ? fmin(load, needed)
              : wish.keeps_drive ? fmin((double)own.drive, (double)wanted.drive)
                                 : 0;
-  merit[4] = wish.scans || !cell_is_scan_type(type);
-  merit[5] = -type->area;
-  merit[6] = -type->pin_count;
-  merit[7] = wish.like ? common_start(type->name, like->name) : 0;
+  merit[5] = wish.scans || !cell_is_scan_type(type);
+  merit[6] = -type->area;
+  merit[7] = -type->pin_count;
+  merit[8] = wish.like ? common_start(type->name, like->name) : 0;
 }
 
 CellMatch match_cell(Runtime *runtime, const Stock *stock, const CellType *model, CellWish wish) {

@@ -1,13 +1,11 @@
 /* The netlist of a traced circuit, and what tracing adds to it. */
+#include "lcpsh/design/charges.h"
 #include "pieces.h"
 #include "scan_trace.h"
 
-#include <math.h>
 #include <string.h>
 
-enum { NETS_AHEAD = 8 };
-
-static const double attojoules_per_joule = 1e18;
+enum { NETS_AHEAD = 8, OFF_CLOCK = LOGIC_X + 1 };
 
 /* The tester drives a pad in shift if the chip then does not. That never changes if the pad has a
  * test signal, or if the chip always or never drives it. */
@@ -172,33 +170,42 @@ static int behind_parallel(const Netlist *netlist, NetKind kind, int gate) {
   return kind == NET_PARALLEL ? netlist->fanin[netlist->fanin_start[gate]] : gate;
 }
 
-/* Gives the nets their modules and energies, and leaves out those of the clock tree. */
+/* For each gate of a line or an input: its level between pulses, or OFF_CLOCK. */
+static const uint8_t *find_idle_levels(void *scratch, const Compilation *compilation) {
+  const Netlist *netlist = compilation->netlist;
+  const Probe *idle = scan_trace_view(scratch, compilation->trace, VIEW_IDLE);
+  uint8_t *levels = memset(MEM_ARRAY(scratch, uint8_t, netlist->gate_count), OFF_CLOCK,
+                           (size_t)netlist->gate_count);
+  for (int line = 0; line < netlist->line_count; line++) {
+    int traced = compilation->trace->logic->lines[line].gate;
+    levels[netlist->lines[line].gate] =
+        compilation->clocked[traced] ? idle->value[traced] : OFF_CLOCK;
+  }
+  for (const Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++)
+    if (port->role == ROLE_CLOCK && levels[port->gate] == OFF_CLOCK)
+      levels[port->gate] = LOGIC_0;
+  return levels;
+}
+
+/* Gives the nets their modules and energies, and sets those of the clock tree apart. */
 static void describe_nets(void *scratch, const Compilation *compilation, int user_nets) {
   const Circuit *circuit = compilation->trace->circuit;
   Netlist *netlist = compilation->netlist;
   Names *modules = names_create(netlist);
   names_add(modules, "");
   int *module = MEM_ARRAY(scratch, int, circuit->ties.count);
-  double *joules = MEM_ARRAY(scratch, double, circuit->ties.count);
+  const int64_t *energy =
+      charges_sum(scratch, compilation->trace->runtime, (Loading){.circuit = circuit});
   for (int index = 0; index < compilation->trace->plan->first_piece; index++) {
     const Instance *instance = &circuit->instances.items[index];
     const CellType *type = instance->type;
     runtime_poll(compilation->trace->runtime);
     netlist->logic_cell_count += type->kind != CELL_FLIP_FLOP && !cell_has_pieces(type);
-    for (int pin = 0; pin < type->pin_count; pin++) {
-      int net = instance->nets[pin];
-      if (net != NO_NET && type->pins[pin].direction == PIN_OUTPUT)
-        module[net] = add_modules(modules, instance->name);
-      else if (net != NO_NET)
-        joules[net] += type->pins[pin].capacitance * type->voltage * type->voltage / 2;
-    }
+    for (int pin = 0; pin < type->pin_count; pin++)
+      if (instance->nets[pin] != NO_NET && type->pins[pin].direction == PIN_OUTPUT)
+        module[instance->nets[pin]] = add_modules(modules, instance->name);
   }
-  bool *on_clock = MEM_ARRAY(scratch, bool, netlist->gate_count);
-  for (int line = 0; line < netlist->line_count; line++)
-    on_clock[netlist->lines[line].gate] =
-        compilation->clocked[compilation->trace->logic->lines[line].gate];
-  for (int input = 0; input < netlist->input_count; input++)
-    on_clock[netlist->inputs[input].gate] |= netlist->inputs[input].role == ROLE_CLOCK;
+  const uint8_t *idle = find_idle_levels(scratch, compilation);
   int kept = 0;
   for (int i = 0; i < netlist->net_count; i++) {
     Net net = netlist->nets[i];
@@ -207,10 +214,13 @@ static void describe_nets(void *scratch, const Compilation *compilation, int use
       names_expect(circuit->net_names, netlist->nets[i + NETS_AHEAD].name);
     int index = names_find(circuit->net_names, net.name);
     net.module = module[index];
-    net.energy = llround(fmin(joules[index] * attojoules_per_joule, INT32_MAX));
-    if (!on_clock[behind_parallel(netlist, compilation->trace->wiring->kind[index], net.gate)] &&
-        index < user_nets)
+    net.energy = energy[index];
+    uint8_t level =
+        idle[behind_parallel(netlist, compilation->trace->wiring->kind[index], net.gate)];
+    if (index < user_nets && level == OFF_CLOCK)
       netlist->nets[kept++] = net;
+    else if (index < user_nets)
+      LIST_PUSH(netlist, netlist->clock_nets, (ClockNet){net, level});
   }
   netlist->net_count = kept;
   netlist->module_count = names_count(modules) > 1 ? names_count(modules) : 0;

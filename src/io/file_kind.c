@@ -24,6 +24,8 @@ static const Signature headings[] = {{KIND_NO_INPUT, "^// Written by lcpsh\\. Si
                                      {KIND_NO_INPUT, "^# Test constraints by lcpsh"},
                                      {KIND_GUARD, "^// A power guard, after"},
                                      {KIND_RECIPE, "^# A recipe by lcpsh"},
+                                     {KIND_NO_INPUT, "^# Scan chains by lcpsh"},
+                                     {KIND_LAYOUT, "^\\*SPEF"},
                                      {KIND_SCRIPT, "^#!"},
                                      {KIND_SESSION, "^lcpsh session [0-9]+$"},
                                      {KIND_CHECKPOINT, "^lcpsh checkpoint [0-9]+$"},
@@ -39,6 +41,7 @@ static const Signature statements[] = {
     {KIND_BENCH,
      "^((INPUT|OUTPUT)" BLANK "*\\(|[^[:space:]=]+" BLANK "*=" BLANK "*[A-Z]+" BLANK "*\\()"},
     {KIND_LIBERTY, "^library" BLANK "*(\\(|$)"},
+    {KIND_LAYOUT, "^(VERSION" BLANK "+[0-9.]+" BLANK "*;|(MACRO|LAYER)" BLANK "+[^[:space:]]+$)"},
     {KIND_PROTOCOL, "^STIL" WORD_END},
     {KIND_PATTERNS, "^(lcp" BLANK "+[0-9]+|[0-9]+:" BLANK "*[01X][01X[:space:]]*$)"},
     {KIND_PATTERNS, "^[X[:space:]]*[01][01X[:space:]]{4,}(#|$)"},
@@ -61,7 +64,8 @@ static const char *const titles[] = {[KIND_VERILOG] = "a Verilog design",
                                      [KIND_VCD] = "a VCD file",
                                      [KIND_SESSION] = "a saved session",
                                      [KIND_CHECKPOINT] = "a checkpoint",
-                                     [KIND_GUARD] = "a power guard"};
+                                     [KIND_GUARD] = "a power guard",
+                                     [KIND_LAYOUT] = "a LEF, DEF or SPEF file"};
 
 /* NULL if none fits. */
 static const Signature *match(const Signature *signatures, const char *line) {

@@ -13,11 +13,13 @@ static int compare_pairs(const void *first, const void *second) {
   return ((const LimitPair *)first)->a - ((const LimitPair *)second)->a;
 }
 
-/* A pair for each node that carries a weighed gate of `part`, or of the design if that is NULL. */
-static LimitSum launch_sum(void *owner, const PowerMeter *whole, const GateSet *part) {
+/* A pair for each node that carries a weighed gate of `part`, or of the design if that is NULL. The
+ * pulses of `own`, which is that part's meter, come last. */
+static LimitSum launch_sum(void *owner, const PowerMeter *whole, const GateSet *part,
+                           const PowerMeter *own) {
   const Model *model = whole->model;
   int gate_count = part ? part->count : model->netlist->gate_count;
-  LimitPair *pairs = MEM_ARRAY(owner, LimitPair, gate_count);
+  LimitPair *pairs = MEM_ARRAY(owner, LimitPair, (int64_t)gate_count + own->pulses.count);
   int weighed = 0;
   for (int i = 0; i < gate_count; i++) {
     int gate = part ? part->gates[i] : i;
@@ -32,25 +34,29 @@ static LimitSum launch_sum(void *owner, const PowerMeter *whole, const GateSet *
       pairs[count - 1].weight += pairs[i].weight;
     else
       pairs[count++] = pairs[i];
+  for (int i = 0; i < own->pulses.count; i++)
+    pairs[count++] = own->pulses.items[i];
   return (LimitSum){count,          pairs,
                     NO_LIMIT,       .exact = !whole->waveforms,
                     .whole = !part, .meter = whole->waveforms ? whole : NULL};
 }
 
-static LimitSum shift_sum(void *owner, const Context *context, Limit limit) {
+/* A pair for each two neighbours in a chain, in the load or in the response. It weighs as many as
+ * the cells before the second. */
+static LimitSum neighbours_sum(void *owner, const Context *context, bool of_response) {
   const Model *model = context->model;
   const Chains *chains = context->chains;
   const bool *inverted = shift_inversions(model->netlist, chains);
+  Literal (*value)(const Model *, int) = of_response ? model_captured : model_loaded;
   LimitPair *pairs = MEM_ARRAY(owner, LimitPair, model->netlist->cell_count);
   int count = 0;
   for (int chain = 0; chain < chains->count; chain++) {
     const int *cell = chains->cells + chains->start[chain];
     for (int k = 1; k < chains->start[chain + 1] - chains->start[chain]; k++)
-      pairs[count++] =
-          (LimitPair){model_loaded(model, cell[k - 1]),
-                      model_loaded(model, cell[k]) ^ (inverted && inverted[cell[k]]), k};
+      pairs[count++] = (LimitPair){value(model, cell[k - 1]),
+                                   value(model, cell[k]) ^ (inverted && inverted[cell[k]]), k};
   }
-  return (LimitSum){count, pairs, limit_most(limit, chains), .exact = true};
+  return (LimitSum){count, pairs, NO_LIMIT, .exact = true};
 }
 
 static ChainLinks *link_cells(void *owner, const Model *model, const LimitSum *shift) {
@@ -68,11 +74,41 @@ const ChainLinks *limit_chain_links(const PowerMeter *meter) {
   return meter->combination ? meter->combination->links : NULL;
 }
 
-static Term make_term(LimitSum sum, const PowerMeter *meter) {
+static LimitTerm make_term(LimitSum sum, const PowerMeter *meter) {
   double total = 0;
   for (int i = 0; i < sum.count; i++)
     total += (double)sum.pairs[i].weight;
-  return (Term){sum, meter, 1 / fmax(fmax((double)sum.limit, total / FINEST_SCALE), 1)};
+  return (LimitTerm){sum, meter,
+                     .unit = 1 / fmax(fmax((double)sum.limit, total / FINEST_SCALE), 1)};
+}
+
+/* A shift cycle has the far end of a load and the near end of a response in the chains at once. So
+ * each of those halves is limited as well as the whole. */
+static void add_density_terms(Combination *self, const Context *context, bool of_response) {
+  static const double room_for_half = 1.1;
+  LimitSum all = neighbours_sum(self, context, of_response);
+  if (!of_response && !self->links)
+    self->links = link_cells(self, context->model, &all);
+  for (int is_half = 0; is_half < 2 && self->guide.density < 1; is_half++) {
+    LimitPair *pairs = MEM_ARRAY(self, LimitPair, all.count);
+    LimitSum sum = {0, pairs, .exact = true};
+    for (int i = 0; i < all.count; i++)
+      if (!is_half || (2 * all.pairs[i].weight < chains_longest(context->chains)) == of_response)
+        pairs[sum.count++] = (LimitPair){all.pairs[i].a, all.pairs[i].b, 1};
+    sum.limit = (int64_t)ceil(self->guide.density * sum.count * (is_half ? room_for_half : 1));
+    self->terms[self->count++] = make_term(sum, NULL);
+  }
+}
+
+static void add_bank(Combination *self, const Model *model, Limit limit) {
+  const DropWatch *watch = self->guide.watch;
+  Bank bank = {self->count, power_meter_create(self, model, &metric_drop)->sources};
+  int64_t most = drop_watch_limit(watch, limit_most(limit, NULL));
+  self->source_count = netlist_net_total(model->netlist);
+  LIST_PUSH(self, self->banks, bank);
+  for (int cell = 0; cell < watch->cells.count; cell++)
+    self->terms[self->count++] = (LimitTerm){
+        {.limit = most, .exact = true}, NULL, bank.sources, cell, 1 / fmax((double)most, 1)};
 }
 
 static void add_launch_terms(Combination *self, const Context *context, int cycle) {
@@ -81,7 +117,9 @@ static void add_launch_terms(Combination *self, const Context *context, int cycl
   LIST(const PowerMeter *) wholes = {0};
   for (int index = 0; index < self->limits->count; index++) {
     const Limit *limit = &self->limits->items[index];
-    if (limit->metric == &metric_shift)
+    if (limit->metric == &metric_drop)
+      add_bank(self, model, *limit);
+    if (limit->metric == &metric_shift || limit->metric == &metric_drop || limit->metric->of_cycle)
       continue;
     const GateSet *part = limit->region ? &limit->region->gates : NULL;
     int known = 0;
@@ -90,64 +128,110 @@ static void add_launch_terms(Combination *self, const Context *context, int cycl
     if (known == wholes.count)
       LIST_PUSH(self, wholes, power_meter_create(self, model, limit->metric));
     const PowerMeter *whole = wholes.items[known];
-    LimitSum sum = launch_sum(self, whole, part);
+    const PowerMeter *own = part ? power_meter_for_part(self, whole, part) : whole;
+    LimitSum sum = launch_sum(self, whole, part, own);
     sum.limit = limit_most(*limit, context->chains);
     sum.whole = sum.whole && cycle == 0;
-    const PowerMeter *own = part ? power_meter_for_part(self, whole, part) : whole;
     sum.meter = sum.exact ? NULL : own;
-    Term term = self->terms[self->count++] = make_term(sum, own);
+    LimitTerm term = self->terms[self->count++] = make_term(sum, own);
     /* The tracker's `toggles` must stay a lower bound on the combined figure. */
     if (sum.whole && sum.exact && term.unit * COMBINED_LIMIT >= 4)
       self->summed = index;
   }
 }
 
-static void place_watches(Combination *self, const Model *model) {
-  LIST(Watch) watches = {0};
-  IntList nodes = {0};
-  IntList readers = {0};
-  for (int term = 0; term < self->count; term++) {
-    const LimitSum *sum = &self->terms[term].sum;
-    for (int i = 0; i < sum->count && sum->exact && term != self->summed; i++) {
-      for (int side = 0; side < 2; side++) {
-        LIST_PUSH(self, nodes, literal_node(side ? sum->pairs[i].b : sum->pairs[i].a));
-        LIST_PUSH(self, readers, watches.count);
-      }
-      LIST_PUSH(self, watches, (Watch){sum->pairs[i], term});
-    }
-  }
-  self->watch_count = watches.count;
-  self->watches = watches.items;
-  self->node_watches =
-      order_groups(self, nodes.items, readers.items, nodes.count, model->node_count);
-  mem_free(nodes.items);
-  mem_free(readers.items);
+static void add_watch(Combination *self, IntList *ends, Watch watch) {
+  LIST_PUSH(self, ends[0], literal_node(watch.pair.a));
+  LIST_PUSH(self, ends[0], watch.pair.b == TRUE_LITERAL ? NO_NODE : literal_node(watch.pair.b));
+  LIST_PUSH(self, ends[1], self->watches.count);
+  LIST_PUSH(self, ends[1], self->watches.count);
+  LIST_PUSH(self, self->watches, watch);
 }
 
-void context_combine_limits(void *owner, Context *context, const Limits *limits) {
+static bool weighs_anything(const int32_t *weights, int count) {
+  for (int i = 0; i < count; i++)
+    if (weights[i] > 0)
+      return true;
+  return false;
+}
+
+/* The tracker sums the toggles of one term itself, but not its pulses. */
+static void place_watches(Combination *self, const Model *model) {
+  IntList ends[2] = {{0}}; /* nodes, and the watches that read them */
+  for (int term = 0; term < self->count; term++) {
+    const LimitSum *sum = &self->terms[term].sum;
+    int first = term == self->summed ? sum->count - self->terms[term].meter->pulses.count : 0;
+    for (int i = first; i < sum->count && sum->exact; i++)
+      add_watch(self, ends, (Watch){sum->pairs[i], .term = term});
+  }
+  for (int i = 0; i < self->banks.count; i++)
+    for (int source = 0; source < self->source_count; source++) {
+      const int32_t *weights = watch_weights(self->guide.watch, source);
+      if (weighs_anything(weights, self->guide.watch->stride))
+        add_watch(
+            self, ends,
+            (Watch){self->banks.items[i].sources[source], self->banks.items[i].first, weights});
+    }
+  self->node_watches =
+      order_groups(self, ends[0].items, ends[1].items, ends[0].count, model->node_count);
+  mem_free(ends[0].items);
+  mem_free(ends[1].items);
+}
+
+/* The methods' heuristics go by these. The mean of the terms' shares is never above the figure, so
+ * they stay a lower bound on it. */
+static const ToggleWeights *weigh_drops(PowerMeter *meter, const Combination *self) {
+  const Model *model = meter->model;
+  int64_t *weight = MEM_ARRAY(meter, int64_t, model_first_size(model));
+  for (int net = 0; self->banks.count > 0 && net < model->netlist->net_count; net++) {
+    const int32_t *weights = watch_weights(self->guide.watch, net);
+    double sum = 0;
+    for (int cell = 0; cell < self->guide.watch->cells.count; cell++)
+      sum += weights[cell];
+    const Bank *launch = self->banks.items;
+    weight[literal_node(launch->sources[net].a)] +=
+        (int64_t)(fmin(sum * self->terms[launch->first].unit / self->count, 1) * COMBINED_LIMIT /
+                  2);
+  }
+  return toggle_weights_create(meter, model, weight);
+}
+
+void context_combine_limits(void *owner, Context *context, const Limits *limits, LimitGuide guide) {
+  enum { DENSITY_TERMS = 4 };
   const Model *model = context->model;
   PowerMeter *meter = MEM_NEW(owner, PowerMeter);
   Combination *self = MEM_NEW(meter, Combination);
-  self->limits = limits_copy(self, limits);
+  *self = (Combination){limits_copy(self, limits), guide, .summed = -1};
+  int64_t per_cycle = limits->count + (guide.watch ? guide.watch->cells.count : 0);
   self->terms =
-      MEM_ARRAY(self, Term, (1 + model->procedure->early_cycles) * (int64_t)limits->count);
-  self->summed = -1;
+      MEM_ARRAY(self, LimitTerm, (1 + model->procedure->early_cycles) * per_cycle + DENSITY_TERMS);
   for (int cycle = 0; cycle >= -model->procedure->early_cycles; cycle--)
     add_launch_terms(self, context, cycle);
   if (limits_shift(limits).metric) {
-    LimitSum shift = shift_sum(self, context, limits_shift(limits));
+    LimitSum shift = neighbours_sum(self, context, false);
+    shift.limit = limit_most(limits_shift(limits), context->chains);
     self->terms[self->count++] = make_term(shift, NULL);
     self->links = link_cells(self, model, &shift);
   }
+  for (int of_response = 0; of_response < 2 && limits_bound_cycles(limits); of_response++)
+    add_density_terms(self, context, of_response);
+  if (self->count == 0)
+    self->terms[self->count++] = make_term((LimitSum){.exact = true}, NULL);
   place_watches(self, model);
 
   *meter = (PowerMeter){.metric = &combined_metric, .model = model, .combination = self};
   meter->weights =
-      self->summed >= 0
-          ? self->terms[self->summed].meter->weights
-          : toggle_weights_create(meter, model, MEM_ARRAY(meter, int64_t, model_first_size(model)));
+      self->summed >= 0 ? self->terms[self->summed].meter->weights : weigh_drops(meter, self);
   context->meter = meter;
   context->limit = COMBINED_LIMIT;
+}
+
+const Limits *context_limits(const Context *context) {
+  return context->meter->combination ? context->meter->combination->limits : NULL;
+}
+
+LimitGuide context_guide(const Context *context) {
+  return context->meter->combination ? context->meter->combination->guide : (LimitGuide){0};
 }
 
 Context context_for(void *owner, const Context *context, const Model *model, const Chains *chains) {
@@ -155,7 +239,7 @@ Context context_for(void *owner, const Context *context, const Model *model, con
   other.model = model;
   other.chains = chains;
   if (context->meter->combination)
-    context_combine_limits(owner, &other, context->meter->combination->limits);
+    context_combine_limits(owner, &other, context_limits(context), context_guide(context));
   else if (model != context->model)
     other.meter = power_meter_create(owner, model, context->meter->metric);
   return other;
@@ -166,10 +250,23 @@ int limit_sum_count(const Context *context) {
   return context->limit == NO_LIMIT ? 0 : combination ? combination->count : 1;
 }
 
+static LimitSum sum_of_term(void *owner, const Combination *self, const LimitTerm *term) {
+  LimitSum sum = term->sum;
+  LimitPair *pairs = term->sources ? MEM_ARRAY(owner, LimitPair, self->source_count) : NULL;
+  for (int source = 0; pairs && source < self->source_count; source++) {
+    int32_t weight = watch_weights(self->guide.watch, source)[term->cell];
+    if (weight > 0)
+      pairs[sum.count++] = (LimitPair){term->sources[source].a, term->sources[source].b, weight};
+  }
+  sum.pairs = pairs ? pairs : sum.pairs;
+  return sum;
+}
+
 LimitSum limit_sum(void *owner, const Context *context, int index) {
-  if (context->meter->combination)
-    return context->meter->combination->terms[index].sum;
-  LimitSum sum = launch_sum(owner, context->meter, NULL);
+  const Combination *combination = context->meter->combination;
+  if (combination)
+    return sum_of_term(owner, combination, &combination->terms[index]);
+  LimitSum sum = launch_sum(owner, context->meter, NULL, context->meter);
   sum.limit = context->limit;
   return sum;
 }

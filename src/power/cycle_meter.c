@@ -66,6 +66,8 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
       .fanin = grown_copy(netlist, design->fanin, pins, (int64_t)pins + cells, sizeof(int)),
       .net_count = design->net_count,
       .nets = design->nets,
+      .clock_nets = design->clock_nets,
+      .drop = design->drop,
       .input_count = design->input_count,
       .inputs = grown_copy(netlist, design->inputs, design->input_count,
                            netlist_source_count(design), sizeof(Port)),
@@ -90,11 +92,26 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
   return netlist;
 }
 
+const Model *cycle_model_create(void *owner, const Runtime *runtime, const Netlist *netlist) {
+  return free_model(owner, runtime, with_loaded_cells(owner, netlist), TEST_LOC);
+}
+
+void cycle_model_put(const Procedure *procedure, const Netlist *netlist, uint8_t *row, int source,
+                     uint8_t first, uint8_t second) {
+  if (source >= netlist->input_count) {
+    row[procedure_cell_column(procedure, source - netlist->input_count)] = first;
+    row[source] = second;
+    return;
+  }
+  bool pulses = netlist->inputs[source].role == ROLE_CLOCK;
+  row[source] = pulses ? LOGIC_1 : first;
+  row[procedure_input_column(procedure, source, PULSE_CAPTURE)] = pulses ? LOGIC_1 : second;
+}
+
 CycleMeter *cycle_meter_create(void *owner, const FunctionalJob *job) {
   FunctionalResult *result = MEM_NEW(owner, FunctionalResult);
   CycleMeter *meter = MEM_NEW(result, CycleMeter);
-  const Model *model =
-      free_model(meter, job->runtime, with_loaded_cells(meter, job->netlist), TEST_LOC);
+  const Model *model = cycle_model_create(meter, job->runtime, job->netlist);
   meter->job = job;
   meter->procedure = model->procedure;
   meter->result = result;
@@ -143,16 +160,7 @@ static void add_cycle(CycleMeter *meter, const uint8_t *sample) {
       note_unknown(meter, source < inputs ? netlist->inputs[source].name
                                           : netlist->cells[source - inputs].name);
     }
-    if (source >= inputs) {
-      meter->row[procedure_cell_column(procedure, source - inputs)] = first;
-      meter->row[source] = second;
-    } else if (netlist->inputs[source].role == ROLE_CLOCK) {
-      meter->row[source] = meter->row[procedure_input_column(procedure, source, PULSE_CAPTURE)] =
-          LOGIC_1;
-    } else {
-      meter->row[source] = first;
-      meter->row[procedure_input_column(procedure, source, PULSE_CAPTURE)] = second;
-    }
+    cycle_model_put(procedure, netlist, meter->row, source, first, second);
   }
   meter->result->unknown_cycles += meter->saw_unknown;
   meter->times[patterns_append(meter->block, meter->row)] = meter->last_time;

@@ -8,6 +8,8 @@
 #include <string.h>
 
 const PowerMetric metric_shift = {.name = "shift"};
+const PowerMetric metric_shift_drop = {"shift_drop", UNIT_MICROVOLT, .of_cycle = &metric_drop};
+const PowerMetric metric_shift_toggles = {"shift_toggles", .of_cycle = &metric_toggles};
 
 Limit limit_of(const PowerMetric *metric, double share, double whole) {
   char digits[32];
@@ -27,10 +29,15 @@ Limits *limits_copy(void *owner, const Limits *limits) {
                 : NULL;
 }
 
-typedef enum { ON_LAUNCH, ON_PART, ON_SHIFT } Subject;
+typedef enum { ON_LAUNCH, ON_DROP, ON_PART, ON_SHIFT_DROP, ON_SHIFT_TOGGLES, ON_SHIFT } Subject;
 
 static Subject subject_of(Limit limit) {
-  return limit.metric == &metric_shift ? ON_SHIFT : limit.region ? ON_PART : ON_LAUNCH;
+  return limit.metric == &metric_shift           ? ON_SHIFT
+         : limit.metric == &metric_shift_toggles ? ON_SHIFT_TOGGLES
+         : limit.metric == &metric_shift_drop    ? ON_SHIFT_DROP
+         : limit.region                          ? ON_PART
+         : limit.metric == &metric_drop          ? ON_DROP
+                                                 : ON_LAUNCH;
 }
 
 static bool same_gates(const GateSet *a, const GateSet *b) {
@@ -64,4 +71,19 @@ Limit limits_launch(const Limits *limits) {
 Limit limits_shift(const Limits *limits) {
   Limit last = limits ? limits->items[limits->count - 1] : (Limit){0};
   return subject_of(last) == ON_SHIFT ? last : (Limit){0};
+}
+
+Limit limits_on(const Limits *limits, const PowerMetric *metric) {
+  for (int i = 0; i < limits_count(limits); i++)
+    if (limits->items[i].metric == metric && !limits->items[i].region)
+      return limits->items[i];
+  return (Limit){0};
+}
+
+Limits *limits_without(void *owner, const Limits *limits, const PowerMetric *metric) {
+  Limits *fewer = NULL;
+  for (int i = 0; i < limits_count(limits); i++)
+    if (!replaces((Limit){.metric = metric}, limits->items[i]))
+      fewer = limits_with(owner, fewer, limits->items[i]);
+  return fewer;
 }

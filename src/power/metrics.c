@@ -27,8 +27,8 @@ static void weigh_energy(const Netlist *netlist, int64_t *weight) {
 
 static const char *energy_obstacle(const Netlist *netlist) {
   int64_t total = 0;
-  for (int net = 0; net < netlist->net_count; net++) {
-    int64_t energy = netlist->nets[net].energy;
+  for (int net = 0; net < netlist_net_total(netlist); net++) {
+    int64_t energy = netlist_net(netlist, net)->energy * (net < netlist->net_count ? 1 : 2);
     if (energy < 0 || energy > POWER_MAX - total)
       return "the nets' energies are negative or add up to more than 1 uJ: check the library's "
              "capacitances, capacitive_load_unit and nom_voltage";
@@ -41,11 +41,16 @@ static const char *energy_obstacle(const Netlist *netlist) {
 
 static void sum_block(const PowerMeter *meter, BlockSim *sim, int64_t *power) {
   block_sim_toggles(sim, meter->weights, power);
+  for (int i = 0; i < meter->pulses.count; i++)
+    add_to_lanes(power, vector_of(pair_lanes(sim, &meter->pulses.items[i])),
+                 meter->pulses.items[i].weight);
 }
 
 static int64_t sum_vector(const PowerMeter *meter, VectorSim *tracker) {
-  (void)meter;
-  return tracker->toggles;
+  int64_t power = tracker->toggles;
+  for (int i = 0; i < meter->pulses.count; i++)
+    power += pair_costs(tracker, &meter->pulses.items[i]) ? meter->pulses.items[i].weight : 0;
+  return power;
 }
 
 static void split_sum(const PowerMeter *meter, BlockSim *sim, const int *part, int64_t *power) {
@@ -58,6 +63,12 @@ static void split_sum(const PowerMeter *meter, BlockSim *sim, const int *part, i
                  vector_of(block_sim_may_differ(sim, first, model_later(model, first))),
                  meter->gate_weight[gate]);
   }
+  for (int i = 0; meter->metric->has_pulses && i < model->netlist->clock_nets.count; i++) {
+    const ClockNet *clock = &model->netlist->clock_nets.items[i];
+    LimitPair pulse = pair_of_pulse(model, clock);
+    add_to_lanes(power + (ptrdiff_t)part[clock->net.gate] * BLOCK_SIZE,
+                 vector_of(pair_lanes(sim, &pulse)), pulse.weight);
+  }
 }
 
 static void split_vector_sum(const PowerMeter *meter, VectorSim *tracker, int64_t *power) {
@@ -66,6 +77,11 @@ static void split_vector_sum(const PowerMeter *meter, VectorSim *tracker, int64_
     Literal first = model->gate_literal[gate];
     if (vector_sim_may_differ(tracker, first, model_later(model, first)))
       power[gate] = meter->gate_weight[gate];
+  }
+  for (int i = 0; meter->metric->has_pulses && i < model->netlist->clock_nets.count; i++) {
+    const ClockNet *clock = &model->netlist->clock_nets.items[i];
+    LimitPair pulse = pair_of_pulse(model, clock);
+    power[clock->net.gate] = pair_costs(tracker, &pulse) ? pulse.weight : 0;
   }
 }
 
@@ -100,8 +116,12 @@ const PowerMetric metric_glitch = {"glitch",
                                    .prepare_meter = glitch_prepare_meter,
                                    .prepare_tracker = glitch_prepare_tracker};
 
-const PowerMetric metric_energy = {"energy", .in_attojoules = true, .weigh = weigh_energy,
-                                   .obstacle = energy_obstacle, ZERO_DELAY};
+const PowerMetric metric_energy = {"energy",
+                                   UNIT_ATTOJOULE,
+                                   .has_pulses = true,
+                                   .weigh = weigh_energy,
+                                   .obstacle = energy_obstacle,
+                                   ZERO_DELAY};
 
 const PowerMetric *power_metric_named(const char *name) {
 #define ADDRESS(word, help) &metric_##word,

@@ -54,8 +54,8 @@ static int *place_gates(Tree *tree, const Netlist *netlist) {
     const char *last = strrchr(name, '/');
     part[netlist->cells[cell].state] = last ? enter_path(tree, name, (size_t)(last - name)) : 0;
   }
-  for (int net = 0; net < netlist->net_count; net++)
-    part[netlist->nets[net].gate] = listed[netlist->nets[net].module];
+  for (int net = 0; net < netlist_net_total(netlist); net++)
+    part[netlist_net(netlist, net)->gate] = listed[netlist_net(netlist, net)->module];
   return part;
 }
 
@@ -89,7 +89,10 @@ void module_tally_add(ModuleTally *tally, BlockSim *sim, int lanes, int64_t *tot
     for (int lane = 0; lane < lanes; lane++) {
       module->mean += (double)own[lane];
       module->peak = own[lane] > module->peak ? own[lane] : module->peak;
-      parent[lane] += own[lane];
+      if (!tally->meter->metric->is_worst)
+        parent[lane] += own[lane];
+      else if (own[lane] > parent[lane])
+        parent[lane] = own[lane];
       own[lane] = 0;
     }
   }

@@ -5,9 +5,35 @@
 
 #include <assert.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+Lanes pair_lanes(BlockSim *sim, const LimitPair *pair) {
+  if (pair->b != TRUE_LITERAL)
+    return block_sim_may_differ(sim, pair->a, pair->b);
+  Lanes lanes = block_sim_loaded(sim);
+  Lanes holding = block_sim_true(sim, pair->a);
+  for (int word = 0; word < BLOCK_WORDS; word++)
+    lanes.word[word] &= ~holding.word[word];
+  return lanes;
+}
+
+LimitPair pair_of_net(const Model *model, const Net *net) {
+  Literal first = model->gate_literal[net->gate] & ~1;
+  return (LimitPair){first, model_later(model, first), net->energy};
+}
+
+LimitPair pair_of_pulse(const Model *model, const ClockNet *clock) {
+  Literal level = model->gate_literal[clock->net.gate];
+  return clock->idle == LOGIC_X
+             ? (LimitPair){level, level ^ 1, 2 * clock->net.energy}
+             : (LimitPair){level ^ !clock->idle, TRUE_LITERAL, 2 * clock->net.energy};
+}
+
 const char *power_obstacle(const PowerMetric *metric, const Netlist *netlist) {
+  if (metric->of_cycle && netlist->cell_count == 0)
+    return "the design has no scan cells, so nothing shifts";
+  metric = metric->of_cycle ? metric->of_cycle : metric;
   return metric->obstacle ? metric->obstacle(netlist) : NULL;
 }
 
@@ -17,48 +43,99 @@ void power_need_support(const PowerMetric *metric, const Netlist *netlist) {
     fail(ERROR_STATE, "E2", "%s", obstacle);
 }
 
+void power_need_parts(const PowerMetric *metric) {
+  if (metric->is_worst || metric->of_cycle)
+    fail(ERROR_USAGE, "E536", "%s is for the whole design: leave out -module and -instances",
+         metric->name);
+}
+
 static int64_t *weigh_gates(void *owner, const PowerMetric *metric, const Netlist *netlist) {
   power_need_support(metric, netlist);
   int64_t *weight = MEM_ARRAY(owner, int64_t, netlist->gate_count);
-  metric->weigh(netlist, weight);
+  if (metric->weigh)
+    metric->weigh(netlist, weight);
   return weight;
 }
 
 int64_t power_full_scale(void *scratch, const PowerMetric *metric, const Netlist *netlist) {
+  metric = metric->of_cycle ? metric->of_cycle : metric;
   int64_t *weight = weigh_gates(scratch, metric, netlist);
-  int64_t total = 0;
+  int64_t total = metric->full_scale ? metric->full_scale(netlist) : 0;
+  for (int i = 0; metric->has_pulses && i < netlist->clock_nets.count; i++)
+    total += 2 * netlist->clock_nets.items[i].net.energy;
   for (int gate = 0; gate < netlist->gate_count; gate++)
     total += weight[gate];
   mem_free(weight);
   return total;
 }
 
-static const struct {
+typedef struct {
   const char *name;
-  double attojoules;
-} units[] = {{"uJ", 1e12}, {"nJ", 1e9}, {"pJ", 1e6}, {"fJ", 1e3}, {"aJ", 1}};
+  double size;
+} Multiple;
 
-enum { UNIT_COUNT = sizeof units / sizeof *units };
+/* Each list ends with its unit. */
+static const Multiple *const multiples[] = {
+    [UNIT_ATTOJOULE] =
+        (const Multiple[]){{"uJ", 1e12}, {"nJ", 1e9}, {"pJ", 1e6}, {"fJ", 1e3}, {"aJ", 1}},
+    [UNIT_MICROVOLT] = (const Multiple[]){{"V", 1e6}, {"mV", 1e3}, {"uV", 1}}};
 
 PowerText power_text(const PowerMetric *metric, double power) {
   PowerText result;
-  int unit = 0;
-  while (unit < UNIT_COUNT - 1 && power < units[unit].attojoules)
+  const Multiple *unit = multiples[metric->unit];
+  while (unit && unit->size > 1 && power < unit->size)
     unit++;
-  if (metric->in_attojoules)
-    (void)snprintf(result.text, sizeof result.text, "%.5g %s", power / units[unit].attojoules,
-                   units[unit].name);
+  if (unit)
+    (void)snprintf(result.text, sizeof result.text, "%.5g %s", power / unit->size, unit->name);
   else
     (void)snprintf(result.text, sizeof result.text, "%.15g", power);
   return result;
 }
 
-double power_unit_of(const char *text) {
-  size_t length = strlen(text);
-  for (int unit = 0; unit < UNIT_COUNT && length >= 2; unit++)
-    if (strcmp(text + length - 2, units[unit].name) == 0)
-      return units[unit].attojoules;
-  return 0;
+double power_unit_of(const PowerMetric *metric, const char *text, int *length) {
+  double size = 0;
+  int whole = *length = (int)strlen(text);
+  for (const Multiple *unit = multiples[metric->unit]; unit;
+       unit = unit->size > 1 ? unit + 1 : NULL) {
+    int rest = whole - (int)strlen(unit->name);
+    if (rest >= 0 && strcmp(text + rest, unit->name) == 0) {
+      size = unit->size;
+      *length = rest;
+    }
+  }
+  return size;
+}
+
+static int compare_literals(const void *first, const void *second) {
+  const LimitPair *a = first;
+  const LimitPair *b = second;
+  return a->a != b->a ? a->a - b->a : a->b - b->b;
+}
+
+static int compare_gates(const void *first, const void *second) {
+  return *(const int *)first - *(const int *)second;
+}
+
+/* The buffers of a tree share one literal, so few pairs are left. */
+static void list_pulses(PowerMeter *meter, const GateSet *part) {
+  const Netlist *netlist = meter->model->netlist;
+  for (int i = 0; meter->metric->has_pulses && i < netlist->clock_nets.count; i++) {
+    const ClockNet *clock = &netlist->clock_nets.items[i];
+    if (!part ||
+        bsearch(&clock->net.gate, part->gates, (size_t)part->count, sizeof(int), compare_gates))
+      LIST_PUSH(meter, meter->pulses, pair_of_pulse(meter->model, clock));
+  }
+  LimitPair *pairs = meter->pulses.items;
+  if (!pairs)
+    return;
+  qsort(pairs, (size_t)meter->pulses.count, sizeof *pairs, compare_literals);
+  int kept = 0;
+  for (int i = 0; i < meter->pulses.count; i++)
+    if (kept > 0 && compare_literals(&pairs[kept - 1], &pairs[i]) == 0)
+      pairs[kept - 1].weight += pairs[i].weight;
+    else
+      pairs[kept++] = pairs[i];
+  meter->pulses.count = kept;
 }
 
 PowerMeter *power_meter_create(void *owner, const Model *model, const PowerMetric *metric) {
@@ -71,14 +148,17 @@ PowerMeter *power_meter_create(void *owner, const Model *model, const PowerMetri
     weight[literal_node(model->gate_literal[gate])] += meter->gate_weight[gate];
   meter->weights = toggle_weights_create(meter, model, weight);
   mem_free(weight);
+  list_pulses(meter, NULL);
   if (metric->prepare_meter)
     metric->prepare_meter(meter);
   return meter;
 }
 
 const PowerMeter *power_meter_for_part(void *owner, const PowerMeter *whole, const GateSet *part) {
+  power_need_parts(whole->metric);
   PowerMeter *meter = MEM_NEW(owner, PowerMeter);
   *meter = (PowerMeter){.metric = whole->metric, .model = whole->model};
+  list_pulses(meter, part);
   whole->metric->confine(meter, whole, part);
   return meter;
 }

@@ -7,7 +7,7 @@
 
 const bool *shift_inversions(const Netlist *netlist, const Chains *used) {
   const Chains *real = netlist->scan ? netlist->scan->chains : NULL;
-  if (real && real->count == used->count &&
+  if (real && !used->one_at_a_time && real->count == used->count &&
       memcmp(real->start, used->start, (size_t)(real->count + 1) * sizeof(int)) == 0 &&
       memcmp(real->cells, used->cells, (size_t)real->start[real->count] * sizeof(int)) == 0)
     return netlist->scan->inverted;

@@ -48,8 +48,7 @@ static int64_t power_of_sum(const VectorSim *vector, const LimitSum *sum) {
     return power;
   }
   for (int i = 0; i < sum->count; i++)
-    power +=
-        vector_sim_may_differ(vector, sum->pairs[i].a, sum->pairs[i].b) ? sum->pairs[i].weight : 0;
+    power += pair_costs(vector, &sum->pairs[i]) ? sum->pairs[i].weight : 0;
   return power;
 }
 
@@ -64,7 +63,7 @@ void power_terms_measure(PowerTerms *sums, const uint8_t *pattern) {
 static void add_toggles(PowerTerms *sums, TermSum *limited) {
   for (int i = 0; i < limited->sum.count; i++) {
     LimitPair pair = limited->sum.pairs[i];
-    if (limited->has_pair[i] || !vector_sim_may_differ(sums->vector, pair.a, pair.b))
+    if (limited->has_pair[i] || !pair_costs(sums->vector, &pair))
       continue;
     SatLiteral differs = switching_differs(sums->switching, pair.a, pair.b);
     LIST_PUSH(sums->problem, limited->terms, (Term){differs, pair.weight});

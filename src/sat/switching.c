@@ -1,4 +1,5 @@
 #include "switching.h"
+#include "lcpsh/power/power.h"
 
 #include "gates.h"
 
@@ -86,6 +87,8 @@ static SatLiteral toggle_of(Switching *switching, int root) {
 }
 
 SatLiteral switching_differs(Switching *switching, Literal a, Literal b) {
+  if (b == TRUE_LITERAL)
+    return encoder_good(switching->encoder, a) ^ 1;
   return b == model_later(switching->model, a) ? toggle_of(switching, literal_node(a))
                                                : may_differ(switching, a, b);
 }

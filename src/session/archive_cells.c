@@ -68,6 +68,7 @@ static void put_plain_type(Archive *archive, const CellType *type) {
     archive_put_ints(archive, (int[]){(int)pin->rail, (int)pin->pull}, 2);
     archive_put_real(archive, pin->max_load);
     archive_put_real(archive, pin->max_fanout);
+    archive_put_energy(archive, pin->internal);
   }
   for (int pin = 0; pin < type->pin_count; pin++) {
     if (type->pins[pin].direction == PIN_OUTPUT)
@@ -100,6 +101,7 @@ static void get_pin(Archive *archive, CellType *type, CellPin *pin) {
       (Pull)archive_get(archive, PULL_NONE, pin->direction == PIN_POWER ? PULL_NONE : PULL_KEEPER);
   pin->max_load = archive_get_real(archive, 0, INFINITY);
   pin->max_fanout = archive_get_real(archive, 0, INFINITY);
+  pin->internal = archive_get_energy(archive, type);
 }
 
 static void get_functions(Archive *archive, CellType *type) {

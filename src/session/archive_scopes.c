@@ -7,19 +7,6 @@ typedef struct {
   const Circuit *circuit;
 } Carrier;
 
-/* Carries the length of a list, and gives it room if it is being read. */
-#define CARRY_LENGTH(carrier, list)                                                                \
-  ((list).items = carry_length(carrier, (list).items, &(list).count, sizeof *(list).items))
-
-static void *carry_length(const Carrier *carrier, void *items, int *count, size_t size) {
-  if (!archive_is_reading(carrier->archive)) {
-    archive_put(carrier->archive, *count);
-    return items;
-  }
-  *count = archive_get_count(carrier->archive);
-  return mem_alloc(carrier->scopes, *count, size);
-}
-
 static void carry_word(const Carrier *carrier, int *word, bool may_lack) {
   archive_carry_int(carrier->archive, word, may_lack ? NO_NAME : 0,
                     names_count(carrier->scopes->words) - 1);
@@ -40,7 +27,7 @@ static void carry_span(const Carrier *carrier, int *first, int *count, int end) 
 
 static void carry_tree(const Carrier *carrier) {
   Scopes *scopes = carrier->scopes;
-  CARRY_LENGTH(carrier, scopes->scopes);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->scopes);
   archive_need(carrier->archive, scopes->scopes.count > 0, "there is no top module");
   for (int index = 0; index < scopes->scopes.count; index++) {
     Scope *scope = &scopes->scopes.items[index];
@@ -58,7 +45,7 @@ static void carry_wires(const Carrier *carrier) {
   Archive *archive = carrier->archive;
   Scopes *scopes = carrier->scopes;
   int64_t bits = SCOPE_BIT_FIRST;
-  CARRY_LENGTH(carrier, scopes->wires);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->wires);
   for (int index = 0; index < scopes->wires.count; index++) {
     ScopeWire *wire = &scopes->wires.items[index];
     carry_scope(carrier, &wire->scope);
@@ -70,7 +57,7 @@ static void carry_wires(const Carrier *carrier) {
     int64_t span = (int64_t)wire->left - wire->right;
     bits += 1 + (span < 0 ? -span : span);
   }
-  CARRY_LENGTH(carrier, scopes->nets);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->nets);
   archive_need(archive, bits == scopes->nets.count, "the wires have not a net for each bit");
   for (int bit = 0; bit < scopes->nets.count; bit++)
     archive_carry_int(archive, &scopes->nets.items[bit], NO_NET, carrier->circuit->ties.count - 1);
@@ -93,10 +80,10 @@ static void check_top_port(const Carrier *carrier, int index) {
 static void carry_connections(const Carrier *carrier) {
   Archive *archive = carrier->archive;
   Scopes *scopes = carrier->scopes;
-  CARRY_LENGTH(carrier, scopes->links);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->links);
   for (int index = 0; index < scopes->links.count; index++)
     carry_bit(carrier, &scopes->links.items[index], SCOPE_BIT_OPEN);
-  CARRY_LENGTH(carrier, scopes->ports);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->ports);
   for (int index = 0; index < scopes->ports.count; index++) {
     ScopePort *port = &scopes->ports.items[index];
     carry_scope(carrier, &port->scope);
@@ -106,7 +93,7 @@ static void carry_connections(const Carrier *carrier) {
     if (port->scope == TOP_SCOPE)
       check_top_port(carrier, index);
   }
-  CARRY_LENGTH(carrier, scopes->joins);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->joins);
   for (int index = 0; index < scopes->joins.count; index++) {
     ScopeJoin *join = &scopes->joins.items[index];
     carry_scope(carrier, &join->scope);
@@ -118,12 +105,12 @@ static void carry_connections(const Carrier *carrier) {
 
 static void carry_cells(const Carrier *carrier) {
   Scopes *scopes = carrier->scopes;
-  CARRY_LENGTH(carrier, scopes->power);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->power);
   for (int index = 0; index < scopes->power.count; index++) {
     carry_word(carrier, &scopes->power.items[index].name, false);
     carry_bit(carrier, &scopes->power.items[index].bit, SCOPE_BIT_OPEN);
   }
-  CARRY_LENGTH(carrier, scopes->cells);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->cells);
   archive_need(carrier->archive, scopes->cells.count <= carrier->circuit->instances.count,
                "the modules have more cells than the design");
   for (int index = 0; index < scopes->cells.count; index++) {
@@ -133,7 +120,7 @@ static void carry_cells(const Carrier *carrier) {
     archive_carry_int(carrier->archive, &cell->outputs, 0, INT32_MAX);
     carry_word(carrier, &cell->parameters, true);
   }
-  CARRY_LENGTH(carrier, scopes->bare);
+  ARCHIVE_CARRY_LENGTH(carrier->archive, scopes, scopes->bare);
   for (int index = 0; index < scopes->bare.count; index++) {
     BareCell *cell = &scopes->bare.items[index];
     carry_scope(carrier, &cell->scope);

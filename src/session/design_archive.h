@@ -4,7 +4,7 @@
 
 #include "lcpsh/base/archive.h"
 #include "lcpsh/design/circuit.h"
-#include "lcpsh/design/netlist.h"
+#include "lcpsh/session/state.h"
 
 /* A netlist that was read from a .bench file. It comes back with the same numbering. */
 void archive_put_netlist(Archive *archive, const Netlist *netlist);
@@ -21,5 +21,12 @@ Circuit *archive_get_circuit(Archive *archive, void *owner, const Library *libra
 /* The last part of a circuit: its scopes, if it has any, and what refers to them. */
 void archive_put_scopes(Archive *archive, const Circuit *circuit);
 void archive_get_scopes(Archive *archive, Circuit *circuit);
+
+void archive_put_energy(Archive *archive, EnergyCurve curve);
+EnergyCurve archive_get_energy(Archive *archive, void *owner);
+
+/* All but its grid, which is made again. */
+void archive_put_physical(Archive *archive, const Physical *physical);
+Physical archive_get_physical(Archive *archive, void *owner, const Circuit *circuit);
 
 #endif

@@ -14,14 +14,19 @@ static uint64_t digest_terms(const State *state) {
   uint64_t digest = 0;
   for (const char *letter = metric ? metric->name : ""; *letter; letter++)
     digest_add(&digest, *letter);
+  Limit drop = state_limit_on(state, &metric_drop);
+  if (drop.metric)
+    digest_add(&digest, limit_most(drop, state->chains));
   Context context = state_context(state);
   for (int index = metric ? 1 : 0; index < limit_sum_count(&context); index++) {
-    LimitSum sum = limit_sum(state->scratch, &context, index);
+    void *scope = mem_scope(state->scratch);
+    LimitSum sum = limit_sum(scope, &context, index);
     digest_add(&digest, sum.exact ? sum.limit : ~sum.limit);
     for (const LimitPair *pair = sum.pairs; pair < sum.pairs + sum.count; pair++) {
       digest_add(&digest, (int64_t)pair->a << 32 | pair->b);
       digest_add(&digest, pair->weight);
     }
+    mem_free(scope);
   }
   return digest;
 }
@@ -56,7 +61,10 @@ bool bound_proves_unsafe(const State *state, PowerBound bound) {
   return bound.least > 0 && bound.least > limit_sum(state->scratch, &context, 0).limit;
 }
 
+/* The search keeps to more than a limit on shift cycles asks, so it proves nothing under one. */
 void bounds_record(State *state, const PowerBound *of_target) {
+  if (limits_bound_cycles(state->limits))
+    return;
   const Model *model = state_model(state);
   const PowerBounds *old = bounds_in_force(state);
   LIST(FaultBound) known = {0};

@@ -102,27 +102,8 @@ static void refuse_driven_supplies(const State *state) {
   }
 }
 
-/* The usual one, unless one of its loads would break the limit on shift power. */
-static ChainTest choose_chain_test(const State *state) {
-  const Chains *chains = state->chains;
-  Limit limit = limits_shift(state->limits);
-  if (!limit.metric)
-    return CHAIN_TEST_0011;
-  for (int load = 0; load < chain_test_loads(CHAIN_TEST_0011, chains); load++) {
-    int64_t power = 0;
-    for (int chain = 0; chain < chains->count; chain++)
-      for (int length = chains_length(chains, chain), bit = 1; bit < length; bit++)
-        if (chain_test_bit(CHAIN_TEST_0011, length, load, bit - 1) !=
-            chain_test_bit(CHAIN_TEST_0011, length, load, bit))
-          power += length - bit;
-    if (power > limit_most(limit, chains))
-      return CHAIN_TEST_UNIFORM;
-  }
-  return CHAIN_TEST_0011;
-}
-
 int64_t hardware_chain_test_cycles(const State *state) {
-  return (int64_t)chain_test_loads(choose_chain_test(state), state->chains) *
+  return (int64_t)chain_test_loads(state_chain_test(state), state->chains) *
          state_netlist(state)->cell_count;
 }
 
@@ -196,7 +177,8 @@ HardwareTest hardware_test(const State *state, int first, bool allows_contention
   HardwareTest test = state->chains->one_at_a_time ? grouped_test(&complete, allows_contention)
                                                    : plain_test(&complete, first);
   test.tests.timing = tester_timing_or_default(state->timing, state_netlist(state));
-  test.tests.chain_test = choose_chain_test(state);
+  test.tests.chain_test = state_chain_test(state);
+  test.tests.drives_all_in_shift = limits_bound_cycles(state->limits);
   test.tests.inputs_change =
       state_procedure(state)->pi_changes || procedure_shift(state_procedure(state));
   return test;

@@ -94,6 +94,7 @@ void state_commit(void *owner, State *state, const State *next) {
     replace_part(owner, state->design, next->design);
   }
   mem_move(next->library, owner);
+  replace_part(owner, state->technology, next->technology);
   *state = *next;
   state->scratch = NULL;
 }
@@ -108,8 +109,8 @@ bool state_shares_parts(const State *a, const State *b, PartKind kind) {
   for (const StatePart *part = parts; part < parts + PART_COUNT; part++)
     if (part->kind == kind && part_of(a, part) != part_of(b, part))
       return false;
-  return kind == PARTS_OF_WORK ||
-         (a->design == b->design && a->library == b->library && a->seed == b->seed);
+  return kind == PARTS_OF_WORK || (a->design == b->design && a->library == b->library &&
+                                   a->technology == b->technology && a->seed == b->seed);
 }
 
 void parts_put(Archive *archive, const State *state, PartKind kind) {

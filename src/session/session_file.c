@@ -79,7 +79,12 @@ Archive *session_fingerprint(const State *state) {
   parts_put(archive, &inputs, PARTS_OF_WORK);
   put_model(archive, state_model(state));
   const Netlist *netlist = state_netlist(state);
-  for (const Net *net = netlist->nets; net < netlist->nets + netlist->net_count; net++) {
+  if (netlist->drop) {
+    archive_put_physical(archive, &state->design->physical);
+    archive_put_real(archive, netlist->drop->period);
+  }
+  for (int index = 0; index < netlist_net_total(netlist); index++) {
+    const Net *net = netlist_net(netlist, index);
     archive_put_ints(archive, (int[]){net->gate, net->sinks}, 2);
     archive_put(archive, net->energy);
   }

@@ -24,6 +24,7 @@ void state_set_design(State *state, Design *design) {
   *state = (State){.runtime = state->runtime,
                    .scratch = state->scratch,
                    .library = state->library,
+                   .technology = state->technology,
                    .design = design,
                    .setup = setup_create(state->scratch,
                                          procedure_create(state->scratch, design->netlist), NULL),

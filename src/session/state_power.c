@@ -1,5 +1,7 @@
 /* The state's power limits, and its patterns' power under them. */
 #include "lcpsh/session/state_power.h"
+#include "lcpsh/power/drop_watch.h"
+#include "lcpsh/power/shift_cycles.h"
 
 #include "lcpsh/power/shift_power.h"
 
@@ -68,7 +70,9 @@ const PowerMeter *state_meter(const State *state, const PowerMetric *metric) {
 }
 
 const PowerMetric *state_metric(const State *state) {
-  return state_limit(state).metric ? state_limit(state).metric : &metric_wsa;
+  return state_limit(state).metric                    ? state_limit(state).metric
+         : state_limit_on(state, &metric_drop).metric ? &metric_drop
+                                                      : &metric_wsa;
 }
 
 Context state_measuring_context(const State *state, const PowerMetric *metric) {
@@ -80,11 +84,52 @@ Context state_measuring_context(const State *state, const PowerMetric *metric) {
                    .seed = state->seed};
 }
 
+static uint64_t digest_chains(const Chains *chains) {
+  uint64_t digest = chains->one_at_a_time;
+  for (int chain = 0; chain < chains->count; chain++)
+    for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
+      digest = random_stream(digest, (int64_t)chain << 32 | chains->cells[at]).state;
+  return digest;
+}
+
+/* Commands that only grade need no guide either, but few are worth telling apart. */
+static LimitGuide guide_of(const State *state) {
+  if (!limits_need_guide(state->limits))
+    return (LimitGuide){0};
+  uint64_t digest = digest_chains(state->chains);
+  for (int i = 0; i < state->limits->count; i++)
+    digest = random_stream(digest + (uint8_t)state->limits->items[i].metric->name[0] +
+                               strlen(state->limits->items[i].metric->name),
+                           limit_most(state->limits->items[i], state->chains))
+                 .state;
+  Setup *setup = state->setup;
+  if (setup->guided == digest)
+    return setup->guide;
+  void *scope = mem_scope(state->scratch);
+  LimitGuide guide = {.density = 1};
+  for (const Limit *limit = state->limits->items;
+       limit < state->limits->items + state->limits->count; limit++) {
+    int64_t most = limit_most(*limit, state->chains);
+    Context context =
+        state_measuring_context(state, limit->metric == &metric_drop ? &metric_drop : &metric_wsa);
+    if (limit->metric == &metric_drop)
+      guide.watch = drop_watch_create(scope, &context, most);
+    if (!limit->metric->of_cycle)
+      continue;
+    ShiftMeter *meter = shift_meter_create(scope, &context, limit->metric);
+    guide.density = fmin(guide.density, shift_meter_density(meter, most));
+    mem_free(meter);
+  }
+  mem_move(scope, setup);
+  setup->guided = digest;
+  return setup->guide = guide;
+}
+
 Context state_context(const State *state) {
   Context context = state_measuring_context(state, state_metric(state));
   if (limits_go_further(state->limits) ||
       (state->limits && state_procedure(state)->early_cycles > 0))
-    context_combine_limits(state->scratch, &context, state->limits);
+    context_combine_limits(state->scratch, &context, state->limits, guide_of(state));
   else if (state->limits)
     context.limit = limit_most(state_limit(state), state->chains);
   return context;
@@ -94,13 +139,22 @@ const int64_t *state_part_power(const State *state, const PowerMetric *metric,
                                 const Region *region) {
   TestSet *tests = state->tests;
   const GateSet *part = region ? &region->gates : NULL;
-  for (int i = 0; i < tests->measurements.count; i++)
-    if (tests->measurements.items[i].metric == metric && tests->measurements.items[i].part == part)
-      return tests->measurements.items[i].power;
-  Context context = state_measuring_context(state, metric);
+  if (region)
+    power_need_parts(metric);
+  ChainTest test = metric->of_cycle ? state_chain_test(state) : CHAIN_TEST_0011;
+  uint64_t shifting = metric->of_cycle ? digest_chains(state->chains) + test : 0;
+  for (int i = 0; i < tests->measurements.count; i++) {
+    const Measurement *known = &tests->measurements.items[i];
+    if (known->metric == metric && known->part == part && known->shifting == shifting)
+      return known->power;
+  }
+  Context context = state_measuring_context(state, metric->of_cycle ? &metric_wsa : metric);
   void *scope = mem_scope(state->scratch);
-  const int64_t *power = grade_worst_cycle(scope, &context, part, tests->patterns);
-  LIST_PUSH(tests, tests->measurements, (Measurement){metric, part, power});
+  ShiftMeter *meter = metric->of_cycle ? shift_meter_create(scope, &context, metric) : NULL;
+  const int64_t *power = meter ? shift_meter_run(scope, meter, tests->patterns, test)
+                               : grade_worst_cycle(scope, &context, part, tests->patterns);
+  mem_free(meter);
+  LIST_PUSH(tests, tests->measurements, (Measurement){metric, part, power, shifting});
   mem_move(scope, tests);
   return power;
 }
@@ -145,4 +199,40 @@ int state_unsafe_count(const State *state) {
   for (int row = 0; row < state_pattern_count(state); row++)
     count += state_is_unsafe(state, row);
   return count;
+}
+
+ChainTest state_chain_test(const State *state) {
+  const Chains *chains = state->chains;
+  Limit limit = limits_shift(state->limits);
+  if (limits_bound_cycles(state->limits))
+    return CHAIN_TEST_UNIFORM;
+  if (!limit.metric)
+    return CHAIN_TEST_0011;
+  for (int load = 0; load < chain_test_loads(CHAIN_TEST_0011, chains); load++) {
+    int64_t power = 0;
+    for (int chain = 0; chain < chains->count; chain++)
+      for (int length = chains_length(chains, chain), bit = 1; bit < length; bit++)
+        if (chain_test_bit(CHAIN_TEST_0011, length, load, bit - 1) !=
+            chain_test_bit(CHAIN_TEST_0011, length, load, bit))
+          power += length - bit;
+    if (power > limit_most(limit, chains))
+      return CHAIN_TEST_UNIFORM;
+  }
+  return CHAIN_TEST_0011;
+}
+
+void state_need_reachable(const State *state, Limit limit) {
+  const PowerMetric *metric = limit.metric;
+  if (!metric || limit.region || (metric->unit == UNIT_NONE && !metric->of_cycle))
+    return;
+  Context context = state_measuring_context(state, metric->of_cycle ? &metric_wsa : metric);
+  int64_t least = metric->of_cycle
+                      ? shift_meter_chain_test(shift_meter_create(state->scratch, &context, metric),
+                                               CHAIN_TEST_UNIFORM)
+                      : power_of_clock_tree(state->scratch, context.meter);
+  if (least > limit_most(limit, state->chains))
+    fail(ERROR_USAGE, "E538", "no test can keep to %s %s: %s alone has %s", metric->name,
+         power_text(metric, limit.value).text,
+         metric->of_cycle ? "the quietest chain test" : "the clock tree",
+         power_text(metric, (double)least).text);
 }

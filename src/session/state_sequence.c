@@ -27,6 +27,20 @@ void state_put_sequence(State *state, Patterns *rows) {
     state_append_tests(state, rows, NULL, NULL, rows->count);
 }
 
+/* A sequence cannot be mended, so it ends before its first unsafe pattern. False if it has none. */
+static bool cut_unsafe_sequence(State *state) {
+  int start = state_sequence_start(state);
+  int safe = 0;
+  while (safe < state->tests->sequence && !state_is_unsafe(state, start + safe))
+    safe++;
+  if (safe == state->tests->sequence)
+    return false;
+  Patterns *rows = state_take_sequence(state);
+  patterns_resize(rows, safe);
+  state_put_sequence(state, rows);
+  return true;
+}
+
 void state_add_sequence(State *state, const IntList *targets, Effort effort, int wanted) {
   if (wanted == 0 || state_netlist(state)->non_scan.count == 0)
     return;
@@ -37,6 +51,8 @@ void state_add_sequence(State *state, const IntList *targets, Effort effort, int
       grade_select(state->scratch, context.model, state_grade(state, false), targets, false),
       effort, wanted > 0 ? wanted : INT32_MAX, wanted > 0};
   state_put_sequence(state, sequence_search(state->scratch, &context, &options));
+  while (limits_need_guide(state->limits) && cut_unsafe_sequence(state))
+    runtime_poll(state->runtime);
 }
 
 Patterns *state_responses(const State *state, int first) {

@@ -1,5 +1,6 @@
 /* The design in an archive, with all that tracing is told. */
 #include "design_archive.h"
+#include "lcpsh/session/state_layout.h"
 #include "stored_parts.h"
 
 /* The work goes by the numbers of inputs, scan cells and lines. A design of cells is compiled again
@@ -94,6 +95,8 @@ void design_put(Archive *archive, const State *state) {
   for (int i = 0; i < design->signals.controllers.count; i++)
     put_controller(archive, &design->signals.controllers.items[i]);
   archive_put(archive, digest_numbering(state, design->netlist));
+  archive_put_physical(archive, &design->physical);
+  archive_put_real(archive, design->netlist->drop ? design->netlist->drop->period : PERIOD_MAX);
 }
 
 static DftSignal get_signal(Archive *archive, const Circuit *circuit) {
@@ -124,5 +127,9 @@ Design *design_get(Archive *archive, const State *state) {
     fail(ERROR_FORMAT, "E396",
          "%s: the design no longer has the scan cells and faults that were saved",
          archive_path(archive));
+  if (archive_version(archive) >= 3) {
+    design->physical = archive_get_physical(archive, design, circuit);
+    design_lay_out(design, state->runtime, archive_get_real(archive, PERIOD_MIN, PERIOD_MAX));
+  }
   return design;
 }

@@ -44,9 +44,9 @@ static Members *members_create(void *owner, const Netlist *netlist) {
   Members *members = MEM_NEW(owner, Members);
   members->nets = names_create(members);
   members->member = MEM_ARRAY(members, int, netlist->gate_count);
-  for (int net = 0; net < netlist->net_count; net++)
-    members->member[netlist->nets[net].gate] =
-        netlist->cell_count + names_add(members->nets, netlist->nets[net].name);
+  for (int net = 0; net < netlist_net_total(netlist); net++)
+    members->member[netlist_net(netlist, net)->gate] =
+        netlist->cell_count + names_add(members->nets, netlist_net(netlist, net)->name);
   for (int cell = 0; cell < netlist->cell_count; cell++)
     members->member[netlist->cells[cell].state] = cell;
   return members;
@@ -71,7 +71,7 @@ static int get_member(Archive *archive, const Netlist *netlist, const Members *m
     return netlist->cells[archive_get(archive, 0, netlist->cell_count - 1)].state;
   int net = names_find(members->nets, archive_get_text(archive));
   archive_need(archive, net != NO_NAME, "a limit is on an unknown net");
-  return netlist->nets[net].gate;
+  return netlist_net(netlist, net)->gate;
 }
 
 static const Region *get_region(Archive *archive, Design *design, const Members *members) {
@@ -92,11 +92,18 @@ static const Region *get_region(Archive *archive, Design *design, const Members 
   return region;
 }
 
+/* Those of the whole design that came with version 3. */
+static const PowerMetric *const further[] = {&metric_drop, &metric_shift_drop,
+                                             &metric_shift_toggles, NULL};
+
 void limits_put(Archive *archive, const State *state) {
   const Limits *limits = state->limits;
   limit_put(archive, limits_launch(limits));
   if (archive_put_flag(archive, limits_shift(limits).metric))
     archive_put_real(archive, limits_shift(limits).value);
+  for (const PowerMetric *const *metric = further; *metric; metric++)
+    if (archive_put_flag(archive, limits_on(limits, *metric).metric))
+      archive_put_real(archive, limits_on(limits, *metric).value);
   int parts = 0;
   for (int i = 0; i < limits_count(limits); i++)
     parts += limits->items[i].region != NULL;
@@ -114,10 +121,19 @@ void limits_get(Archive *archive, State *state) {
   state_set_limit(state, limit_get(archive, state));
   if (archive_get_flag(archive))
     state_set_limit(state, (Limit){&metric_shift, .value = archive_get_real(archive, 0, 100)});
+  for (const PowerMetric *const *metric = further; *metric && archive_version(archive) >= 3;
+       metric++)
+    if (archive_get_flag(archive)) {
+      archive_need(archive, !power_obstacle(*metric, state_netlist(state)),
+                   "a limit does not suit the design");
+      state_set_limit(state, (Limit){*metric, .value = archive_get_real(archive, 0, LIMIT_MAX)});
+    }
   int count = archive_get_count(archive);
   Members *members = count > 0 ? members_create(archive, state_netlist(state)) : NULL;
   for (int part = 0; part < count; part++) {
     Limit limit = limit_get(archive, state);
+    archive_need(archive, !limit.metric || !limit.metric->is_worst,
+                 "a part has a limit on its drop");
     limit.region = get_region(archive, state->design, members);
     Limits *fewer = state->limits;
     state_set_limit(state, limit);

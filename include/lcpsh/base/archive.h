@@ -68,9 +68,16 @@ void archive_get_patterns(Archive *archive, Patterns *set);
  * both. A list grows under `owner`. */
 void archive_carry(Archive *archive, int64_t *value, int64_t least, int64_t most);
 void archive_carry_int(Archive *archive, int *value, int least, int most);
+void archive_carry_real(Archive *archive, double *value, double least, double most);
 void archive_carry_flag(Archive *archive, bool *flag);
 void archive_carry_bytes(Archive *archive, uint8_t *values, int count, int most);
 void archive_carry_patterns(Archive *archive, Patterns *set);
 void archive_carry_ascending(Archive *archive, void *owner, IntList *list, int end);
+
+/* Carries the length of a list, and gives it room if it is being read. */
+#define ARCHIVE_CARRY_LENGTH(archive, owner, list)                                                 \
+  ((list).items =                                                                                  \
+       archive_carry_length(archive, owner, (list).items, &(list).count, sizeof *(list).items))
+void *archive_carry_length(Archive *archive, void *owner, void *items, int *count, size_t size);
 
 #endif

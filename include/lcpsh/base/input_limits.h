@@ -8,6 +8,7 @@
 enum {
   MAX_FILE_MB = 1 << 20,
   MAX_DESIGN_FILE_MB = 16 << 10, /* a netlist or a library */
+  MAX_LAYOUT_FILE_MB = 64 << 10, /* LEF, DEF or SPEF */
   MAX_SDC_FILE_MB = 512,
   MAX_LINE_MB = 256,
   MAX_NAME_LENGTH = 8194, /* the largest truth table of a .bench file is a word as long */
@@ -53,6 +54,9 @@ enum {
   MAX_STIL_ROWS = 1024, /* the values that a call passes to one signal */
   MAX_STIL_ROWS_PER_CELL = 4,
 };
+
+/* A layout. The shapes are those of its special nets and pins, each via of an array counted. */
+enum { MAX_LAYERS = 1000, MAX_COMPONENTS = 50000000, MAX_SHAPES = 50000000 };
 
 enum { MAX_VCD_WIDTH = 1 << 24, MAX_VCD_NESTING = 1000 };
 

@@ -45,6 +45,20 @@ typedef enum {
 typedef enum { PULL_NONE, PULL_DOWN, PULL_UP, PULL_KEEPER } Pull;
 
 typedef struct {
+  double farads;
+  double joules;
+} EnergyPoint;
+
+/* What a cell uses inside when a pin makes one transition, by ascending load. */
+typedef struct {
+  const EnergyPoint *points;
+  int count;
+} EnergyCurve;
+
+/* Between and beyond the points it is linear. Without any, it is 0. */
+double energy_curve_at(EnergyCurve curve, double farads);
+
+typedef struct {
   const char *name;
   PinDirection direction;
   Function function; /* of an output; absent if it is unknown */
@@ -59,6 +73,7 @@ typedef struct {
   Rail rail;           /* of a power pin */
   double max_load;     /* of an output, in farads; 0 if it is not given */
   double max_fanout;   /* likewise, in pins */
+  EnergyCurve internal;
 } CellPin;
 
 /* A clock gate is a latch whose output reads its clock pin as well as its state. The last two kinds

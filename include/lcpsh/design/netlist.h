@@ -36,7 +36,7 @@ typedef enum {
   GATE_SINK /* a primary output or a scan cell's data pin: one input, and drives nothing */
 } GateKind;
 
-/* A net whose switching counts as power. Those of the clock tree are left out. */
+/* A net whose switching counts as power. Those of the clock tree are listed apart. */
 typedef struct {
   const char *name;
   int gate;       /* its driver, which drives no other net */
@@ -44,6 +44,14 @@ typedef struct {
   int module;     /* that of its driver, as an index into the netlist's `modules` */
   int64_t energy; /* of one transition, in attojoules; 0 if the library does not say */
 } Net;
+
+/* A net of the clock tree. It is pulsed in a cycle in which its gate lacks the idle level. */
+typedef struct {
+  Net net;
+  uint8_t idle; /* LOGIC_X if that varies: the net then counts as pulsed in every cycle */
+} ClockNet;
+
+typedef struct DropModel DropModel; /* in power/drop_model.h */
 
 enum { LINE_STEM = -1, CHAIN_TEST_BOTH = 3 };
 
@@ -188,6 +196,8 @@ typedef struct {
   int logic_cell_count; /* the combinational cells of the source, before expansion */
   int net_count;
   Net *nets;
+  LIST(ClockNet) clock_nets;
+  const DropModel *drop; /* NULL without a layout */
   int line_count;
   Line *lines;
   int input_count; /* ports and scan cells are in declaration order */
@@ -212,6 +222,16 @@ typedef struct {
 
 static inline int netlist_fanin_count(const Netlist *netlist, int gate) {
   return netlist->fanin_start[gate + 1] - netlist->fanin_start[gate];
+}
+
+/* The nets, and then those of the clock tree. */
+static inline int netlist_net_total(const Netlist *netlist) {
+  return netlist->net_count + netlist->clock_nets.count;
+}
+
+static inline const Net *netlist_net(const Netlist *netlist, int index) {
+  return index < netlist->net_count ? &netlist->nets[index]
+                                    : &netlist->clock_nets.items[index - netlist->net_count].net;
 }
 
 /* The sources of the logic are its inputs, and then its scan cells. */

@@ -2,6 +2,7 @@
 #ifndef LCPSH_INSERTION_H
 #define LCPSH_INSERTION_H
 
+#include "lcpsh/design/placement.h"
 #include "lcpsh/dft/scan_plan.h"
 
 /* A clock controller to add. */
@@ -23,6 +24,7 @@ typedef struct {
   LIST(WantedController) controllers;
   int shift_clock; /* of those: a port bit, or negative for a new port */
   int pulses;
+  const Layout *layout; /* if not NULL, the chains take short paths in it */
 } InsertionOptions;
 
 /* What a cell was added for. */

@@ -15,7 +15,8 @@ typedef enum {
   KIND_VCD,
   KIND_SESSION,
   KIND_CHECKPOINT,
-  KIND_GUARD
+  KIND_GUARD,
+  KIND_LAYOUT
 } FileKind;
 
 /* Judged from its first statement, and for a script from its name as well. */

@@ -19,6 +19,9 @@ typedef struct {
  * no meter of its own. */
 extern const PowerMetric metric_shift;
 
+/* Those of limits on the worst shift cycle. */
+extern const PowerMetric metric_shift_drop, metric_shift_toggles;
+
 #define LIMIT_MAX 1e12
 
 typedef struct {
@@ -51,9 +54,25 @@ Limits *limits_copy(void *owner, const Limits *limits);
  * a shift limit of 100%, only remove that one. The region must outlive the set. */
 Limits *limits_with(void *owner, const Limits *limits, Limit limit);
 
+/* Without the one that a limit of this metric on the whole design would replace. */
+Limits *limits_without(void *owner, const Limits *limits, const PowerMetric *metric);
+
 /* That on the whole design's launch power, and that on shift power. Either may have no metric. */
 Limit limits_launch(const Limits *limits);
 Limit limits_shift(const Limits *limits);
+
+/* That of this metric on the whole design. It may have none. */
+Limit limits_on(const Limits *limits, const PowerMetric *metric);
+
+static inline bool limits_bound_cycles(const Limits *limits) {
+  return limits_on(limits, &metric_shift_drop).metric ||
+         limits_on(limits, &metric_shift_toggles).metric;
+}
+
+/* Does a meter only come close to some of them? See LimitGuide. */
+static inline bool limits_need_guide(const Limits *limits) {
+  return limits_on(limits, &metric_drop).metric || limits_bound_cycles(limits);
+}
 
 /* Is there any but the first of those? */
 static inline bool limits_go_further(const Limits *limits) {
@@ -62,8 +81,22 @@ static inline bool limits_go_further(const Limits *limits) {
 
 /* combination.c */
 
-/* Gives a context the combined meter and its limit. The regions must outlive `owner`. */
-void context_combine_limits(void *owner, Context *context, const Limits *limits);
+typedef struct DropWatch DropWatch;
+
+/* What stands, in a meter, for the limits that are too slow to follow bit by bit. A pattern that
+ * the meter finds safe may break them all the same, so a method's result goes through hold.h. */
+typedef struct {
+  const DropWatch *watch; /* the cells at which the drop is followed; or NULL */
+  double density; /* the share of a chain's neighbours that may differ, in a load or a response */
+} LimitGuide;
+
+/* Gives a context the combined meter and its limit. The regions and the guide's cells must outlive
+ * `owner`. */
+void context_combine_limits(void *owner, Context *context, const Limits *limits, LimitGuide guide);
+
+/* Those that its meter combines; NULL, and no guide, for a plain one. */
+const Limits *context_limits(const Context *context);
+LimitGuide context_guide(const Context *context);
 
 /* The same context, with the same limits, on another model of its netlist or on other chains. */
 Context context_for(void *owner, const Context *context, const Model *model, const Chains *chains);
@@ -78,13 +111,6 @@ enum { NO_LINK = -1 };
 
 /* For each pattern column; NULL unless the meter has a shift limit. */
 const ChainLinks *limit_chain_links(const PowerMeter *meter);
-
-/* It costs its weight if its two literals differ, or either is X. */
-typedef struct {
-  Literal a;
-  Literal b;
-  int64_t weight;
-} LimitPair;
 
 /* One limit as a weighted sum, for a solver. */
 typedef struct {

@@ -10,7 +10,8 @@
   METRIC(wsa, "Weighted switching activity at launch.")                                            \
   METRIC(toggles, "The scan cells that toggle at launch.")                                         \
   METRIC(glitch, "Every transition at launch, in a unit-delay simulation.")                        \
-  METRIC(energy, "The energy of the nets that toggle at launch, in attojoules.")
+  METRIC(energy, "The energy of the launch, with its clock pulse, in attojoules.")                 \
+  METRIC(drop, "The voltage drop of the worst cell at launch, in microvolts.")
 
 #define DECLARE_METRIC(word, help) extern const PowerMetric metric_##word;
 POWER_METRICS(DECLARE_METRIC)

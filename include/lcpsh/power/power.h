@@ -19,9 +19,39 @@ typedef struct {
   int *gates;
 } GateSet;
 
+/* In place of a pair's second literal. */
+enum { TRUE_LITERAL = -1 };
+
+/* It costs its weight if its two literals differ, or either is X. */
 typedef struct {
+  Literal a;
+  Literal b;
+  int64_t weight;
+} LimitPair;
+
+static inline bool pair_costs(const VectorSim *vector, const LimitPair *pair) {
+  return pair->b == TRUE_LITERAL ? !vector->holds[pair->a]
+                                 : vector_sim_may_differ(vector, pair->a, pair->b);
+}
+
+/* The loaded patterns in which it does. */
+Lanes pair_lanes(BlockSim *sim, const LimitPair *pair);
+
+/* That which costs when a net toggles at launch, or when a clock net is pulsed. */
+LimitPair pair_of_net(const Model *model, const Net *net);
+LimitPair pair_of_pulse(const Model *model, const ClockNet *clock);
+
+typedef enum { UNIT_NONE, UNIT_ATTOJOULE, UNIT_MICROVOLT } PowerUnit;
+
+typedef struct PowerMetric {
   const char *name;
-  bool in_attojoules; /* otherwise its figures are counts */
+  PowerUnit unit;
+  bool has_pulses; /* a pulse of a clock net costs twice that net's energy */
+  /* Its figure is that of the worst cell, so the parts of a design do not add up to it, and it
+   * cannot be confined. */
+  bool is_worst;
+  /* Of a metric that has no meter: it is the worst shift cycle by this one. See shift_cycles.h. */
+  const struct PowerMetric *of_cycle;
   /* Sets weight[g] to what one toggle of gate g costs. The sum of these over the gates that differ
    * between the frames must never exceed the metric: proofs rely on it. */
   void (*weigh)(const Netlist *netlist, int64_t *weight);
@@ -36,6 +66,7 @@ typedef struct {
 
   /* These may be NULL. */
   const char *(*obstacle)(const Netlist *netlist); /* see power_obstacle() */
+  int64_t (*full_scale)(const Netlist *netlist);   /* of one that has no weights */
   void (*prepare_meter)(PowerMeter *meter);
   void (*prepare_tracker)(const PowerMeter *meter, VectorSim *tracker);
 } PowerMetric;
@@ -46,6 +77,8 @@ struct PowerMeter {
   const Model *model;
   const int64_t *gate_weight;
   const ToggleWeights *weights;   /* the same, on the model's nodes */
+  LIST(LimitPair) pulses;         /* what it counts of the clock tree */
+  const LimitPair *sources;       /* of the drop: a pair for each of its sources */
   const GlitchPlan *waveforms;    /* what it counts besides toggles; NULL if nothing */
   const Combination *combination; /* of a combined meter only: see limits.h */
 };
@@ -56,7 +89,11 @@ const char *power_obstacle(const PowerMetric *metric, const Netlist *netlist);
 /* Fails if there is such an obstacle. */
 void power_need_support(const PowerMetric *metric, const Netlist *netlist);
 
-/* The power if every net and scan cell toggled once. The design must support the metric. */
+/* Fails unless it can be measured in a part of a design. */
+void power_need_parts(const PowerMetric *metric);
+
+/* The power if every net and scan cell toggled once; for a drop, the supply voltage. The design
+ * must support the metric. */
 int64_t power_full_scale(void *scratch, const PowerMetric *metric, const Netlist *netlist);
 
 /* A figure for people to read: an energy gets a unit that suits it, as in "12.35 pJ". */
@@ -66,8 +103,9 @@ typedef struct {
 
 PowerText power_text(const PowerMetric *metric, double power);
 
-/* The attojoules in the unit that `text` ends with, such as "pJ"; 0 if it ends with none. */
-double power_unit_of(const char *text);
+/* The metric's units in the one that `text` ends with, such as "pJ" or "mV"; 0 if it ends with
+ * none. Sets *length to that of the rest. */
+double power_unit_of(const PowerMetric *metric, const char *text, int *length);
 
 /* Fails if the design does not support the metric. */
 PowerMeter *power_meter_create(void *owner, const Model *model, const PowerMetric *metric);

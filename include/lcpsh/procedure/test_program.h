@@ -27,7 +27,8 @@ typedef struct {
   const TesterTiming *timing;      /* NULL for the defaults */
   const ChainSelection *selection; /* NULL for plain chains; see grouped_test.h */
   ChainTest chain_test;
-  bool inputs_change; /* as the user's procedure says: it bears on the pulse */
+  bool drives_all_in_shift; /* an input that does not matter is 0, so that the power is known */
+  bool inputs_change;       /* as the user's procedure says: it bears on the pulse */
 } TestProgram;
 
 /* The ports that a STIL file names, where they are not the design's own. Those of the design come

@@ -9,6 +9,7 @@
 #include "lcpsh/dft/scan_plan.h"
 #include "lcpsh/methods/linear_model.h"
 #include "lcpsh/model/exclusions.h"
+#include "lcpsh/power/drop_model.h"
 #include "lcpsh/power/limits.h"
 #include "lcpsh/power/power_bounds.h"
 #include "lcpsh/power/test_cost.h"
@@ -26,8 +27,18 @@ typedef struct {
   const bool *of; /* for each fault */
 } DeepFaults;
 
+/* What is known of a design's layout. Each may be NULL; see state_layout.h. */
 typedef struct {
-  const Netlist *netlist;
+  const Layout *layout;
+  const SupplySettings *supply;
+  const double *wires; /* from SPEF, for the first `wire_count` nets, as spef_read() gives them */
+  int wire_count;
+  const Grid *grid; /* of the first two */
+} Physical;
+
+typedef struct {
+  const Netlist *netlist; /* the plan's, or a copy that knows the layout */
+  Physical physical;
   const char *path;       /* of its first file */
   const Circuit *circuit; /* these two are NULL for a .bench design */
   const ScanPlan *plan;
@@ -45,6 +56,8 @@ typedef struct {
   const Model *model;
   int all_targets; /* the model's, with those that the exclusions hide */
   LIST(const PowerMeter *) meters;
+  LimitGuide guide; /* the last that was made, and a digest of its limits and chains */
+  uint64_t guided;
   uint8_t *proof_holds; /* for each untestable fault: see fault_classes.c */
 } Setup;
 
@@ -52,6 +65,7 @@ typedef struct {
   const PowerMetric *metric;
   const GateSet *part; /* NULL for the whole design */
   const int64_t *power;
+  uint64_t shifting; /* of shift cycles: a digest of the chains and their test */
 } Measurement;
 
 /* Patterns under one procedure, and what simulating them has shown. */
@@ -82,7 +96,8 @@ typedef struct {
   Runtime *runtime;
   void *scratch;
   Library *library; /* the last one read, or NULL; it and those before it last for the session */
-  Design *design;   /* NULL until one is read; `setup` and `chains` come with it */
+  Technology *technology; /* NULL until a LEF is read. No session file keeps it. */
+  Design *design;         /* NULL until one is read; `setup` and `chains` come with it */
   Setup *setup;
   Chains *chains;
   TestSet *tests;              /* NULL until patterns are generated or read */
@@ -183,6 +198,11 @@ static inline Limit state_limit(const State *state) {
   return limits_launch(state->limits);
 }
 
+/* That of a metric on the whole design. Likewise. */
+static inline Limit state_limit_on(const State *state, const PowerMetric *metric) {
+  return limits_on(state->limits, metric);
+}
+
 /* As limits_with(). */
 static inline void state_set_limit(State *state, Limit limit) {
   state->limits = limits_with(state->scratch, state->limits, limit);
@@ -200,7 +220,7 @@ const char *state_limits_text(const State *state);
 /* A plain meter for the whole design, whatever the limits. */
 const PowerMeter *state_meter(const State *state, const PowerMetric *metric);
 
-/* The launch limit's metric, or WSA if there is none. */
+/* The launch limit's metric, or else the drop if that is limited, or else WSA. */
 const PowerMetric *state_metric(const State *state);
 
 Context state_context(const State *state);

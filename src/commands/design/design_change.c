@@ -1,5 +1,6 @@
 #include "design_change.h"
 #include "lcpsh/io/spf.h"
+#include "lcpsh/session/state_layout.h"
 
 #include "../power/power_regions.h"
 #include "../summary/tally.h"
@@ -128,7 +129,9 @@ void design_compile(Call *call, Design *design) {
   State *state = &call->state;
   if (!design->plan)
     design->plan = scan_plan_create(design, state->runtime, design->circuit, &design->signals);
-  design->netlist = design->plan->netlist;
+  design_lay_out(design, state->runtime,
+                 state->design && state_netlist(state)->drop ? state_netlist(state)->drop->period
+                                                             : PERIOD_MAX);
   State old = *state;
   design_adopt(call, design);
   if (design->derived) {
@@ -144,7 +147,8 @@ void design_compile(Call *call, Design *design) {
 Design *design_derive(Call *call) {
   const Design *old = call->state.design;
   Design *design = MEM_NEW(call->scratch, Design);
-  *design = (Design){.path = old->path, .circuit = old->circuit, .derived = true};
+  *design = (Design){
+      .physical = old->physical, .path = old->path, .circuit = old->circuit, .derived = true};
   design->signals = dft_signals_copy(design, &old->signals);
   if (call->state.timing)
     design->signals.setup = setup_sequence_copy(design, &call->state.timing->setup);

@@ -197,6 +197,28 @@ static void show_insertion(Call *call, const ScanInsertion *made) {
   dict_put_int(call->result, "guarded_buses", made->added[FOR_BUSES].count);
 }
 
+static void show_wire_length(Call *call) {
+  const Design *design = call->state.design;
+  const Placement *placement = design->netlist->drop->placement;
+  const Chains *chains = call->state.chains;
+  const int *instances = scan_plan_cells(call->scratch, design->plan);
+  Length length = 0;
+  for (int chain = 0; chain < chains->count; chain++)
+    for (int at = chains->start[chain] + 1; at < chains->start[chain + 1]; at++)
+      length += spot_distance(
+          placement_spot(placement,
+                         scan_plan_whole(design->plan, instances[chains->cells[at - 1]])),
+          placement_spot(placement, scan_plan_whole(design->plan, instances[chains->cells[at]])));
+  call_print(call,
+             "  the chains follow the placement, with %.0f microns of wire between their cells",
+             length_microns(length));
+  dict_put_real(call->result, "wire_length", length_microns(length));
+  if (placement->borrowed > 0)
+    runtime_say(call->state.runtime, "N34",
+                "%d new cell%s counted at a neighbour's place, until the new layout is read",
+                placement->borrowed, placement->borrowed == 1 ? " is" : "s are");
+}
+
 static void run_insert_scan(Call *call) {
   State *state = &call->state;
   state_need_design(state);
@@ -207,6 +229,7 @@ static void run_insert_scan(Call *call) {
   Design *design = design_derive(call);
   const Circuit *circuit = state_circuit(design, state);
   InsertionOptions options = take_options(call, circuit);
+  options.layout = design->physical.layout;
   bool names_ports = false;
   for (int i = 0; i < design->signals.count; i++)
     names_ports |= design->signals.items[i].role >= ROLE_SCAN_IN;
@@ -218,6 +241,8 @@ static void run_insert_scan(Call *call) {
   show_insertion(call, &made);
   show_additions(call, &made, circuit);
   show_ports(call, made.circuit, circuit, names_ports);
+  if (options.layout)
+    show_wire_length(call);
   if (made.has_built_in && state->library && circuit->scopes)
     runtime_say(state->runtime, "N32",
                 "no library that the design uses has the cells, so some test logic is of built-in "
@@ -266,7 +291,8 @@ const Command insert_scan_command = {
     ", and of `chains`, `replaced` (by scan flip-flops), `multiplexed`, `kept` (in shift "
     "registers), "
     "`opened_gates`, `guarded_buses`, `new_ports`, `area` (that was added), and `added`: for each "
-    "purpose, a dict of `count`, `cells` and `area`.",
+    "purpose, a dict of `count`, `cells` and `area`. With a layout, also `wire_length`, in "
+    "microns.",
     .options = options,
     .example =
         "insert_scan -n 2\n"

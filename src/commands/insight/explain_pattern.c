@@ -30,8 +30,9 @@ static void show_totals(Call *call, const Subject *subject) {
   report_figure(call, "power", mem_join(call->scratch, "Launch power, ", subject->metric->name),
                 value_power(subject->metric, (double)subject->power));
   report_figure(call, "rank", "  rank, 1 the highest", value_count(rank));
-  if (state_limit(state).metric == subject->metric)
-    report_figure(call, "limit", NULL, value_power(subject->metric, state_limit(state).value));
+  Limit limit = state_limit_on(state, subject->metric);
+  if (limit.metric)
+    report_figure(call, "limit", NULL, value_power(subject->metric, limit.value));
   report_figure(call, "unsafe", NULL, value_truth(state_is_unsafe(state, subject->row), ""));
   if (state_netlist(state)->cell_count == 0)
     return;
@@ -91,10 +92,19 @@ static void show_drivers(Call *call, const Subject *subject, const int64_t *gate
     inputs += netlist->kind[gate] == GATE_INPUT ? gate_power[gate] : 0;
     cells += in_flip_flop[gate] ? gate_power[gate] : 0;
   }
+  int64_t clocks = 0;
+  for (int i = 0; i < netlist->clock_nets.count; i++) {
+    int gate = netlist->clock_nets.items[i].net.gate;
+    clocks += gate_power[gate];
+    inputs -= netlist->kind[gate] == GATE_INPUT ? gate_power[gate] : 0;
+    cells -= in_flip_flop[gate] ? gate_power[gate] : 0;
+  }
   start_table(call, "drivers", columns);
+  if (clocks > 0)
+    add_share(call, subject, clocks, "clock tree");
   add_share(call, subject, inputs, "inputs");
   add_share(call, subject, cells, "scan cells");
-  add_share(call, subject, subject->power - inputs - cells, "logic");
+  add_share(call, subject, subject->power - clocks - inputs - cells, "logic");
 }
 
 static void show_modules(Call *call, const Subject *subject) {
@@ -119,10 +129,38 @@ static void show_nets(Call *call, const Subject *subject, const int64_t *gate_po
   const char **names = MEM_ARRAY(call->scratch, const char *, netlist->gate_count);
   for (int cell = 0; cell < netlist->cell_count; cell++)
     names[netlist->cells[cell].state] = netlist->cells[cell].name;
-  for (int net = 0; net < netlist->net_count; net++)
-    names[netlist->nets[net].gate] = netlist->nets[net].name;
+  for (int net = 0; net < netlist_net_total(netlist); net++)
+    names[netlist_net(netlist, net)->gate] = netlist_net(netlist, net)->name;
   start_table(call, "nets", columns);
   show_ranking(call, subject, names, gate_power, netlist->gate_count);
+}
+
+/* The worst cell of the launch, and the cells whose currents make its drop. */
+static void show_worst_cell(Call *call, const Subject *subject) {
+  static const Column columns[] = {
+      {"power", "Adds", 10}, {"share", "Share", 7}, {"cell", "Cell that pulls it down", 0}, {0}};
+  const DropModel *drop = state_netlist(&call->state)->drop;
+  const Circuit *circuit = drop->circuit;
+  GridSolver *solver = grid_solver_create(call->scratch, drop->grid);
+  const bool *switches = drop_switching(solver, subject->context.meter, subject->alone, 0);
+  const DropCell *worst =
+      &drop->cells.items[drop_worst_cell(drop, drop_solve(drop, solver, switches))];
+  Spot spot = placement_spot(drop->placement, worst->instance);
+  report_figure(call, "worst_cell", "Worst cell",
+                value_text(circuit->instances.items[worst->instance].name));
+  report_figure(call, "x", "  x, in microns", value_real(length_microns(spot.x), 2));
+  report_figure(call, "y", "  y", value_real(length_microns(spot.y), 2));
+  const double *unit = drop_solve_unit(solver, worst->tap);
+  const double *amperes = drop_currents(solver, drop, switches);
+  const char **names = MEM_ARRAY(solver, const char *, drop->cells.count);
+  int64_t *power = MEM_ARRAY(solver, int64_t, drop->cells.count);
+  for (int i = 0; i < drop->cells.count; i++) {
+    const DropCell *cell = &drop->cells.items[i];
+    names[i] = circuit->instances.items[cell->instance].name;
+    power[i] = drop_microvolts(amperes[cell->instance] * tap_drop(cell->tap, unit));
+  }
+  start_table(call, "cells", columns);
+  show_ranking(call, subject, names, power, drop->cells.count);
 }
 
 /* Shows the counts, and returns the faults that only this pattern detects. */
@@ -167,6 +205,8 @@ static void run_explain_pattern(Call *call) {
     call_print(call, "  The limits in force: %s.", state_limits_text(state));
   if (state_is_cube(state, subject.row))
     call_print(call, "  It has X bits, so its power is a bound that no fill exceeds.");
+  if (subject.metric == &metric_drop)
+    show_worst_cell(call, &subject);
   const int64_t *gate_power = explain_gate_power(call->scratch, &subject.context, subject.alone);
   show_drivers(call, &subject, gate_power);
   if (state_netlist(state)->module_count > 1)
@@ -187,7 +227,8 @@ const Command explain_pattern_command = {
     COMMAND_REPORT,
     run_explain_pattern,
     .summary = "Say where a pattern's power goes, and which faults only it detects",
-    .details = "It breaks the launch power down by kind of driver, by module and by net.",
+    .details = "It breaks the launch power down by kind of driver, by module and by net. For the "
+               "drop, it names the worst cell and the cells that pull it down.",
     .options = explain_pattern_options,
     .example = "explain_pattern 0 -metric glitch -max 5",
 };

@@ -3,6 +3,7 @@
 #include "../power/power_figures.h"
 #include "insight_commands.h"
 #include "lcpsh/interp/quoting.h"
+#include "lcpsh/power/drop_map.h"
 #include "lcpsh/session/snapshot.h"
 #include "lcpsh/session/sweep_record.h"
 
@@ -15,7 +16,7 @@
 /* The build turns the files of page/ into these. */
 extern const unsigned char lcpsh_page_html[], lcpsh_page_css[], lcpsh_page_js[];
 
-enum { FLUSH_SIZE = 1 << 16 };
+enum { FLUSH_SIZE = 1 << 16, MAP_SIDE = 48 };
 
 typedef struct {
   Call *call;
@@ -99,6 +100,21 @@ static void put_patterns(Page *page, State *state) {
   put_figures(page, "unsafe", figures, unsafe);
 }
 
+static void put_die(Page *page, const State *state) {
+  const DropMap *map =
+      drop_map_create(state->scratch, state->runtime, state_meter(state, &metric_drop),
+                      state->tests->patterns, MAP_SIDE);
+  enter(page, "die", "{");
+  put_number(page, "x", length_microns(map->origin.x));
+  put_number(page, "y", length_microns(map->origin.y));
+  put_number(page, "step", length_microns(map->step));
+  put_number(page, "columns", map->columns);
+  put_figures(page, "drops", map->microvolts, map->columns * map->rows);
+  if (state_limit_on(state, &metric_drop).metric)
+    put_number(page, "limit", state_limit_on(state, &metric_drop).value);
+  leave(page, "}");
+}
+
 /* Leaves the object open. */
 static Tally put_run(Page *page, const char *key, State *state) {
   Tally tally = tally_take(state, false);
@@ -116,9 +132,11 @@ static Tally put_run(Page *page, const char *key, State *state) {
   put_number(page, "cubes", tally.cubes);
   if (state_limited(state))
     put_text(page, "limits", state_limits_text(state));
-  if (state_limit(state).metric == page->metric)
-    put_number(page, "limit", state_limit(state).value);
+  if (state_limit_on(state, page->metric).metric)
+    put_number(page, "limit", state_limit_on(state, page->metric).value);
   put_patterns(page, state);
+  if (!power_obstacle(&metric_drop, state_netlist(state)))
+    put_die(page, state);
   return tally;
 }
 
@@ -280,7 +298,8 @@ const Command write_report_command = {
     run_write_report,
     .summary = "Write the run as one HTML page, which needs no network",
     .details = "It shows the summary, the coverage curve, each pattern's power against the limit, "
-               "a comparison with each snapshot, the latest `sweep_power`, power by module, and "
+               "a comparison with each snapshot, the latest `sweep_power`, power by module, the "
+               "drop across the die, and "
                "the faults that no safe pattern detects.",
     .returns = "A dict of `patterns`, `snapshots` and `faults_listed`.",
     .options = write_report_options,

@@ -1,4 +1,5 @@
 #include "fill_command.h"
+#include "lcpsh/methods/hold.h"
 #include "lcpsh/session/state_sequence.h"
 
 #include "../faults/fault_sim_commands.h"
@@ -80,10 +81,15 @@ static Patterns *fill_by_method(Call *call, Extras *extras) {
   const TestSet *cubes = state->tests;
   Context context = state_context(state);
   int method = arg_int(call, "method");
-  if (method == FILL_DEFECT_AWARE)
+  if (method == FILL_DEFECT_AWARE && arg(call, "-published")->given)
     return fill_mfa(call, &context, extras);
-  if (method == FILL_BEST)
-    return fill_best(state->scratch, &context, cubes->patterns, cubes->completions);
+  if (method == FILL_DEFECT_AWARE || method == FILL_BEST) {
+    Patterns *filled = method == FILL_BEST ? fill_best(state->scratch, &context, cubes->patterns,
+                                                       cubes->completions)
+                                           : fill_mfa(call, &context, extras);
+    hold_fills(&context, filled, cubes->patterns, cubes->completions);
+    return filled;
+  }
   if (arg(call, "-limited")->given)
     return mfa_adjacent_limited(state->scratch, &context, cubes->patterns);
   return fill_run(state->scratch, &context, cubes->patterns, (FillMethod)method);

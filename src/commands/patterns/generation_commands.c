@@ -33,7 +33,9 @@ static const double *sweep_points(Call *call, int *count) {
 static State trial_run(Call *call, const State *start, void *scratch, Limit limit) {
   State trial = *start;
   trial.scratch = scratch;
-  state_set_limit(&trial, limit);
+  trial.limits = limits_without(scratch, trial.limits, arg_metric(call));
+  if (limit.metric)
+    state_set_limit(&trial, limit);
   FlowOptions options = {.atpg = {.effort = (Effort)arg_int(call, "-effort"), .detections = 1},
                          .compaction = COMPACT_DYNAMIC};
   if (generate_patterns(&trial, options).interrupted)
@@ -45,7 +47,7 @@ static State trial_run(Call *call, const State *start, void *scratch, Limit limi
 static void show_trial(Call *call, State *trial, int64_t unlimited_peak, Tcl_Obj *dict) {
   Tally tally = tally_take(trial, false);
   int64_t peak = state_peak(trial, arg_metric(call));
-  Limit limit = state_limit(trial);
+  Limit limit = state_limit_on(trial, arg_metric(call));
   double ratio = limit.metric && unlimited_peak > 0 ? limit.value / (double)unlimited_peak : 1;
   PowerText label = power_text(arg_metric(call), limit.value);
   call_print(call, "%12s %6.2f %9s %9d %9d %13.2f%% %14d", limit.metric ? label.text : "none",

@@ -42,7 +42,11 @@ static void choose_limit(Call *call, Effort effort, bool needs_launch_limit) {
   const PowerMetric *metric = arg_metric(call);
   const Argument *ratio = arg(call, "-ratio");
   power_need_support(metric, state_netlist(state));
-  bool in_force = state_limit(state).metric == metric ||
+  if (needs_launch_limit && metric->is_worst)
+    fail(ERROR_USAGE, "E540",
+         "one linear guard cannot follow the drop of every cell: use plain power_guard, or -metric "
+         "energy");
+  bool in_force = state_limit_on(state, metric).metric ||
                   (state_limited(state) && !needs_launch_limit && !arg(call, "-metric")->given);
   if (in_force && !ratio->given)
     return;

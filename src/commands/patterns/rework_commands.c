@@ -1,6 +1,7 @@
 /* Commands that rework the current patterns: X-identification, synthesis and compaction. */
 #include "../summary/tally.h"
 #include "fill_command.h"
+#include "lcpsh/methods/hold.h"
 #include "lcpsh/session/fault_classes.h"
 #include "lcpsh/session/state_sequence.h"
 
@@ -101,7 +102,11 @@ static void run_synth_safe(Call *call) {
                            .effort = (Effort)arg_int(call, "-effort")};
   RepairResult result = synth_safe(call->scratch, &context, state->tests->patterns, options,
                                    state_edit_verdicts(state));
-  state_set_patterns(state, result.patterns, NULL, NULL);
+  AtpgOptions holding = {options.effort, .compact = true, .detections = 1};
+  state_set_patterns(state,
+                     hold_tests(call->scratch, &context, result.patterns, &holding,
+                                options.published ? NULL : state_edit_verdicts(state)),
+                     NULL, NULL);
   if (!replaces_sequence)
     state_put_sequence(state, sequence);
   else if (!options.published)
@@ -137,6 +142,34 @@ static const Command synth_safe_command = {
                "mark_unsafe -wsa 0.7; synth_safe -published",
 };
 
+/* The same rows, with their shift cycles within any limits if that can be. */
+static const IntList *in_safe_order(Call *call, const Context *context, const IntList *rows) {
+  const Patterns *full = state_completions(&call->state);
+  if (!full || !limits_bound_cycles(call->state.limits))
+    return rows;
+  IntList order = hold_order(call->scratch, context, NULL, select_rows(call, full, rows), 0);
+  for (int i = 0; i < order.count; i++)
+    order.items[i] = rows->items[order.items[i]];
+  return order.count == rows->count ? mem_copy(call->scratch, &order, 1, sizeof order) : rows;
+}
+
+/* For a command that must keep every fault, and make no pattern unsafe. */
+static void undo_if_worse(Call *call, State *before) {
+  State *state = &call->state;
+  if (!limits_need_guide(state->limits))
+    return;
+  const Grades *had = state_grade(before, false);
+  const Grades *has = state_grade(state, false);
+  bool worse = state_unsafe_count(state) > state_unsafe_count(before);
+  for (int target = 0; target < state_model(state)->target_count; target++)
+    worse |= had->first[target] != NO_PATTERN && has->first[target] == NO_PATTERN;
+  if (!worse)
+    return;
+  runtime_say(state->runtime, "N33",
+              "the patterns stay as they are, since fewer would break a limit");
+  state->tests = before->tests;
+}
+
 enum { METHOD_DOUBLE_DETECTION, METHOD_COLORING };
 
 static void run_compact(Call *call) {
@@ -152,14 +185,18 @@ static void run_compact(Call *call) {
     coloring = compact_coloring(call->scratch, &context, tests->patterns);
     state_set_patterns(state, coloring.patterns, NULL, NULL);
   } else {
-    const IntList *rows = compact_double_detection(call->scratch, &context, tests->patterns, NULL,
-                                                   (RestOrder)arg_int(call, "-order"));
+    const IntList *rows =
+        in_safe_order(call, &context,
+                      compact_double_detection(call->scratch, &context, tests->patterns, NULL,
+                                               (RestOrder)arg_int(call, "-order")));
     state_set_patterns(state, select_rows(call, tests->patterns, rows),
                        select_rows(call, tests->responses, rows),
                        select_rows(call, tests->completions, rows));
   }
   state_put_sequence(state, sequence);
   keep_clock_credit(call, &before);
+  if (!coloring.patterns)
+    undo_if_worse(call, &before);
   if (hardware_loses_faults(&before, state)) {
     runtime_say(state->runtime, "N27",
                 "the patterns stay as they are, since fewer would miss a fault of the regrouped "
@@ -228,9 +265,17 @@ static void run_compact_clique(Call *call) {
   Patterns *sequence = state_take_sequence(state);
   Context context = state_context(state);
   CliqueResult result = compact_clique(call->scratch, &context, state->tests->patterns, options);
-  state_set_patterns(state, result.patterns, NULL, NULL);
+  AtpgOptions holding = {options.effort, .compact = true, .detections = 1};
+  if (limits_need_guide(state->limits))
+    holding.targets =
+        grade_select(call->scratch, context.model, state_grade(state, false), NULL, true);
+  state_set_patterns(
+      state,
+      hold_tests(call->scratch, &context, result.patterns, &holding, state_edit_verdicts(state)),
+      NULL, NULL);
   state_put_sequence(state, sequence);
   keep_clock_credit(call, &before);
+  undo_if_worse(call, &before);
   tally_summarise_change(call, &before);
   dict_put_int(call->result, "after_cliques", result.after_cliques);
   if (options.published)

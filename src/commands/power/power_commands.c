@@ -10,8 +10,11 @@ const Choice metric_choices[] = {POWER_METRICS(METRIC_CHOICE){0}};
 
 /* The metric of an option such as -wsa, or NULL. */
 static const PowerMetric *metric_of_option(const char *option) {
-  return option ? power_metric_named(option + 1) : NULL;
+  return option ? figure_metric(option + 1) : NULL;
 }
+
+/* The limits that hold beside that on launch power. */
+static const char *const further_options[] = {"-drop", "-shift_drop", "-shift_toggles", NULL};
 
 static void put_limit(Tcl_Obj *dict, Limit limit) {
   dict_put_text(dict, "metric", limit.metric->name);
@@ -24,6 +27,9 @@ static void run_get_power_limit(Call *call) {
     put_limit(call->result, limits_launch(limits));
   if (limits_shift(limits).metric)
     dict_put_real(call->result, "shift", limits_shift(limits).value);
+  for (const char *const *option = further_options; *option; option++)
+    if (limits_on(limits, metric_of_option(*option)).metric)
+      dict_put_real(call->result, *option + 1, limits_on(limits, metric_of_option(*option)).value);
   Tcl_Obj *parts = NULL;
   for (int i = 0; i < limits_count(limits); i++) {
     const Region *region = limits->items[i].region;
@@ -46,18 +52,48 @@ static const Command get_power_limit = {
     .summary = "Get the power limits",
     .returns =
         "A dict with the keys of the limits that are set: `metric` and `limit` for the whole "
-        "design's launch power, an energy being in attojoules; `shift`, a percentage; and "
+        "design's launch power, an energy being in attojoules; `shift`, a percentage; `drop` and "
+        "`shift_drop`, in microvolts; `shift_toggles`; and "
         "`parts`, a list of dicts of `metric`, `limit`, and `module` or `instances`.",
     .options = no_options,
     .example = "get_power_limit",
 };
 
+/* A bare number could be in any unit, so a drop must have one, or be a share of the supply. */
+static Limit parse_drop(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
+  const char *text = Tcl_GetString(word);
+  int length = 0;
+  double unit = power_unit_of(metric, text, &length);
+  double supply = (double)power_full_scale(call->scratch, metric, state_netlist(&call->state));
+  if (unit == 0 && length > 0 && text[length - 1] == '%') {
+    unit = supply / 100;
+    length--;
+  }
+  double number = 0;
+  bool is_number = Tcl_GetDoubleFromObj(NULL, call_hold(call, Tcl_NewStringObj(text, length)),
+                                        &number) == TCL_OK;
+  if (!is_number || unit == 0 || number < 0 || number * unit > supply)
+    fail(ERROR_USAGE, "E539",
+         "-%s must be like 50mV or 5%%, and at most the supply of %s, not \"%.200s\"", metric->name,
+         power_text(metric, supply).text, text_from_tcl(call, word));
+  return limit_of(metric, number, unit);
+}
+
+static Limit parse_further_limit(Call *call, const char *option) {
+  const PowerMetric *metric = metric_of_option(option);
+  const Argument *amount = arg(call, option);
+  power_need_support(metric, state_netlist(&call->state));
+  return metric->unit == UNIT_MICROVOLT ? parse_drop(call, metric, amount->word)
+         : amount->percent ? region_share_limit(&call->state, NULL, metric, amount->real / 100)
+                           : (Limit){metric, .value = amount->real};
+}
+
 /* A number of attojoules, or a number and a unit. */
 static Limit parse_energy(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
   int length = 0;
-  const char *text = Tcl_GetStringFromObj(word, &length);
-  double unit = power_unit_of(text);
-  Tcl_Obj *digits = call_hold(call, Tcl_NewStringObj(text, unit > 0 ? length - 2 : length));
+  const char *text = Tcl_GetString(word);
+  double unit = power_unit_of(metric, text, &length);
+  Tcl_Obj *digits = call_hold(call, Tcl_NewStringObj(text, length));
   double number = 0;
   bool is_number = Tcl_GetDoubleFromObj(NULL, digits, &number) == TCL_OK;
   Limit limit = limit_of(metric, number, unit > 0 ? unit : 1);
@@ -97,7 +133,7 @@ static Limit parse_launch_limit(Call *call, const char *option, const Region *re
   if (!metric)
     return (Limit){0};
   Limit limit = {metric, .value = amount->real};
-  if (metric->in_attojoules)
+  if (metric->unit == UNIT_ATTOJOULE)
     limit = parse_energy(call, metric, amount->word);
   else if (amount->percent)
     limit = region_share_limit(&call->state, region, metric, amount->real / 100);
@@ -110,8 +146,11 @@ static const Region *lasting_region(Call *call) {
   return mem_move(arg_region(call), call->state.design);
 }
 
-static void set_launch_limit(State *state, const Region *region, Limit limit) {
+static void set_limit(State *state, const Region *region, Limit limit) {
   limit.region = region;
+  if (region && limit.metric)
+    power_need_parts(limit.metric);
+  state_need_reachable(state, limit);
   state_set_limit(state, limit);
 }
 
@@ -136,13 +175,17 @@ static void run_set_power_limit(Call *call) {
   const char *option = arg_exclusive(call);
   const Argument *shift = arg(call, "-shift");
   bool none = arg(call, "-none")->given;
-  if (!option && !shift->given)
+  bool more = shift->given;
+  for (const char *const *further = further_options; *further; further++)
+    more |= arg(call, *further)->given;
+  if (!option && !more)
     fail(ERROR_USAGE, "E301",
-         "give one of -wsa, -toggles, -glitch, -energy, -functional, -shift or -none");
+         "give one of -wsa, -toggles, -glitch, -energy, -drop, -functional, -shift, -shift_drop, "
+         "-shift_toggles or -none");
   if (shift->given && !shift->percent)
     fail(ERROR_USAGE, "E302", "-shift must be a percentage, such as 25%%, not \"%.200s\"",
          text_from_tcl(call, shift->word));
-  if (!none || shift->given)
+  if (!none || more)
     state_need_design(state);
   const Region *region = lasting_region(call);
   if (region && shift->given)
@@ -151,9 +194,12 @@ static void run_set_power_limit(Call *call) {
   if (none && !region)
     state->limits = NULL;
   if (option)
-    set_launch_limit(state, region, parse_launch_limit(call, option, region));
+    set_limit(state, region, parse_launch_limit(call, option, region));
   if (shift->given)
     state_set_limit(state, (Limit){&metric_shift, .value = shift->real});
+  for (const char *const *further = further_options; *further; further++)
+    if (arg(call, *further)->given)
+      set_limit(state, region, parse_further_limit(call, *further));
   show_limits(call);
 }
 
@@ -173,6 +219,12 @@ static const Option set_power_limit_options[] = {
     {"-shift", OPTION_AMOUNT, .value = "N%", .max = 100,
      .help = "The most weighted transitions at scan-in, as a share of those of an alternating "
              "pattern. Random bits have 50%, and 100% removes this limit."},
+    {"-drop", OPTION_TEXT, .value = "D",
+     .help = "The most voltage drop at any cell at launch, as in `50mV`, or as in `5%` of the "
+             "supply. It needs a layout."},
+    {"-shift_drop", OPTION_TEXT, .value = "D", .help = "The same in any shift cycle."},
+    {"-shift_toggles", OPTION_AMOUNT, .value = "N|N%", .max = LIMIT_MAX,
+     .help = "The most scan cells that toggle in any shift cycle."},
     REGION_OPTIONS,
     {0}};
 
@@ -181,7 +233,8 @@ static const Command set_power_limit = {
     COMMAND_WORK,
     run_set_power_limit,
     .summary = "Set an absolute limit on launch or shift power",
-    .details = "The design has one limit on launch power, one on shift power, and one for each "
+    .details = "The design has one limit on launch power, one on the drop, one of each kind on "
+               "shift power, and one for each "
                "part that is named. All hold at once, and a new one replaces only its own kind. A "
                "pattern is unsafe if its power is strictly above any. A limit stays the same "
                "number when the patterns change.",
@@ -191,7 +244,8 @@ static const Command set_power_limit = {
                "functional_power -reset {reset 1}; set_power_limit -functional 1.2\n"
                "set_power_limit -glitch 20; set_power_limit -wsa 12 -instances "
                "{count[*]}\n" HIERARCHY_EXAMPLE "set_power_limit -energy 20fJ -module u0\n"
-               "set_power_limit -none -shift 30%",
+               "set_power_limit -none -shift 30% -shift_toggles 50%\n" LAYOUT_EXAMPLE
+               "set_power_limit -drop 50mV -shift_drop 5%",
 };
 
 static void run_mark_unsafe(Call *call) {
@@ -202,9 +256,9 @@ static void run_mark_unsafe(Call *call) {
   if (region && !metric)
     fail(ERROR_USAGE, "E304", "a part needs a ratio, as in -wsa 0.7");
   if (metric)
-    set_launch_limit(state, region,
-                     limit_of(metric, arg(call, arg_exclusive(call))->real,
-                              (double)state_part_peak(state, metric, region)));
+    set_limit(state, region,
+              limit_of(metric, arg(call, arg_exclusive(call))->real,
+                       (double)state_part_peak(state, metric, region)));
   state_need_limit(state);
   tally_summarise(call);
 }
@@ -218,6 +272,10 @@ static const Option mark_unsafe_options[] = {
      .help = "The same for the transitions in a unit-delay simulation."},
     {"-energy", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
      .help = "The same for the switching energy."},
+    {"-drop", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for the voltage drop at launch."},
+    {"-shift_drop", OPTION_REAL, .value = "RATIO", .max = 1, .exclusive = true,
+     .help = "The same for that in the worst shift cycle."},
     REGION_OPTIONS,
     {0}};
 
@@ -231,7 +289,9 @@ static const Command mark_unsafe = {
     .options = mark_unsafe_options,
     .example = "mark_unsafe -wsa 0.7\n"
                "mark_unsafe -glitch 0.8; mark_unsafe -toggles 0.5 -instances "
-               "{count[*]}\n" HIERARCHY_EXAMPLE "atpg -loc; mark_unsafe -energy 0.7 -module u1",
+               "{count[*]}\n" HIERARCHY_EXAMPLE
+               "atpg -loc; mark_unsafe -energy 0.7 -module u1\n" LAYOUT_EXAMPLE
+               "atpg -loc; mark_unsafe -drop 0.9; mark_unsafe -shift_drop 0.95",
 };
 
 const CommandGroup power_commands = {

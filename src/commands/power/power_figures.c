@@ -2,16 +2,26 @@
 
 #include "power_regions.h"
 
+#include <string.h>
+
 #define FIGURE_CHOICE(word, help) {#word, 0, help},
 const Choice figure_choices[] = {
     POWER_METRICS(FIGURE_CHOICE){"shift", SHIFT_BOTH,
                                  "The weighted transitions of scan-in and scan-out together."},
     {"shift_in", SHIFT_IN, "Those of shifting the pattern in."},
     {"shift_out", SHIFT_OUT, "Those of shifting its response out."},
+    {"shift_toggles", 0, "The scan cells that toggle in the worst cycle of its load."},
+    {"shift_drop", 0, "The voltage drop in that worst cycle, in microvolts."},
     {0}};
 
+const PowerMetric *figure_metric(const char *name) {
+  return strcmp(name, metric_shift_toggles.name) == 0 ? &metric_shift_toggles
+         : strcmp(name, metric_shift_drop.name) == 0  ? &metric_shift_drop
+                                                      : power_metric_named(name);
+}
+
 Series series_measure(const State *state, const char *name, ShiftWays ways) {
-  Series series = {.name = name, .ways = ways, .metric = power_metric_named(name)};
+  Series series = {.name = name, .ways = ways, .metric = figure_metric(name)};
   if (series.metric) {
     series.power = state_power(state, series.metric);
     series.full_scale = power_full_scale(state->scratch, series.metric, state_netlist(state));
@@ -32,8 +42,8 @@ Series series_measure(const State *state, const char *name, ShiftWays ways) {
 }
 
 Value power_value(const PowerMetric *metric, double power, int decimals) {
-  return metric && metric->in_attojoules ? value_shown(power, power_text(metric, power).text)
-                                         : value_real(power, decimals);
+  return metric && metric->unit != UNIT_NONE ? value_shown(power, power_text(metric, power).text)
+                                             : value_real(power, decimals);
 }
 
 ModulePowers *measure_modules(Call *call, const PowerMetric *metric, int depth) {
@@ -50,6 +60,8 @@ static Series measure_region(Call *call, const char *name, const Region *region)
   for (int i = 0; i < region->gates.count; i++)
     series.full_scale += context.meter->gate_weight[region->gates.gates[i]];
   context.meter = power_meter_for_part(call->scratch, context.meter, &region->gates);
+  for (int i = 0; i < context.meter->pulses.count; i++)
+    series.full_scale += context.meter->pulses.items[i].weight;
   series.power = grade_power(call->scratch, &context, call->state.tests->patterns);
   return series;
 }
@@ -71,10 +83,11 @@ static void run_get_power(Call *call) {
 }
 
 static const Option get_power_options[] = {
-    {"-metric", OPTION_CHOICE, .choices = figure_choices, .fallback = "wsa",
+    {"-metric", OPTION_CHOICE, .value = "METRIC", .choices = figure_choices, .fallback = "wsa",
      .help = "What to measure."},
     {"-percent", OPTION_FLAG,
-     .help = "Give percentages: of the launch power if every net toggled once, or of the shift "
+     .help = "Give percentages: of the launch power if every net toggled once, of the supply "
+             "voltage, or of the shift "
              "power if all neighbouring bits differed."},
     REGION_OPTIONS,
     {0}};

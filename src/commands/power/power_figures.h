@@ -10,9 +10,13 @@
 extern const Command get_power_command, get_module_power_command, report_power_command,
     functional_power_command;
 
-enum { FIGURE_KINDS = 7, MAX_MODULE_DEPTH = 1000 };
+/* The start of an example that needs a layout. */
+#define LAYOUT_EXAMPLE                                                                             \
+  "read_liberty cells.lib; read_verilog placed.v; read_lef cells.lef; read_def placed.def; "
 
-/* The code is a ShiftWays, or 0 for a launch metric. */
+enum { FIGURE_KINDS = 10, MAX_MODULE_DEPTH = 1000 };
+
+/* The code is a ShiftWays, or 0 for a metric. */
 extern const Choice figure_choices[FIGURE_KINDS + 1];
 
 /* One kind of figure, for all the patterns. */
@@ -26,6 +30,9 @@ typedef struct {
   int64_t peak;
   double mean;
 } Series;
+
+/* The metric of a launch or of the worst shift cycle; NULL for any other name. */
+const PowerMetric *figure_metric(const char *name);
 
 /* `name` and `ways` are those of one of `figure_choices`. */
 Series series_measure(const State *state, const char *name, ShiftWays ways);

@@ -22,8 +22,10 @@ static void place_circuit_nets(Selection *selection, const Circuit *circuit,
       if (instance->nets[pin] != NO_NET && instance->type->pins[pin].direction == PIN_OUTPUT)
         driver[instance->nets[pin]] = name;
   }
-  for (const Net *net = netlist->nets; net < netlist->nets + netlist->net_count; net++)
+  for (int index = 0; index < netlist_net_total(netlist); index++) {
+    const Net *net = netlist_net(netlist, index);
     selection->of_gate[net->gate] = driver[names_find(circuit->net_names, net->name)];
+  }
 }
 
 static Selection *selection_create(void *owner, const Design *design) {
@@ -94,8 +96,7 @@ static void take_chosen(Region *region, Selection *selection, const Netlist *net
       LIST_PUSH(region, gates, gate);
   mem_free(selection);
   if (gates.count == 0)
-    fail(ERROR_USAGE, "E315",
-         "\"%.200s\" drives no net that counts as power: the clock tree is left out", region->name);
+    fail(ERROR_USAGE, "E315", "\"%.200s\" drives no net that counts as power", region->name);
   region->gates = (GateSet){gates.count, gates.items};
 }
 

@@ -45,8 +45,9 @@ static void report_summary(Call *call, const Series *all, int count) {
     if (series == all || series->ways == SHIFT_BOTH)
       call_print(call, "  %-11s %12s %12s %12s %8s %8s", series->ways ? "Shift" : "Capture",
                  "Lowest", "Mean", "Peak", "Mean %", "Peak %");
-    call_print(call, "    %-9s %12s %12s %12s %8s %8s", series->name, row[1].shown, row[2].shown,
-               row[3].shown, row[4].shown, row[5].shown);
+    call_print(call, "    %-*s %*s %12s %12s %8s %8s", 9, series->name,
+               21 - max_int((int)strlen(series->name), 9), row[1].shown, row[2].shown, row[3].shown,
+               row[4].shown, row[5].shown);
   }
 }
 
@@ -90,7 +91,7 @@ static void report_limit(Call *call, Limit limit) {
 }
 
 static void report_limits(Call *call) {
-  static const Column columns[] = {{"metric", "Limit on", -10}, {"limit", "Limit", 12},
+  static const Column columns[] = {{"metric", "Limit on", -13}, {"limit", "Limit", 12},
                                    {"peak", "Peak", 11},        {"above", "Above", 7},
                                    {"part", "Part", 0},         {0}};
   const State *state = &call->state;
@@ -142,10 +143,8 @@ static void report_functional(Call *call, const FunctionalPower *use) {
 /* The most that the whole design may have of a figure, or NO_LIMIT. */
 static int64_t limit_on_series(const State *state, const Series *series) {
   bool shift = series->ways == SHIFT_IN;
-  Limit limit = shift ? limits_shift(state->limits) : state_limit(state);
-  return limit.metric && (shift || series->metric == limit.metric)
-             ? limit_most(limit, state->chains)
-             : NO_LIMIT;
+  Limit limit = shift ? limits_shift(state->limits) : state_limit_on(state, series->metric);
+  return limit.metric ? limit_most(limit, state->chains) : NO_LIMIT;
 }
 
 /* Bins of equal width, placed so that none has both safe and unsafe patterns. */
@@ -235,6 +234,14 @@ static Series series_to_draw(Call *call, const Series *all, int count) {
   return known ? *known : series_measure(&call->state, name, (ShiftWays)metric->integer);
 }
 
+/* The worst shift cycle can take long to find, so it is there only if it is limited. */
+static bool is_reported(const State *state, const Choice *kind) {
+  const PowerMetric *metric = figure_metric(kind->name);
+  return !metric            ? state_netlist(state)->cell_count > 0
+         : metric->of_cycle ? state_limit_on(state, metric).metric != NULL
+                            : !power_obstacle(metric, state_netlist(state));
+}
+
 static void run_report_power(Call *call) {
   const State *state = &call->state;
   state_need_filled(state);
@@ -242,8 +249,7 @@ static void run_report_power(Call *call) {
   Series all[FIGURE_KINDS];
   int count = 0;
   for (const Choice *kind = figure_choices; kind->name; kind++)
-    if (kind->code ? netlist->cell_count > 0
-                   : !power_obstacle(power_metric_named(kind->name), netlist))
+    if (is_reported(state, kind))
       all[count++] = series_measure(&call->state, kind->name, (ShiftWays)kind->code);
   Series drawn = series_to_draw(call, all, count);
 
@@ -271,7 +277,7 @@ static const Option report_power_options[] = {
     {"-per_pattern", OPTION_FLAG, .help = "Add a row for each pattern, numbered from 0."},
     {"-depth", OPTION_INTEGER, .value = "N", .max = MAX_MODULE_DEPTH, .fallback = "1",
      .help = "Break capture power down to the modules this many levels below the top."},
-    {"-metric", OPTION_CHOICE, .choices = figure_choices,
+    {"-metric", OPTION_CHOICE, .value = "METRIC", .choices = figure_choices,
      .help = "What the histogram shows. The default is the launch limit's metric, or else `wsa`."},
     {"-bins", OPTION_INTEGER, .value = "N", .max = 1000, .fallback = "10",
      .help = "The most bars in the histogram; 0 leaves it out. Those above the limit are of `!`."},

@@ -64,6 +64,28 @@ static void gather_shift_registers(Editor *editor, const int *instances, Chains 
   mem_free(loads);
 }
 
+/* Sets each cell's key to its place on a tour of those with its own key. */
+static void follow_placement(Editor *editor, const int *instances, int64_t *key) {
+  const ScanPlan *plan = editor->plan;
+  int count = plan->netlist->cell_count;
+  Placement *placement =
+      placement_create(key, editor->runtime, editor->circuit, editor->options->layout);
+  int *cells = order_identity(placement, count);
+  order_by_key(cells, cells, count, key);
+  Spot *spots = MEM_ARRAY(placement, Spot, count);
+  for (int first = 0, end = 0; first < count; first = end) {
+    for (; end < count && key[cells[end]] == key[cells[first]]; end++)
+      spots[end] = placement_spot(placement, scan_plan_whole(plan, instances[cells[end]]));
+    const int *tour = tour_through(placement, editor->runtime, spots + first, end - first);
+    for (int i = 0; i < end - first; i++)
+      key[cells[first + tour[i]]] = first + i;
+  }
+  for (int cell = 1; cell < count; cell++) /* the bits of one instance stay in their order */
+    if (scan_plan_whole(plan, instances[cell]) == scan_plan_whole(plan, instances[cell - 1]))
+      key[cell] = key[cell - 1];
+  mem_free(placement);
+}
+
 /* A bypassed clock comes late, and a late cell is safe before an early one. */
 static void order_cells(Editor *editor, const int *instances, Chains *chains, int *follows) {
   const ScanPlan *plan = editor->plan;
@@ -75,8 +97,13 @@ static void order_cells(Editor *editor, const int *instances, Chains *chains, in
     late[editor->late.items[i]] = true;
   for (int cell = 0; cell < count; cell++) {
     int whole = scan_plan_whole(plan, instances[cell]);
-    key[cell] = 2 * (int64_t)place[editor_instance(editor, whole)->scope] + !late[whole];
+    const InstancePlan *own = &plan->instances[instances[cell]];
+    key[cell] =
+        !late[whole] + 2 * (editor->options->layout ? 2 * (int64_t)own->clock + !own->trailing
+                                                    : place[editor_instance(editor, whole)->scope]);
   }
+  if (editor->options->layout)
+    follow_placement(editor, instances, key);
   order_by_key(key, chains->cells, count, key);
   if (editor->options->keeps_shift_registers)
     gather_shift_registers(editor, instances, chains, follows);

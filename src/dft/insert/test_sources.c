@@ -96,19 +96,47 @@ static int first_clock(Editor *editor) {
   return test_port_hookup(editor, bit);
 }
 
-Source test_clock_of(Editor *editor, const Loads *loads) {
+/* The nearest net before a leaf that is the clock itself, neither gated nor inverted. */
+static Source plain_clock_behind(const Editor *editor, const Loads *loads, int net, int input) {
+  Source source = test_clock_behind(editor, loads, net);
+  for (int step = 0; step < MOST_STEPS && source.net != NO_NET && source.level; step++) {
+    int driver = loads->driver[source.net].instance;
+    const Instance *instance = driver >= 0 ? editor_instance(editor, driver) : NULL;
+    int pin = instance ? cell_as_repeater(instance->type).input : -1;
+    source = as_clock(editor, loads, pin < 0 ? NO_NET : instance->nets[pin], input);
+  }
+  return as_clock(editor, loads, source.net, input);
+}
+
+/* The leaf with the most cells is the least likely to be skewed on purpose. NO_NET if there is
+ * none. */
+static int fullest_leaf(const Editor *editor, const Loads *loads, int input) {
   const ScanPlan *plan = editor->plan;
-  int input = main_clock(editor);
-  for (int index = 0; input != NO_INDEX && index < plan->first_piece; index++) {
+  int *cells = MEM_ARRAY(editor->kit, int, loads->net_count);
+  int best = NO_NET;
+  for (int index = 0; index < plan->circuit->instances.count; index++) {
     const InstancePlan *own = &plan->instances[index];
     if (own->model != STORAGE_SCAN || own->clock != input || own->unruly & UNRULY_CLOCK)
       continue;
-    int pin = cell_clock_pin(editor_instance(editor, index)->type, false).pin;
-    Source leaf = as_clock(editor, loads,
-                           pin < 0 ? NO_NET : editor_instance(editor, index)->nets[pin], input);
-    if (leaf.net != NO_NET && !leaf.level)
-      return leaf;
+    const Instance *instance = &plan->circuit->instances.items[index];
+    int pin = cell_clock_pin(instance->type, false).pin;
+    int net = pin < 0 ? NO_NET : instance->nets[pin];
+    if (net != NO_NET && net < loads->net_count &&
+        ++cells[net] > (best == NO_NET ? 0 : cells[best]))
+      best = net;
   }
+  mem_free(cells);
+  return best;
+}
+
+Source test_clock_of(Editor *editor, const Loads *loads) {
+  const ScanPlan *plan = editor->plan;
+  int input = main_clock(editor);
+  int leaf = input == NO_INDEX ? NO_NET : fullest_leaf(editor, loads, input);
+  Source near =
+      leaf == NO_NET ? (Source){NO_NET, false} : plain_clock_behind(editor, loads, leaf, input);
+  if (near.net != NO_NET && !near.level)
+    return near;
   Source root = input == NO_INDEX ? (Source){first_clock(editor), false}
                                   : (Source){test_input_hookup(editor, input),
                                              plan->netlist->inputs[input].shift_value};

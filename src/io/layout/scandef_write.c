@@ -210,7 +210,9 @@ ScandefSummary scandef_write(void *scratch, Runtime *runtime, const char *path,
   ScanLinks links = scan_links_find(writer, runtime, plan);
   const int *instances = scan_plan_cells(writer, plan);
   count_readers(writer);
-  text_add(&writer->text, "VERSION 5.8 ;\nDIVIDERCHAR \"/\" ;\nBUSBITCHARS \"[]\" ;\nDESIGN ");
+  text_add(
+      &writer->text,
+      "# Scan chains by lcpsh.\nVERSION 5.8 ;\nDIVIDERCHAR \"/\" ;\nBUSBITCHARS \"[]\" ;\nDESIGN ");
   put_pin_name(writer, plan->circuit->name, false);
   int header = writer->text.length;
   for (int chain = 0; chain < chains->count; chain++) {

@@ -1,5 +1,6 @@
 /* A library's units, and its cells with their pins. */
 #include "lcpsh/io/liberty.h"
+#include "liberty_power.h"
 
 #include "lcpsh/base/input_limits.h"
 #include "liberty_logic.h"
@@ -19,6 +20,7 @@ typedef struct {
   double input_capacitance;
   double voltage;
   double time_unit; /* in nanoseconds */
+  PowerTables *tables;
 
   CellType *type; /* the cell being read */
   Names *pin_names;
@@ -165,6 +167,13 @@ static void read_limits(const Reader *reader, const Statement *group, CellPin *p
                     fmax(statement_number(path, library, "default_fanout_load", 1), 1);
 }
 
+static EnergyCurve read_internal_energy(const Reader *reader, PinSource source) {
+  EnergyCurve curve = {0};
+  if (source.member)
+    curve = power_tables_read(reader->type, reader->tables, source.member);
+  return curve.count > 0 ? curve : power_tables_read(reader->type, reader->tables, source.group);
+}
+
 /* Libraries disagree on the types of well pins, so those go by their names. */
 static Rail read_rail(const Statement *pin, const char *name) {
   const char *type = statement_text(pin, "pg_type");
@@ -205,6 +214,7 @@ static void add_pin(Reader *reader, PinSource source, const char *name) {
     pin.capacitance = read_capacitance(reader, source, pin.direction);
     if (pin.direction == PIN_OUTPUT)
       read_limits(reader, group, &pin);
+    pin.internal = read_internal_energy(reader, source);
     for (int level = 0; level < 2; level++)
       pin.min_pulse[level] = read_min_pulse(reader, group, level);
   }
@@ -315,6 +325,8 @@ Library *liberty_read(void *owner, Runtime *runtime, const char *path, const Lib
   Library *library = library_create(reader, file->first->values[0], earlier);
   for (reader->library = file->first; reader->library; reader->library = reader->library->next) {
     read_units(reader);
+    reader->tables = power_tables_create(reader, runtime, path, reader->library, reader->farads,
+                                         read_voltage_unit(reader));
     if (reader->library == file->first)
       library->time_unit = reader->time_unit;
     for (const Statement *part = reader->library->first; part; part = part->next) {

@@ -187,7 +187,12 @@ static bool is_kept_group(const char *kind) {
                                       "timing",
                                       "rise_constraint",
                                       "fall_constraint",
-                                      "minimum_pulse_width"};
+                                      "minimum_pulse_width",
+                                      "power_lut_template",
+                                      "internal_power",
+                                      "rise_power",
+                                      "fall_power",
+                                      "power"};
   for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
     if (strcmp(kind, kinds[i]) == 0)
       return true;

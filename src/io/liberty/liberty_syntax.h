@@ -20,8 +20,8 @@ typedef struct Statement {
 } Statement;
 
 /* Returns a group that holds the file's `library` groups, of which there is at least one. Groups
- * that say nothing of logic or pulse widths, such as delay and power tables, are checked and
- * dropped. */
+ * that say nothing of logic, energy or pulse widths, such as delay tables, are checked and dropped.
+ */
 const Statement *liberty_parse(void *owner, Runtime *runtime, const char *path);
 
 bool statement_is_group(const Statement *statement, const char *kind);

@@ -23,10 +23,11 @@ static void place_chain(Application *application, int chain) {
   application->shift_count = max_int(application->shift_count, max_int(end - start, 1));
 }
 
-static void describe_shifting(Application *application, const Procedure *procedure) {
+static void describe_shifting(Application *application, const TestProgram *contents) {
   for (int input = 0; input < application->netlist->input_count; input++) {
     const Port *port = &application->netlist->inputs[input];
-    uint8_t level = procedure_shift_level(procedure, application->netlist, input);
+    uint8_t level = procedure_shift_level(contents->procedure, application->netlist, input);
+    level = level == LOGIC_X && contents->drives_all_in_shift ? LOGIC_0 : level;
     bool acts = port->role == ROLE_CLOCK || port->role == ROLE_RESET;
     application->inputs[CYCLE_REST][input] = acts ? level : DRIVE_KEEP;
     application->inputs[CYCLE_READY][input] = port->role == ROLE_FAST_CLOCK ? DRIVE_PULSE : level;
@@ -121,7 +122,7 @@ Application *application_create(void *owner, const Netlist *netlist, const TestP
     application->inputs[kind] = MEM_ARRAY(application, uint8_t, netlist->input_count);
   for (int chain = 0; chain < application->chains->count; chain++)
     place_chain(application, chain);
-  describe_shifting(application, procedure);
+  describe_shifting(application, contents);
   take_timing(application,
               tester_timing_fit(application, contents->timing, netlist, contents->inputs_change));
   application->selection = contents->selection;

@@ -1,4 +1,5 @@
 #include "lcpsh/methods/flow.h"
+#include "lcpsh/methods/hold.h"
 
 #include "lcpsh/atpg/clock_gates.h"
 #include "lcpsh/atpg/descent.h"
@@ -13,7 +14,7 @@ typedef struct {
   void *scratch;
   const Context *context;
   const FlowOptions *options;
-  const uint8_t *verdicts;
+  uint8_t *verdicts;
   const IntList *targets; /* those that the given patterns leave to the new ones */
   FlowResult result;
 } Flow;
@@ -109,6 +110,14 @@ static const IntList *open_targets(const Flow *flow) {
   return grade_select(flow->scratch, flow->context->model, grades, options->targets, false);
 }
 
+/* A set that is cut at a cap or a goal gets no more patterns. */
+static Patterns *hold(const Flow *flow, Patterns *patterns) {
+  AtpgOptions options = flow->options->atpg;
+  options.compact = flow->options->compaction != COMPACT_NONE;
+  return hold_tests(flow->scratch, flow->context, patterns, &options,
+                    options.max_patterns > 0 || options.coverage_goal > 0 ? NULL : flow->verdicts);
+}
+
 /* Everything after generation. The result is replaced only at the end. */
 static void finish(void *argument) {
   Flow *flow = argument;
@@ -124,6 +133,9 @@ static void finish(void *argument) {
     flow->result.lower_bound = 0; /* it counted faults that are now given up */
   if (flow->context->limit != NO_LIMIT && options->atpg.detections == 1)
     patterns = clock_gates_close(flow->scratch, flow->context, patterns, flow->targets);
+  Patterns *held = hold(flow, patterns);
+  flow->result.lower_bound = held == patterns ? flow->result.lower_bound : 0;
+  patterns = held;
   if (options->fill == FILL_AS_GENERATED) {
     flow->result.patterns = patterns;
     return;
@@ -140,6 +152,8 @@ static void finish(void *argument) {
                                          options->exclusions, patterns, NULL});
   else
     flow->result.patterns = fill_run(flow->scratch, flow->context, cubes, options->fill);
+  if (options->fill == FILL_BEST || options->fill == FILL_DEFECT_AWARE)
+    hold_fills(flow->context, flow->result.patterns, cubes, patterns);
 }
 
 FlowResult flow_atpg(void *owner, const Context *context, const FlowOptions *options,

@@ -1,0 +1,28 @@
+/* Makes a method's patterns keep to the limits that its meter only comes close to: the drop on the
+ * whole grid, and the worst shift cycle. Without such limits, nothing here changes anything. */
+#ifndef LCPSH_HOLD_H
+#define LCPSH_HOLD_H
+
+#include "lcpsh/atpg/atpg.h"
+
+/* `patterns` are fully specified, and follow `options->given`. Those that break a limit are mended,
+ * moved or dropped. Unless `verdicts` is NULL, tests are then generated for the options' targets
+ * that are testable and left. */
+Patterns *hold_tests(void *owner, const Context *context, Patterns *patterns,
+                     const AtpgOptions *options, uint8_t *verdicts);
+
+/* Mends the fills of cubes in place. One that cannot be mended becomes its row of `safe`, unless
+ * that is NULL. */
+void hold_fills(const Context *context, Patterns *filled, const Patterns *cubes,
+                const Patterns *safe);
+
+/* The rows in an order in which every shift cycle keeps to its limits, after the last of `given`,
+ * which may be NULL. The order changes little. A row that fits nowhere is left out. The first
+ * `settled` are known to keep to them as they are. */
+IntList hold_order(void *owner, const Context *context, const Patterns *given,
+                   const Patterns *patterns, int settled);
+
+/* For each pattern: does its load, or the last one's unload, break a limit on shift cycles? */
+bool *hold_find_loud_loads(void *owner, const Context *context, const Patterns *patterns);
+
+#endif

@@ -1,0 +1,112 @@
+/* The order of patterns under limits on shift cycles. */
+#include "lcpsh/methods/hold.h"
+#include "lcpsh/power/shift_cycles.h"
+
+#include <string.h>
+
+enum { CYCLE_METRICS = 2, PLACES_TRIED = 6, NO_ROW = -1 };
+
+/* The quicker first. */
+static const PowerMetric *const cycle_metrics[CYCLE_METRICS] = {&metric_shift_toggles,
+                                                                &metric_shift_drop};
+
+typedef struct {
+  ShiftMeter *meters[CYCLE_METRICS];
+  int64_t most[CYCLE_METRICS];
+  Contents contents;
+  Content start; /* what the chains hold before the first */
+  IntList order;
+} Ordering;
+
+/* NO_ROW stands for the start before a load, and for the last unload after one. */
+static bool may_follow(const Ordering *work, int before, int row) {
+  Content held = before == NO_ROW ? work->start : (Content){work->contents.responses, before};
+  Content load = {row == NO_ROW ? NULL : work->contents.loads, row};
+  for (int i = 0; i < CYCLE_METRICS; i++)
+    if (work->meters[i] && shift_meter_worst(work->meters[i], held, load) > work->most[i])
+      return false;
+  return true;
+}
+
+static int row_at(const Ordering *work, int place) {
+  return place >= 0 && place < work->order.count ? work->order.items[place] : NO_ROW;
+}
+
+static int transitions(const Patterns *rows, int row) {
+  int count = 0;
+  for (int place = 1; row != NO_ROW && place < rows->width; place++)
+    count += patterns_get(rows, row, place - 1) != patterns_get(rows, row, place);
+  return count;
+}
+
+/* Tries the places between the quietest response and load. `noise` has those of each row. */
+static void insert(void *owner, Ordering *work, int row, int *const *noise) {
+  int count = work->order.count + 1;
+  int *places = order_identity(work, count);
+  int64_t *key = MEM_ARRAY(places, int64_t, count);
+  for (int place = 0; place < count; place++)
+    key[place] = noise[0][row_at(work, place - 1)] + noise[1][row_at(work, place)];
+  order_by_key(places, places, count, key);
+  for (int i = 0; i < min_int(count, PLACES_TRIED); i++) {
+    int place = places[i];
+    if (!may_follow(work, row_at(work, place - 1), row) ||
+        !may_follow(work, row, row_at(work, place)))
+      continue;
+    LIST_PUSH(owner, work->order, row);
+    memmove(work->order.items + place + 1, work->order.items + place,
+            (size_t)(count - 1 - place) * sizeof(int));
+    work->order.items[place] = row;
+    break;
+  }
+  mem_free(places);
+}
+
+IntList hold_order(void *owner, const Context *context, const Patterns *given,
+                   const Patterns *patterns, int settled) {
+  const Limits *limits = context_limits(context);
+  if (!limits_bound_cycles(limits))
+    return (IntList){order_identity(owner, patterns->count), patterns->count, patterns->count};
+  Ordering *work = MEM_NEW(owner, Ordering);
+  for (int i = 0; i < CYCLE_METRICS; i++) {
+    Limit limit = limits_on(limits, cycle_metrics[i]);
+    work->meters[i] = limit.metric ? shift_meter_create(work, context, limit.metric) : NULL;
+    work->most[i] = limit_most(limit, context->chains);
+  }
+  work->contents = shift_contents(work, context, patterns);
+  if (given && given->count > 0)
+    work->start = (Content){shift_contents(work, context, given).responses, given->count - 1};
+  IntList waiting = {0};
+  int *noise[2] = {MEM_ARRAY(work, int, patterns->count + 1) + 1,
+                   MEM_ARRAY(work, int, patterns->count + 1) + 1};
+  for (int row = 0; row < patterns->count; row++) {
+    noise[0][row] = transitions(work->contents.responses, row);
+    noise[1][row] = transitions(work->contents.loads, row);
+    if (row < settled || may_follow(work, row_at(work, work->order.count - 1), row))
+      LIST_PUSH(owner, work->order, row);
+    else
+      LIST_PUSH(work, waiting, row);
+  }
+  while (work->order.count > settled &&
+         !may_follow(work, row_at(work, work->order.count - 1), NO_ROW))
+    LIST_PUSH(work, waiting, work->order.items[--work->order.count]);
+  for (int i = 0; i < waiting.count; i++)
+    insert(owner, work, waiting.items[i], noise);
+  IntList order = work->order;
+  mem_free(work);
+  return order;
+}
+
+bool *hold_find_loud_loads(void *owner, const Context *context, const Patterns *patterns) {
+  bool *loud = MEM_ARRAY(owner, bool, patterns->count);
+  for (int i = 0; i < CYCLE_METRICS; i++) {
+    Limit limit = limits_on(context_limits(context), cycle_metrics[i]);
+    if (!limit.metric)
+      continue;
+    ShiftMeter *meter = shift_meter_create(loud, context, limit.metric);
+    const int64_t *worst = shift_meter_run(meter, meter, patterns, CHAIN_TEST_UNIFORM);
+    for (int row = 0; row < patterns->count; row++)
+      loud[row] |= worst[row] > limit_most(limit, context->chains);
+    mem_free(meter);
+  }
+  return loud;
+}
