@@ -1,5 +1,6 @@
 # From RTL to patterns for the routed chip, without a new pin. Yosys synthesises, lcpsh inserts scan,
 # qflow places and routes, and Icarus Verilog checks the patterns on the netlist that was routed.
+# They keep to limits on the voltage drop of that layout.
 #
 # usage: lcpsh tape_out.tcl DIRECTORY
 
@@ -33,6 +34,9 @@ exec qflow -T osu018 synthesize place route tile >& qflow.log
 read_verilog synthesis/tile.rtlnopwr.v
 name_test_pins
 check_scan
+read_lef $osu018.lef
+read_def layout/tile.def
+set_power_limit -drop 4.5mV -shift_drop 4.8mV
 foreach model {stuck loc} {
     atpg -$model
     write_patterns $model.stil

@@ -144,7 +144,7 @@ function showSnapshots() {
 }
 
 // Tiles above today's limit are outlined, so that colour is not the only sign.
-function dieMap(run, peak) {
+function dieMap(run, shade) {
   const {x, y, step, columns, drops} = run.die;
   const rows = drops.length / columns;
   const worst = `${run.name}: at most ${powerText("drop", highest(drops))}`;
@@ -154,7 +154,7 @@ function dieMap(run, peak) {
     if (drop >= 0)
       map.append(element("rect", {x: column, y: rows - 1 - row, width: 1, height: 1,
                                   class: drop > current.die.limit ? "above" : "",
-                                  fill: `hsl(${55 - 55 * drop / peak} 90% ${92 - 57 * drop / peak}%)`},
+                                  fill: `hsl(${55 - 55 * shade(drop)} 90% ${88 - 53 * shade(drop)}%)`},
                          element("title", {}, `${powerText("drop", drop)} near (${count(x + (column + 0.5) * step)}, ` +
                                               `${count(y + (row + 0.5) * step)}) \u00b5m`)));
   });
@@ -165,8 +165,9 @@ function showDie() {
   const maps = byId("die").appendChild(element("div", {class: "maps"}));
   redraws.push(() => {
     const runs = [baseline(), current].filter(run => run?.die);
-    const peak = Math.max(highest(runs.map(run => highest(run.die.drops))), 1);
-    maps.replaceChildren(...runs.map(run => dieMap(run, peak)));
+    const drops = runs.flatMap(run => run.die.drops).filter(drop => drop >= 0);
+    const [least, span] = [lowest(drops), Math.max(highest(drops) - lowest(drops), 1)];
+    maps.replaceChildren(...runs.map(run => dieMap(run, drop => (drop - least) / span)));
   });
   note("die", "Each tile has its worst cell in its worst launch. Darker is worse, on one scale for both maps." +
        (current.die.limit ? ` Tiles above the limit of ${powerText("drop", current.die.limit)} are outlined.` : ""));

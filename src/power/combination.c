@@ -160,7 +160,8 @@ static void place_watches(Combination *self, const Model *model) {
   IntList ends[2] = {{0}}; /* nodes, and the watches that read them */
   for (int term = 0; term < self->count; term++) {
     const LimitSum *sum = &self->terms[term].sum;
-    int first = term == self->summed ? sum->count - self->terms[term].meter->pulses.count : 0;
+    const PowerMeter *meter = self->terms[term].meter;
+    int first = meter && term == self->summed ? sum->count - meter->pulses.count : 0;
     for (int i = first; i < sum->count && sum->exact; i++)
       add_watch(self, ends, (Watch){sum->pairs[i], .term = term});
   }

@@ -55,6 +55,8 @@ PowerBound bound_combine(PowerBound a, PowerBound b) {
 }
 
 bool bound_proves_unsafe(const State *state, PowerBound bound) {
+  if (limits_bound_cycles(state->limits))
+    return false;
   if (state_limit(state).metric)
     return (double)bound.least > state_limit(state).value;
   Context context = state_context(state);

@@ -92,7 +92,7 @@ static uint64_t digest_chains(const Chains *chains) {
   return digest;
 }
 
-/* Commands that only grade need no guide either, but few are worth telling apart. */
+/* It takes some solutions of the grid, so the last one is kept. */
 static LimitGuide guide_of(const State *state) {
   if (!limits_need_guide(state->limits))
     return (LimitGuide){0};

@@ -265,7 +265,7 @@ static void show_above_limit(Call *call, int fault, PowerBound bound) {
   const State *state = &call->state;
   bound = bound_combine(bound, bounds_find(bounds_in_force(state), fault));
   const PowerMetric *metric = state_limit(state).metric;
-  if (metric && bound.least > 0 && bound.least < INT64_MAX)
+  if (metric && bound.least > 0 && bound.least < INT64_MAX && !limits_bound_cycles(state->limits))
     report_figure(call, "least_power", "Any test needs at least",
                   value_power(metric, (double)bound.least));
   if (metric && bound.lowest < INT64_MAX)

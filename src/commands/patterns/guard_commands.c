@@ -56,6 +56,8 @@ static void choose_limit(Call *call, Effort effort, bool needs_launch_limit) {
 
 /* Spares the search for each fault where one proof covers them all. */
 static void need_feasible_limit(const State *state) {
+  if (limits_bound_cycles(state->limits))
+    return;
   Context context = state_context(state);
   uint8_t *pattern = MEM_ARRAY(state->scratch, uint8_t, context.model->width);
   PowerBound bound = UNKNOWN_BOUND;

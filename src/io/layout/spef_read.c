@@ -40,9 +40,10 @@ static void read_name_map(Reader *reader) {
     int index = names_add(reader->numbers, words_take(words));
     if (index >= MAX_NETS_AND_PINS)
       file_fail(words->file, "E523", "there are more than %d %s", MAX_NETS_AND_PINS, "names");
-    if (index == reader->mapped.count)
-      LIST_PUSH(reader, reader->mapped, NO_NET);
-    reader->mapped.items[index] = find_net(reader->circuit, words_name(words));
+    if (index < reader->mapped.count)
+      fail_at(file_path(words->file), words->line, "E546", "%.40s is in the name map twice",
+              words->taken.bytes);
+    LIST_PUSH(reader, reader->mapped, find_net(reader->circuit, words_name(words)));
   }
 }
 
@@ -67,7 +68,8 @@ static void read_net(Reader *reader) {
   if (at_index(words) && index == NO_NAME)
     words_expected(words, "a name, or a number of the *NAME_MAP");
   const char *name = words_name(words);
-  int net = index == NO_NAME ? find_net(reader->circuit, name) : reader->mapped.items[index];
+  int net = index != NO_NAME && reader->mapped.items ? reader->mapped.items[index]
+                                                     : find_net(reader->circuit, name);
   if (net == NO_NET && reader->unknown++ == 0)
     reader->unknown_line = words->line;
   double farads = read_total(reader);
