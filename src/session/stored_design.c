@@ -18,7 +18,8 @@ static int64_t digest_numbering(const State *state, const Netlist *netlist) {
 
 void setup_sequence_put(Archive *archive, const SetupSequence *setup) {
   archive_put(archive, setup->count);
-  for (const SetupStep *step = setup->items; step < setup->items + setup->count; step++) {
+  for (int index = 0; index < setup->count; index++) {
+    const SetupStep *step = &setup->items[index];
     archive_put_ints(archive, (int[]){step->repeats, step->drives.count}, 2);
     for (int i = 0; i < step->drives.count; i++)
       archive_put_ints(archive, (int[]){step->drives.items[i].input, step->drives.items[i].drive},

@@ -114,7 +114,9 @@ static int fullest_leaf(const Editor *editor, const Loads *loads, int input) {
   const ScanPlan *plan = editor->plan;
   int *cells = MEM_ARRAY(editor->kit, int, loads->net_count);
   int best = NO_NET;
-  for (int index = 0; index < plan->circuit->instances.count; index++) {
+  int planned =
+      plan->circuit == editor->circuit ? plan->first_piece : plan->circuit->instances.count;
+  for (int index = 0; index < planned; index++) {
     const InstancePlan *own = &plan->instances[index];
     if (own->model != STORAGE_SCAN || own->clock != input || own->unruly & UNRULY_CLOCK)
       continue;
