@@ -4,6 +4,12 @@
 
 #include <string.h>
 
+int compare_ints(const void *first, const void *second) {
+  int a = *(const int *)first;
+  int b = *(const int *)second;
+  return (a > b) - (a < b);
+}
+
 int *order_identity(void *owner, int count) {
   int *items = MEM_ARRAY(owner, int, count);
   for (int i = 0; i < count; i++)

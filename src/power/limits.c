@@ -10,6 +10,8 @@
 const PowerMetric metric_shift = {.name = "shift"};
 const PowerMetric metric_shift_drop = {"shift_drop", UNIT_MICROVOLT, .of_cycle = &metric_drop};
 const PowerMetric metric_shift_toggles = {"shift_toggles", .of_cycle = &metric_toggles};
+const PowerMetric *const further_metrics[FURTHER_LIMITS] = {&metric_drop, &metric_shift_drop,
+                                                            &metric_shift_toggles};
 
 Limit limit_of(const PowerMetric *metric, double share, double whole) {
   char digits[32];

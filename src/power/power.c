@@ -112,17 +112,13 @@ static int compare_literals(const void *first, const void *second) {
   return a->a != b->a ? a->a - b->a : a->b - b->b;
 }
 
-static int compare_gates(const void *first, const void *second) {
-  return *(const int *)first - *(const int *)second;
-}
-
 /* The buffers of a tree share one literal, so few pairs are left. */
 static void list_pulses(PowerMeter *meter, const GateSet *part) {
   const Netlist *netlist = meter->model->netlist;
   for (int i = 0; meter->metric->has_pulses && i < netlist->clock_nets.count; i++) {
     const ClockNet *clock = &netlist->clock_nets.items[i];
     if (!part ||
-        bsearch(&clock->net.gate, part->gates, (size_t)part->count, sizeof(int), compare_gates))
+        bsearch(&clock->net.gate, part->gates, (size_t)part->count, sizeof(int), compare_ints))
       LIST_PUSH(meter, meter->pulses, pair_of_pulse(meter->model, clock));
   }
   LimitPair *pairs = meter->pulses.items;

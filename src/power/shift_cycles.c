@@ -144,10 +144,6 @@ static int64_t most_toggles(const ShiftMeter *meter, const Lane *lane) {
   return most;
 }
 
-static uint8_t flipped_if(uint8_t value, bool flip) {
-  return value == LOGIC_X ? value : value ^ flip;
-}
-
 /* As at a launch, an input's next change counts with the pulse before it. */
 static void put_cycle(const ShiftMeter *meter, const Lane *lane, int cycle) {
   const Chains *chains = meter->context.chains;
@@ -160,9 +156,10 @@ static void put_cycle(const ShiftMeter *meter, const Lane *lane, int cycle) {
       cycle_model_put(procedure, netlist, lane->row, netlist->scan->ports[chain].scan_in, entry[0],
                       entry[cycle + 1 < meter->cycles]);
     for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++, entry--)
-      cycle_model_put(
-          procedure, netlist, lane->row, netlist_cell_source(netlist, chains->cells[at]),
-          flipped_if(entry[-1], meter->inverted[at]), flipped_if(entry[0], meter->inverted[at]));
+      cycle_model_put(procedure, netlist, lane->row,
+                      netlist_cell_source(netlist, chains->cells[at]),
+                      logic_invert_if(entry[-1], meter->inverted[at]),
+                      logic_invert_if(entry[0], meter->inverted[at]));
   }
   patterns_append(lane->block, lane->row);
 }

@@ -27,7 +27,7 @@ static const uint8_t *clock_credit(const State *state) {
   TestSet *tests = state->tests;
   if (tests && tests->clock_credit)
     return tests->clock_credit;
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   uint8_t *graded = clock_credit_grade(state->scratch, &context, tests ? tests->patterns : NULL);
   return tests ? (tests->clock_credit = mem_move(graded, tests)) : graded;
 }
@@ -42,7 +42,7 @@ IntList fault_classes_rows_to_keep(const State *before, const State *after) {
   for (int fault = 0; fault < faults_count(model->netlist); fault++)
     if (was[fault] == CLOCK_SHOWN && now[fault] != CLOCK_SHOWN && !state_excludes(after, fault))
       LIST_PUSH(after->scratch, lost, model->targets[model->fault_target[fault]].fault);
-  Context context = state_context(after);
+  Context context = state_grading_context(after);
   return lost.count == 0
              ? lost
              : clock_credit_rows(after->scratch, &context, before->tests->patterns, &lost);

@@ -147,7 +147,7 @@ static void refuse_contention(const State *state) {
 static void refuse_illegal(const State *state, bool allows_contention) {
   Procedure *procedure = procedure_copy(state->scratch, state_procedure(state));
   procedure->allows_contention |= allows_contention;
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   if (!procedure_equal(procedure, state_procedure(state)))
     context.model = model_build(state->scratch, state->runtime, state_netlist(state), procedure);
   IntList rows = legal_find_breaches(state->scratch, &context, state->tests->patterns);

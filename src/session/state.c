@@ -245,6 +245,13 @@ void state_need_patterns(const State *state) {
     fail(ERROR_STATE, "E73", "there are no patterns: run atpg or read_patterns first");
 }
 
+void state_need_row(const State *state, int row) {
+  state_need_patterns(state);
+  if (row >= state_pattern_count(state))
+    fail(ERROR_USAGE, "E287", "there is no pattern %d: the set has %d, numbered from 0", row,
+         state_pattern_count(state));
+}
+
 void state_need_filled(const State *state) {
   state_need_patterns(state);
   if (state->tests->cubes > 0)
@@ -300,7 +307,7 @@ void state_settle_cubes(State *state) {
   const TestSet *tests = state->tests;
   if (tests->cubes == 0 || state_model(state)->legal == ALWAYS_LEGAL)
     return;
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   if (legal_find_breaches(state->scratch, &context, tests->patterns).count == 0)
     return;
   Patterns *cubes = state_copy_rows(state, tests->patterns);
@@ -313,7 +320,7 @@ const Grades *state_grade(State *state, bool afresh) {
   TestSet *tests = state->tests;
   const Grades *grades = tests->grades;
   if (afresh || !grades) {
-    Context context = state_context(state);
+    Context context = state_grading_context(state);
     void *scope = mem_scope(state->scratch);
     Grades *fresh = grade_faults(scope, &context, tests->patterns, NULL, 1);
     sequence_grade(scope, &context, tests->patterns, state_sequence_start(state), fresh);

@@ -44,9 +44,8 @@ Design *design_to_lay_out(const State *state) {
   return design;
 }
 
-void state_lay_out(State *state, Design *design) {
+static void take_design(State *state, Design *design) {
   const State old = *state;
-  design_lay_out(design, state->runtime, state_period(state, design->netlist));
   state->design = design;
   state->setup = setup_create(state->scratch, state_procedure(&old), old.setup->exclusions);
   state_copy_tests(state, old.tests);
@@ -60,8 +59,17 @@ void state_lay_out(State *state, Design *design) {
     state->sweep = NULL;
 }
 
+void state_lay_out(State *state, Design *design) {
+  design_lay_out(design, state->runtime, state_period(state, design->netlist));
+  take_design(state, design);
+}
+
 void state_follow_period(State *state) {
   const DropModel *drop = state->design ? state_netlist(state)->drop : NULL;
-  if (drop && drop->period != state_period(state, state_netlist(state)))
-    state_lay_out(state, design_to_lay_out(state));
+  if (!drop || drop->period == state_period(state, state_netlist(state)))
+    return;
+  Design *design = design_to_lay_out(state);
+  design->netlist =
+      netlist_at_period(design, design->netlist, state_period(state, design->netlist));
+  take_design(state, design);
 }

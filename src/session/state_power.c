@@ -1,9 +1,10 @@
 /* The state's power limits, and its patterns' power under them. */
 #include "lcpsh/session/state_power.h"
+
 #include "lcpsh/power/drop_watch.h"
 #include "lcpsh/power/shift_cycles.h"
-
 #include "lcpsh/power/shift_power.h"
+#include "lcpsh/session/checksums.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -84,26 +85,31 @@ Context state_measuring_context(const State *state, const PowerMetric *metric) {
                    .seed = state->seed};
 }
 
-static uint64_t digest_chains(const Chains *chains) {
-  uint64_t digest = chains->one_at_a_time;
-  for (int chain = 0; chain < chains->count; chain++)
-    for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
-      digest = random_stream(digest, (int64_t)chain << 32 | chains->cells[at]).state;
-  return digest;
+Context state_grading_context(const State *state) {
+  return state_measuring_context(state, &metric_wsa);
+}
+
+/* It differs for chains that shift otherwise. */
+static int64_t shifting_of(const State *state) {
+  return 2 * (int64_t)checksum_of_chains(state) + state->chains->one_at_a_time;
+}
+
+static GuideKey guide_key(const State *state) {
+  GuideKey key = {.shifting = shifting_of(state)};
+  for (int i = 0; i < FURTHER_LIMITS; i++) {
+    Limit limit = state_limit_on(state, further_metrics[i]);
+    key.least_unsafe[i] = limit.metric ? limit_most(limit, state->chains) + 1 : 0;
+  }
+  return key;
 }
 
 /* It takes some solutions of the grid, so the last one is kept. */
 static LimitGuide guide_of(const State *state) {
   if (!limits_need_guide(state->limits))
     return (LimitGuide){0};
-  uint64_t digest = digest_chains(state->chains);
-  for (int i = 0; i < state->limits->count; i++)
-    digest = random_stream(digest + (uint8_t)state->limits->items[i].metric->name[0] +
-                               strlen(state->limits->items[i].metric->name),
-                           limit_most(state->limits->items[i], state->chains))
-                 .state;
+  GuideKey key = guide_key(state);
   Setup *setup = state->setup;
-  if (setup->guided == digest)
+  if (memcmp(&setup->guided, &key, sizeof key) == 0)
     return setup->guide;
   void *scope = mem_scope(state->scratch);
   LimitGuide guide = {.density = 1};
@@ -121,7 +127,7 @@ static LimitGuide guide_of(const State *state) {
     mem_free(meter);
   }
   mem_move(scope, setup);
-  setup->guided = digest;
+  setup->guided = key;
   return setup->guide = guide;
 }
 
@@ -142,10 +148,11 @@ const int64_t *state_part_power(const State *state, const PowerMetric *metric,
   if (region)
     power_need_parts(metric);
   ChainTest test = metric->of_cycle ? state_chain_test(state) : CHAIN_TEST_0011;
-  uint64_t shifting = metric->of_cycle ? digest_chains(state->chains) + test : 0;
+  int64_t shifting = metric->of_cycle ? shifting_of(state) : 0;
   for (int i = 0; i < tests->measurements.count; i++) {
     const Measurement *known = &tests->measurements.items[i];
-    if (known->metric == metric && known->part == part && known->shifting == shifting)
+    if (known->metric == metric && known->part == part && known->shifting == shifting &&
+        known->test == test)
       return known->power;
   }
   Context context = state_measuring_context(state, metric->of_cycle ? &metric_wsa : metric);
@@ -154,7 +161,7 @@ const int64_t *state_part_power(const State *state, const PowerMetric *metric,
   const int64_t *power = meter ? shift_meter_run(scope, meter, tests->patterns, test)
                                : grade_worst_cycle(scope, &context, part, tests->patterns);
   mem_free(meter);
-  LIST_PUSH(tests, tests->measurements, (Measurement){metric, part, power, shifting});
+  LIST_PUSH(tests, tests->measurements, (Measurement){metric, part, power, shifting, test});
   mem_move(scope, tests);
   return power;
 }

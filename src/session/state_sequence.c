@@ -56,7 +56,7 @@ void state_add_sequence(State *state, const IntList *targets, Effort effort, int
 }
 
 Patterns *state_responses(const State *state, int first) {
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   const Patterns *patterns = state->tests->patterns;
   Patterns *responses = grade_responses(state->scratch, &context, patterns);
   sequence_respond(state->scratch, &context, patterns, max_int(first, state_sequence_start(state)),

@@ -92,18 +92,14 @@ static const Region *get_region(Archive *archive, Design *design, const Members 
   return region;
 }
 
-/* Those of the whole design that came with version 3. */
-static const PowerMetric *const further[] = {&metric_drop, &metric_shift_drop,
-                                             &metric_shift_toggles, NULL};
-
 void limits_put(Archive *archive, const State *state) {
   const Limits *limits = state->limits;
   limit_put(archive, limits_launch(limits));
   if (archive_put_flag(archive, limits_shift(limits).metric))
     archive_put_real(archive, limits_shift(limits).value);
-  for (const PowerMetric *const *metric = further; *metric; metric++)
-    if (archive_put_flag(archive, limits_on(limits, *metric).metric))
-      archive_put_real(archive, limits_on(limits, *metric).value);
+  for (int i = 0; i < FURTHER_LIMITS; i++)
+    if (archive_put_flag(archive, limits_on(limits, further_metrics[i]).metric))
+      archive_put_real(archive, limits_on(limits, further_metrics[i]).value);
   int parts = 0;
   for (int i = 0; i < limits_count(limits); i++)
     parts += limits->items[i].region != NULL;
@@ -121,12 +117,12 @@ void limits_get(Archive *archive, State *state) {
   state_set_limit(state, limit_get(archive, state));
   if (archive_get_flag(archive))
     state_set_limit(state, (Limit){&metric_shift, .value = archive_get_real(archive, 0, 100)});
-  for (const PowerMetric *const *metric = further; *metric && archive_version(archive) >= 3;
-       metric++)
+  for (int i = 0; i < FURTHER_LIMITS && archive_version(archive) >= 3; i++)
     if (archive_get_flag(archive)) {
-      archive_need(archive, !power_obstacle(*metric, state_netlist(state)),
+      archive_need(archive, !power_obstacle(further_metrics[i], state_netlist(state)),
                    "a limit does not suit the design");
-      state_set_limit(state, (Limit){*metric, .value = archive_get_real(archive, 0, LIMIT_MAX)});
+      state_set_limit(
+          state, (Limit){further_metrics[i], .value = archive_get_real(archive, 0, LIMIT_MAX)});
     }
   int count = archive_get_count(archive);
   Members *members = count > 0 ? members_create(archive, state_netlist(state)) : NULL;

@@ -12,6 +12,9 @@ static inline int max_int(int a, int b) {
   return a > b ? a : b;
 }
 
+/* For qsort() and bsearch(). */
+int compare_ints(const void *first, const void *second);
+
 /* 0, 1, ... count - 1. */
 int *order_identity(void *owner, int count);
 

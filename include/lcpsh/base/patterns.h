@@ -10,6 +10,10 @@
 /* Logic values, stored a byte each in an unpacked row. */
 enum { LOGIC_0 = 0, LOGIC_1 = 1, LOGIC_X = 2 };
 
+static inline uint8_t logic_invert_if(uint8_t value, bool invert) {
+  return value == LOGIC_X ? value : (uint8_t)(value ^ invert);
+}
+
 typedef struct {
   int width;
   int words; /* in each of a row's two planes */

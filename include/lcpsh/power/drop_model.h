@@ -34,6 +34,7 @@ struct DropModel {
   int source_count;
   int *start;
   Draw *draws;
+  double *coulombs; /* of each draw */
   LIST(DropCell) cells;
 };
 
@@ -50,6 +51,9 @@ typedef struct {
  * the rest, so all must outlive it. */
 Netlist *netlist_on_layout(void *owner, const Runtime *runtime, const Netlist *netlist,
                            const Physique *physique);
+
+/* A copy of one with a drop model, in which the same charges flow in another period. Likewise. */
+Netlist *netlist_at_period(void *owner, const Netlist *netlist, double period);
 
 static inline int64_t drop_microvolts(double volts) {
   return llround(fmin(volts * 1e6, (double)POWER_MAX));

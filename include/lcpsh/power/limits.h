@@ -22,6 +22,11 @@ extern const PowerMetric metric_shift;
 /* Those of limits on the worst shift cycle. */
 extern const PowerMetric metric_shift_drop, metric_shift_toggles;
 
+/* Those of the limits that hold on the whole design beside that on launch power. Session files have
+ * them in this order since version 3, so another one needs a new version. */
+enum { FURTHER_LIMITS = 3 };
+extern const PowerMetric *const further_metrics[FURTHER_LIMITS];
+
 #define LIMIT_MAX 1e12
 
 typedef struct {

@@ -49,6 +49,12 @@ typedef struct {
   bool derived; /* from the design before it, which it then owns */
 } Design;
 
+/* What a guide depends on. */
+typedef struct {
+  int64_t shifting;                     /* a checksum of the chains */
+  int64_t least_unsafe[FURTHER_LIMITS]; /* 0 without that limit */
+} GuideKey;
+
 /* A procedure and a fault list, and what has been compiled from them. */
 typedef struct {
   const Procedure *procedure;
@@ -56,8 +62,8 @@ typedef struct {
   const Model *model;
   int all_targets; /* the model's, with those that the exclusions hide */
   LIST(const PowerMeter *) meters;
-  LimitGuide guide; /* the last that was made, and a digest of its limits and chains */
-  uint64_t guided;
+  LimitGuide guide; /* the last that was made */
+  GuideKey guided;
   uint8_t *proof_holds; /* for each untestable fault: see fault_classes.c */
 } Setup;
 
@@ -65,7 +71,8 @@ typedef struct {
   const PowerMetric *metric;
   const GateSet *part; /* NULL for the whole design */
   const int64_t *power;
-  uint64_t shifting; /* of shift cycles: a digest of the chains and their test */
+  int64_t shifting; /* of shift cycles: a checksum of the chains, and their test */
+  ChainTest test;
 } Measurement;
 
 /* Patterns under one procedure, and what simulating them has shown. */
@@ -158,6 +165,7 @@ Patterns *state_copy_rows(const State *state, const Patterns *rows);
 /* Each fails, saying what to do, unless the state has what it names. */
 void state_need_design(const State *state);
 void state_need_patterns(const State *state);
+void state_need_row(const State *state, int row); /* the pattern of that number */
 void state_need_filled(const State *state);
 void state_need_limit(const State *state);
 void state_need_safe(const State *state); /* patterns, none of them unsafe */
@@ -223,7 +231,11 @@ const PowerMeter *state_meter(const State *state, const PowerMetric *metric);
 /* The launch limit's metric, or else the drop if that is limited, or else WSA. */
 const PowerMetric *state_metric(const State *state);
 
+/* With a meter for all the limits, which can take some solutions of the grid to make. */
 Context state_context(const State *state);
+
+/* Without the limits, for work that only simulates. */
+Context state_grading_context(const State *state);
 
 /* Replaces the verdicts by a copy that the caller may change. */
 uint8_t *state_edit_verdicts(State *state);

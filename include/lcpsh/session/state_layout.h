@@ -17,7 +17,7 @@ Design *design_to_lay_out(const State *state);
 /* Takes it. The patterns, the limits and all else stay, but what was measured of power lapses. */
 void state_lay_out(State *state, Design *design);
 
-/* Does that if the period has changed since the design was laid out. */
+/* Likewise renews the currents, if the period has changed since the design was laid out. */
 void state_follow_period(State *state);
 
 #endif

@@ -38,7 +38,7 @@ static void summarise(Call *call, const char *title, Tally tally) {
 }
 
 static const BridgeGrades *grade_bridges(Call *call, const Bridges *bridges) {
-  Context context = state_context(&call->state);
+  Context context = state_grading_context(&call->state);
   return bridges_grade(call->scratch, &context, call->state.tests->patterns, bridges);
 }
 
@@ -84,7 +84,7 @@ static Tally tally_found(State *state, TestKind kind, const Findings *findings) 
     grades.count[target] = found;
     verdicts[target] = found ? VERDICT_TESTABLE : verdicts[target];
   }
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   sequence_grade(state->scratch, &context, state->tests->patterns, state_sequence_start(state),
                  &grades);
   State unlimited = state_without_limits(state);

@@ -80,7 +80,7 @@ static void show_detections(Call *call, int target, const IntList *rows) {
       {"pattern", "Pattern", 7}, {"power", state_metric(state)->name, 10},
       {"unsafe", "", 6},         {.key = "places"},
       {"seen_at", "Seen at", 0}, {0}};
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   const Patterns *shown = patterns_select(call->scratch, state->tests->patterns, rows->items,
                                           rows_to_show(call, rows->count));
   Sightings sightings = {call, rows->items, state_power(state, state_metric(state))};
@@ -96,7 +96,7 @@ static void show_detections(Call *call, int target, const IntList *rows) {
 /* Returns the rows of the patterns that detect the fault. */
 static IntList show_progress(Call *call, int fault) {
   const State *state = &call->state;
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   FaultProgress progress = {0};
   if (state->tests)
     progress = explain_progress(call->scratch, &context, state->tests->patterns, fault);
@@ -201,7 +201,7 @@ static void show_obstacle(Call *call, int fault) {
       [OBSTACLE_BLOCKED] = {"blocked",
                             {"it can be excited, but its effect then reaches nothing observed."}},
       [OBSTACLE_UNDECIDED] = {"no_test", {"it cannot be both excited and observed."}}};
-  Context context = state_context(&call->state);
+  Context context = state_grading_context(&call->state);
   Obstacle obstacle = explain_obstacle(call->scratch, &context, fault);
   const char *const *sentence = obstacles[obstacle].sentence;
   give_reason(call, obstacles[obstacle].word,

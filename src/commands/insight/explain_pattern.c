@@ -5,6 +5,7 @@
 #include "lcpsh/atpg/explain.h"
 #include "lcpsh/power/module_power.h"
 #include "lcpsh/power/shift_power.h"
+#include "lcpsh/session/state_power.h"
 
 /* One pattern, under the metric that was asked for. */
 typedef struct {
@@ -166,7 +167,7 @@ static void show_worst_cell(Call *call, const Subject *subject) {
 /* Shows the counts, and returns the faults that only this pattern detects. */
 static IntList count_faults(Call *call, int row) {
   const State *state = &call->state;
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   const Model *model = context.model;
   int detected = 0;
   IntList targets =
@@ -185,15 +186,11 @@ static IntList count_faults(Call *call, int row) {
 
 static void run_explain_pattern(Call *call) {
   const State *state = &call->state;
-  state_need_patterns(state);
-  Subject subject = {arg_int(call, "N"), .context = state_context(state),
+  state_need_row(state, arg_int(call, "N"));
+  Subject subject = {arg_int(call, "N"),
+                     .context = state_measuring_context(state, arg_metric(call)),
                      .metric = arg_metric(call)};
-  int count = state_pattern_count(state);
-  if (subject.row >= count)
-    fail(ERROR_USAGE, "E287", "there is no pattern %d: the set has %d, numbered from 0",
-         subject.row, count);
   subject.alone = patterns_select(call->scratch, state->tests->patterns, &subject.row, 1);
-  subject.context.meter = state_meter(state, subject.metric);
   subject.power = state_power(state, subject.metric)[subject.row];
 
   report_title(call, "Pattern %d of %s%s", subject.row, state_netlist(state)->name,

@@ -178,7 +178,7 @@ static void put_sweep(Page *page, const SweepRecord *sweep) {
 
 static void put_modules(Page *page) {
   Call *call = page->call;
-  Context context = state_context(&call->state);
+  Context context = state_grading_context(&call->state);
   context.meter = state_meter(&call->state, page->metric);
   const ModulePowers *powers =
       module_power(call->scratch, &context, call->state.tests->patterns, MAX_MODULE_DEPTH);
@@ -229,7 +229,7 @@ static void put_data(Page *page) {
   put_text(page, "metric", page->metric->name);
   put_design(page);
   Tally tally = put_run(page, "current", state);
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   if (state_netlist(state)->cell_count > 0)
     put_figures(page, "shift",
                 shift_power(call->scratch, &context, state->tests->patterns, SHIFT_BOTH),

@@ -59,7 +59,7 @@ static void sum_up(Series series, Value *values) {
 }
 
 static void measure_fill(State *filled, const Bridges *bridges, Value *row) {
-  Context context = state_context(filled);
+  Context context = state_grading_context(filled);
   const Patterns *patterns = filled->tests->patterns;
   sum_up(series_measure(filled, "shift", SHIFT_BOTH), &row[COLUMN_SHIFT_MEAN]);
   sum_up(series_measure(filled, state_metric(filled)->name, 0), &row[COLUMN_CAPTURE_MEAN]);

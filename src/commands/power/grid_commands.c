@@ -244,9 +244,7 @@ static void run_write_spice(Call *call) {
   const State *state = &call->state;
   state_need_filled(state);
   int row = arg_int(call, "-pattern");
-  if (row >= state_pattern_count(state))
-    fail(ERROR_USAGE, "E287", "there is no pattern %d: the set has %d, numbered from 0", row,
-         state_pattern_count(state));
+  state_need_row(state, row);
   const PowerMeter *meter = state_meter(state, &metric_drop);
   const DropModel *drop = state_netlist(state)->drop;
   const bool *switches = drop_switching(call->scratch, meter, state->tests->patterns, row);

@@ -13,8 +13,10 @@ static const PowerMetric *metric_of_option(const char *option) {
   return option ? figure_metric(option + 1) : NULL;
 }
 
-/* The limits that hold beside that on launch power. */
-static const char *const further_options[] = {"-drop", "-shift_drop", "-shift_toggles", NULL};
+/* The option of a further limit, such as -drop. */
+static const Argument *arg_of_metric(Call *call, const PowerMetric *metric) {
+  return arg(call, mem_join(call->scratch, "-", metric->name));
+}
 
 static void put_limit(Tcl_Obj *dict, Limit limit) {
   dict_put_text(dict, "metric", limit.metric->name);
@@ -27,9 +29,11 @@ static void run_get_power_limit(Call *call) {
     put_limit(call->result, limits_launch(limits));
   if (limits_shift(limits).metric)
     dict_put_real(call->result, "shift", limits_shift(limits).value);
-  for (const char *const *option = further_options; *option; option++)
-    if (limits_on(limits, metric_of_option(*option)).metric)
-      dict_put_real(call->result, *option + 1, limits_on(limits, metric_of_option(*option)).value);
+  for (int i = 0; i < FURTHER_LIMITS; i++) {
+    Limit limit = limits_on(limits, further_metrics[i]);
+    if (limit.metric)
+      dict_put_real(call->result, limit.metric->name, limit.value);
+  }
   Tcl_Obj *parts = NULL;
   for (int i = 0; i < limits_count(limits); i++) {
     const Region *region = limits->items[i].region;
@@ -59,29 +63,40 @@ static const Command get_power_limit = {
     .example = "get_power_limit",
 };
 
-/* A bare number could be in any unit, so a drop must have one, or be a share of the supply. */
-static Limit parse_drop(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
+/* A number and a unit, which is in the metric's own, or 0 if there is none. */
+typedef struct {
+  bool is_number;
+  double number;
+  double unit;
+} Quantity;
+
+/* With `whole` above 0, the unit may be a percentage of that. */
+static Quantity parse_quantity(Call *call, const PowerMetric *metric, Tcl_Obj *word, double whole) {
   const char *text = Tcl_GetString(word);
   int length = 0;
-  double unit = power_unit_of(metric, text, &length);
-  double supply = (double)power_full_scale(call->scratch, metric, state_netlist(&call->state));
-  if (unit == 0 && length > 0 && text[length - 1] == '%') {
-    unit = supply / 100;
+  Quantity quantity = {.unit = power_unit_of(metric, text, &length)};
+  if (whole > 0 && quantity.unit == 0 && length > 0 && text[length - 1] == '%') {
+    quantity.unit = whole / 100;
     length--;
   }
-  double number = 0;
-  bool is_number = Tcl_GetDoubleFromObj(NULL, call_hold(call, Tcl_NewStringObj(text, length)),
-                                        &number) == TCL_OK;
-  if (!is_number || unit == 0 || number < 0 || number * unit > supply)
+  Tcl_Obj *digits = call_hold(call, Tcl_NewStringObj(text, length));
+  quantity.is_number = Tcl_GetDoubleFromObj(NULL, digits, &quantity.number) == TCL_OK;
+  return quantity;
+}
+
+/* A bare number could be in any unit, so a drop must have one, or be a share of the supply. */
+static Limit parse_drop(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
+  double supply = (double)power_full_scale(call->scratch, metric, state_netlist(&call->state));
+  Quantity drop = parse_quantity(call, metric, word, supply);
+  if (!drop.is_number || drop.unit == 0 || drop.number < 0 || drop.number * drop.unit > supply)
     fail(ERROR_USAGE, "E539",
          "-%s must be like 50mV or 5%%, and at most the supply of %s, not \"%.200s\"", metric->name,
          power_text(metric, supply).text, text_from_tcl(call, word));
-  return limit_of(metric, number, unit);
+  return limit_of(metric, drop.number, drop.unit);
 }
 
-static Limit parse_further_limit(Call *call, const char *option) {
-  const PowerMetric *metric = metric_of_option(option);
-  const Argument *amount = arg(call, option);
+static Limit parse_further_limit(Call *call, const PowerMetric *metric) {
+  const Argument *amount = arg_of_metric(call, metric);
   power_need_support(metric, state_netlist(&call->state));
   return metric->unit == UNIT_MICROVOLT ? parse_drop(call, metric, amount->word)
          : amount->percent ? region_share_limit(&call->state, NULL, metric, amount->real / 100)
@@ -90,14 +105,9 @@ static Limit parse_further_limit(Call *call, const char *option) {
 
 /* A number of attojoules, or a number and a unit. */
 static Limit parse_energy(Call *call, const PowerMetric *metric, Tcl_Obj *word) {
-  int length = 0;
-  const char *text = Tcl_GetString(word);
-  double unit = power_unit_of(metric, text, &length);
-  Tcl_Obj *digits = call_hold(call, Tcl_NewStringObj(text, length));
-  double number = 0;
-  bool is_number = Tcl_GetDoubleFromObj(NULL, digits, &number) == TCL_OK;
-  Limit limit = limit_of(metric, number, unit > 0 ? unit : 1);
-  if (!is_number || limit.value < 0 || limit.value > LIMIT_MAX)
+  Quantity energy = parse_quantity(call, metric, word, 0);
+  Limit limit = limit_of(metric, energy.number, energy.unit > 0 ? energy.unit : 1);
+  if (!energy.is_number || limit.value < 0 || limit.value > LIMIT_MAX)
     fail(ERROR_USAGE, "E49",
          "-energy must be from 0 to 1000nJ, in attojoules or with the unit fJ, pJ or nJ, not "
          "\"%.200s\"",
@@ -176,8 +186,8 @@ static void run_set_power_limit(Call *call) {
   const Argument *shift = arg(call, "-shift");
   bool none = arg(call, "-none")->given;
   bool more = shift->given;
-  for (const char *const *further = further_options; *further; further++)
-    more |= arg(call, *further)->given;
+  for (int i = 0; i < FURTHER_LIMITS; i++)
+    more |= arg_of_metric(call, further_metrics[i])->given;
   if (!option && !more)
     fail(ERROR_USAGE, "E301",
          "give one of -wsa, -toggles, -glitch, -energy, -drop, -functional, -shift, -shift_drop, "
@@ -197,9 +207,9 @@ static void run_set_power_limit(Call *call) {
     set_limit(state, region, parse_launch_limit(call, option, region));
   if (shift->given)
     state_set_limit(state, (Limit){&metric_shift, .value = shift->real});
-  for (const char *const *further = further_options; *further; further++)
-    if (arg(call, *further)->given)
-      set_limit(state, region, parse_further_limit(call, *further));
+  for (int i = 0; i < FURTHER_LIMITS; i++)
+    if (arg_of_metric(call, further_metrics[i])->given)
+      set_limit(state, region, parse_further_limit(call, further_metrics[i]));
   show_limits(call);
 }
 

@@ -37,7 +37,7 @@ void schedule_summarise_change(Call *call, const State *before) {
 
 /* Cubes are taken with a random fill. */
 static TestCost cost_of(const State *state) {
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   const Patterns *patterns = state->tests->patterns;
   if (state->tests->cubes > 0) {
     Patterns *filled = fill_run(state->scratch, &context, patterns, FILL_RANDOM);

@@ -26,7 +26,7 @@ static const Grades *grade_safe_patterns(const State *state, const Grades *grade
       LIST_PUSH(state->scratch, safe, row);
   if (safe.count == state_pattern_count(state))
     return grades;
-  Context context = state_context(state);
+  Context context = state_grading_context(state);
   Grades *alone =
       grade_faults(state->scratch, &context,
                    patterns_select(state->scratch, state->tests->patterns, safe.items, safe.count),

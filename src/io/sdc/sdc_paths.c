@@ -150,10 +150,6 @@ static bool sets_setup(const SdcRule *rule) {
   return rule->kind == RULE_MULTICYCLE && (rule->setup || !rule->hold);
 }
 
-static int compare_ints(const void *a, const void *b) {
-  return *(const int *)a - *(const int *)b;
-}
-
 static IntList sorted_copy(const Sdc *sdc, IntList set) {
   set.items = mem_copy(sdc->scratch, set.items, set.count, sizeof(int));
   qsort(set.items, (size_t)set.count, sizeof(int), compare_ints);

@@ -119,8 +119,4 @@ static inline int application_chain_length(const Application *application, int c
   return application->chains->start[chain + 1] - application->chains->start[chain];
 }
 
-static inline uint8_t logic_invert_if(uint8_t value, bool invert) {
-  return value == LOGIC_X ? value : (uint8_t)(value ^ invert);
-}
-
 #endif

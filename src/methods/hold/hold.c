@@ -1,6 +1,7 @@
 #include "lcpsh/methods/hold.h"
 
 #include "lcpsh/atpg/descent.h"
+#include "lcpsh/methods/missed.h"
 #include "lcpsh/methods/xid.h"
 #include "lcpsh/power/drop_watch.h"
 #include "lcpsh/sim/grade.h"
@@ -134,17 +135,6 @@ static IntList find_breaches(Holding *work, const Patterns *patterns) {
   return rows;
 }
 
-/* Of `targets`, which may be NULL for all, those that neither set detects. */
-static IntList *missed_by(const Holding *work, const Patterns *given, const Patterns *patterns,
-                          const IntList *targets) {
-  const Context *context = &work->context;
-  if (given)
-    targets = grade_select(work->scratch, context->model,
-                           grade_faults(work->scratch, context, given, targets, 1), targets, false);
-  return grade_select(work->scratch, context->model,
-                      grade_faults(work->scratch, context, patterns, targets, 1), targets, false);
-}
-
 static Patterns *without_rows(void *owner, const Patterns *patterns, const bool *gone) {
   Patterns *rest = patterns_create(owner, patterns->width);
   for (int row = 0; row < patterns->count; row++)
@@ -166,9 +156,11 @@ static Patterns *hold_drop(Holding *work, Patterns *patterns, const AtpgOptions 
     bool *breaks = MEM_ARRAY(work->scratch, bool, patterns->count);
     for (int i = 0; i < rows.count; i++)
       breaks[rows.items[i]] = true;
-    XidOptions own = {.targets =
-                          missed_by(work, options->given, without_rows(breaks, patterns, breaks),
-                                    options->targets)};
+    const IntList *open = options->given
+                              ? missed_by(breaks, &work->context, options->given, options->targets)
+                              : options->targets;
+    XidOptions own = {
+        .targets = missed_by(breaks, &work->context, without_rows(breaks, patterns, breaks), open)};
     const Patterns *needed = xid_run(
         breaks, &work->context, patterns_select(breaks, patterns, rows.items, rows.count), own);
     cubes = patterns_create(work->scratch, patterns->width);
@@ -195,7 +187,7 @@ static void add_held(Holding *work, Patterns *all, const Patterns *given, const 
 
 static const IntList *left_to_test(const Holding *work, const Patterns *all, const IntList *targets,
                                    const uint8_t *verdicts) {
-  IntList *left = missed_by(work, NULL, all, targets);
+  IntList *left = missed_by(work->scratch, &work->context, all, targets);
   int count = left->count;
   left->count = 0;
   for (int i = 0; i < count; i++)

@@ -1,18 +1,10 @@
 #include "lcpsh/methods/repair.h"
 
 #include "lcpsh/methods/compact.h"
+#include "lcpsh/methods/missed.h"
 #include "lcpsh/power/power.h"
 #include "lcpsh/sim/grade.h"
 #include "synthesis.h"
-
-/* Those of `targets` (NULL for all) that `patterns` do not detect. */
-static IntList *missed_by(void *owner, const Context *context, const Patterns *patterns,
-                          const IntList *targets) {
-  Grades *grades = grade_faults(owner, context, patterns, targets, 1);
-  IntList *missed = grade_select(owner, context->model, grades, targets, false);
-  mem_free(grades);
-  return missed;
-}
 
 /* The targets to save, as synth_safe() describes them. */
 static IntList *unsafe_targets(void *owner, const Context *context, const Patterns *safe,

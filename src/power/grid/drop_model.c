@@ -13,6 +13,7 @@ typedef struct {
   const int *source; /* for each of the circuit's nets, plus 1 */
   IntList sources;   /* for each draw */
   LIST(Draw) draws;
+  LIST(double) coulombs;
 } Drawing;
 
 static CellNodes tap_of(const DropModel *drop, int instance) {
@@ -30,9 +31,14 @@ static void add_draw(void *argument, Charge charge) {
     return;
   double coulombs = (is_clock ? 2 : 1) * charge.joules / charge.volts;
   LIST_PUSH(drawing, drawing->sources, source);
-  LIST_PUSH(drawing, drawing->draws,
-            (Draw){tap_of(drawing->drop, instance), instance,
-                   (float)fmin(coulombs / (drawing->drop->period * seconds_per_nanosecond), 1e6)});
+  LIST_PUSH(drawing, drawing->draws, (Draw){tap_of(drawing->drop, instance), .instance = instance});
+  LIST_PUSH(drawing, drawing->coulombs, coulombs);
+}
+
+static void set_currents(DropModel *drop) {
+  double seconds = drop->period * seconds_per_nanosecond;
+  for (int at = 0; at < drop->start[drop->source_count]; at++)
+    drop->draws[at].amperes = (float)fmin(drop->coulombs[at] / seconds, 1e6);
 }
 
 /* One draw for each instance of a source. */
@@ -43,17 +49,18 @@ static void gather_draws(Drawing *drawing) {
   int *place = MEM_ARRAY(drawing, int, drop->circuit->instances.count); /* of its last, plus 1 */
   drop->start = MEM_ARRAY(drop, int, drop->source_count + 1);
   drop->draws = MEM_ARRAY(drop, Draw, drawing->draws.count);
+  drop->coulombs = MEM_ARRAY(drop, double, drawing->draws.count);
   for (int source = 0, count = 0; source < drop->source_count; drop->start[++source] = count)
     for (int at = groups.start[source]; drawing->draws.items && at < groups.start[source + 1];
          at++) {
       Draw draw = drawing->draws.items[groups.items[at]];
-      if (place[draw.instance] > drop->start[source]) {
-        drop->draws[place[draw.instance] - 1].amperes += draw.amperes;
-      } else {
+      if (place[draw.instance] <= drop->start[source]) {
         drop->draws[count++] = draw;
         place[draw.instance] = count;
       }
+      drop->coulombs[place[draw.instance] - 1] += drawing->coulombs.items[groups.items[at]];
     }
+  set_currents(drop);
 }
 
 static void list_cells(const Drawing *drawing) {
@@ -145,5 +152,17 @@ Netlist *netlist_on_layout(void *owner, const Runtime *runtime, const Netlist *n
   }
   copy->drop = physique->placement ? drop_model_create(copy, runtime, physique, source) : NULL;
   mem_free(source);
+  return copy;
+}
+
+Netlist *netlist_at_period(void *owner, const Netlist *netlist, double period) {
+  Netlist *copy = mem_copy(owner, netlist, 1, sizeof *copy);
+  DropModel *drop = mem_copy(copy, netlist->drop, 1, sizeof *drop);
+  copy->drop = drop;
+  drop->period = period;
+  if (!drop->obstacle) {
+    drop->draws = mem_copy(drop, drop->draws, drop->start[drop->source_count], sizeof(Draw));
+    set_currents(drop);
+  }
   return copy;
 }
