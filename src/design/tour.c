@@ -39,7 +39,7 @@ static bool improve(const Runtime *runtime, const Spot *spots, int *order, int c
   return improved;
 }
 
-int *tour_through(void *owner, const Runtime *runtime, const Spot *spots, int count) {
+static int *tour_through(void *owner, const Runtime *runtime, const Spot *spots, int count) {
   int *order = order_identity(owner, count);
   if (count == 0)
     return order;
@@ -57,4 +57,25 @@ int *tour_through(void *owner, const Runtime *runtime, const Spot *spots, int co
   for (int pass = 0; pass < MOST_PASSES && improve(runtime, spots, order, count);)
     pass++;
   return order;
+}
+
+void tour_runs(void *scratch, const Runtime *runtime, const Spot *spots, const int64_t *key,
+               int *items, int count) {
+  Spot *own = MEM_ARRAY(scratch, Spot, count);
+  const int *given = mem_copy(own, items, count, sizeof(int));
+  for (int first = 0, end = 0; first < count; first = end) {
+    for (; end < count && key[given[end]] == key[given[first]]; end++)
+      own[end] = spots[given[end]];
+    const int *tour = tour_through(own, runtime, own + first, end - first);
+    for (int i = 0; i < end - first; i++)
+      items[first + i] = given[first + tour[i]];
+  }
+  mem_free(own);
+}
+
+Length tour_length(const Spot *spots, const int *items, int count) {
+  Length length = 0;
+  for (int i = 1; i < count; i++)
+    length += spot_distance(spots[items[i - 1]], spots[items[i]]);
+  return length;
 }

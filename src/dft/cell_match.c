@@ -323,3 +323,11 @@ Forcing forcing_to_value(const CellType *type, bool value) {
   find_forcing(&best, type->next, data_pins(type), -1, value);
   return best;
 }
+
+bool cell_is_clock_gate(const CellType *type) {
+  int clock = cell_clock_pin(type, false).pin;
+  for (int pin = 0; type->kind == CELL_LATCH && clock >= 0 && pin < type->pin_count; pin++)
+    if (function_mentions(type->pins[pin].function, TERM_PIN, clock))
+      return true;
+  return false;
+}

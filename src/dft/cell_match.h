@@ -74,6 +74,9 @@ typedef struct {
 /* `idle_clock` is the value of the cell's clock function between pulses. */
 ClockPin cell_clock_pin(const CellType *type, bool idle_clock);
 
+/* A latch with an output that follows its clock pin. */
+bool cell_is_clock_gate(const CellType *type);
+
 /* An output that is the state, or else one that is its inverse; or -1. */
 int cell_state_output(const CellType *type);
 

@@ -33,8 +33,12 @@ static inline Length spot_distance(Spot a, Spot b) {
   return llabs(a.x - b.x) + llabs(a.y - b.y);
 }
 
-/* The spots' numbers, in an order that makes a short path through them all. In tour.c. */
-int *tour_through(void *owner, const Runtime *runtime, const Spot *spots, int count);
+/* Reorders each run of items that have one key, for a short path through their spots. An item
+ * indexes both `spots` and `key`. In tour.c, like the next. */
+void tour_runs(void *scratch, const Runtime *runtime, const Spot *spots, const int64_t *key,
+               int *items, int count);
+
+Length tour_length(const Spot *spots, const int *items, int count);
 
 /* For each net, the capacitance of a wire between its pins, in farads. */
 double *placement_wires(void *owner, const Placement *placement, const Circuit *circuit);

@@ -6,6 +6,7 @@
 
 #include "lcpsh/atpg/atpg.h"
 #include "lcpsh/base/random.h"
+#include "lcpsh/design/placement.h"
 
 /* What is shared out. A unit is a scan cell, or a sub-chain of cells that stay together. A grouping
  * is an array with the chain of each unit. */
@@ -14,10 +15,14 @@ typedef struct {
   int count;
   Groups cells; /* of each unit, from scan-in to scan-out */
   int *of_cell;
+  /* For each cell, or NULL without a placement. Within a chain, neighbouring units whose first
+   * cells are of one kind are then ordered for short wires. */
+  const Spot *spots;
+  const int64_t *kind;
 } Units;
 
 /* `ties` has `tie_count` sub-chains, no cell twice. Units are in the order of their first cells in
- * `order`, which lists every cell, and keep that order within a chain. */
+ * `order`, which lists every cell, and keep that order within a chain. They have no spots. */
 Units *units_create(void *owner, int chain_count, int cell_count, const int *order,
                     const Groups *ties, int tie_count);
 
@@ -32,7 +37,11 @@ void grouping_complete(void *scratch, const Units *units, int *grouping, Random 
 /* A balanced grouping at random. */
 int *grouping_random(void *owner, const Units *units, Random *random);
 
-Chains *grouping_chains(void *owner, const Units *units, const int *grouping);
+Chains *grouping_chains(void *owner, const Runtime *runtime, const Units *units,
+                        const int *grouping);
+
+/* The same groups, with the units in their own order whatever their spots. */
+Chains *grouping_unordered(void *owner, const Units *units, const Chains *chains);
 
 /* The procedure with a clock group for each chain. */
 Procedure *grouping_protocol(void *owner, const Procedure *procedure, const Chains *chains);

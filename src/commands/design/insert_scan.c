@@ -1,4 +1,5 @@
 /* The `insert_scan` command. */
+#include "../summary/chain_wires.h"
 #include "scan_commands.h"
 
 #include "lcpsh/dft/scan_insert.h"
@@ -198,21 +199,8 @@ static void show_insertion(Call *call, const ScanInsertion *made) {
 }
 
 static void show_wire_length(Call *call) {
-  const Design *design = call->state.design;
-  const Placement *placement = design->netlist->drop->placement;
-  const Chains *chains = call->state.chains;
-  const int *instances = scan_plan_cells(call->scratch, design->plan);
-  Length length = 0;
-  for (int chain = 0; chain < chains->count; chain++)
-    for (int at = chains->start[chain] + 1; at < chains->start[chain + 1]; at++)
-      length += spot_distance(
-          placement_spot(placement,
-                         scan_plan_whole(design->plan, instances[chains->cells[at - 1]])),
-          placement_spot(placement, scan_plan_whole(design->plan, instances[chains->cells[at]])));
-  call_print(call,
-             "  the chains follow the placement, with %.0f microns of wire between their cells",
-             length_microns(length));
-  dict_put_real(call->result, "wire_length", length_microns(length));
+  const Placement *placement = state_netlist(&call->state)->drop->placement;
+  chain_wires_summarise(call);
   if (placement->borrowed > 0)
     runtime_say(call->state.runtime, "N34",
                 "%d new cell%s counted at a neighbour's place, until the new layout is read",

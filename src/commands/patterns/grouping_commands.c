@@ -1,9 +1,11 @@
 /* The command that groups the scan cells into chains that are clocked one at a time. */
+#include "../summary/chain_wires.h"
 #include "../summary/design_names.h"
 #include "../summary/schedule_report.h"
 #include "../summary/tally.h"
 #include "lcpsh/session/hardware.h"
 
+#include "lcpsh/dft/chain_order.h"
 #include "lcpsh/methods/fill.h"
 #include "lcpsh/methods/grouping.h"
 #include "lcpsh/methods/xid.h"
@@ -59,20 +61,37 @@ static void check_request(const Call *call) {
          "-compact static -fill none, or leave -published out");
 }
 
-/* The present order, except that shifting needs the cells of the trailing edge first, and is safest
- * with those of one clock together. */
-static const int *order_cells(const State *state) {
+/* A key for each cell. Shifting needs those of the trailing edge first, and is safest with those of
+ * one clock together. */
+static int64_t *clock_keys(const State *state) {
   const Design *design = state->design;
   int count = design->netlist->cell_count;
-  int *order = mem_copy(state->scratch, state->chains->cells, count, sizeof(int));
   int64_t *key = MEM_ARRAY(state->scratch, int64_t, count);
   for (int instance = 0, cell = 0; design->plan && cell < count; instance++) {
     const InstancePlan *plan = &design->plan->instances[instance];
     if (plan->model == STORAGE_SCAN)
       key[cell++] = (plan->trailing ? 0 : INT64_C(1) << 32) + plan->clock;
   }
-  order_by_key(state->scratch, order, count, key);
+  return key;
+}
+
+/* The present order, as far as those keys allow. */
+static const int *order_cells(const State *state) {
+  int count = state_netlist(state)->cell_count;
+  int *order = mem_copy(state->scratch, state->chains->cells, count, sizeof(int));
+  order_by_key(state->scratch, order, count, clock_keys(state));
   return order;
+}
+
+/* A cell whose clock may come late passes none whose clock does not. */
+static void place_units(const State *state, Units *units) {
+  const ScanPlan *plan = state->design->plan;
+  const bool *late = scan_cells_behind_logic(units, plan);
+  int64_t *kind = clock_keys(state);
+  for (int cell = 0; cell < plan->netlist->cell_count; cell++)
+    kind[cell] = 2 * kind[cell] + late[cell];
+  units->kind = kind;
+  units->spots = scan_cell_spots(units, plan, state_netlist(state)->drop->placement);
 }
 
 static const Option tie_option = {"-tie", OPTION_LIST, .help = ""};
@@ -100,12 +119,14 @@ static Groups read_ties(Call *call) {
 
 static const Units *find_units(Call *call) {
   Groups ties = read_ties(call);
-  const Units *units =
+  Units *units =
       units_create(call->scratch, arg_int(call, "-n"), state_netlist(&call->state)->cell_count,
                    order_cells(&call->state), &ties, arg(call, "-tie")->count);
   if (units->chain_count > units->count)
     fail(ERROR_USAGE, "E295",
          "-n must be at most %d, the number of sub-chains and other scan cells", units->count);
+  if (state_netlist(&call->state)->drop)
+    place_units(&call->state, units);
   return units;
 }
 
@@ -254,6 +275,18 @@ static void show_stages(Call *call, GroupingStages stages) {
   dict_put_int(call->result, "after_annealing", stages.best_draft);
 }
 
+static void show_wires(Call *call, const Units *units, const Chains *replaced) {
+  const State *state = &call->state;
+  double unordered =
+      chain_wires_microns(state, grouping_unordered(call->scratch, units, state->chains));
+  double before = chain_wires_microns(state, replaced);
+  chain_wires_summarise(call);
+  call_print(call, "  in their earlier order they would have %.0f, and the chains before had %.0f",
+             unordered, before);
+  dict_put_real(call->result, "wire_length_unordered", unordered);
+  dict_put_real(call->result, "wire_length_before", before);
+}
+
 static void run_group_chains(Call *call) {
   State *state = &call->state;
   check_request(call);
@@ -284,6 +317,8 @@ static void run_group_chains(Call *call) {
   if (stages.drafts > 0 && !arg(call, "-random")->given)
     show_stages(call, stages);
   schedule_summarise_savings(call);
+  if (units->spots)
+    show_wires(call, units, before.chains);
   dict_put_int(call->result, "chain_test_cycles", hardware_chain_test_cycles(state));
 }
 
@@ -315,7 +350,8 @@ static const Command group_chains = {
         "limit. A pattern clocks several chains at once only where its faults need "
         "that. The first stage groups the cells by the tabu search of You et al., with a cost "
         "that is quick to update, and generates a test for those chains. The second tries "
-        "other groupings, from annealing, and the third shortens the best test. "
+        "other groupings, from annealing, and the third shortens the best test. With a layout, the "
+        "cells of each chain are ordered for short wires. "
         "`report_chains` compares the result with one plain chain.",
     .returns =
         "The dict of `get_stats`, and `lost_faults`, which is 0. Also `cycles`, "
@@ -327,7 +363,9 @@ static const Command group_chains = {
         "cycles after the first two stages. With "
         "`-published`, also `mandatory_pairs` and `temporary_pairs` (lists of a cube's index "
         "and a cell), `iterations`, `subsets`, `repeats` (cubes applied again) and "
-        "`formula_cycles`, the paper's count before useless patterns are dropped.",
+        "`formula_cycles`, the paper's count before useless patterns are dropped. With a layout, "
+        "also `wire_length`, in microns; `wire_length_unordered`, which the same groups would have "
+        "in the cells' earlier order; and `wire_length_before`, of the chains that were replaced.",
     .options = group_chains_options,
     .example = "group_chains -n 2 -effort low -tie [list [lrange [get_cells] 0 1]]\n"
                "group_chains -n 2 -random\n"

@@ -60,14 +60,6 @@ static void ask(Bypass *bypass, PinOf pin, Want want) {
   *own = want;
 }
 
-static bool is_clock_gate(const CellType *type) {
-  int clock = cell_clock_pin(type, false).pin;
-  for (int pin = 0; type->kind == CELL_LATCH && clock >= 0 && pin < type->pin_count; pin++)
-    if (function_mentions(type->pins[pin].function, TERM_PIN, clock))
-      return true;
-  return false;
-}
-
 /* What all the loads of a net can share; WANT_NOTHING if they differ. */
 static Want common_want(const Bypass *bypass, int net) {
   const Groups *readers = &bypass->loads->readers;
@@ -99,7 +91,7 @@ static void move_requests_up(Bypass *bypass) {
       continue;
     const CellType *type = editor_instance(editor, driver)->type;
     Repeater repeater = cell_as_repeater(type);
-    if (want.kind == WANT_CLOCK && is_clock_gate(type) &&
+    if (want.kind == WANT_CLOCK && cell_is_clock_gate(type) &&
         editor->plan->instances[driver].unruly & UNRULY_CLOCK) {
       ClockPin clock = cell_clock_pin(type, true);
       repeater = (Repeater){.input = clock.pin};
@@ -194,7 +186,7 @@ static void ask_for_cell(Bypass *bypass, int index, uint8_t unruly) {
   ClockPin clock = cell_clock_pin(type, false);
   bool wants_clock = unruly & UNRULY_CLOCK && type->kind == CELL_FLIP_FLOP;
   bool is_content = !wants_clock && editor->plan->instances[index].model == STORAGE_SCAN;
-  if (clock.pin >= 0 && !is_content && !is_clock_gate(type))
+  if (clock.pin >= 0 && !is_content && !cell_is_clock_gate(type))
     ask(bypass, (PinOf){whole, editor_bank_pin(editor, index, clock.pin)},
         wants_clock ? (Want){WANT_CLOCK, clock.idle ? 1 : -1} : (Want){WANT_ANY_CLOCK, 0});
   if (wants_clock)
@@ -263,7 +255,7 @@ bool bypass_latches(Editor *editor, uint8_t *tries) {
   for (int index = 0; index < plan->circuit->instances.count; index++) {
     const CellType *type = plan->circuit->instances.items[index].type;
     if (type->kind != CELL_LATCH || !(plan->instances[index].unruly & UNRULY_CLOCK) ||
-        !may_try(editor, tries, index) || !cell_fits_rows(type) || is_clock_gate(type))
+        !may_try(editor, tries, index) || !cell_fits_rows(type) || cell_is_clock_gate(type))
       continue;
     LIST_PUSH(bypass, asked, scan_plan_whole(plan, index));
     ask_to_hold(bypass, index, type->clock, true, false);

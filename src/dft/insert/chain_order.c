@@ -1,4 +1,6 @@
 /* Which scan cells go into which chain, and in what order. */
+#include "lcpsh/dft/chain_order.h"
+
 #include "editor.h"
 
 enum { MOST_BUFFERS = 16 };
@@ -64,6 +66,40 @@ static void gather_shift_registers(Editor *editor, const int *instances, Chains 
   mem_free(loads);
 }
 
+Spot *scan_cell_spots(void *owner, const ScanPlan *plan, const Placement *placement) {
+  Spot *spots = MEM_ARRAY(owner, Spot, plan->netlist->cell_count);
+  int *instances = scan_plan_cells(spots, plan);
+  for (int cell = 0; cell < plan->netlist->cell_count; cell++)
+    spots[cell] = placement_spot(placement, scan_plan_whole(plan, instances[cell]));
+  mem_free(instances);
+  return spots;
+}
+
+/* No loop is longer than the circuit. */
+static bool clock_passes_logic(const Circuit *circuit, const Loads *loads, int index) {
+  const Instance *instance = &circuit->instances.items[index];
+  int pin = cell_clock_pin(instance->type, false).pin;
+  for (int step = 0; pin >= 0 && step < circuit->instances.count; step++) {
+    int net = instance->nets[pin];
+    if (net == NO_NET || loads->driver[net].instance < 0)
+      return false;
+    instance = &circuit->instances.items[loads->driver[net].instance];
+    pin = cell_is_clock_gate(instance->type) ? cell_clock_pin(instance->type, false).pin
+                                             : cell_as_repeater(instance->type).input;
+  }
+  return true;
+}
+
+bool *scan_cells_behind_logic(void *owner, const ScanPlan *plan) {
+  bool *behind = MEM_ARRAY(owner, bool, plan->netlist->cell_count);
+  Loads *loads = loads_create(behind, plan->circuit);
+  const int *instances = scan_plan_cells(loads, plan);
+  for (int cell = 0; cell < plan->netlist->cell_count; cell++)
+    behind[cell] = clock_passes_logic(plan->circuit, loads, instances[cell]);
+  mem_free(loads);
+  return behind;
+}
+
 /* Sets each cell's key to its place on a tour of those with its own key. */
 static void follow_placement(Editor *editor, const int *instances, int64_t *key) {
   const ScanPlan *plan = editor->plan;
@@ -72,14 +108,10 @@ static void follow_placement(Editor *editor, const int *instances, int64_t *key)
       placement_create(key, editor->runtime, editor->circuit, editor->options->layout);
   int *cells = order_identity(placement, count);
   order_by_key(cells, cells, count, key);
-  Spot *spots = MEM_ARRAY(placement, Spot, count);
-  for (int first = 0, end = 0; first < count; first = end) {
-    for (; end < count && key[cells[end]] == key[cells[first]]; end++)
-      spots[end] = placement_spot(placement, scan_plan_whole(plan, instances[cells[end]]));
-    const int *tour = tour_through(placement, editor->runtime, spots + first, end - first);
-    for (int i = 0; i < end - first; i++)
-      key[cells[first + tour[i]]] = first + i;
-  }
+  tour_runs(placement, editor->runtime, scan_cell_spots(placement, plan, placement), key, cells,
+            count);
+  for (int at = 0; at < count; at++)
+    key[cells[at]] = at;
   for (int cell = 1; cell < count; cell++) /* the bits of one instance stay in their order */
     if (scan_plan_whole(plan, instances[cell]) == scan_plan_whole(plan, instances[cell - 1]))
       key[cell] = key[cell - 1];

@@ -86,7 +86,7 @@ static Draft *make_draft(Drafter *drafter, int attempt) {
   Draft *draft = MEM_NEW(drafter, Draft);
   Random random = random_stream(context->seed, attempt);
   draft->chains =
-      grouping_chains(draft, drafter->units,
+      grouping_chains(draft, context->runtime, drafter->units,
                       start->locality ? locality_grouping(draft, start->locality, attempt)
                                       : grouping_random(draft, drafter->units, &random));
   const Procedure *procedure = grouping_protocol(draft, context->model->procedure, draft->chains);

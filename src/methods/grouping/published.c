@@ -225,7 +225,7 @@ PublishedGrouping grouping_published(void *owner, const Context *context, const 
     tabu->current = grouping_random(tabu, units, &tabu->random);
     judge_current(tabu, NULL);
   }
-  result.grouped.chains = grouping_chains(owner, units, tabu->best);
+  result.grouped.chains = grouping_chains(owner, context->runtime, units, tabu->best);
   const Procedure *grouped =
       grouping_protocol(tabu, context->model->procedure, result.grouped.chains);
   result.grouped.patterns = drop_useless(owner, tabu, grouped, write_plays(tabu, grouped));

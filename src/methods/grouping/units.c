@@ -1,6 +1,8 @@
 /* From scan cells to units, and from a grouping of units to chains. */
 #include "lcpsh/methods/grouping.h"
 
+#include <string.h>
+
 Units *units_create(void *owner, int chain_count, int cell_count, const int *order,
                     const Groups *ties, int tie_count) {
   Units *units = MEM_NEW(owner, Units);
@@ -61,7 +63,7 @@ int *grouping_random(void *owner, const Units *units, Random *random) {
   return grouping;
 }
 
-Chains *grouping_chains(void *owner, const Units *units, const int *grouping) {
+static Chains *gather_chains(void *owner, const Units *units, const int *grouping) {
   Chains *chains = MEM_NEW(owner, Chains);
   int cell_count = units->cells.start[units->count];
   int *chain_at = MEM_ARRAY(chains, int, cell_count);
@@ -72,6 +74,44 @@ Chains *grouping_chains(void *owner, const Units *units, const int *grouping) {
   *chains = (Chains){units->chain_count, groups.start, groups.items, true};
   mem_free(chain_at);
   return chains;
+}
+
+/* A sub-chain is toured by its first cell. The given order stays unless the tour is shorter. */
+static void shorten_chain(void *scratch, const Runtime *runtime, const Units *units, int *cells,
+                          int count) {
+  int *heads = MEM_ARRAY(scratch, int, count);
+  int head_count = 0;
+  for (int at = 0; at < count; at += unit_size(units, units->of_cell[cells[at]]))
+    heads[head_count++] = cells[at];
+  tour_runs(heads, runtime, units->spots, units->kind, heads, head_count);
+  int *toured = MEM_ARRAY(heads, int, count);
+  for (int i = 0, placed = 0; i < head_count; i++) {
+    int unit = units->of_cell[heads[i]];
+    for (int at = units->cells.start[unit]; at < units->cells.start[unit + 1]; at++)
+      toured[placed++] = units->cells.items[at];
+  }
+  if (tour_length(units->spots, toured, count) < tour_length(units->spots, cells, count))
+    memcpy(cells, toured, (size_t)count * sizeof(int));
+  mem_free(heads);
+}
+
+Chains *grouping_chains(void *owner, const Runtime *runtime, const Units *units,
+                        const int *grouping) {
+  Chains *chains = gather_chains(owner, units, grouping);
+  for (int chain = 0; units->spots && chain < chains->count; chain++)
+    shorten_chain(chains, runtime, units, chains->cells + chains->start[chain],
+                  chains_length(chains, chain));
+  return chains;
+}
+
+Chains *grouping_unordered(void *owner, const Units *units, const Chains *chains) {
+  int *grouping = MEM_ARRAY(owner, int, units->count);
+  for (int chain = 0; chain < chains->count; chain++)
+    for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
+      grouping[units->of_cell[chains->cells[at]]] = chain;
+  Chains *unordered = gather_chains(owner, units, grouping);
+  mem_free(grouping);
+  return unordered;
 }
 
 Procedure *grouping_protocol(void *owner, const Procedure *procedure, const Chains *chains) {
