@@ -6,7 +6,7 @@ enum {
   RESTART_CONFLICTS = 64
 };
 
-enum { SOLVED = -1, NEEDS_X = -2 };
+enum { SOLVED = -1, NEEDS_X = -2, WISH_DENIED = -3 };
 
 static Literal active_decision(Search *search) {
   for (int variable = 0; (variable = activity_take(&search->activity)) >= 0;)
@@ -183,6 +183,9 @@ static Literal justifying_decision(Search *search) {
 }
 
 static Literal next_decision(Search *search, int conflicts) {
+  for (int i = 0; i < search->wishes.count; i++)
+    if (!search->holds[search->wishes.items[i]])
+      return search->holds[search->wishes.items[i] ^ 1] ? WISH_DENIED : search->wishes.items[i];
   Literal decision = conflicts > STRUCTURAL_CONFLICTS ? active_decision(search) : NO_LITERAL;
   if (decision != NO_LITERAL)
     return decision;

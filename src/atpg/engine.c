@@ -121,6 +121,7 @@ void worker_load(Worker *worker) {
   vector_sim_load(worker->vector, worker->row);
   search_widen(worker->search);
   descent_restart(worker->descent);
+  worker->denied.count = 0;
   worker->pattern_number++;
 }
 
@@ -136,13 +137,17 @@ void worker_load_row(Worker *worker, const Patterns *patterns, int row) {
   worker_load(worker);
 }
 
+/* Where relief does the work, a quieter start gains nothing. */
 static void quiet_job(void *argument, int row, int worker_number) {
   Engine *engine = argument;
   Worker *worker = engine_worker(engine, worker_number);
   Random random = random_stream(engine->context->seed, -1 - row);
   runtime_poll(engine->context->runtime);
   worker_load_random(worker, &random);
-  descent_anneal(worker->descent, 0, QUIET_LAPS, &random);
+  if (limit_is_local(engine->context->meter))
+    descent_greedy(worker->descent, 0, &(int){worker->descent->columns});
+  else
+    descent_anneal(worker->descent, 0, QUIET_LAPS, &random);
   patterns_pack(engine->quiet, row, worker->vector->pattern);
 }
 

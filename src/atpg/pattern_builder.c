@@ -3,7 +3,9 @@
 enum {
   LEAD_CONFLICTS = 100,
   PART_LEADS = 4,
-  LAST_OVERSHOOT = 7 /* times the budget's: the pattern is closed */
+  /* These many times the budget's overshoots close the pattern. */
+  LAST_OVERSHOOT = 7,
+  LAST_UNRELIEVED = 2
 };
 
 PatternBuilder pattern_start(const Engine *engine, Worker *worker, int patience) {
@@ -31,18 +33,19 @@ bool pattern_add_primary(PatternBuilder *builder, int target) {
   }
   if (!found)
     return false;
+  int64_t limit = engine->context->limit;
+  bool safe = !engine_limited(engine) ||
+              relieve_test(worker, engine->context->meter, fault, limit) == RELIEF_SAFE;
   if (engine_limited(engine))
     descent_notice(worker->descent, 0);
   search_accept(worker->search);
-  int64_t limit = engine->context->limit;
-  return !engine_limited(engine) ||
-         power_of_vector(engine->context->meter, worker->vector) <= limit ||
-         descent_greedy(worker->descent, goal_below(limit), NULL) <= limit;
+  return safe || descent_greedy(worker->descent, goal_below(limit), NULL) <= limit;
 }
 
 static bool may_stay_open(const PatternBuilder *builder) {
   return builder->failures < builder->patience &&
-         builder->overshoots < LAST_OVERSHOOT * builder->engine->budget.overshoots;
+         builder->overshoots < LAST_OVERSHOOT * builder->engine->budget.overshoots &&
+         builder->unrelieved < LAST_UNRELIEVED * builder->engine->budget.overshoots;
 }
 
 void pattern_enter_part(PatternBuilder *builder) {
@@ -66,31 +69,37 @@ static bool detects(Worker *worker, const Target *fault) {
   return *checked % 2;
 }
 
-/* Brings the test just found within the limit, if it can. The test's changes to the vector start at
- * the entry `from` of the journal. */
-static bool fit(PatternBuilder *builder, int from) {
-  const Context *context = builder->engine->context;
-  Descent *descent = builder->worker->descent;
-  int64_t limit = builder->engine->packing_limit;
-  descent_notice(descent, from);
-  if (power_of_vector(context->meter, descent->vector) <= limit ||
-      descent_repair(descent, goal_below(limit)) <= limit ||
-      descent_greedy(descent, goal_below(limit), &builder->trials) <= limit)
-    return true;
-  builder->trials = 0;
-  return false;
-}
-
 /* Rejecting a test also undoes the descent that was made for it, so the first time one lap is made
  * again, for the faults that follow. */
 static void recover_from_overshoot(PatternBuilder *builder) {
   Descent *descent = builder->worker->descent;
-  search_reject(builder->worker->search);
+  builder->trials = 0;
   if (builder->overshoots++ == 0) {
     descent_greedy(descent, 0, &(int){descent->columns});
     vector_sim_forget(descent->vector);
   }
   descent_restart(descent);
+}
+
+/* Brings the test just found within the limit, or else rejects it. The test's changes to the vector
+ * start at the entry `from` of the journal. */
+static bool fit(PatternBuilder *builder, const Target *fault, int from) {
+  Worker *worker = builder->worker;
+  int64_t limit = builder->engine->packing_limit;
+  Relief relief = relieve_test(worker, builder->engine->context->meter, fault, limit);
+  if (relief != RELIEF_FAILED)
+    descent_notice(worker->descent, from);
+  if (relief == RELIEF_SAFE ||
+      (relief == RELIEF_NO_USE &&
+       (descent_repair(worker->descent, goal_below(limit)) <= limit ||
+        descent_greedy(worker->descent, goal_below(limit), &builder->trials) <= limit)))
+    return true;
+  search_reject(worker->search);
+  if (relief == RELIEF_FAILED)
+    builder->unrelieved++;
+  else
+    recover_from_overshoot(builder);
+  return false;
 }
 
 /* A pattern that is at the limit can afford only the faults that it already excites. */
@@ -114,13 +123,10 @@ bool pattern_add_secondary(PatternBuilder *builder, int target, Refusal *refusal
   Outcome outcome = search_try(search, fault, conflicts);
   if (outcome != OUTCOME_FOUND)
     search_give_way(search, refusal, budget->allowance);
-  if (outcome == OUTCOME_FOUND) {
-    if (!engine_limited(builder->engine) || fit(builder, from)) {
-      search_accept(search);
-      builder->failures = builder->leads = 0;
-      return true;
-    }
-    recover_from_overshoot(builder);
+  if (outcome == OUTCOME_FOUND && (!engine_limited(builder->engine) || fit(builder, fault, from))) {
+    search_accept(search);
+    builder->failures = builder->leads = 0;
+    return true;
   }
   builder->failures++;
   builder->open = may_stay_open(builder);

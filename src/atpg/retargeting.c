@@ -79,6 +79,7 @@ static const Target *fault_of(const Attempt *attempt) {
 static int64_t lower_power(Attempt *attempt, uint8_t *test) {
   const Engine *engine = attempt->retargeting->engine;
   Worker *worker = attempt->worker;
+  relieve_test(worker, engine->context->meter, fault_of(attempt), engine->context->limit);
   search_accept(worker->search);
   int laps = engine->budget.retarget_laps;
   int64_t power = descent_anneal(worker->descent, engine->context->limit, laps, &attempt->random);

@@ -122,6 +122,7 @@ struct Search {
   IntList focus;
 
   /* Decisions. */
+  IntList wishes; /* the first decisions; see search_try_further() */
   int path_head;
   IntList unjustified; /* literals that may be */
   IntList upset;       /* the requirements that the vector has lost during the try, or had lost */

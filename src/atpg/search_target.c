@@ -228,6 +228,46 @@ Outcome search_try_with(Search *search, const Target *target, const IntList *wis
   return outcome;
 }
 
+/* Leaves of LEVEL_TARGET only its fault-free values, as given ones of `level`. Their reasons may
+ * lie in the cone, which is no longer active. */
+static void keep_good_values(Search *search, int level) {
+  int kept = search->level_start.items[LEVEL_TARGET - 1];
+  for (int i = kept; i < search->trail_count; i++) {
+    Literal literal = search->trail[i];
+    if (literal_node(literal) < search->model.node_count) {
+      search->assignments[literal_node(literal)] = (Assignment){given, level};
+      search->trail[kept++] = literal;
+    } else {
+      search->holds[literal] = 0;
+    }
+  }
+  search->trail_count = search->propagated = kept;
+}
+
+bool search_try_further(Search *search, const Target *target, IntList wishes, int conflicts) {
+  VectorSim *vector = search->vector;
+  VectorMark mark = vector_sim_mark(vector);
+  keep_good_values(search, LEVEL_TARGET);
+  search->wishes = wishes;
+  bool found = search_solve(search, conflicts) == OUTCOME_FOUND;
+  search->wishes.count = 0;
+  search_backtrack(search, LEVEL_TARGET);
+  deactivate_cone(search);
+  for (int i = 0; i < wishes.count; i++)
+    found = found && vector->holds[wishes.items[i]];
+  if (found && search->model.has_x)
+    found = vector_sim_flips_stem(vector, target) && vector_sim_observable(vector, target->stem);
+  if (!found)
+    vector_sim_undo(vector, mark);
+  else if (search_is_checked(search))
+    search_check_test(search, target);
+  return found;
+}
+
+void search_need_too(Search *search, IntList literals) {
+  rely_on_facts(search, assume(search, literals.items, literals.count) && search_propagate(search));
+}
+
 bool search_refutes_by_x(Search *search, const Target *target, int conflicts) {
   Outcome outcome = OUTCOME_GAVE_UP;
   while (outcome == OUTCOME_GAVE_UP && search->needed_x != NO_LITERAL &&
@@ -266,17 +306,8 @@ void search_require(Search *search, const Literal *literals, int count) {
 
 /* The fault-free values of LEVEL_TARGET hold in every test of the target, so they stay. */
 static void keep_target_level(Search *search) {
-  int kept = search->level_start.items[--search->level_start.count];
-  for (int i = kept; i < search->trail_count; i++) {
-    Literal literal = search->trail[i];
-    if (literal_node(literal) < search->model.node_count) {
-      search->assignments[literal_node(literal)].level = LEVEL_PATTERN;
-      search->trail[kept++] = literal;
-    } else {
-      search->holds[literal] = 0;
-    }
-  }
-  search->trail_count = search->propagated = kept;
+  keep_good_values(search, LEVEL_PATTERN);
+  search->level_start.count--;
 }
 
 void search_accept(Search *search) {

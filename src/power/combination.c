@@ -74,6 +74,12 @@ const ChainLinks *limit_chain_links(const PowerMeter *meter) {
   return meter->combination ? meter->combination->links : NULL;
 }
 
+bool limit_is_local(const PowerMeter *meter) {
+  const Combination *self = meter->combination;
+  return self && self->limits->count == 1 && self->terms[0].bank &&
+         self->terms[0].bank->heaviest[0].count > 0;
+}
+
 static LimitTerm make_term(LimitSum sum, const PowerMeter *meter) {
   double total = 0;
   for (int i = 0; i < sum.count; i++)
@@ -101,14 +107,12 @@ static void add_density_terms(Combination *self, const Context *context, bool of
 }
 
 static void add_bank(Combination *self, const Model *model, Limit limit) {
-  const DropWatch *watch = self->guide.watch;
-  Bank bank = {self->count, power_meter_create(self, model, &metric_drop)->sources};
-  int64_t most = drop_watch_limit(watch, limit_most(limit, NULL));
-  self->source_count = netlist_net_total(model->netlist);
-  LIST_PUSH(self, self->banks, bank);
-  for (int cell = 0; cell < watch->cells.count; cell++)
-    self->terms[self->count++] = (LimitTerm){
-        {.limit = most, .exact = true}, NULL, bank.sources, cell, 1 / fmax((double)most, 1)};
+  const Bank *bank = bank_create(self, model, self->guide.watch);
+  int64_t most = drop_watch_limit(self->guide.watch, limit_most(limit, NULL));
+  LIST_PUSH(self, self->banks, self->count);
+  for (int cell = 0; cell < bank->cells; cell++)
+    self->terms[self->count++] =
+        (LimitTerm){{.limit = most, .exact = true}, NULL, bank, cell, 1 / fmax((double)most, 1)};
 }
 
 static void add_launch_terms(Combination *self, const Context *context, int cycle) {
@@ -148,13 +152,6 @@ static void add_watch(Combination *self, IntList *ends, Watch watch) {
   LIST_PUSH(self, self->watches, watch);
 }
 
-static bool weighs_anything(const int32_t *weights, int count) {
-  for (int i = 0; i < count; i++)
-    if (weights[i] > 0)
-      return true;
-  return false;
-}
-
 /* The tracker sums the toggles of one term itself, but not its pulses. */
 static void place_watches(Combination *self, const Model *model) {
   IntList ends[2] = {{0}}; /* nodes, and the watches that read them */
@@ -165,14 +162,6 @@ static void place_watches(Combination *self, const Model *model) {
     for (int i = first; i < sum->count && sum->exact; i++)
       add_watch(self, ends, (Watch){sum->pairs[i], .term = term});
   }
-  for (int i = 0; i < self->banks.count; i++)
-    for (int source = 0; source < self->source_count; source++) {
-      const int32_t *weights = watch_weights(self->guide.watch, source);
-      if (weighs_anything(weights, self->guide.watch->stride))
-        add_watch(
-            self, ends,
-            (Watch){self->banks.items[i].sources[source], self->banks.items[i].first, weights});
-    }
   self->node_watches =
       order_groups(self, ends[0].items, ends[1].items, ends[0].count, model->node_count);
   mem_free(ends[0].items);
@@ -184,15 +173,15 @@ static void place_watches(Combination *self, const Model *model) {
 static const ToggleWeights *weigh_drops(PowerMeter *meter, const Combination *self) {
   const Model *model = meter->model;
   int64_t *weight = MEM_ARRAY(meter, int64_t, model_first_size(model));
-  for (int net = 0; self->banks.count > 0 && net < model->netlist->net_count; net++) {
-    const int32_t *weights = watch_weights(self->guide.watch, net);
+  const LimitTerm *launch = self->banks.count > 0 ? &self->terms[self->banks.items[0]] : NULL;
+  for (int row = 0; launch && row < launch->bank->rows; row++) {
     double sum = 0;
-    for (int cell = 0; cell < self->guide.watch->cells.count; cell++)
-      sum += weights[cell];
-    const Bank *launch = self->banks.items;
-    weight[literal_node(launch->sources[net].a)] +=
-        (int64_t)(fmin(sum * self->terms[launch->first].unit / self->count, 1) * COMBINED_LIMIT /
-                  2);
+    for (int cell = 0; cell < launch->bank->cells; cell++)
+      sum += (double)bank_pair(launch->bank, row, cell).weight;
+    LimitPair pair = bank_pair(launch->bank, row, 0);
+    if (pair.b != TRUE_LITERAL)
+      weight[literal_node(pair.a)] +=
+          (int64_t)(fmin(sum * launch->unit / self->count, 1) * COMBINED_LIMIT / 2);
   }
   return toggle_weights_create(meter, model, weight);
 }
@@ -251,22 +240,22 @@ int limit_sum_count(const Context *context) {
   return context->limit == NO_LIMIT ? 0 : combination ? combination->count : 1;
 }
 
-static LimitSum sum_of_term(void *owner, const Combination *self, const LimitTerm *term) {
+static LimitSum sum_of_term(void *owner, const LimitTerm *term) {
   LimitSum sum = term->sum;
-  LimitPair *pairs = term->sources ? MEM_ARRAY(owner, LimitPair, self->source_count) : NULL;
-  for (int source = 0; pairs && source < self->source_count; source++) {
-    int32_t weight = watch_weights(self->guide.watch, source)[term->cell];
-    if (weight > 0)
-      pairs[sum.count++] = (LimitPair){term->sources[source].a, term->sources[source].b, weight};
-  }
-  sum.pairs = pairs ? pairs : sum.pairs;
+  if (!term->bank)
+    return sum;
+  LimitPair *pairs = MEM_ARRAY(owner, LimitPair, term->bank->rows);
+  for (int row = 0; row < term->bank->rows; row++)
+    if (bank_pair(term->bank, row, term->cell).weight > 0)
+      pairs[sum.count++] = bank_pair(term->bank, row, term->cell);
+  sum.pairs = pairs;
   return sum;
 }
 
 LimitSum limit_sum(void *owner, const Context *context, int index) {
   const Combination *combination = context->meter->combination;
   if (combination)
-    return sum_of_term(owner, combination, &combination->terms[index]);
+    return sum_of_term(owner, &combination->terms[index]);
   LimitSum sum = launch_sum(owner, context->meter, NULL, context->meter);
   sum.limit = context->limit;
   return sum;

@@ -2,35 +2,26 @@
 #ifndef LCPSH_COMBINATION_H
 #define LCPSH_COMBINATION_H
 
-#include "lcpsh/power/drop_watch.h"
+#include "bank.h"
 
 typedef struct {
   LimitSum sum;
-  const PowerMeter *meter;  /* for blocks; NULL for a limit on shift, or of a bank */
-  const LimitPair *sources; /* those of its bank, if it is in one */
-  int cell;                 /* and its place there */
-  double unit;              /* the share of the limit that one unit of power uses */
+  const PowerMeter *meter; /* for blocks; NULL for a limit on shift, or of a bank */
+  const Bank *bank;        /* if it is in one; its sum then has no pairs */
+  int cell;                /* and its place there */
+  double unit;             /* the share of the limit that one unit of power uses */
 } LimitTerm;
 
 /* A pair of a term that a tracker follows by events. */
 typedef struct {
   LimitPair pair;
   int term;
-  const int32_t *weights; /* of a bank's source, for the terms from `term` on; or NULL */
 } Watch;
-
-/* The terms of the watched cells' drops in one cycle. They share their pairs, and their sums have
- * none. */
-typedef struct {
-  int first;
-  const LimitPair *sources;
-} Bank;
 
 struct Combination {
   const Limits *limits;
   LimitGuide guide;
-  int source_count; /* of a bank */
-  LIST(Bank) banks;
+  IntList banks; /* the first term of each */
   int count;
   LimitTerm *terms;
   int summed;        /* the term that is the tracker's own `toggles`, or -1 */

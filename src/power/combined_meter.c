@@ -1,6 +1,5 @@
 /* The figure of a combined meter, for a block and for a tracked vector. */
 #include "combination.h"
-#include "lcpsh/base/bits.h"
 #include "lcpsh/sim/lanes.h"
 
 #include <string.h>
@@ -41,44 +40,11 @@ static void sum_pairs(const LimitSum *sum, BlockSim *sim, int64_t *power) {
     add_to_lanes(power, vector_of(pair_lanes(sim, pair)), pair->weight);
 }
 
-typedef int32_t Weights __attribute__((vector_size(4 * sizeof(int32_t)), aligned(4), may_alias));
-
-static inline void add_weights(int32_t *sums, const int32_t *weights, int stride, bool adds) {
-  Weights *to = (Weights *)sums;
-  const Weights *from = (const Weights *)weights;
-  for (int i = 0; adds && i < stride / 4; i += 2) {
-    to[i] += from[i];
-    to[i + 1] += from[i + 1];
-  }
-  for (int i = 0; !adds && i < stride / 4; i += 2) {
-    to[i] -= from[i];
-    to[i + 1] -= from[i + 1];
-  }
-}
-
-/* The patterns of a block are often mutants of one, so each is summed as its difference from what
- * most of them do. That has the last row. */
-static void use_bank(const Combination *self, const Bank *bank, BlockSim *sim, Usage *usage) {
-  const DropWatch *watch = self->guide.watch;
-  int lanes = block_sim_count(sim);
-  int32_t *sums = MEM_ARRAY(sim, int32_t, (int64_t)(lanes + 1) * watch->stride);
-  int32_t *common = sums + (ptrdiff_t)lanes * watch->stride;
-  Lanes loaded = block_sim_loaded(sim);
-  for (int source = 0; source < self->source_count; source++) {
-    Lanes costing = pair_lanes(sim, &bank->sources[source]);
-    bool usual = 2 * bits_count(costing.word, BLOCK_WORDS) > lanes;
-    if (usual)
-      add_weights(common, watch_weights(watch, source), watch->stride, true);
-    for (int word = 0; word < BLOCK_WORDS; word++)
-      for (uint64_t rest = costing.word[word] ^ (usual ? loaded.word[word] : 0); rest;
-           rest &= rest - 1)
-        add_weights(sums + (ptrdiff_t)(64 * word + __builtin_ctzll(rest)) * watch->stride,
-                    watch_weights(watch, source), watch->stride, !usual);
-  }
-  for (int lane = 0; lane < lanes; lane++)
-    for (int cell = 0; cell < watch->cells.count; cell++)
-      add_usage(&usage[lane], &self->terms[bank->first + cell],
-                sums[(ptrdiff_t)lane * watch->stride + cell] + common[cell]);
+static void use_bank(const LimitTerm *first, BlockSim *sim, Usage *usage) {
+  int32_t *sums = bank_sum_block(sim, first->bank, sim);
+  for (ptrdiff_t lane = 0; lane < block_sim_count(sim); lane++)
+    for (int cell = 0; cell < first->bank->cells; cell++)
+      add_usage(&usage[lane], first + cell, sums[lane * first->bank->stride + cell]);
   mem_free(sums);
 }
 
@@ -87,11 +53,10 @@ static void measure_block(const PowerMeter *meter, BlockSim *sim, int64_t *power
   int lanes = block_sim_count(sim);
   Usage usage[BLOCK_SIZE] = {0};
   int64_t own[BLOCK_SIZE];
-  const Bank *bank = self->banks.items;
   for (const LimitTerm *term = self->terms; term < self->terms + self->count; term++) {
-    if (term->sources && term->cell == 0)
-      use_bank(self, bank++, sim, usage);
-    if (term->sources)
+    if (term->bank && term->cell == 0)
+      use_bank(term, sim, usage);
+    if (term->bank)
       continue;
     if (term->meter)
       power_of_block(term->meter, sim, own);
@@ -107,8 +72,8 @@ static void measure_block(const PowerMeter *meter, BlockSim *sim, int64_t *power
 /* What follows a tracker. */
 typedef struct {
   int64_t *power; /* for each term */
-  int32_t *drops; /* likewise, for those of banks */
-  bool *costs;    /* for each watch */
+  BankGauge *banks;
+  bool *costs; /* for each watch */
   /* For each term that is no plain sum: a view of the tracker's values, for that term's meter to
    * follow. Such terms are few, so they are listed. */
   VectorSim **views;
@@ -120,7 +85,9 @@ static void prepare_tracker(const PowerMeter *meter, VectorSim *tracker) {
   Gauges *gauges = MEM_NEW(tracker, Gauges);
   gauges->power = MEM_ARRAY(gauges, int64_t, self->count);
   gauges->costs = MEM_ARRAY(gauges, bool, self->watches.count);
-  gauges->drops = MEM_ARRAY(gauges, int32_t, self->count + WATCH_STEP);
+  gauges->banks = MEM_ARRAY(gauges, BankGauge, self->banks.count);
+  for (int i = 0; i < self->banks.count; i++)
+    gauges->banks[i] = bank_gauge_create(gauges, self->terms[self->banks.items[i]].bank);
   gauges->views = MEM_ARRAY(gauges, VectorSim *, self->count);
   for (int term = 0; term < self->count; term++) {
     if (self->terms[term].sum.exact)
@@ -131,6 +98,9 @@ static void prepare_tracker(const PowerMeter *meter, VectorSim *tracker) {
     self->terms[term].meter->metric->prepare_tracker(self->terms[term].meter, view);
     LIST_PUSH(gauges, gauges->viewed, term);
   }
+  /* Without a term of its own, the tracker's sum is too weak a bound to be worth its time. */
+  if (self->summed < 0)
+    tracker->weight = NULL;
   vector_sim_follow(tracker, gauges);
 }
 
@@ -141,15 +111,18 @@ static void catch_up(const Combination *self, Gauges *gauges, VectorSim *tracker
     for (int i = readers.start[node]; i < readers.start[node + 1]; i++) {
       const Watch *watch = &self->watches.items[readers.items[i]];
       bool costs = pair_costs(tracker, &watch->pair);
-      if (!watch->weights)
-        gauges->power[watch->term] +=
-            watch->pair.weight * (costs - gauges->costs[readers.items[i]]);
-      else if (costs != gauges->costs[readers.items[i]])
-        add_weights(gauges->drops + watch->term, watch->weights, self->guide.watch->stride, costs);
+      gauges->power[watch->term] += watch->pair.weight * (costs - gauges->costs[readers.items[i]]);
       gauges->costs[readers.items[i]] = costs;
     }
     for (int i = 0; i < gauges->viewed.count; i++)
       node_queue_add(&gauges->views[gauges->viewed.items[i]]->touched, node);
+    for (int i = 0; i < self->banks.count; i++)
+      bank_gauge_notice(&gauges->banks[i], tracker, node);
+  }
+  for (int i = 0; i < self->banks.count; i++) {
+    bank_gauge_sum(&gauges->banks[i]);
+    for (int cell = 0; cell < gauges->banks[i].bank->cells; cell++)
+      gauges->power[self->banks.items[i] + cell] = gauges->banks[i].sums[cell];
   }
 }
 
@@ -160,10 +133,31 @@ static int64_t measure_vector(const PowerMeter *meter, VectorSim *tracker) {
   Usage usage = {0};
   for (int term = 0; term < self->count; term++)
     add_usage(&usage, &self->terms[term],
-              gauges->views[term] ? power_of_vector(self->terms[term].meter, gauges->views[term])
-                                  : gauges->power[term] + gauges->drops[term] +
-                                        (term == self->summed ? tracker->toggles : 0));
+              gauges->views[term]
+                  ? power_of_vector(self->terms[term].meter, gauges->views[term])
+                  : gauges->power[term] + (term == self->summed ? tracker->toggles : 0));
   return figure_of(&usage, self->count);
+}
+
+int limit_heavy_toggles(const PowerMeter *meter, VectorSim *tracker, LimitPair *pairs, int room) {
+  const Combination *self = meter->combination;
+  if (!self || self->banks.count == 0)
+    return 0;
+  Gauges *gauges = tracker->follower;
+  catch_up(self, gauges, tracker);
+  const LimitTerm *worst = NULL;
+  int64_t most = 0;
+  for (int term = 0; term < self->count; term++)
+    if (self->terms[term].bank && gauges->power[term] - self->terms[term].sum.limit > most) {
+      worst = &self->terms[term];
+      most = gauges->power[term] - worst->sum.limit;
+    }
+  int count = 0;
+  for (int i = 0; worst && i < worst->bank->heaviest[worst->cell].count && count < room; i++) {
+    pairs[count] = bank_pair(worst->bank, worst->bank->heaviest[worst->cell].items[i], worst->cell);
+    count += pair_costs(tracker, &pairs[count]);
+  }
+  return count;
 }
 
 const PowerMetric combined_metric = {.name = "combined",

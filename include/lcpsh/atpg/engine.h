@@ -46,6 +46,7 @@ typedef struct {
   uint8_t *row; /* scratch for one unpacked pattern */
   int *checked; /* for each stem, 2 * pattern_number + whether the vector observes it */
   int pattern_number;
+  IntList denied; /* the nets that relief could not keep steady in this pattern */
 } Worker;
 
 typedef struct {
@@ -109,6 +110,16 @@ void worker_load_row(Worker *worker, const Patterns *patterns, int row);
 /* steady.c. Changes the test that the worker's search has just found, so that fewer costly cells
  * toggle. Returns false, with the search released, if an X has made it lose the test. */
 bool steady_test(Worker *worker, const Impacts *impacts, const Target *target);
+
+typedef enum {
+  RELIEF_SAFE,
+  RELIEF_FAILED, /* flipping free bits would hardly do better */
+  RELIEF_NO_USE  /* what is above the limit is not the drop that a few nets cause */
+} Relief;
+
+/* relief.c. Changes the test that the worker's search has just found, until the power is at most
+ * `limit`. The nets that it keeps steady for that join the test's requirements. */
+Relief relieve_test(Worker *worker, const PowerMeter *meter, const Target *target, int64_t limit);
 
 /* The phases. Their target lists are ascending. If one is cancelled it fails, but what it has
  * written through its arguments is whole. After a checkpoint, a phase is called with the same

@@ -12,6 +12,7 @@ typedef struct {
   int failures;
   int trials;     /* flips left for lowering the power beyond what a repair does */
   int overshoots; /* tests that were found, but would not fit the limit */
+  int unrelieved; /* the same, for those whose drop was too high at one place */
   int leads;      /* additions that may still search as long as a first fault does */
   bool open;
 } PatternBuilder;

@@ -82,6 +82,12 @@ Outcome search_try_with(Search *search, const Target *target, const IntList *wis
 /* The same for a target that the vector detects as it is; false if it does not. */
 bool search_adopt(Search *search, const Target *target);
 
+/* For the target just found: looks for a change to the vector after which some further literals
+ * hold as well. If there is none, the vector is as it was. The caller may undo the change, or add
+ * literals that the vector has to the target's requirements with search_need_too(). */
+bool search_try_further(Search *search, const Target *target, IntList wishes, int conflicts);
+void search_need_too(Search *search, IntList literals);
+
 void search_accept(Search *search);
 
 /* Also undoes any flips that the caller has made since the target was found. */

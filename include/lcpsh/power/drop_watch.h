@@ -5,18 +5,15 @@
 #include "lcpsh/power/drop_model.h"
 #include "lcpsh/power/limits.h"
 
-enum { WATCH_STEP = 8 };
-
 struct DropWatch {
   IntList cells;    /* places among the drop model's */
-  int stride;       /* their number, rounded up to WATCH_STEP */
-  int32_t *weights; /* `stride` for each source. No cell's sum overflows. */
+  int32_t *weights; /* at each of them, for each source. No cell's sum overflows. */
   double unit;      /* of those, in microvolts */
   int margin;       /* in microvolts: how far below the limit the sums must stay */
 };
 
 static inline const int32_t *watch_weights(const DropWatch *watch, int source) {
-  return watch->weights + (ptrdiff_t)source * watch->stride;
+  return watch->weights + (ptrdiff_t)source * watch->cells.count;
 }
 
 /* The cells that random patterns show to be at risk under a limit, less those whose drop follows

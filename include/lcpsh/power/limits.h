@@ -117,6 +117,14 @@ enum { NO_LINK = -1 };
 /* For each pattern column; NULL unless the meter has a shift limit. */
 const ChainLinks *limit_chain_links(const PowerMeter *meter);
 
+/* Is the only limit one on the drop, and do a few nets make much of the worst cell's? */
+bool limit_is_local(const PowerMeter *meter);
+
+/* Takes the watched cell that a tracker's pattern has furthest above a limit on the drop. If a few
+ * nets make much of its drop, sets `pairs` to at most `room` of those that toggle, the heaviest
+ * first. Returns how many. */
+int limit_heavy_toggles(const PowerMeter *meter, VectorSim *tracker, LimitPair *pairs, int room);
+
 /* One limit as a weighted sum, for a solver. */
 typedef struct {
   int count;

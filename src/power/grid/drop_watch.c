@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLES = 128, MOST_AT_FIRST = 64, WEIGHT_ROOM = 1 << 30 };
+enum { SAMPLES = 128, MOST_AT_FIRST = 128, WEIGHT_ROOM = 1 << 30 };
 
 /* A cell is at risk if its mean and so many deviations reach the limit. It follows another if no
  * sample has it higher by more than this share of the limit. */
@@ -113,16 +113,16 @@ DropWatch *drop_watch_extend(void *owner, const DropModel *drop, const DropWatch
       wider->margin = watch->margin + 1;
     else if (!int_list_has(&wider->cells, cells->items[i]))
       LIST_PUSH(wider, wider->cells, cells->items[i]);
-  wider->stride = (wider->cells.count + WATCH_STEP - 1) / WATCH_STEP * WATCH_STEP;
-  wider->weights = MEM_ARRAY(wider, int32_t, (int64_t)drop->source_count * wider->stride);
+  wider->weights = MEM_ARRAY(wider, int32_t, (int64_t)drop->source_count * wider->cells.count);
   for (ptrdiff_t source = 0; watch->weights && source < drop->source_count; source++)
-    memcpy(wider->weights + source * wider->stride, watch->weights + source * watch->stride,
+    memcpy(wider->weights + source * wider->cells.count,
+           watch->weights + source * watch->cells.count,
            (size_t)watch->cells.count * sizeof(int32_t));
   GridSolver *solver = grid_solver_create(wider, drop->grid);
   for (int i = watch->cells.count; i < wider->cells.count; i++) {
     const double *unit = drop_solve_unit(solver, drop->cells.items[wider->cells.items[i]].tap);
     for (int source = 0; source < drop->source_count; source++)
-      wider->weights[(ptrdiff_t)source * wider->stride + i] =
+      wider->weights[(ptrdiff_t)source * wider->cells.count + i] =
           (int32_t)(fmax(drop_share(drop, source, unit), 0) * 1e6 / wider->unit + 0.5);
   }
   mem_free(solver);
