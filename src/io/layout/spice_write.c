@@ -29,24 +29,34 @@ static void put_cell(FileWriter *file, const DropModel *drop, int index, double 
   file_printf(file, " %.9g\n", amperes);
 }
 
-static void put_voltage(FileWriter *file, int node, bool is_power) {
-  if (node == GRID_SOURCE)
-    file_puts(file, is_power ? "v(supply)" : "0");
-  else
-    file_printf(file, "v(%c%d)", is_power ? 'p' : 'g', node);
+/* A vector of the voltages on one side of some cells. */
+static void put_voltages(FileWriter *file, const DropCell *cells, int count, bool is_power) {
+  file_printf(file, "compose %s values", is_power ? "highs" : "lows");
+  for (int i = 0; i < count; i++) {
+    int node = cells[i].tap.node[is_power];
+    if (node == GRID_SOURCE)
+      file_puts(file, is_power ? " op1.supply" : " 0");
+    else
+      file_printf(file, " op1.%c%d", is_power ? 'p' : 'g', node);
+  }
+  file_puts(file, "\n");
 }
 
+/* ngspice takes time for every node in each command, and in each use of a voltage from the current
+ * plot. So the commands are few, and work in a plot of their own. */
 static void put_control(FileWriter *file, const DropModel *drop) {
-  file_printf(file, ".control\nop\nlet across = unitvec(%d)\n", drop->cells.count + 1);
-  for (int i = 0; i < drop->cells.count; i++) {
-    file_printf(file, "let across[%d] = ", i);
-    put_voltage(file, drop->cells.items[i].tap.node[1], true);
-    file_puts(file, " - ");
-    put_voltage(file, drop->cells.items[i].tap.node[0], false);
-    file_puts(file, "\n");
+  enum { CELLS_PER_COMMAND = 200 };
+  int parts = (drop->cells.count + CELLS_PER_COMMAND - 1) / CELLS_PER_COMMAND;
+  file_printf(file, ".control\nop\nsetplot new\nlet across = op1.supply * unitvec(%d)\n",
+              parts + 1);
+  for (int part = 0; part < parts; part++) {
+    int first = part * CELLS_PER_COMMAND;
+    int count = min_int(CELLS_PER_COMMAND, drop->cells.count - first);
+    put_voltages(file, drop->cells.items + first, count, true);
+    put_voltages(file, drop->cells.items + first, count, false);
+    file_printf(file, "let across[%d] = vecmin(highs - lows)\n", part);
   }
-  file_printf(file, "let across[%d] = v(supply)\n", drop->cells.count);
-  file_puts(file, "let worst_drop = v(supply) - vecmin(across)\nset numdgt = 8\nprint "
+  file_puts(file, "let worst_drop = op1.supply - vecmin(across)\nset numdgt = 8\nprint "
                   "worst_drop\nquit\n.endc\n");
 }
 
