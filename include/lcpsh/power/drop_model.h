@@ -36,6 +36,7 @@ struct DropModel {
   Draw *draws;
   double *coulombs; /* of each draw */
   LIST(DropCell) cells;
+  CellNodes *taps; /* those of the cells, in the order of their ground nodes */
 };
 
 typedef struct {

@@ -54,7 +54,7 @@ GridSolver *grid_solver_create(void *owner, const Grid *grid);
  * may be written too. */
 double *grid_currents(GridSolver *solver, int set);
 
-/* Solves the first `count` sets, and makes their currents 0 again. */
+/* Solves the first `count` sets, after which grid_currents() gives 0 for them again. */
 void grid_solve(GridSolver *solver, int count);
 
 /* For each node and for GRID_SOURCE, until the next solution. */

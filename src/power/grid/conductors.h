@@ -50,7 +50,7 @@ Metal *metal_gather(void *owner, Runtime *runtime, const Layout *layout,
 /* overlaps.c. Links the conductors that touch. */
 void metal_link_overlaps(Metal *metal, const Runtime *runtime);
 
-/* solver.c */
-GridFactor *grid_factorise(void *owner, const Grid *grid);
+/* solver.c. It gives the nodes other numbers, in the grid's `tap_count` taps too. */
+GridFactor *grid_factorise(Grid *grid, int tap_count);
 
 #endif

@@ -21,8 +21,12 @@ int drop_worst_cell(const DropModel *drop, const double *voltages) {
 }
 
 static int64_t worst_drop(const DropModel *drop, const double *voltages) {
-  return drop_microvolts(
-      tap_drop(drop->cells.items[drop_worst_cell(drop, voltages)].tap, voltages));
+  double highest = 0;
+  for (int i = 0; i < drop->cells.count; i++) {
+    double volts = tap_drop(drop->taps[i], voltages);
+    highest = volts > highest ? volts : highest;
+  }
+  return drop_microvolts(highest);
 }
 
 static inline void add_source(const DropModel *drop, int source, double *currents) {

@@ -79,6 +79,18 @@ static void list_cells(const Drawing *drawing) {
   }
 }
 
+/* In this order, a search for the worst drop reads the voltages nearly from first to last. */
+static void sort_taps(Drawing *drawing) {
+  DropModel *drop = drawing->drop;
+  int *keys = MEM_ARRAY(drawing, int, drop->cells.count);
+  for (int i = 0; i < drop->cells.count; i++)
+    keys[i] = drop->cells.items[i].tap.node[0] - GRID_SOURCE;
+  Groups groups = order_groups(drawing, keys, NULL, drop->cells.count, drop->grid->node_count + 1);
+  drop->taps = MEM_ARRAY(drop, CellNodes, drop->cells.count);
+  for (int i = 0; i < drop->cells.count; i++)
+    drop->taps[i] = drop->cells.items[groups.items[i]].tap;
+}
+
 static const char *grid_obstacle(DropModel *drop) {
   const Grid *grid = drop->grid;
   Text text = {.owner = drop};
@@ -128,6 +140,7 @@ static const DropModel *drop_model_create(Netlist *netlist, const Runtime *runti
                   (Loading){physique->circuit, physique->wires, physique->voltage}, add_draw,
                   drawing);
     gather_draws(drawing);
+    sort_taps(drawing);
   }
   mem_free(drawing);
   return drop;

@@ -260,6 +260,6 @@ Grid *grid_create(void *owner, Runtime *runtime, const Layout *layout,
   }
   mem_free(network);
   runtime_poll(runtime);
-  grid->factor = grid_factorise(grid, grid);
+  grid->factor = grid_factorise(grid, grid->taps ? layout->components.count : 0);
   return grid;
 }

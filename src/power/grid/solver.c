@@ -1,5 +1,8 @@
 /* The boundary to CHOLMOD. Its simplicial method calls no BLAS, so it gives the same figures on any
- * number of threads. The matrix has the source as an equation of its own, before the nodes. */
+ * number of threads. The matrix has the source as an equation of its own, before the nodes.
+ *
+ * The nodes are numbered in the order of elimination. Otherwise each solution would permute its
+ * currents and voltages, which takes longer than solving once they outgrow the cache. */
 #include "conductors.h"
 
 #include <string.h>
@@ -15,6 +18,7 @@ struct GridSolver {
   cholmod_factor *lower; /* shared, and only read */
   size_t rows;
   double *currents;
+  bool is_spent[GRID_BATCH]; /* the set still has the currents of a solution */
   cholmod_dense *voltages;
   cholmod_dense *spare[2];
 };
@@ -24,7 +28,6 @@ static void start(cholmod_common *common) {
   common->print = 0;
   common->supernodal = CHOLMOD_SIMPLICIAL;
   common->nmethods = 1;
-  common->method[0].ordering = CHOLMOD_AMD;
 }
 
 static void need_success(const cholmod_common *common) {
@@ -66,19 +69,55 @@ static cholmod_sparse *conductances(const Grid *grid, cholmod_common *common) {
   return sparse;
 }
 
-GridFactor *grid_factorise(void *owner, const Grid *grid) {
-  GridFactor *factor = MEM_NEW(owner, GridFactor);
-  start(&factor->common);
-  mem_on_free(factor, release_factor);
+/* Leaves the factor's structure by an ordering of CHOLMOD's, and its values if `has_values`. */
+static void analyse(GridFactor *factor, const Grid *grid, int ordering, bool has_values) {
+  factor->common.method[0].ordering = ordering;
+  factor->common.postorder = ordering != CHOLMOD_NATURAL;
+  cholmod_free_factor(&factor->lower, &factor->common);
   cholmod_sparse *matrix = conductances(grid, &factor->common);
   if (!matrix)
     fail(ERROR_MEMORY, "E9", "out of memory");
   factor->lower = cholmod_analyze(matrix, &factor->common);
-  if (factor->lower)
+  if (factor->lower && has_values)
     cholmod_factorize(matrix, factor->lower, &factor->common);
   cholmod_common outcome = factor->common;
   cholmod_free_sparse(&matrix, &factor->common);
   need_success(&outcome);
+}
+
+static void renumber(const int *number, int *node) {
+  *node = *node < 0 ? *node : number[*node];
+}
+
+/* `order` lists the matrix's rows. */
+static void renumber_nodes(Grid *grid, int tap_count, const int *order) {
+  int *number = MEM_ARRAY(grid, int, grid->node_count);
+  bool *was_power = MEM_ARRAY(number, bool, grid->node_count);
+  for (int node = 0; node < grid->node_count; node++)
+    was_power[node] = grid->is_power[node];
+  for (int next = 0; next < grid->node_count; order++) {
+    int node = *order - 1;
+    if (node == GRID_SOURCE)
+      continue;
+    grid->is_power[next] = was_power[node];
+    number[node] = next++;
+  }
+  for (int i = 0; i < grid->resistors.count; i++) {
+    renumber(number, &grid->resistors.items[i].a);
+    renumber(number, &grid->resistors.items[i].b);
+  }
+  for (int i = 0; i < 2 * tap_count; i++)
+    renumber(number, &grid->taps[i / 2].node[i % 2]);
+  mem_free(number);
+}
+
+GridFactor *grid_factorise(Grid *grid, int tap_count) {
+  GridFactor *factor = MEM_NEW(grid, GridFactor);
+  start(&factor->common);
+  mem_on_free(factor, release_factor);
+  analyse(factor, grid, CHOLMOD_AMD, false);
+  renumber_nodes(grid, tap_count, factor->lower->Perm);
+  analyse(factor, grid, CHOLMOD_NATURAL, true);
   return factor;
 }
 
@@ -100,14 +139,21 @@ GridSolver *grid_solver_create(void *owner, const Grid *grid) {
   return solver;
 }
 
+/* Clearing a set only now leaves it in the cache for the caller. */
 double *grid_currents(GridSolver *solver, int set) {
-  return solver->currents + (size_t)set * solver->rows + 1;
+  double *currents = solver->currents + (size_t)set * solver->rows;
+  if (solver->is_spent[set])
+    memset(currents, 0, solver->rows * sizeof *currents);
+  solver->is_spent[set] = false;
+  return currents + 1;
 }
 
 /* The batch is always whole, since CHOLMOD rounds otherwise for another number of sets. */
 void grid_solve(GridSolver *solver, int count) {
-  for (int set = 0; set < count; set++)
+  for (int set = 0; set < count; set++) {
     grid_currents(solver, set)[GRID_SOURCE] = 0;
+    solver->is_spent[set] = true;
+  }
   cholmod_dense currents = {.nrow = solver->rows,
                             .ncol = GRID_BATCH,
                             .nzmax = GRID_BATCH * solver->rows,
@@ -115,10 +161,9 @@ void grid_solve(GridSolver *solver, int count) {
                             .x = solver->currents,
                             .xtype = CHOLMOD_REAL,
                             .dtype = CHOLMOD_DOUBLE};
-  cholmod_solve2(CHOLMOD_A, solver->lower, &currents, NULL, &solver->voltages, NULL,
+  cholmod_solve2(CHOLMOD_LDLt, solver->lower, &currents, NULL, &solver->voltages, NULL,
                  &solver->spare[0], &solver->spare[1], &solver->common);
   need_success(&solver->common);
-  memset(solver->currents, 0, (size_t)count * solver->rows * sizeof(double));
 }
 
 const double *grid_voltages(const GridSolver *solver, int set) {
