@@ -22,6 +22,8 @@ proc rounds {count} {
 
 testConstraint icarus [expr {[auto_execok iverilog] ne "" && [auto_execok vvp] ne ""}]
 testConstraint yosys [expr {[auto_execok yosys] ne ""}]
+testConstraint ngspice [expr {[auto_execok ngspice] ne ""}]
+testConstraint qflow [expr {[auto_execok qflow] ne ""}]
 
 # The Liberty library or the Verilog models of Debian's qflow-tech-osu018.
 proc osu018_file {extension} {
