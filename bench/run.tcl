@@ -47,5 +47,6 @@ in_scratch_directory {
         suite::$suite $name $path
     }]
 }
+if {$suite in $suites_of_several_rows} {set rows [concat {*}[dict values $rows]]}
 print_table $rows
 if {[info procs ::summary::$suite] ne ""} {summary::$suite $rows}

@@ -21,8 +21,14 @@ set scale_procedures {
 # Leaves `count` random transition patterns in random.bits, and returns what read_bench does.
 proc write_random_rows {path count} {
     set design [papers::quietly {read_bench $path}]
-    set bytes [expr {([dict get $design inputs] + [dict get $design cells] + 7) / 8}]
+    write_random_bits $design $count
+    return $design
+}
+
+# The same, for the dict that reading a design returned.
+proc write_random_bits {design count} {
     set width [expr {[dict get $design inputs] + [dict get $design cells]}]
+    set bytes [expr {($width + 7) / 8}]
     expr {srand(1)}
     set channel [open random.bits w]
     for {set row 0} {$row < $count} {incr row} {
@@ -30,7 +36,6 @@ proc write_random_rows {path count} {
         puts $channel $bits
     }
     close $channel
-    return $design
 }
 
 # Like run_lcpsh, but it writes no patterns, which would count in the time and memory.
