@@ -38,6 +38,8 @@ static Literal path_decision(Search *search) {
       if (best == NO_NODE || search->path_cost[next] < search->path_cost[best])
         best = next;
     }
+    if (search->trusted && search->trusted[best])
+      break;
     if (!search->holds[carry_literal(search, best)])
       return carry_literal(search, best);
     search->path_head = best;
@@ -195,7 +197,10 @@ static Literal next_decision(Search *search, int conflicts) {
   return decision != NO_LITERAL ? decision : justifying_decision(search);
 }
 
+/* A compactor seldom hides a fault, and going through it takes the values of many other cells. So
+ * at first the path stops at a scan cell, and simulation says whether that is enough. */
 Outcome search_solve(Search *search, int conflicts) {
+  search->trusted = search->cone_active ? search->model.in_compactor : NULL;
   search->stale = true;
   search->upset.count = 0;
   search->needed_x = NO_LITERAL;
@@ -216,6 +221,11 @@ Outcome search_solve(Search *search, int conflicts) {
       continue;
     }
     Literal decision = next_decision(search, met);
+    if (decision == SOLVED && search->trusted &&
+        !vector_sim_observable(search->vector, search->stem)) {
+      search->trusted = NULL;
+      continue;
+    }
     if (decision < 0)
       return decision == SOLVED ? OUTCOME_FOUND : OUTCOME_GAVE_UP;
     search_open_level(search);

@@ -124,6 +124,7 @@ struct Search {
   /* Decisions. */
   IntList wishes; /* the first decisions; see search_try_further() */
   int path_head;
+  const bool *trusted; /* NULL, or for each node: the path may stop before it; see search_solve() */
   IntList unjustified; /* literals that may be */
   IntList upset;       /* the requirements that the vector has lost during the try, or had lost */
   int examined;        /* the trail below this has been offered to `unjustified` */

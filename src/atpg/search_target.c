@@ -27,6 +27,7 @@ Search *search_create(void *owner, const Testability *testability, VectorSim *ve
   memset(search->feeds_cone + model->node_count, true, (size_t)(variables - model->node_count));
   search->path_cost = MEM_ARRAY(search, int, model->node_count);
   search->propagation = propagation_create(search, testability);
+  propagation_assume_known(search->propagation);
   search->blame.charges = MEM_ARRAY(search, Charge, variables);
   search->secured = MEM_ARRAY(search, int, model->node_count);
   search->dead_end = MEM_ARRAY(search, int, model->node_count);

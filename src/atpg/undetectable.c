@@ -36,7 +36,8 @@ static bool is_ideal(const Procedure *procedure) {
   for (int column = 0; column < procedure_response_width(procedure); column++)
     if (procedure->masked[column])
       return false;
-  return !procedure_bursts(procedure) && !procedure->exceptions && procedure->early_cycles == 0;
+  return !procedure->codec && !procedure_bursts(procedure) && !procedure->exceptions &&
+         procedure->early_cycles == 0;
 }
 
 static const Model *build_ideal(void *owner, const Runtime *runtime, const Netlist *design) {

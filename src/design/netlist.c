@@ -56,3 +56,10 @@ char *netlist_module_name(void *owner, const Netlist *netlist) {
       *at = '_';
   return name;
 }
+
+bool netlist_has_deep_cells(const Netlist *netlist) {
+  for (int cell = 0; cell < netlist->non_scan.count; cell++)
+    if (!netlist->non_scan.items[cell].in_codec)
+      return true;
+  return false;
+}

@@ -4,41 +4,29 @@
 
 enum { LANES = 64 };
 
-/* A value in each of 64 cycles: the cycles in which it is 0, and those in which it is 1. */
-typedef struct {
-  uint64_t at[2];
-} Lanes;
-
 typedef struct {
   const ScanTrace *trace;
   const TracedChains *traced;
   const Probe *off; /* the design between pulses, with scan enable off */
-  Lanes *values;    /* for each gate */
-  Lanes *shifted;   /* for each cell: what should arrive at it */
+  Trits *values;    /* for each gate */
+  Trits *shifted;   /* for each cell: what should arrive at it */
   int shifts;       /* in each load */
 } Trial;
 
-static Lanes evaluate(const Netlist *logic, const Lanes *values, int gate) {
+static Trits evaluate(const Netlist *logic, const Trits *values, int gate) {
   GateKind kind = logic->kind[gate];
-  int decisive = gate_controlling_value(kind);
-  Lanes result = values[logic->fanin[logic->fanin_start[gate]]];
-  for (int pin = logic->fanin_start[gate] + 1; pin < logic->fanin_start[gate + 1]; pin++) {
-    const uint64_t *other = values[logic->fanin[pin]].at;
-    if (gate_is_parity(kind)) {
-      result = (Lanes){{(result.at[0] & other[0]) | (result.at[1] & other[1]),
-                        (result.at[0] & other[1]) | (result.at[1] & other[0])}};
-    } else {
-      result.at[decisive] |= other[decisive];
-      result.at[!decisive] &= other[!decisive];
-    }
-  }
-  return gate_inverts(kind) ? (Lanes){{result.at[1], result.at[0]}} : result;
+  bool sign = gate_controlling_value(kind);
+  Trits result = trits_invert_if(values[logic->fanin[logic->fanin_start[gate]]], sign);
+  for (int pin = logic->fanin_start[gate] + 1; pin < logic->fanin_start[gate + 1]; pin++)
+    result = (gate_is_parity(kind) ? trits_xor : trits_and)(
+        result, trits_invert_if(values[logic->fanin[pin]], sign));
+  return trits_invert_if(result, sign ^ gate_inverts(kind));
 }
 
 /* What enters a chain in each lane's cycle, less `delay`. A short chain's padding is not known. */
-static Lanes stream(const Trial *trial, ChainTest test, int loads, int length, int delay,
+static Trits stream(const Trial *trial, ChainTest test, int loads, int length, int delay,
                     bool inverted) {
-  Lanes lanes = {{0}};
+  Trits lanes = {{0}};
   int64_t cycles = (int64_t)loads * trial->shifts;
   for (int lane = 0; lane < LANES; lane++) {
     int64_t cycle = test == CHAIN_TEST_0011 ? cycles + LANES / 4 - lane
@@ -76,7 +64,7 @@ static void simulate(const Trial *trial, ChainTest test, int loads, int level, b
   runtime_poll(trial->trace->runtime);
   for (int gate = 0; gate < logic->gate_count; gate++) {
     int value = trial->off->value[gate];
-    trial->values[gate] = (Lanes){{0}};
+    trial->values[gate] = (Trits){{0}};
     if (value != LOGIC_X || logic->kind[gate] == GATE_INPUT)
       trial->values[gate].at[value == LOGIC_X ? level : value] = UINT64_MAX;
   }
@@ -131,8 +119,8 @@ void chain_credit_scan_enables(const ScanTrace *trace, const TracedChains *trace
   Trial trial = {trace,
                  traced,
                  scan_trace_view(scratch, trace, VIEW_IDLE | VIEW_AT_SPEED),
-                 MEM_ARRAY(scratch, Lanes, logic->gate_count),
-                 MEM_ARRAY(scratch, Lanes, logic->cell_count),
+                 MEM_ARRAY(scratch, Trits, logic->gate_count),
+                 MEM_ARRAY(scratch, Trits, logic->cell_count),
                  chains_longest(chains)};
   bool *shows = MEM_ARRAY(scratch, bool, logic->cell_count);
   for (int cell = 0; cell < logic->cell_count; cell++)

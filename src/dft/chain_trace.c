@@ -16,8 +16,7 @@ static int start_of(const ScanTrace *trace, Path path, GateKind kind) {
   return trace->logic->kind[path.start] == kind ? trace->source[path.start] : NO_INDEX;
 }
 
-/* A bit would pass two cells in one cycle. */
-static bool races(const ScanTrace *trace, const TracedChains *traced, int before, int cell) {
+bool chains_race(const ScanTrace *trace, const TracedChains *traced, int before, int cell) {
   return !scan_trace_plan(trace, before)->trailing && scan_trace_plan(trace, cell)->trailing &&
          !traced->links[cell].latched;
 }
@@ -38,8 +37,8 @@ static Forest grow_forest(void *owner, const ScanTrace *trace, const TracedChain
   for (int cell = 0; cell < count; cell++) {
     int before = start_of(trace, traced->links[cell], GATE_STATE);
     int input = start_of(trace, traced->links[cell], GATE_INPUT);
-    bool linked =
-        usable[cell] && before != NO_INDEX && usable[before] && !races(trace, traced, before, cell);
+    bool linked = usable[cell] && before != NO_INDEX && usable[before] &&
+                  !chains_race(trace, traced, before, cell);
     forest.before[cell] = linked ? before : NO_INDEX;
     forest.scan[cell] = traced->by_scan[cell];
     if (usable[cell] && input != NO_INDEX &&
@@ -246,7 +245,8 @@ static void explain_cell(const ScanTrace *trace, const TracedChains *traced, con
   }
 }
 
-void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bool *usable) {
+void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bool *usable,
+                    Obstacle obstacle) {
   const Netlist *logic = trace->logic;
   Probe *shift = scan_trace_view(trace->plan, trace, VIEW_IDLE | VIEW_SHIFT);
   Forest forest = grow_forest(shift, trace, traced, usable);
@@ -256,14 +256,16 @@ void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bo
     if (before != NO_INDEX && traced->by_scan[cell])
       followed[before] = true;
   }
-  if (looks_compressed(trace, traced, shift, &forest, followed))
-    scan_trace_report(trace, VIOLATION_COMPRESSION, trace->circuit->name,
-                      "scan compression is not supported")
+  if (obstacle.reason && looks_compressed(trace, traced, shift, &forest, followed))
+    scan_trace_report(trace, VIOLATION_COMPRESSION, scan_trace_net_name(trace, obstacle.gate), "%s",
+                      obstacle.reason)
         ->cure = "select its bypass mode, with read_spf or set_dft_signal -type test_mode PORT";
   int *violation = MEM_ARRAY(shift, int, logic->cell_count);
+  bool *placed = mem_copy(shift, traced->chained, logic->cell_count, sizeof(bool));
+  for (int i = 0; traced->codec && i < traced->codec->registers.count; i++)
+    placed[traced->codec->registers.items[i]] = true;
   for (int cell = 0; cell < logic->cell_count; cell++) {
-    violation[cell] =
-        !usable[cell] || traced->chained[cell] ? NO_INDEX : trace->plan->violations.count;
+    violation[cell] = !usable[cell] || placed[cell] ? NO_INDEX : trace->plan->violations.count;
     if (violation[cell] == NO_INDEX)
       continue;
     if (traced->by_scan[cell] && forest.depth[cell] == UNREACHED && forest.before[cell] == NO_INDEX)

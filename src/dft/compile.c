@@ -72,16 +72,11 @@ static const bool *find_clock_selects(void *scratch, const Compilation *compilat
 static void mark_lines(void *scratch, const Compilation *compilation, bool *on_path,
                        const uint8_t *upsets) {
   const ScanTrace *trace = compilation->trace;
-  const TracedChains *traced = compilation->traced;
   const Netlist *logic = trace->logic;
   const Probe *shift = scan_trace_view(scratch, trace, VIEW_IDLE | VIEW_SHIFT);
-  for (int at = 0; traced && at < traced->order.count; at++)
-    probe_trace(shift, logic->cells[traced->order.items[at]].data, on_path);
-  for (int chain = 0; traced && chain < traced->chains.count; chain++)
-    probe_trace(shift, trace->outputs[traced->chains.items[chain].ports.scan_out].gate, on_path);
   uint8_t *detected = MEM_ARRAY(scratch, uint8_t, logic->gate_count);
-  if (traced && traced->chains.count > 0)
-    chain_credit_scan_enables(trace, traced, compilation->netlist->scan->chains, detected);
+  if (compilation->traced)
+    compile_chain_credit(compilation, shift, on_path, detected);
   const bool *selects = find_clock_selects(scratch, compilation);
   for (int index = 0; index < logic->line_count; index++) {
     int gate = logic->lines[index].gate;
@@ -229,31 +224,6 @@ static void describe_nets(void *scratch, const Compilation *compilation, int use
     netlist->modules[index] = names_text(modules, index);
 }
 
-static const ScanPaths *copy_chains(const Compilation *compilation) {
-  const TracedChains *traced = compilation->traced;
-  Netlist *netlist = compilation->netlist;
-  ScanPaths *scan = MEM_NEW(netlist, ScanPaths);
-  Chains *chains = chains_balanced(scan, traced->order.count, traced->chains.count);
-  scan->chains = chains;
-  scan->ports = MEM_ARRAY(scan, ChainPorts, chains->count);
-  scan->inverted = MEM_ARRAY(scan, bool, netlist->cell_count);
-  scan->latched = MEM_ARRAY(scan, bool, netlist->cell_count);
-  for (int chain = 0; chain < chains->count; chain++) {
-    const TracedChain *found = &traced->chains.items[chain];
-    chains->start[chain + 1] = found->first + found->count;
-    scan->ports[chain] = found->ports;
-    netlist->inputs[found->ports.scan_in].role = ROLE_SCAN_IN;
-    netlist->outputs[found->ports.scan_out].role = ROLE_SCAN_OUT;
-  }
-  for (int i = 0; i < traced->order.count; i++) {
-    int cell = traced->order.items[i];
-    chains->cells[i] = compilation->expansion->cell[compilation->trace->instance[cell]];
-    scan->inverted[chains->cells[i]] = traced->links[cell].inverted;
-    scan->latched[chains->cells[i]] = traced->links[cell].latched;
-  }
-  return scan;
-}
-
 Netlist *scan_trace_compile(ScanTrace *trace, const TracedChains *traced, int user_nets) {
   ScanPlan *plan = trace->plan;
   settle_pad_drives(trace, trace);
@@ -266,9 +236,9 @@ Netlist *scan_trace_compile(ScanTrace *trace, const TracedChains *traced, int us
                                       plan->instances, trace->inputs, line_levels});
   Netlist *netlist = compilation.netlist = expansion->netlist;
   describe_ports(&compilation);
-  netlist->scan = traced ? copy_chains(&compilation) : NULL;
   bool *on_path = MEM_ARRAY(trace, bool, trace->logic->gate_count);
   compile_clocks(trace, &compilation, on_path);
+  netlist->scan = traced ? compile_chains(&compilation) : NULL;
   compile_controllers(trace, &compilation);
   mark_lines(trace, &compilation, on_path, upsets);
   list_supplies(netlist, trace->wiring);

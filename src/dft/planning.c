@@ -92,6 +92,9 @@ static void apply_signals(const ScanTrace *trace, const uint8_t *held) {
     else if (ports[signal->bit].input != NO_INDEX)
       declare(trace, ports[signal->bit].input, signal->role, signal->shift_value);
   }
+  for (int i = 0; i < trace->assumed.count; i++)
+    declare(trace, trace->source[trace->assumed.items[i].gate], trace->assumed.items[i].role,
+            trace->assumed.items[i].shift_value);
   for (int input = 0; held && input < trace->logic->input_count; input++)
     if (held[input] != LOGIC_X)
       declare(trace, input, ROLE_TEST_MODE, held[input]);
@@ -155,10 +158,10 @@ ScanPlan *scan_plan_create(void *owner, Runtime *runtime, const Circuit *circuit
         step->drives.items[step->drives.count - 1].input >= wiring->input_count)
       fail(ERROR_STATE, "E493", "the set-up sequence drives an input that the design lacks");
   ScanTrace *trace = scan_trace_create(wiring, runtime, plan, wiring, NULL);
-  const TracedChains *traced = known_state_trace(trace);
+  const TracedChains *traced = codec_modes_trace(trace);
   if (trace->expansion->cuts->count > 0) {
     trace = scan_trace_create(wiring, runtime, plan, wiring, scan_trace_test_modes(wiring, trace));
-    traced = known_state_trace(trace);
+    traced = codec_modes_trace(trace);
   }
   plan->netlist = mem_move(scan_trace_compile(trace, traced, circuit->ties.count), plan);
   mem_free(wiring);

@@ -77,6 +77,24 @@ void probe_gather(const Probe *probe, bool *marked) {
       marked[logic->fanin[pin]] |= probe->value[logic->fanin[pin]] == LOGIC_X;
 }
 
+void probe_list_cone(void *owner, const Probe *probe, int gate, bool *listed, IntList *cone) {
+  IntList stack = {0}; /* a gate that is complemented has had its inputs listed */
+  LIST_PUSH(owner, stack, gate);
+  while (stack.count > 0) {
+    int top = stack.items[--stack.count];
+    if (top < 0)
+      LIST_PUSH(owner, *cone, ~top);
+    if (top < 0 || listed[top] || probe->value[top] != LOGIC_X)
+      continue;
+    listed[top] = true;
+    LIST_PUSH(owner, stack, ~top);
+    Inputs inputs = inputs_of(probe, top);
+    for (const int *input = inputs.first; input < inputs.end; input++)
+      LIST_PUSH(owner, stack, *input);
+  }
+  mem_free(stack.items);
+}
+
 Path probe_trace(const Probe *probe, int gate, bool *on_path) {
   Path path = {.start = gate};
   while (probe->value[path.start] == LOGIC_X) {

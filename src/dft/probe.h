@@ -23,6 +23,11 @@ void probe_spread(const Probe *probe, bool *marked, bool past_latches);
 /* Marks every gate of unknown value that a marked one reads, as far as the sources. */
 void probe_gather(const Probe *probe, bool *marked);
 
+/* Appends to `cone` the gates of unknown value that `gate` depends on, and then itself, each after
+ * those that it reads. It passes open latches, skips the gates that are `listed`, and marks the
+ * others so. */
+void probe_list_cone(void *owner, const Probe *probe, int gate, bool *listed, IntList *cone);
+
 /* The one way by which an unknown gate's value comes about. */
 typedef struct {
   int start; /* a source; or else the gate at which there is no one way, or that is constant */

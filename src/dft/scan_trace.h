@@ -21,8 +21,17 @@ typedef struct {
   ChainPorts ports;
 } TracedChain;
 
+/* A codec in the numbers of the tracing. Its chains and its registers' places are still to come. */
 typedef struct {
-  LIST(TracedChain) chains;
+  Codec codec;
+  IntList registers;  /* cells */
+  LogicGraph *wiring; /* as the codec's step, with a node for each gate */
+  IntList gates;      /* for each gate of that: the tracing's gate that it is, or NO_INDEX */
+} TracedCodec;
+
+typedef struct {
+  LIST(TracedChain) chains; /* with a codec, they have no ports */
+  TracedCodec *codec;       /* or NULL */
   IntList order;
   Path *links;   /* for each cell, the way to its data while shifting */
   bool *by_scan; /* for each cell: that way exists only while shifting */
@@ -37,13 +46,16 @@ typedef struct {
   const Netlist *logic;
   Port *inputs; /* the logic's own, whose roles the steps fill in */
   Port *outputs;
-  int output_count;  /* without the taps */
-  bool *declared;    /* for each input: the user has given its role */
-  int *instance;     /* for each cell */
-  int *source;       /* for each gate: which input or cell it is, or NO_INDEX */
-  int *through;      /* as in Probe */
-  uint8_t *constant; /* for each cell: the value that the set-up leaves for good, or LOGIC_X */
-  bool basic_rules;  /* as in DftSignals */
+  int output_count;   /* without the taps */
+  bool *declared;     /* for each input: the user has given its role */
+  int *instance;      /* for each cell */
+  int *source;        /* for each gate: which input or cell it is, or NO_INDEX */
+  int *through;       /* as in Probe */
+  uint8_t *constant;  /* for each cell: the value that the set-up leaves for good, or LOGIC_X */
+  bool basic_rules;   /* as in DftSignals */
+  LIST(Port) assumed; /* roles that count as declared; `gate` says whose */
+  Port clears; /* an input that tracing has found to be a decompressor's reset, if it has that role
+                */
   ScanPlan *plan;
 } ScanTrace;
 
@@ -139,6 +151,9 @@ ScanTrace *scan_trace_reopen(void *owner, Runtime *runtime, const ScanPlan *plan
 Violation *scan_trace_report(const ScanTrace *trace, ViolationKind kind, const char *name,
                              const char *format, ...) PRINTF_LIKE(4, 5);
 
+/* The net that a gate drives, or else the nearest after it; or the port whose sink it is. */
+const char *scan_trace_net_name(const ScanTrace *trace, int gate);
+
 /* Finds the gates and ports behind violations. */
 typedef struct Blame Blame;
 Blame *blame_create(void *owner, const ScanTrace *trace);
@@ -189,6 +204,16 @@ const uint8_t *compile_clocks_as_data(void *owner, Compilation *compilation);
 /* Describes the cells' clocks, and marks the gates on scan cells' clock paths. */
 void compile_clocks(void *scratch, const Compilation *compilation, bool *on_path);
 
+/* compile_chains.c */
+
+/* It gives the ports their roles. The netlist must have its non-scan cells. */
+const ScanPaths *compile_chains(const Compilation *compilation);
+
+/* Marks the gates on which the chain test detects both faults, and the other faults that it does.
+ */
+void compile_chain_credit(const Compilation *compilation, const Probe *shift, bool *on_path,
+                          uint8_t *detected);
+
 /* compile_controllers.c */
 
 /* The line on which its pulses leave a controller. */
@@ -216,8 +241,31 @@ void chain_credit_scan_enables(const ScanTrace *trace, const TracedChains *trace
 /* chain_trace.c. Follows the shift paths through the cells that are `usable`. */
 TracedChains *chains_trace(void *owner, const ScanTrace *trace, const bool *usable);
 
+/* Would a bit pass two cells in one cycle, if `cell` shifted from `before`? */
+bool chains_race(const ScanTrace *trace, const TracedChains *traced, int before, int cell);
+
+/* Why compression cannot be derived. */
+typedef struct {
+  int gate; /* a source, or an output's sink */
+  const char *reason;
+} Obstacle;
+
 /* Reports why the usable flip-flops outside the chains are so. */
-void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bool *usable);
+void chains_explain(const ScanTrace *trace, const TracedChains *traced, const bool *usable,
+                    Obstacle obstacle);
+
+/* codec_trace.c. If the scan paths are compressed, replaces the chains by those behind the codec.
+ * Otherwise it says why not; the reason is NULL if they are plain. */
+Obstacle codec_trace(ScanTrace *trace, TracedChains *traced, const bool *usable);
+
+/* codec_modes.c. Traces as known_state_trace() does. If an input must choose between compression
+ * and its bypass, it tries both levels, and lists them in the plan. */
+TracedChains *codec_modes_trace(ScanTrace *trace);
+
+/* codec_credit.c. For each gate of the codec, and each chain's last state: sets bit v of `detected`
+ * if the chain test fails when that is stuck at v. */
+void codec_credit(const ScanTrace *trace, const TracedCodec *traced, const Codec *codec,
+                  uint8_t *detected);
 
 /* storage.c. Decides how each flip-flop and latch is modelled. Returns the chains, or NULL if the
  * design has no scan. */

@@ -296,7 +296,7 @@ TracedChains *storage_decide(ScanTrace *trace, bool has_scan) {
                    check_controls(&views, cell) && !is_excluded(trace, cell);
   TracedChains *traced = has_scan ? chains_trace(trace, trace, usable) : NULL;
   if (traced)
-    chains_explain(trace, traced, usable);
+    chains_explain(trace, traced, usable, codec_trace(trace, traced, usable));
   for (int cell = 0; cell < count; cell++)
     choose_model(&views, cell, traced ? traced->chained[cell] : usable[cell]);
   check_captures(scratch, &views);

@@ -20,6 +20,23 @@ Violation *scan_trace_report(const ScanTrace *trace, ViolationKind kind, const c
   return &plan->violations.items[plan->violations.count - 1];
 }
 
+const char *scan_trace_net_name(const ScanTrace *trace, int gate) {
+  const Netlist *logic = trace->logic;
+  for (int output = 0; output < trace->output_count; output++)
+    if (trace->outputs[output].gate == gate)
+      return trace->outputs[output].name;
+  const Net *nearest = NULL;
+  bool *after = MEM_ARRAY(trace->plan, bool, logic->gate_count);
+  after[gate] = true;
+  for (int other = gate; other < logic->gate_count; other++)
+    for (int pin = logic->fanin_start[other]; pin < logic->fanin_start[other + 1]; pin++)
+      after[other] |= after[logic->fanin[pin]];
+  for (const Net *net = logic->nets; net < logic->nets + logic->net_count; net++)
+    nearest = after[net->gate] && (!nearest || net->gate < nearest->gate) ? net : nearest;
+  mem_free(after);
+  return nearest ? nearest->name : trace->circuit->name;
+}
+
 struct Blame {
   const ScanTrace *trace;
   /* These are made at first use. */

@@ -100,6 +100,8 @@ static Literal add_unknown(Unroller *unroller, int gate) {
     return unroll_node(unroller, NODE_X);
   if (unroller->before)
     return unroll_copy(unroller, unroller->held[cell]);
+  if (unroller->codec_loaded && unroller->codec_loaded[cell] > 0)
+    return unroll_copy(unroller, unroller->codec_loaded[cell] - 1);
   uint8_t loaded = unroller->netlist->non_scan.items[cell].loaded;
   return loaded == LOGIC_X ? unroll_node(unroller, NODE_X)
                            : unroll_copy(unroller, unroller->one ^ !loaded);
@@ -170,7 +172,7 @@ static void record_response(Unroller *unroller, int column, Literal data, Litera
                                         ? ALWAYS_SURE
                                         : unroller->literal[timed->unsure[column]];
   unroller->model->observer[column] = observed ? literal_node(seen) : NO_NODE;
-  if (observed)
+  if (observed && (!unroller->procedure->codec || column < unroller->procedure->output_count))
     LIST_PUSH(unroller->scratch, unroller->observed, literal_node(seen));
 }
 
@@ -200,7 +202,7 @@ static void add_captures(Unroller *unroller) {
       seen = unroll_and(unroller, pulses[PULSE_CAPTURE], seen);
     }
     if (cell >= 0)
-      unroller->carried[procedure_cell_column(procedure, cell)] = next;
+      unroller->carried[unroll_cell_slot(unroller->model, cell)] = next;
     if (unroller->frame == unroller->model->faults.cycle)
       record_response(unroller, column, data, seen);
   }
@@ -211,7 +213,7 @@ static void add_captures(Unroller *unroller) {
 static void add_carries(Unroller *unroller) {
   const Netlist *netlist = unroller->netlist;
   for (int cell = 0; cell < netlist->cell_count; cell++) {
-    Literal *next = &unroller->carried[procedure_cell_column(unroller->procedure, cell)];
+    Literal *next = &unroller->carried[unroll_cell_slot(unroller->model, cell)];
     *next = add_carry(unroller, *next, netlist->cells[cell].state);
   }
   for (int cell = 0; cell < netlist->non_scan.count; cell++)
@@ -296,6 +298,8 @@ static void add_frame(Unroller *unroller) {
     unroller->literal[gate] = unroller->healthy ? unroll_inject(unroller, gate, value) : value;
   }
   add_captures(unroller);
+  if (unroller->procedure->codec)
+    unroll_compactor(unroller, unroller->carried + unroll_cell_slot(unroller->model, 0));
   unroll_legality(unroller);
   add_carries(unroller);
   if (unroller->disturbed)
@@ -329,7 +333,7 @@ static Unroller start_unroller(void *scratch, Model *model) {
       .doubts = doubts,
       .held = MEM_ARRAY(scratch, Literal, netlist->non_scan.count),
       .legal = ALWAYS_LEGAL,
-      .carried = MEM_ARRAY(scratch, Literal, model->width),
+      .carried = MEM_ARRAY(scratch, Literal, (int64_t)model->width + netlist->cell_count),
   };
   unroller.granted = MEM_ARRAY(scratch, Literal, unroller.requests.count);
   unroller.pulses = MEM_ARRAY(scratch, Literal, unroller.requests.clock_count);
@@ -338,7 +342,7 @@ static Unroller start_unroller(void *scratch, Model *model) {
   for (int input = 0; input < netlist->input_count; input++)
     unroller.column[netlist->inputs[input].gate] = input;
   for (int cell = 0; cell < netlist->cell_count; cell++)
-    unroller.column[netlist->cells[cell].state] = procedure_cell_column(model->procedure, cell);
+    unroller.column[netlist->cells[cell].state] = unroll_cell_slot(model, cell);
   for (int cell = 0; cell < netlist->non_scan.count; cell++)
     unroller.column[netlist->non_scan.items[cell].state] = 1 + cell;
   if (netlist->pulls.count > 0 && procedure_bursts(model->procedure))
@@ -401,18 +405,31 @@ static Sites add_frames(Unroller *unroller, const Runtime *runtime) {
   return at_fault;
 }
 
-Sites unroll(void *scratch, const Runtime *runtime, Model *model, const bool *deep) {
-  Unroller unroller = start_unroller(scratch, model);
-  int gate_count = unroller.netlist->gate_count;
+static void start_model(Model *model, int gate_count) {
+  const Procedure *procedure = model->procedure;
   model->gate_literal = MEM_ARRAY(model, Literal, gate_count);
-  model->response = MEM_ARRAY(model, Literal, procedure_response_width(model->procedure));
-  model->observer = MEM_ARRAY(model, int, procedure_response_width(model->procedure));
-  model->unsure = MEM_ARRAY(model, Literal, procedure_response_width(model->procedure));
+  model->response = MEM_ARRAY(model, Literal, procedure_response_width(procedure));
+  model->observer = MEM_ARRAY(model, int, procedure_response_width(procedure));
+  model->unsure = MEM_ARRAY(model, Literal, procedure_response_width(procedure));
+  model->loaded = MEM_ARRAY(model, Literal, procedure->cell_count);
+  if (procedure->codec)
+    model->unloaded = MEM_ARRAY(model, Literal, procedure->codec->unload->outputs.count);
   model->column_node = MEM_ARRAY(model, int, model->width);
   for (int column = 0; column < model->width; column++)
     model->column_node[column] = NO_NODE;
-
   model->unguarded = MEM_ARRAY(model, bool, model->netlist->buses.count);
+}
+
+static bool *mark_nodes(Model *model, const IntList *nodes) {
+  bool *marked = MEM_ARRAY(model, bool, model->node_count);
+  for (int i = 0; i < nodes->count; i++)
+    marked[nodes->items[i]] = true;
+  return marked;
+}
+
+Sites unroll(void *scratch, const Runtime *runtime, Model *model, const bool *deep) {
+  Unroller unroller = start_unroller(scratch, model);
+  start_model(model, unroller.netlist->gate_count);
   unroll_head(&unroller, deep);
   Sites sites = add_frames(&unroller, runtime);
   model->node_count = unroller.kind.count;
@@ -422,9 +439,10 @@ Sites unroll(void *scratch, const Runtime *runtime, Model *model, const bool *de
   model->kind = unroller.kind.items;
   model->fanin_start = unroller.fanin_start.items;
   model->fanin = unroller.fanin.items;
-  model->observed = MEM_ARRAY(model, bool, model->node_count);
-  for (int i = 0; i < unroller.observed.count; i++)
-    model->observed[unroller.observed.items[i]] = true;
+  model->observed = mark_nodes(model, &unroller.observed);
+  model->in_compactor = model->procedure->codec ? mark_nodes(model, &unroller.compactor) : NULL;
+  for (int cell = 0; !model->procedure->codec && cell < model->netlist->cell_count; cell++)
+    model->loaded[cell] = literal_of(model->column_node[unroll_cell_slot(model, cell)], 0);
   if (unroller.timed)
     model->unjudged =
         mem_copy(model, unroller.timed->unjudged, model->netlist->gate_count, sizeof(bool));

@@ -2,7 +2,7 @@
 #include "unroller.h"
 
 Literal unroll_source(Unroller *unroller, int column) {
-  if (unroller->model->column_node[column] != NO_NODE)
+  if (column >= unroller->model->width || unroller->model->column_node[column] != NO_NODE)
     return unroll_copy(unroller, unroller->carried[column]);
   Literal literal = unroll_node(unroller, NODE_COLUMN);
   unroller->model->column_node[column] = literal_node(literal);
@@ -70,12 +70,14 @@ static void add_early_inputs(Unroller *unroller, int cycle) {
 
 void unroll_head(Unroller *unroller, const bool *deep) {
   const Procedure *procedure = unroller->procedure;
-  if (procedure->early_cycles == 0 && procedure->controller_count == 0)
+  if (procedure->early_cycles == 0 && procedure->controller_count == 0 && !procedure->codec)
     return;
   unroller->inputs = MEM_ARRAY(unroller->scratch, Literal,
                                (procedure->early_cycles + 2) * (int64_t)procedure->input_count);
   unroller->applied = MEM_ARRAY(unroller->scratch, Literal, procedure->early_cycles);
-  for (int cell = 0; cell < procedure->cell_count; cell++)
+  if (procedure->codec)
+    unroll_decompressor(unroller);
+  for (int cell = 0; !procedure->codec && cell < procedure->cell_count; cell++)
     unroll_source(unroller, procedure_cell_column(procedure, cell));
   for (unroller->frame = 0; unroller->frame < 2; unroller->frame++) {
     add_clock_pulses(unroller);

@@ -66,7 +66,9 @@ static void keep_resets_from_controllers(Unroller *unroller) {
   for (int i = 0; i < procedure->controller_count; i++)
     for (int at = 0; at < procedure->controllers[i].enables.count; at++) {
       int cell = procedure->controllers[i].enables.items[at];
-      unroll_input(unroller, model_loaded(unroller->model, cell) ^ 1);
+      unroll_input(
+          unroller,
+          literal_of(unroller->model->column_node[procedure_cell_column(procedure, cell)], 1));
       unroll_input(unroller, unroller->carried[procedure_cell_column(procedure, cell)] ^ 1);
     }
   require(unroller, unroll_and(unroller, resets_off ^ 1, unroll_node(unroller, NODE_AND) ^ 1) ^ 1);
@@ -101,7 +103,7 @@ static void list_bus_cone(Unroller *unroller) {
 /* What a scan cell holds after the pulse, as far as timing can be trusted. */
 static Literal sure_next_state(Unroller *unroller, int column) {
   const TimedLogic *timed = unroller->timed;
-  int cell = procedure_column_cell(unroller->procedure, column);
+  int cell = column - unroll_cell_slot(unroller->model, 0);
   int response = response_of_cell(unroller->netlist, cell);
   if (!timed || (timed->unsure[response] == NEVER && timed->unsure_launch[response] == NEVER))
     return unroller->carried[column];
@@ -122,7 +124,7 @@ static Literal source_at(Unroller *unroller, int gate, Moment moment) {
     return unroller->literal[gate];
   if (design->kind[gate] == GATE_STATE)
     return moment > IN_PULSE ||
-                   !design->clocking[procedure_column_cell(unroller->procedure, index)].trailing
+                   !design->clocking[index - unroll_cell_slot(unroller->model, 0)].trailing
                ? sure_next_state(unroller, index)
                : unroller->literal[gate];
   bool changed = design->kind[gate] == GATE_X && index > 0 &&

@@ -24,13 +24,14 @@ typedef struct {
   void *scratch;
   int *order;        /* of the gates */
   int *fanout_count; /* of each gate */
-  int *column; /* of each input and state gate; for a non-scan cell's state or a pull that has no
-time to act, 1 + its number */
+  int *column; /* of each input gate, and unroll_cell_slot() for a state gate; for a non-scan cell's
+state or a pull that has no time to act, 1 + its number */
   LIST(uint8_t) kind;
   IntList fanin_start;
   IntList fanin;
   IntList observed;
   IntList fault_free;
+  IntList compactor; /* its nodes, where faults act */
   PulseRequests requests;
   Doubts doubts;
 
@@ -41,10 +42,11 @@ time to act, 1 + its number */
   const Literal *before; /* the same in the frame before; NULL in the earliest */
   bool *owns_node;       /* nothing but this gate's fan-out reads its node */
   Sites sites;
-  Literal *carried;      /* for each column that has a node, its value in the next frame */
-  Literal *held;         /* the same for each non-scan cell */
-  Literal *granted;      /* for each request: the clock pulses */
-  Literal *pulses;       /* the same for each clock, in this frame */
+  Literal *carried; /* for each column that has a node and each cell's slot, its value in the next
+                       frame */
+  Literal *held;    /* the same for each non-scan cell */
+  Literal *granted; /* for each request: the clock pulses */
+  Literal *pulses;  /* the same for each clock, in this frame */
   Literal *group_pulses; /* for each column of the clock groups */
   Literal one;           /* these two are made only for designs that need them */
   Literal unknown;
@@ -54,7 +56,8 @@ time to act, 1 + its number */
   Literal *applied; /* for each early cycle, from the last back */
   int *healthy;     /* at 2 * gate + value: 1 + the node that keeps that fault out; or 0 */
   Literal *driven;  /* for each gate with such a fault: its value without it, in the last frame */
-  Literal legal;    /* as in Model, for the frames so far */
+  Literal *codec_loaded; /* for each non-scan cell: 1 + what a codec's load leaves in it; or 0 */
+  Literal legal;         /* as in Model, for the frames so far */
 
   /* For buses. */
   Literal *disturbed; /* for each pull: a driver was on in an earlier frame; NULL in slow tests */
@@ -104,9 +107,24 @@ static inline Literal unroll_spoilt(Unroller *unroller, Literal value, Literal d
   return unroll_pair(unroller, NODE_XOR, value, unroll_and(unroller, doubt, unroller->unknown));
 }
 
+/* A scan cell's place in `carried`: its column or, with a codec, one past the pattern's. */
+static inline int unroll_cell_slot(const Model *model, int cell) {
+  return model->procedure->codec ? model->width + cell
+                                 : procedure_cell_column(model->procedure, cell);
+}
+
+/* codec_logic.c */
+
+/* In the head: makes the load bits, and what they leave in the cells. */
+void unroll_decompressor(Unroller *unroller);
+
+/* `captured` has what each scan cell takes, and `held` is for the next frame. Only where faults act
+ * is the compactor connected to those. */
+void unroll_compactor(Unroller *unroller, const Literal *captured);
+
 /* inputs.c */
 
-/* A column where it is first used, and later a buffer of what it has become. */
+/* A column or a slot, where it is first used, and later a buffer of what it has become. */
 Literal unroll_source(Unroller *unroller, int column);
 
 /* Makes the head, if the procedure needs one. `deep` is as for model_build_deep(). */

@@ -60,6 +60,8 @@ static LimitSum neighbours_sum(void *owner, const Context *context, bool of_resp
 }
 
 static ChainLinks *link_cells(void *owner, const Model *model, const LimitSum *shift) {
+  if (model->procedure->codec)
+    return NULL;
   ChainLinks *links = MEM_ARRAY(owner, ChainLinks, model->width);
   for (int column = 0; column < model->width; column++)
     links[column] = (ChainLinks){NO_LINK, NO_LINK};

@@ -3,7 +3,8 @@
 IntList procedure_driven_columns(void *owner, const Procedure *procedure) {
   IntList columns = {0};
   for (int column = 0; column < procedure_column(procedure, COLUMN_SECOND_INPUT, 0); column++)
-    if (procedure_role(procedure, column).kind != COLUMN_CELL)
+    if (procedure_role(procedure, column).kind != COLUMN_CELL &&
+        procedure_role(procedure, column).kind != COLUMN_LOAD_BIT)
       LIST_PUSH(owner, columns, column);
   for (int early = 0; early < procedure_columns_of(procedure, COLUMN_EARLY); early++)
     LIST_PUSH(owner, columns, procedure_column(procedure, COLUMN_EARLY, early));

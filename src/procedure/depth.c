@@ -18,7 +18,8 @@ static bool has_second_rank(void *scratch, const Netlist *netlist) {
   for (int gate = 0; gate < netlist->gate_count; gate++)
     source[gate] = NO_SOURCE;
   for (int cell = 0; cell < netlist->non_scan.count; cell++)
-    source[netlist->non_scan.items[cell].state] = cell;
+    source[netlist->non_scan.items[cell].state] =
+        netlist->non_scan.items[cell].in_codec ? NO_SOURCE : cell;
   for (int gate = 0; gate < netlist->gate_count; gate++)
     for (int pin = netlist->fanin_start[gate]; pin < netlist->fanin_start[gate + 1]; pin++) {
       int from = source[netlist->fanin[pin]];
@@ -37,6 +38,6 @@ static bool has_second_rank(void *scratch, const Netlist *netlist) {
 /* Two cycles can give two cells of a rank different values, as the faults of a decoder need. One
  * more passes those on, as a memory's read does. Each costs as much as the first. */
 int procedure_usual_depth(void *scratch, const Procedure *procedure, const Netlist *netlist) {
-  int early = netlist->non_scan.count == 0 ? 0 : has_second_rank(scratch, netlist) ? 3 : 2;
+  int early = !netlist_has_deep_cells(netlist) ? 0 : has_second_rank(scratch, netlist) ? 3 : 2;
   return min_int(procedure_cycle_count(procedure) + early, procedure_most_depth(procedure));
 }

@@ -48,6 +48,7 @@ Procedure *procedure_create(void *owner, const Netlist *netlist) {
   procedure->domains = domains_create(procedure, netlist);
   procedure->controller_count = netlist->controllers.count;
   procedure->controllers = netlist->controllers.items;
+  procedure->codec = netlist_codec(netlist);
   for (int input = 0; input < netlist->input_count; input++)
     procedure->input_mode[input] = (uint8_t)procedure_default_mode(&netlist->inputs[input]);
   return procedure;
@@ -144,6 +145,7 @@ bool procedure_equal(const Procedure *a, const Procedure *b) {
          a->allows_contention == b->allows_contention && a->pi_changes == b->pi_changes &&
          a->observe_po == b->observe_po && a->input_count == b->input_count &&
          a->output_count == b->output_count && a->cell_count == b->cell_count &&
+         a->codec == b->codec &&
          memcmp(a->input_mode, b->input_mode, (size_t)a->input_count) == 0 &&
          memcmp(a->masked, b->masked, (size_t)procedure_response_width(a) * sizeof(bool)) == 0 &&
          procedure_same_groups(a, b) && domains_equal(a->domains, b->domains) &&

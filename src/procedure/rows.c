@@ -38,6 +38,20 @@ void procedure_enforce(const Procedure *procedure, Patterns *patterns) {
       enforce_input(procedure, patterns, input, cycle);
 }
 
+Patterns *procedure_loads(void *owner, const Procedure *procedure, const Patterns *patterns) {
+  int first = procedure_column(procedure, COLUMN_CELL, 0);
+  if (procedure->codec)
+    return logic_graph_apply(owner, procedure->codec->load, patterns, first);
+  Patterns *loads = patterns_create(owner, procedure->cell_count);
+  uint8_t *row = MEM_ARRAY(loads, uint8_t, patterns->width);
+  for (int i = 0; i < patterns->count; i++) {
+    patterns_unpack(patterns, i, row);
+    patterns_append(loads, row + first);
+  }
+  mem_free(row);
+  return loads;
+}
+
 static int shift_in_before(const Procedure *from, const ShiftCycle *shift, int chain) {
   if (procedure_shift(from) && chains_equal(from->shift->chains, shift->chains))
     return procedure_column(from, COLUMN_SHIFT_IN, chain);

@@ -95,7 +95,7 @@ static void release(const Tester *tester, int chain, int step) {
 static void list_shifts(const Tester *tester, uint8_t *pattern) {
   Schedule *schedule = tester->schedule;
   const Chains *chains = tester->chains;
-  const uint8_t *cells = procedure_cells(tester->procedure, pattern);
+  const uint8_t *cells = chains->one_at_a_time ? procedure_cells(tester->procedure, pattern) : NULL;
   IntList shifted = {0};
   bool was_reset = false;
   for (int step = 0; step <= schedule->pattern_count; step++) {
@@ -107,9 +107,10 @@ static void list_shifts(const Tester *tester, uint8_t *pattern) {
                     (!last && (was_reset || conflicts(tester, chain, cells)));
       if (shifts)
         LIST_PUSH(schedule, shifted, chain);
-      if (shifts || last)
+      if (cells && (shifts || last))
         release(tester, chain, step);
-      hold(tester, chain, cells);
+      if (cells)
+        hold(tester, chain, cells);
       tester->disturbed[chain] = false;
     }
     schedule->shifted.start[step + 1] = shifted.count;
@@ -152,8 +153,8 @@ Schedule *schedule_create(void *owner, const Netlist *netlist, const Procedure *
 
   for (int row = 0; row < count; row++)
     schedule->several += schedule->clocked.start[row + 1] - schedule->clocked.start[row] > 1;
-  schedule->cycles =
-      plain_cycles(procedure, chains->one_at_a_time ? 0 : chains_longest(chains), count);
+  schedule->cycles = plain_cycles(
+      procedure, chains->one_at_a_time ? 0 : procedure_shifts(procedure, chains), count);
   for (int at = 0; chains->one_at_a_time && at < schedule->loads; at++)
     schedule->cycles += chains_length(chains, schedule->shifted.items[at]);
   return schedule;

@@ -26,7 +26,7 @@ ShiftCycle *shift_cycle_create(void *owner, const Netlist *netlist, const Chains
   for (int input = 0; scan && input < netlist->input_count; input++)
     if (netlist->inputs[input].role == ROLE_SCAN_ENABLE)
       cycle->level[input] = netlist->inputs[input].shift_value;
-  for (int chain = 0; scan && chain < scan->chains->count; chain++)
+  for (int chain = 0; scan && !scan->codec && chain < scan->chains->count; chain++)
     cycle->feeds[scan->ports[chain].scan_in] = chain;
   return cycle;
 }

@@ -81,7 +81,7 @@ void state_set_depth(State *state, int depth) {
   if (depth < least || depth > most)
     fail(ERROR_USAGE, "E466", "-depth must be at %s %d for these tests of this design",
          depth < least ? "least" : "most", depth < least ? least : most);
-  procedure->early_cycles = state_netlist(state)->non_scan.count > 0 ? depth - least : 0;
+  procedure->early_cycles = netlist_has_deep_cells(state_netlist(state)) ? depth - least : 0;
   state_set_procedure(state, procedure);
   mem_free(procedure);
 }

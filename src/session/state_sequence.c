@@ -42,7 +42,8 @@ static bool cut_unsafe_sequence(State *state) {
 }
 
 void state_add_sequence(State *state, const IntList *targets, Effort effort, int wanted) {
-  if (wanted == 0 || state_netlist(state)->non_scan.count == 0)
+  if (wanted == 0 || !netlist_has_deep_cells(state_netlist(state)) ||
+      netlist_codec(state_netlist(state)))
     return;
   Context context = state_context(state);
   const Patterns *completions = state_completions(state);

@@ -79,6 +79,21 @@ static ClockTree *tree_create(void *owner, const Model *model) {
   return tree;
 }
 
+/* Appends the observed nodes that show a response column: its own, or a compactor's outputs. */
+static void list_observers(ClockTree *tree, int column, IntList *nodes) {
+  const Model *model = tree->model;
+  int count = tree->walk.count;
+  if (model->observer[column] != NO_NODE)
+    LIST_PUSH(tree, tree->walk, model->observer[column]);
+  while (tree->walk.count > count) {
+    int node = tree->walk.items[--tree->walk.count];
+    if (model->observed[node])
+      LIST_PUSH(tree, *nodes, node);
+    for (int i = model->onward.start[node]; i < model->onward.start[node + 1]; i++)
+      LIST_PUSH(tree, tree->walk, model->onward.items[i]);
+  }
+}
+
 /* Lists what lies behind a gate. Returns false if a late launch there is more than the model can
  * follow, or is nothing. */
 static bool gather(ClockTree *tree, int root) {
@@ -97,10 +112,8 @@ static bool gather(ClockTree *tree, int root) {
       if (!cell.clock.trailing || cell.is_latch)
         LIST_PUSH(tree, tree->launching, literal_node(model_gate(model, cell.state, 1)));
       judged &= !(model->unjudged && model->unjudged[cell.state]);
-      int observer =
-          index < netlist->cell_count ? model->observer[response_of_cell(netlist, index)] : NO_NODE;
-      if (observer != NO_NODE)
-        LIST_PUSH(tree, tree->capturing, observer);
+      if (index < netlist->cell_count)
+        list_observers(tree, response_of_cell(netlist, index), &tree->capturing);
     }
   }
   return judged && tree->launching.count > 0;
@@ -111,18 +124,19 @@ static void ignore_captures(const ClockTree *tree, bool ignored) {
     tree->ignored[tree->capturing.items[i]] = ignored;
 }
 
-/* Returns how many response columns are observed. */
-static int ignore_late_cells(const ClockTree *tree) {
-  const Model *model = tree->model;
-  const Netlist *netlist = model->netlist;
-  int observers = 0;
+/* Returns how many observers the response columns have in all. */
+static int ignore_late_cells(ClockTree *tree) {
+  const Netlist *netlist = tree->model->netlist;
+  tree->capturing.count = 0;
   for (int column = 0; column < response_width(netlist); column++) {
     int cell = cell_of_response(netlist, column);
-    observers += model->observer[column] != NO_NODE;
-    if (model->observer[column] != NO_NODE && cell != NO_CELL && netlist->clocking[cell].late)
-      tree->ignored[model->observer[column]] = true;
+    int from = tree->capturing.count;
+    list_observers(tree, column, &tree->capturing);
+    for (int i = from; cell != NO_CELL && netlist->clocking[cell].late && i < tree->capturing.count;
+         i++)
+      tree->ignored[tree->capturing.items[i]] = true;
   }
-  return observers;
+  return tree->capturing.count;
 }
 
 /* One fault for each class of clock faults on a leading edge. */

@@ -225,10 +225,25 @@ typedef struct {
   Patterns *responses;
 } ResponseRun;
 
+static void read_unload(const ResponseRun *run, BlockSim *sim, int first) {
+  int outputs = run->model->procedure->output_count;
+  for (int bit = 0; bit < run->responses->width - outputs; bit++)
+    for (int value = LOGIC_0; value <= LOGIC_1 && run->model->unloaded[bit] != NOT_COMPARED;
+         value++) {
+      Lanes lanes = block_sim_true(sim, run->model->unloaded[bit] ^ !value);
+      for (int lane = -1; (lane = bits_next(lanes.word, BLOCK_WORDS, lane + 1)) >= 0;)
+        bits_set(patterns_plane(run->responses, first + lane, value), outputs + bit);
+    }
+}
+
 static void read_responses(void *argument, BlockSim *sim, int first) {
   const ResponseRun *run = argument;
   const Procedure *procedure = run->model->procedure;
-  for (int column = 0; column < procedure_response_width(procedure); column++) {
+  if (procedure->codec)
+    read_unload(run, sim, first);
+  for (int column = 0;
+       column < (procedure->codec ? procedure->output_count : procedure_response_width(procedure));
+       column++) {
     int clock = procedure_capture_column(procedure, cell_of_response(run->model->netlist, column));
     for (int value = LOGIC_0; value <= LOGIC_1 && procedure_observes(procedure, column); value++) {
       Lanes lanes = surely_captured(run->model, sim, column, value);
@@ -240,7 +255,7 @@ static void read_responses(void *argument, BlockSim *sim, int first) {
 }
 
 Patterns *grade_responses(void *owner, const Context *context, const Patterns *patterns) {
-  Patterns *responses = patterns_create(owner, procedure_response_width(context->model->procedure));
+  Patterns *responses = patterns_create(owner, procedure_expected_width(context->model->procedure));
   patterns_resize(responses, patterns->count);
   grade_blocks(responses, context, patterns, read_responses,
                &(ResponseRun){context->model, patterns, responses});

@@ -10,11 +10,14 @@ struct Propagation {
   const Testability *testability;
   Faulty *faulty;
   IntList literals;
+  bool *may_be_x; /* for each node; NULL unless the values in a compactor do not matter */
+  IntList compared;
 
   /* The call under way. */
   const bool *inside;
   const uint8_t *good;
   const uint8_t *known;
+  int stem;
 };
 
 Propagation *propagation_create(void *owner, const Testability *testability) {
@@ -23,6 +26,29 @@ Propagation *propagation_create(void *owner, const Testability *testability) {
   propagation->faulty =
       MEM_ARRAY(propagation, Faulty, 2 * (int64_t)model_detection_size(testability->model));
   return propagation;
+}
+
+void propagation_assume_known(Propagation *propagation) {
+  const Model *model = propagation->testability->model;
+  if (!model->in_compactor)
+    return;
+  bool *may_be_x = propagation->may_be_x = MEM_ARRAY(propagation, bool, model->node_count);
+  VectorSim *blank = vector_sim_create(may_be_x, model, model_detection_size(model), NULL);
+  vector_sim_load(blank, NULL);
+  for (int node = 0; node < model_detection_size(model); node++) {
+    may_be_x[node] = model->kind[node] == NODE_X;
+    for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
+      may_be_x[node] |= may_be_x[literal_node(model->fanin[edge])] &&
+                        vector_sim_value(blank, literal_of(node, 0)) == LOGIC_X;
+  }
+  mem_free(blank);
+}
+
+/* Is it a node of a compactor, whose value changes with each of its inputs? */
+static inline bool only_compares(const Propagation *propagation, const Model *model, int node) {
+  return propagation->may_be_x && model->in_compactor[node] &&
+         (model->kind[node] == NODE_XOR ||
+          model->fanin_start[node + 1] - model->fanin_start[node] == 1);
 }
 
 static inline int cost_of(const Propagation *propagation, Literal literal) {
@@ -41,6 +67,10 @@ static inline void evaluate(const Propagation *propagation, const Model *model, 
   if (model->kind[node] == NODE_XOR) {
     int a[2] = {cost_of(propagation, input[0] ^ 1), cost_of(propagation, input[0])};
     int b[2] = {cost_of(propagation, input[1] ^ 1), cost_of(propagation, input[1])};
+    for (int side = 0; only_compares(propagation, model, node) && side < 2; side++)
+      if (!propagation->inside[literal_node(input[side])] &&
+          !propagation->may_be_x[literal_node(input[side])])
+        (side ? b : a)[propagation->good[input[side]]] = 0;
     one = min_int(cost_sum(a[0], b[1]), cost_sum(a[1], b[0]));
     zero = min_int(cost_sum(a[0], b[0]), cost_sum(a[1], b[1]));
   } else {
@@ -79,6 +109,27 @@ static Literal good_literal(const Propagation *propagation, int node) {
   return propagation->good[one] ? one : propagation->good[one ^ 1] ? one ^ 1 : -1;
 }
 
+/* Whether an observed node changes follows from the cells that feed it: those in the cone must keep
+ * both their values, and the others need only be known. */
+static void need_comparison(Propagation *propagation, const Model *model, int observed) {
+  IntList *open = &propagation->compared;
+  LIST_PUSH(propagation, *open, observed);
+  while (open->count > 0) {
+    int node = open->items[--open->count];
+    if (!propagation->inside[node] && !propagation->may_be_x[node])
+      continue;
+    if (only_compares(propagation, model, node) && node != propagation->stem) {
+      for (int edge = model->fanin_start[node]; edge < model->fanin_start[node + 1]; edge++)
+        LIST_PUSH(propagation, *open, literal_node(model->fanin[edge]));
+      continue;
+    }
+    Literal good = good_literal(propagation, node);
+    LIST_PUSH(propagation, propagation->literals, good);
+    if (propagation->inside[node])
+      need(propagation, good ^ (cost_of(propagation, good) == COST_IMPOSSIBLE));
+  }
+}
+
 const IntList *propagation_explain(Propagation *propagation, const Cone *cone,
                                    const VectorSim *full, const uint8_t *known) {
   const Model *model = full->model;
@@ -88,6 +139,7 @@ const IntList *propagation_explain(Propagation *propagation, const Cone *cone,
   Literal stem = cone->count > 0 ? good_literal(propagation, cone->nodes[0]) : -1;
   if (stem < 0)
     return NULL;
+  propagation->stem = literal_node(stem);
   propagation->faulty[stem] = (Faulty){COST_IMPOSSIBLE, false};
   propagation->faulty[stem ^ 1] = (Faulty){0, false};
 
@@ -109,8 +161,12 @@ const IntList *propagation_explain(Propagation *propagation, const Cone *cone,
   Literal seen = good_literal(propagation, cone->nodes[best_place]);
   propagation->literals.count = 0;
   LIST_PUSH(propagation, propagation->literals, stem);
-  LIST_PUSH(propagation, propagation->literals, seen);
-  propagation->faulty[seen ^ 1].needed = true;
+  if (only_compares(propagation, model, literal_node(seen))) {
+    need_comparison(propagation, model, literal_node(seen));
+  } else {
+    LIST_PUSH(propagation, propagation->literals, seen);
+    propagation->faulty[seen ^ 1].needed = true;
+  }
   for (int place = best_place; place > 0; place--) {
     const Faulty *pair = &propagation->faulty[literal_of(cone->nodes[place], 0)];
     if (pair[0].needed || pair[1].needed)

@@ -14,7 +14,7 @@
 
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/names.h"
-#include "lcpsh/design/chains.h"
+#include "lcpsh/design/codec.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -141,6 +141,7 @@ typedef struct {
   uint8_t loaded; /* what it holds after any load; LOGIC_X if that is not known */
   bool is_latch;
   bool in_memory;
+  bool in_codec; /* each load writes it, and no pattern needs a further cycle for it */
   /* The lines of its clock pin and of its one output, if it keeps whatever it has once its clock
    * stops; otherwise both are negative. */
   int clock_line;
@@ -181,7 +182,8 @@ typedef struct {
 /* The chains that are really in a design. Each cell is in one. A shift cycle pulses every clock. */
 typedef struct {
   const Chains *chains;
-  ChainPorts *ports; /* for each chain */
+  ChainPorts *ports;  /* for each chain; NULL with a codec */
+  const Codec *codec; /* NULL unless the chains are compressed */
   bool *inverted; /* for each scan cell: the path to its state, from the state of the cell before it
                      or from the scan input, inverts */
   bool *latched;  /* for each scan cell: that path passes a lock-up latch */
@@ -219,6 +221,13 @@ typedef struct {
   int module_count;     /* 0 for a design without hierarchy */
   const char **modules; /* paths such as "core/alu"; the first is "", the top */
 } Netlist;
+
+static inline const Codec *netlist_codec(const Netlist *netlist) {
+  return netlist->scan ? netlist->scan->codec : NULL;
+}
+
+/* Has it cells that only further capture cycles can set and show? */
+bool netlist_has_deep_cells(const Netlist *netlist);
 
 static inline int netlist_fanin_count(const Netlist *netlist, int gate) {
   return netlist->fanin_start[gate + 1] - netlist->fanin_start[gate];

@@ -14,6 +14,8 @@ typedef struct {
 typedef struct {
   int chain_count; /* one of these two is 0; or both, for a chain on each declared scan input */
   int max_length;
+  int channels; /* of a codec; 0 for none */
+  int bypass;   /* with one: the port bit that selects its bypass, or negative for a new port */
   const bool *excluded; /* for each instance; either may be NULL */
   const bool *wrapped;
   bool uses_declared; /* the ports that are named as scan inputs and outputs */
@@ -40,6 +42,9 @@ typedef enum {
   FOR_WRAPPING,
   FOR_OBSERVING,
   FOR_CONTROLLERS,
+  FOR_DECOMPRESSOR,
+  FOR_COMPACTOR,
+  FOR_BYPASS,
   FOR_PORTS,
   FOR_BUFFERING,
   PURPOSE_COUNT

@@ -115,6 +115,16 @@ typedef struct {
   bool starts_at_zero; /* of a memory: it notes that nothing has been written yet */
 } Piece;
 
+/* A way of shifting that one level of an input selects. */
+typedef struct {
+  const char *input;
+  uint8_t level;
+  int chains;
+  int longest;
+  bool compressed;
+  bool chosen;
+} ScanMode;
+
 typedef struct {
   const Netlist *netlist;
   /* The user's circuit, or a copy in which the pieces and their nets follow the user's own. */
@@ -124,6 +134,7 @@ typedef struct {
   const Piece *pieces;
   InstancePlan *instances; /* for each instance of that circuit */
   LIST(Violation) violations;
+  LIST(ScanMode) modes; /* empty unless tracing had to choose */
   int flip_flops;
   int unknown_nets; /* driven by black boxes or unsupported cells */
 } ScanPlan;

@@ -14,6 +14,10 @@
  * change long after a slow pulse, so a slow early cycle has a second frame too, only to measure its
  * power.
  *
+ * With scan compression the head has the decompressor, unrolled over a whole load, and the frame in
+ * which faults act ends in the compactor, unrolled over an unload. Its outputs are what is
+ * observed.
+ *
  * A real fault acts in every cycle. So an ordinary target, which acts in one, counts only in
  * patterns without early cycles. A deep target is a constant 1 in the head, which keeps the fault
  * out of every frame: flipping that one node injects it in all of them. */
@@ -38,7 +42,7 @@ static inline int literal_node(Literal literal) {
 /* An AND with one input is a buffer; with none, it is the constant 1. */
 typedef enum { NODE_AND, NODE_XOR, NODE_COLUMN, NODE_X } NodeKind;
 
-enum { NO_NODE = -1, NO_EDGE = -1, ALWAYS_SURE = -1, ALWAYS_LEGAL = -1 };
+enum { NO_NODE = -1, NO_EDGE = -1, ALWAYS_SURE = -1, ALWAYS_LEGAL = -1, NOT_COMPARED = -1 };
 
 /* One class of equivalent faults. It is detected when its three literals hold, the path from
  * the site to `stem` is sensitised, and flipping `stem` changes an observed node. */
@@ -71,7 +75,7 @@ typedef struct {
   const Netlist *netlist;
   const Procedure *procedure; /* the model's own copy */
   int width;                  /* of a pattern */
-  int head_size;              /* 0 unless there are early cycles or clock controllers */
+  int head_size;              /* 0 unless there are early cycles, clock controllers or a codec */
   int frame_size; /* node n + frame_size is node n one cycle later; see the functions below */
   int first_size;
   int node_count;
@@ -100,7 +104,12 @@ typedef struct {
   /* For each response column: timing may disturb its capture, which is then not compared and
    * detects nothing. It is ALWAYS_SURE if that cannot be. */
   Literal *unsure;
-  int *observer; /* for each response column: the observed node that stands for it, or NO_NODE */
+  /* For each response column: the node that stands for it, which is observed or feeds the
+   * compactor; or NO_NODE. */
+  int *observer;
+  Literal *loaded;       /* for each scan cell: what the load leaves in it */
+  Literal *unloaded;     /* with a codec: each bit of its unload, or NOT_COMPARED */
+  bool *in_compactor;    /* for each node; NULL without a codec */
   Literal *line_literal; /* each line's value in the first frame, where its faults act */
   LineSite *line_site;
   int chain_test; /* an observed constant 1, if the chain test detects any fault; or NO_NODE */
@@ -189,9 +198,8 @@ static inline Literal model_gate_at_capture(const Model *model, int gate) {
   return model_gate(model, gate, model->faults.cycle);
 }
 
-/* What the load leaves in a scan cell. */
 static inline Literal model_loaded(const Model *model, int cell) {
-  return literal_of(model->column_node[procedure_cell_column(model->procedure, cell)], 0);
+  return model->loaded[cell];
 }
 
 /* What a scan cell takes at the capture. */

@@ -114,7 +114,7 @@ typedef struct {
 
 enum { NO_LINK = -1 };
 
-/* For each pattern column; NULL unless the meter has a shift limit. */
+/* For each pattern column; NULL unless the meter has a shift limit, and the cells have columns. */
 const ChainLinks *limit_chain_links(const PowerMeter *meter);
 
 /* Is the only limit one on the drop, and do a few nets make much of the worst cell's? */

@@ -6,6 +6,9 @@
  * capture? Without clock groups every cell takes every pulse. A clock input's 1 asks for a pulse. A
  * response's columns are the outputs and then the scan cells.
  *
+ * With scan compression, the codec's load bits stand in place of the cells, which then have no
+ * columns, and a launch that shifts takes its bits from the inputs.
+ *
  * The early cycles are laid out from the last back. Each has a column that says whether the pattern
  * applies it, and then an input vector. One that is not applied cancels those before it. */
 #ifndef LCPSH_COLUMNS_H
@@ -14,12 +17,15 @@
 #include "lcpsh/base/random.h"
 #include "lcpsh/procedure/procedure.h"
 
+#include <assert.h>
+
 enum { NO_COLUMN = -1, NO_CELL = -1 };
 
 /* In the order of a pattern. */
 typedef enum {
   COLUMN_INPUT,
   COLUMN_CELL,
+  COLUMN_LOAD_BIT,
   COLUMN_SHIFT_IN,
   COLUMN_SECOND_INPUT,
   COLUMN_EARLY,
@@ -38,9 +44,11 @@ static inline int procedure_columns_of(const Procedure *procedure, ColumnKind ki
   case COLUMN_INPUT:
     return procedure->input_count;
   case COLUMN_CELL:
-    return procedure->cell_count;
+    return procedure->codec ? 0 : procedure->cell_count;
+  case COLUMN_LOAD_BIT:
+    return procedure->codec ? procedure->codec->load->input_count : 0;
   case COLUMN_SHIFT_IN:
-    return procedure_shift(procedure) ? procedure->shift->chains->count : 0;
+    return procedure_shift(procedure) && !procedure->codec ? procedure->shift->chains->count : 0;
   case COLUMN_SECOND_INPUT:
     return procedure_has_second_vector(procedure) ? procedure->input_count : 0;
   case COLUMN_EARLY:
@@ -73,7 +81,9 @@ static inline int procedure_data_width(const Procedure *procedure) {
   return procedure_column(procedure, COLUMN_PULSE, 0);
 }
 
+/* Not with a codec: model_loaded() and procedure_loads() serve for any design. */
 static inline int procedure_cell_column(const Procedure *procedure, int cell) {
+  assert(!procedure->codec);
   return procedure_column(procedure, COLUMN_CELL, cell);
 }
 
@@ -81,6 +91,9 @@ static inline int procedure_cell_column(const Procedure *procedure, int cell) {
 static inline uint8_t *procedure_cells(const Procedure *procedure, uint8_t *pattern) {
   return pattern + procedure_cell_column(procedure, 0);
 }
+
+/* For each pattern, what its load leaves in each scan cell. A codec's registers follow. */
+Patterns *procedure_loads(void *owner, const Procedure *procedure, const Patterns *patterns);
 
 /* NO_CELL for any other column, and for NO_COLUMN. */
 static inline int procedure_column_cell(const Procedure *procedure, int column) {

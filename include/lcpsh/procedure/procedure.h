@@ -48,13 +48,15 @@ typedef struct {
   ShiftCycle *shift;      /* see procedure_shift() */
   int controller_count;
   const ClockController *controllers; /* the netlist's */
+  const Codec *codec; /* likewise; NULL if a pattern gives each cell's load, and each is compared */
 } Procedure;
 
 /* Launch-on-capture. Inputs change and outputs are observed only if there are no flip-flops.
  * Test modes are constrained, and so at speed are resets and scan enables, to off. */
 Procedure *procedure_create(void *owner, const Netlist *netlist);
 
-/* One under which any input may change and all is observed. It looks only at the netlist's counts.
+/* One under which any input may change, and each cell is loaded and observed directly. It looks
+ * only at the netlist's counts.
  */
 Procedure *procedure_create_open(void *owner, const Netlist *netlist, TestKind kind);
 
@@ -178,6 +180,17 @@ bool procedure_same_groups(const Procedure *a, const Procedure *b);
 
 static inline int procedure_response_width(const Procedure *procedure) {
   return procedure->output_count + procedure->cell_count;
+}
+
+/* Of what the tester expects: the outputs, and then the cells or, with a codec, its unload. */
+static inline int procedure_expected_width(const Procedure *procedure) {
+  return procedure->output_count +
+         (procedure->codec ? procedure->codec->unload->outputs.count : procedure->cell_count);
+}
+
+/* The cycles of one load. */
+static inline int procedure_shifts(const Procedure *procedure, const Chains *chains) {
+  return procedure->codec ? procedure->codec->shifts : chains_longest(chains);
 }
 
 /* For each gate: the value that the constrained inputs give it, or LOGIC_X. */

@@ -10,6 +10,10 @@ typedef struct Propagation Propagation;
 
 Propagation *propagation_create(void *owner, const Testability *testability);
 
+/* From now on the explanations are for full patterns, in which whatever no X source reaches is
+ * known. An XOR gate of a compactor then passes a change whatever its other input is. */
+void propagation_assume_known(Propagation *propagation);
+
 /* Literals that hold in `full` and that, with those that the cone was marked under, make flipping
  * the cone's stem change an observed node. Literals marked in `known` are preferred, as free.
  * Returns NULL if `full` does not observe the stem. The list lasts until the next call. */

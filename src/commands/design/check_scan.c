@@ -1,4 +1,5 @@
 /* The `check_scan` command. */
+#include "../summary/compression.h"
 #include "scan_commands.h"
 
 #include "lcpsh/atpg/legal_patterns.h"
@@ -43,13 +44,32 @@ static void report_real_chains(Call *call, const Netlist *netlist) {
   report_table(call, "chain_ports", columns);
   for (int chain = 0; scan && chain < scan->chains->count; chain++) {
     int length = chains_length(scan->chains, chain);
-    const char *in = netlist->inputs[scan->ports[chain].scan_in].name;
-    const char *out = netlist->outputs[scan->ports[chain].scan_out].name;
+    const char *in =
+        scan->codec ? "the decompressor" : netlist->inputs[scan->ports[chain].scan_in].name;
+    const char *out =
+        scan->codec ? "the compactor" : netlist->outputs[scan->ports[chain].scan_out].name;
     report_row(call,
                (Value[]){value_count(chain), value_text(in), value_text(out), value_count(length)});
     if (report_is_text(call))
       call_print(call, "  chain %-6d %s to %s, %d cell%s", chain, in, out, length, plural(length));
   }
+}
+
+static void report_channels(Call *call, const Netlist *netlist) {
+  static const Column columns[] = {{.key = "type"}, {.key = "port"}, {0}};
+  const Codec *codec = netlist_codec(netlist);
+  report_table(call, "channels", columns);
+  for (int i = 0; i < codec->channels.count + codec->scan_outs.count; i++) {
+    int out = i - codec->channels.count;
+    const char *type = out < 0 ? "scan_in" : "scan_out";
+    const char *name = out < 0 ? netlist->inputs[codec->channels.items[i]].name
+                               : netlist->outputs[codec->scan_outs.items[out]].name;
+    report_row(call, (Value[]){value_text(type), value_text(name)});
+    if (report_is_text(call))
+      call_print(call, "  %-12s %s", type, name);
+  }
+  if (report_is_text(call))
+    compression_summarise(call);
 }
 
 /* All clocks pulse together in shift, so skew between two domains can let a bit pass two cells. */
@@ -187,6 +207,8 @@ static void run_check_scan(Call *call) {
   give_count(call, "cells", netlist->cell_count);
   give_count(call, "chains", netlist->scan ? netlist->scan->chains->count : 0);
   report_signals(call, netlist);
+  if (netlist_codec(netlist))
+    report_channels(call, netlist);
   report_real_chains(call, netlist);
   if (!netlist->scan && netlist->cell_count > 0)
     call_print(call, "  no chains: the design is taken as full scan, and insert_scan adds them");

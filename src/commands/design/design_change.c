@@ -1,4 +1,5 @@
 #include "design_change.h"
+#include "../summary/compression.h"
 #include "lcpsh/io/spf.h"
 #include "lcpsh/session/state_layout.h"
 
@@ -108,8 +109,10 @@ static void warn_of_violations(const State *state) {
   for (int i = 0; i < plan->violations.count; i++)
     if (plan->violations.items[i].kind == VIOLATION_COMPRESSION)
       runtime_say(state->runtime, "W16",
-                  "scan compression is not supported: select its bypass mode, with set_dft_signal "
-                  "-type test_mode");
+                  "the scan compression cannot be derived at net %s: %s; select its bypass mode, "
+                  "with read_spf or set_dft_signal -type test_mode",
+                  plan->violations.items[i].name, plan->violations.items[i].cause);
+  compression_note_modes(state);
   if (plan->violations.count > 0)
     runtime_say(state->runtime, "W9",
                 "%d scan rule violation%s, and %d of %d flip-flops are scan cells: see check_scan",
@@ -185,7 +188,9 @@ static int other_scan_output(const State *state, const OutlinedChain *chain) {
 void design_follow_scan_outputs(Call *call, const StilOutline *outline) {
   const State *state = &call->state;
   Design *design = NULL;
-  for (int i = 0; outline && state_netlist(state)->scan && i < outline->chains.count; i++) {
+  for (int i = 0; outline && state_netlist(state)->scan && !state_netlist(state)->scan->codec &&
+                  i < outline->chains.count;
+       i++) {
     int bit = other_scan_output(state, &outline->chains.items[i]);
     if (bit < 0)
       continue;

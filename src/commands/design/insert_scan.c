@@ -1,5 +1,6 @@
 /* The `insert_scan` command. */
 #include "../summary/chain_wires.h"
+#include "../summary/compression.h"
 #include "scan_commands.h"
 
 #include "lcpsh/dft/scan_insert.h"
@@ -11,19 +12,23 @@
 static const struct {
   const char *key;
   const char *title;
-} purposes[PURPOSE_COUNT] = {[FOR_SCAN_CELLS] = {"scan_cells", "flip-flops made to shift"},
-                             [FOR_LOCK_UP] = {"lock_up", "lock-up latches"},
-                             [FOR_CLOCK_GATES] = {"clock_gates", "clock gates opened in shift"},
-                             [FOR_BUSES] = {"buses", "buses kept from fighting in shift"},
-                             [FOR_CLOCKS] = {"clocks", "internal clocks bypassed"},
-                             [FOR_RESETS] = {"resets", "internal resets bypassed"},
-                             [FOR_LATCHES] = {"latches", "latch enables held open"},
-                             [FOR_CONTROL] = {"control", "loops, and clocks as data, cut"},
-                             [FOR_WRAPPING] = {"wrapping", "outputs of macros controlled"},
-                             [FOR_OBSERVING] = {"observing", "hidden nets observed"},
-                             [FOR_CONTROLLERS] = {"controllers", "clock controllers"},
-                             [FOR_PORTS] = {"ports", "ports shared or buffered"},
-                             [FOR_BUFFERING] = {"buffering", "buffers on test signals"}};
+} purposes[PURPOSE_COUNT] = {
+    [FOR_SCAN_CELLS] = {"scan_cells", "flip-flops made to shift"},
+    [FOR_LOCK_UP] = {"lock_up", "lock-up latches"},
+    [FOR_CLOCK_GATES] = {"clock_gates", "clock gates opened in shift"},
+    [FOR_BUSES] = {"buses", "buses kept from fighting in shift"},
+    [FOR_CLOCKS] = {"clocks", "internal clocks bypassed"},
+    [FOR_RESETS] = {"resets", "internal resets bypassed"},
+    [FOR_LATCHES] = {"latches", "latch enables held open"},
+    [FOR_CONTROL] = {"control", "loops, and clocks as data, cut"},
+    [FOR_WRAPPING] = {"wrapping", "outputs of macros controlled"},
+    [FOR_OBSERVING] = {"observing", "hidden nets observed"},
+    [FOR_CONTROLLERS] = {"controllers", "clock controllers"},
+    [FOR_DECOMPRESSOR] = {"decompressor", "chains behind the decompressor"},
+    [FOR_COMPACTOR] = {"compactor", "chains into the compactor"},
+    [FOR_BYPASS] = {"bypass", "chains joined in bypass"},
+    [FOR_PORTS] = {"ports", "ports shared or buffered"},
+    [FOR_BUFFERING] = {"buffering", "buffers on test signals"}};
 
 /* A pattern also selects all that is inside a module which it matches. */
 static bool selects(void *scratch, const char *pattern, const char *name) {
@@ -98,10 +103,30 @@ static void take_controllers(Call *call, const Circuit *circuit, InsertionOption
   }
 }
 
+static int take_bypass(Call *call, const Circuit *circuit) {
+  const Argument *port = arg(call, "-bypass");
+  if (port->given && !arg(call, "-channels")->given)
+    fail(ERROR_USAGE, "E548", "-bypass is for compression, which needs -channels");
+  if (arg(call, "-channels")->given &&
+      (arg(call, "-fast_clock")->count > 0 || state_netlist(&call->state)->controllers.count > 0))
+    fail(
+        ERROR_USAGE, "E549",
+        "compressed chains cannot load a clock controller: leave out -channels, or the controller");
+  int bit = port->given ? arg_input(call, circuit, "-bypass", port->word) : -1;
+  int input =
+      bit < 0 ? -1 : netlist_find_input(state_netlist(&call->state), circuit->bits.items[bit].name);
+  if (input >= 0 && state_netlist(&call->state)->inputs[input].role != ROLE_DATA)
+    fail(ERROR_USAGE, "E550", "-bypass needs an input that is no other test signal, as %.200s is",
+         circuit->bits.items[bit].name);
+  return bit;
+}
+
 static InsertionOptions take_options(Call *call, const Circuit *circuit) {
   InsertionOptions options = {
       arg_int(call, "-n"),
       arg_int(call, "-max_length"),
+      arg_int(call, "-channels"),
+      take_bypass(call, circuit),
       arg_instances(call, circuit, "-exclude", stores, "flip-flop or latch"),
       arg_instances(call, circuit, "-wrap", cell_is_macro, "black box, memory or unsupported cell"),
       .uses_declared = true,
@@ -117,7 +142,7 @@ static InsertionOptions take_options(Call *call, const Circuit *circuit) {
  * few short chains. */
 static bool has_scan(const State *state) {
   const Netlist *netlist = state_netlist(state);
-  if (!netlist->scan || !state->design->signals.awaits_chains)
+  if (!netlist->scan || netlist->scan->codec || !state->design->signals.awaits_chains)
     return netlist->scan;
   const Circuit *circuit = state->design->plan->circuit;
   const DftSignals *signals = &state->design->signals;
@@ -227,6 +252,7 @@ static void run_insert_scan(Call *call) {
   design->signals = dft_signals_copy(design, &made.signals);
   design_compile(call, design);
   show_insertion(call, &made);
+  compression_summarise(call);
   show_additions(call, &made, circuit);
   show_ports(call, made.circuit, circuit, names_ports);
   if (options.layout)
@@ -244,6 +270,10 @@ static const Option options[] = {
          "named, or else 1."},
     {"-max_length", OPTION_INTEGER, .value = "L", .min = 1, .max = INT32_MAX, .exclusive = true,
      .help = "Make as few chains as keep to this length."},
+    {"-channels", OPTION_INTEGER, .value = "C", .min = 1, .max = INT32_MAX,
+     .help = "Compress: put the chains behind this many scan inputs and outputs."},
+    {"-bypass", OPTION_TEXT, .value = "PORT",
+     .help = "The input that bypasses the compression at 1. The default is a new one."},
     {"-exclude", OPTION_LIST, .value = "CELLS",
      .help = "Leave these flip-flops and latches as they are. `*` and `?` are wildcards, and the "
              "instance of a module stands for all in it."},
@@ -284,6 +314,7 @@ const Command insert_scan_command = {
     .options = options,
     .example =
         "insert_scan -n 2\n"
+        "insert_scan -n 3 -channels 1 -bypass [lindex [get_ports -inputs] 0]\n"
         "insert_scan -max_length 4 -separate_clocks -keep_shift_registers -no_buffers -no_fix\n"
         "insert_scan -exclude [lindex [get_cells] 0]* -wrap *\n"
         "insert_scan -fast_clock CK -period 5 -pulses 3 -shift_clock [lindex [get_ports -inputs] "

@@ -1,4 +1,5 @@
 #include "tally.h"
+#include "compression.h"
 
 #include "lcpsh/session/fault_classes.h"
 #include "lcpsh/session/hardware.h"
@@ -191,6 +192,7 @@ void tally_summarise(Call *call) {
         "  the last %d of the patterns are a sequence, which carries values in non-scan cells",
         state->tests->sequence);
   tally_print_remarks(call, &tally);
+  compression_summarise(call);
   if (state_limited(state))
     print_safety(call, &tally);
   schedule_summarise(call);

@@ -213,6 +213,27 @@ typedef struct {
  * is one, and reach no output. `follows` may be NULL. */
 Stitching chains_stitch(Editor *editor, const Chains *chains, const int *follows, bool shared);
 
+/* compression.c */
+
+/* The nets of a chain behind a codec. */
+typedef struct {
+  int start;        /* nothing drives it yet */
+  int end;          /* it is safe for the codec's clock to take */
+  int from_before;  /* the end of the chain before, as is safe for this one's first cell to take */
+  bool needs_latch; /* that cell is not clocked as the codec is */
+} CodecChain;
+
+typedef struct {
+  int channels;
+  const int *inputs; /* a net for each */
+  int chain_count;
+  const CodecChain *chains;
+  Source clock;
+} CodecSite;
+
+/* Sets `outputs` to a net for each channel. */
+void compression_add(Editor *editor, const CodecSite *site, int *outputs);
+
 /* shift_guards.c. Has scan enable open the clock gates, and keep the drivers of buses apart. */
 void shift_guards_add(Editor *editor, const Wiring *wiring);
 

@@ -53,6 +53,11 @@ ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
   }
   int *follows = NULL;
   const Chains *chains = chains_plan(editor, &follows);
+  if (options->channels >= chains->count)
+    fail(ERROR_USAGE, "E547",
+         "-channels must be less than the number of chains, which is %d: raise -n, or lower "
+         "-max_length",
+         chains->count);
   chains_stitch(editor, chains, follows, false);
   editor->result.signals.awaits_chains = false;
   return editor_finish(editor);

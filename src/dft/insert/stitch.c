@@ -144,30 +144,40 @@ static int stitch(Stitcher *stitcher, int index, int before, int scan_in) {
   return *net;
 }
 
-/* Where a chain changes clocks, a latch holds the old value through the pulse, so that skew between
- * them does no harm. Between cells that act at the end of the pulse it takes the second's
- * clock, and otherwise the first's. Returns the net that `next` shifts from. */
-static int lock_up(Stitcher *stitcher, int index, int next, int net) {
+/* A latch that holds a net through the pulse of a cell's clock. `other` is the cell or the hardware
+ * on its other side. */
+static int hold_through_pulse(Stitcher *stitcher, int holder, const char *other, int net) {
   Editor *editor = stitcher->editor;
-  const InstancePlan *plans = stitcher->plan->instances;
-  int holder = plans[index].trailing ? next : index;
-  if (plans[holder].trailing != plans[index].trailing || plans[holder].clock < 0 ||
-      plans[index].clock == plans[next].clock)
-    return net;
-  ClockPin clock = cell_clock_pin(instance_at(stitcher, holder)->type, plans[holder].idle_clock);
-  if (clock.pin < 0)
+  const InstancePlan *plan = &stitcher->plan->instances[holder];
+  ClockPin clock = cell_clock_pin(instance_at(stitcher, holder)->type, plan->idle_clock);
+  if (plan->clock < 0 || clock.pin < 0)
     return net;
   if (!gate_kit_has_latch(editor->kit))
     fail(
         ERROR_STATE, "E509",
         "\"%.200s\" and \"%.200s\" have different clocks, and the design's libraries have no latch "
         "to put between them: read a library that has, or give insert_scan -separate_clocks",
-        instance_at(stitcher, index)->name, instance_at(stitcher, next)->name);
-  if (holder == next)
-    stitcher->result.lead_ins[next] = editor->circuit->instances.count;
+        instance_at(stitcher, holder)->name, other);
   editor_serve(editor, FOR_LOCK_UP);
   return gate_kit_latch(kit_near(stitcher, holder, FOR_LOCK_UP), net,
                         *net_at(stitcher, holder, clock.pin), clock.idle);
+}
+
+/* Where a chain changes clocks, a latch holds the old value through the pulse, so that skew between
+ * them does no harm. Between cells that act at the end of the pulse it takes the second's
+ * clock, and otherwise the first's. Returns the net that `next` shifts from. */
+static int lock_up(Stitcher *stitcher, int index, int next, int net) {
+  const InstancePlan *plans = stitcher->plan->instances;
+  int holder = plans[index].trailing ? next : index;
+  if (plans[index].trailing > plans[next].trailing ||
+      (plans[index].trailing == plans[next].trailing && plans[index].clock == plans[next].clock))
+    return net;
+  int first_cell = stitcher->editor->circuit->instances.count;
+  int held =
+      hold_through_pulse(stitcher, holder, instance_at(stitcher, index + next - holder)->name, net);
+  if (holder == next && held != net)
+    stitcher->result.lead_ins[next] = first_cell;
+  return held;
 }
 
 /* A cell that acts at the end of the pulse would take the new value of one before it that acted at
@@ -190,9 +200,9 @@ static IntList declared_ports(Editor *editor, PortRole role, int chains) {
   const char *type = role == ROLE_SCAN_IN ? "scan_in" : "scan_out";
   if (bits.count > 0 && bits.count < chains)
     fail(ERROR_STATE, "E510",
-         "there are %d chains, but only %d ports of type %s: name more with set_dft_signal, or ask "
-         "for fewer chains",
-         chains, bits.count, type);
+         "there are %d %s, but only %d ports of type %s: name more with set_dft_signal, or ask "
+         "for fewer",
+         chains, editor->options->channels > 0 ? "channels" : "chains", bits.count, type);
   for (int i = 0; role == ROLE_SCAN_IN && i < min_int(bits.count, chains); i++)
     if (editor->circuit->bits.items[bits.items[i]].is_output)
       fail(ERROR_STATE, "E511",
@@ -208,29 +218,84 @@ static int shared_scan_in(const Stitcher *stitcher) {
                        : test_port_add(stitcher->editor, "test_si", -1, NO_NET);
 }
 
+/* The clock input of most scan cells; negative if none has one. */
+static int main_clock(const Stitcher *stitcher) {
+  const Netlist *netlist = stitcher->plan->netlist;
+  int *cells = MEM_ARRAY(stitcher->editor, int, netlist->input_count);
+  int best = NO_CLOCK;
+  for (int cell = 0; cell < netlist->cell_count; cell++) {
+    int input = stitcher->plan->instances[stitcher->result.order[cell]].clock;
+    if (input >= 0 && ++cells[input] > (best < 0 ? 0 : cells[best]))
+      best = input;
+  }
+  return best;
+}
+
+/* Builds the chains and their codec, and sets `ends` to its outputs. */
+static void build_compressed(Stitcher *stitcher, const Chains *chains, const int *inputs,
+                             int64_t *key) {
+  Editor *editor = stitcher->editor;
+  const InstancePlan *plans = stitcher->plan->instances;
+  CodecChain *nets = MEM_ARRAY(stitcher, CodecChain, chains->count);
+  int clock = main_clock(stitcher);
+  for (int chain = 0, end = NO_NET; chain < chains->count; chain++) {
+    int *cells = stitcher->result.order + chains->start[chain];
+    int length = chains_length(chains, chain);
+    gate_kit_work_in(editor->kit, TOP_SCOPE, "test_chain");
+    int start = gate_kit_net(editor->kit, "_in");
+    int before = end;
+    end = build_chain(stitcher, start, cells, length, key);
+    int last = cells[length - 1];
+    nets[chain] = (CodecChain){start,
+                               plans[last].trailing || plans[last].clock == clock
+                                   ? end
+                                   : hold_through_pulse(stitcher, last, "the compactor", end),
+                               chain == 0 ? NO_NET : lock_up(stitcher, cells[-1], cells[0], before),
+                               plans[cells[0]].trailing || plans[cells[0]].clock != clock};
+  }
+  Source source = clock < 0 ? (Source){stitcher->clock, false}
+                            : (Source){test_input_hookup(editor, clock),
+                                       stitcher->plan->netlist->inputs[clock].shift_value};
+  compression_add(editor,
+                  &(CodecSite){editor->options->channels, inputs, chains->count, nets, source},
+                  stitcher->result.ends);
+}
+
+static void add_scan_output(Editor *editor, int number, int end) {
+  test_port_declare(editor, (DftSignal){test_port_add_output(editor, "test_so", number, end),
+                                        ROLE_SCAN_OUT, LOGIC_0});
+}
+
 static void build_chains(Stitcher *stitcher, const Chains *chains, bool shared) {
   Editor *editor = stitcher->editor;
   Stitching *result = &stitcher->result;
+  int channels = editor->options->channels;
+  int ports = channels > 0 ? channels : chains->count;
   int64_t *key = MEM_ARRAY(stitcher, int64_t, editor->planned.instances);
-  IntList inputs = declared_ports(editor, ROLE_SCAN_IN, chains->count);
-  IntList outputs = declared_ports(editor, ROLE_SCAN_OUT, chains->count);
+  int *starts = MEM_ARRAY(stitcher, int, ports);
+  IntList inputs = declared_ports(editor, ROLE_SCAN_IN, ports);
+  IntList outputs = declared_ports(editor, ROLE_SCAN_OUT, ports);
   result->scan_in = shared ? shared_scan_in(stitcher) : NO_INDEX;
-  for (int chain = 0; chain < chains->count; chain++) {
+  for (int port = 0; port < ports; port++) {
     int in = shared             ? result->scan_in
-             : inputs.count > 0 ? inputs.items[chain]
-                                : test_port_add(editor, "test_si", chain, NO_NET);
-    result->ends[chain] =
-        build_chain(stitcher, test_port_hookup(editor, in), result->order + chains->start[chain],
-                    chains_length(chains, chain), key);
+             : inputs.count > 0 ? inputs.items[port]
+                                : test_port_add(editor, "test_si", port, NO_NET);
+    starts[port] = test_port_hookup(editor, in);
+    if (channels > 0)
+      continue;
+    result->ends[port] = build_chain(stitcher, starts[port], result->order + chains->start[port],
+                                     chains_length(chains, port), key);
     if (!shared && outputs.count == 0)
-      test_port_declare(
-          editor, (DftSignal){test_port_add_output(editor, "test_so", chain, result->ends[chain]),
-                              ROLE_SCAN_OUT, LOGIC_0});
+      add_scan_output(editor, port, result->ends[port]);
   }
+  if (channels > 0)
+    build_compressed(stitcher, chains, starts, key);
+  for (int port = 0; outputs.count == 0 && port < channels; port++)
+    add_scan_output(editor, port, result->ends[port]);
   const Loads *loads = outputs.count > 0 ? loads_create(stitcher, editor->circuit) : NULL;
-  for (int chain = 0; loads && chain < chains->count; chain++)
-    test_port_show(editor, loads, outputs.items[chain], result->ends[chain],
-                   scan_plan_whole(stitcher->plan, result->order[chains->start[chain + 1] - 1]));
+  for (int port = 0; loads && port < ports; port++)
+    test_port_show(editor, loads, outputs.items[port], result->ends[port],
+                   scan_plan_whole(stitcher->plan, result->order[chains->start[port + 1] - 1]));
 }
 
 Stitching chains_stitch(Editor *editor, const Chains *chains, const int *follows, bool shared) {

@@ -1,0 +1,43 @@
+#include "compression.h"
+
+#include "lcpsh/base/text.h"
+
+/* A bypass is taken to have balanced chains on the same pins. */
+void compression_summarise(Call *call) {
+  const Codec *codec = netlist_codec(state_netlist(&call->state));
+  if (!codec)
+    return;
+  int pins = min_int(codec->channels.count, codec->scan_outs.count);
+  int plain = (codec_cell_count(codec) + pins - 1) / pins;
+  call_print(call,
+             "  compression: %d chains behind %d input%s and %d output%s; a load takes %d cycles, "
+             "against %d in bypass, a gain of %.1f",
+             codec->chains->count, codec->channels.count, plural(codec->channels.count),
+             codec->scan_outs.count, plural(codec->scan_outs.count), codec->shifts, plain,
+             (double)plain / codec->shifts);
+}
+
+void compression_note_modes(const State *state) {
+  const ScanPlan *plan = state->design->plan;
+  Text modes = {.owner = state->scratch};
+  for (int i = 0; i < plan->modes.count; i++) {
+    const ScanMode *mode = &plan->modes.items[i];
+    text_printf(&modes, "%sat %d, %d %s chain%s of up to %d cell%s%s", i > 0 ? "; " : "",
+                mode->level, mode->chains, mode->compressed ? "compressed" : "plain",
+                plural(mode->chains), mode->longest, plural(mode->longest),
+                mode->chosen ? ", which is chosen" : "");
+  }
+  if (plan->modes.count > 0)
+    runtime_say(state->runtime, "N35",
+                "%s selects the scan mode: %s. To choose, use read_spf or set_dft_signal -type "
+                "test_mode",
+                plan->modes.items[0].input, modes.bytes);
+}
+
+void compression_refuse(const Call *call, const char *why) {
+  if (netlist_codec(state_netlist(&call->state)))
+    fail(ERROR_STATE, "E551",
+         "%s is not for compressed chains, since %s: select the bypass mode, with read_spf or "
+         "set_dft_signal -type test_mode",
+         call->command->name, why);
+}

@@ -1,0 +1,16 @@
+/* What commands say of a design's scan compression. */
+#ifndef LCPSH_COMPRESSION_H
+#define LCPSH_COMPRESSION_H
+
+#include "../command.h"
+
+/* A line on the channels, and on the cycles of a load against bypass; none without a codec. */
+void compression_summarise(Call *call);
+
+/* Says which modes tracing found, and which it chose, if it had to. */
+void compression_note_modes(const State *state);
+
+/* Fails if the design is compressed. `why` says what the command cannot do with that. */
+void compression_refuse(const Call *call, const char *why);
+
+#endif

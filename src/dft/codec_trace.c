@@ -1,0 +1,281 @@
+/* Finding the chains behind a codec, and its channels, registers and scan outputs, from the logic
+ * as it is while shifting. */
+#include "codec_trace.h"
+
+enum { MOST_STAGES = 16 }; /* of a pipeline behind the compactor */
+
+/* The usable cell whose state a cell takes while shifting, or NO_INDEX. */
+static int linked_from(const Derivation *self, int cell) {
+  int start = self->plain->links[cell].start;
+  int before =
+      self->trace->logic->kind[start] == GATE_STATE ? self->trace->source[start] : NO_INDEX;
+  return before != NO_INDEX && before != cell && self->usable[before] ? before : NO_INDEX;
+}
+
+/* A cell with a scan path is in a chain if it captures anything, or feeds one that does. A codec's
+ * register at most holds or clears when scan enable is off. */
+static void find_working_cells(Derivation *self) {
+  const Netlist *logic = self->trace->logic;
+  Probe *capture = scan_trace_view(self, self->trace, VIEW_IDLE | VIEW_AT_SPEED);
+  bool *feeds = MEM_ARRAY(capture, bool, logic->gate_count);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    int data = logic->cells[cell].data;
+    feeds[data] = self->usable[cell] && self->plain->by_scan[cell] &&
+                  capture->value[data] == LOGIC_X &&
+                  probe_trace(capture, data, NULL).start != logic->cells[cell].state;
+  }
+  probe_gather(capture, feeds);
+  for (int cell = 0; cell < logic->cell_count; cell++)
+    if (self->usable[cell] && self->plain->by_scan[cell] &&
+        (feeds[logic->cells[cell].data] || feeds[logic->cells[cell].state]))
+      self->part[cell] = PART_CHAIN;
+  mem_free(capture);
+}
+
+/* So are the cells that lie between two of those, such as a shift register's. */
+static void join_chains(Derivation *self) {
+  int count = self->trace->logic->cell_count;
+  bool *walked = MEM_ARRAY(self, bool, count);
+  for (int cell = 0; cell < count; cell++) {
+    int end = self->part[cell] == PART_CHAIN ? linked_from(self, cell) : NO_INDEX;
+    for (; end != NO_INDEX && self->part[end] != PART_CHAIN && !walked[end];
+         end = linked_from(self, end))
+      walked[end] = true;
+    for (int at = linked_from(self, cell);
+         end != NO_INDEX && self->part[end] == PART_CHAIN && at != end; at = linked_from(self, at))
+      self->part[at] = PART_CHAIN;
+  }
+}
+
+static bool list_chains(Derivation *self) {
+  const Netlist *logic = self->trace->logic;
+  int *next = MEM_ARRAY(self, int, logic->cell_count); /* 1 + a cell */
+  IntList heads = {0};
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    int before = linked_from(self, cell);
+    if (self->part[cell] != PART_CHAIN)
+      continue;
+    if (before == NO_INDEX || self->part[before] != PART_CHAIN)
+      LIST_PUSH(self, heads, cell);
+    else if (next[before] > 0)
+      return derivation_stop(self, logic->cells[before].state, "a chain forks at this net");
+    else if (chains_race(self->trace, self->plain, before, cell))
+      return derivation_stop(self, logic->cells[before].state,
+                             "a cell takes this net at the end of the pulse, after it has changed");
+    else
+      next[before] = 1 + cell;
+  }
+  self->chains = (Chains){heads.count, MEM_ARRAY(self, int, heads.count + 1),
+                          .cells = MEM_ARRAY(self, int, logic->cell_count)};
+  for (int chain = 0, end = 0; chain < heads.count; self->chains.start[++chain] = end)
+    for (int cell = heads.items[chain]; cell != NO_INDEX; cell = next[cell] - 1)
+      self->chains.cells[end++] = cell;
+  return heads.count > 1;
+}
+
+static void add_register(Derivation *self, int cell, CodecPart part) {
+  self->part[cell] = (uint8_t)part;
+  LIST_PUSH(self->traced, self->traced->registers, cell);
+}
+
+static bool may_be_channel(const ScanTrace *trace, int input) {
+  return trace->inputs[input].kind == PORT_PIN &&
+         (trace->inputs[input].role == ROLE_SCAN_IN || scan_trace_undecided(trace, input));
+}
+
+/* All that the chains' first cells depend on must be channels and registers. */
+static bool find_decompressor(Derivation *self) {
+  const ScanTrace *trace = self->trace;
+  const Netlist *logic = trace->logic;
+  bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
+  IntList cone = {0};
+  for (int chain = 0; chain < self->chains.count; chain++) {
+    const ScanCell *head = &logic->cells[derivation_head(self, chain)];
+    if (self->shift->value[head->data] != LOGIC_X)
+      return derivation_stop(self, head->state,
+                             "its cell starts a chain, but shifts in a constant");
+    probe_list_cone(self, self->shift, head->data, listed, &cone);
+  }
+  for (int i = 0; i < cone.count; i++) {
+    int gate = cone.items[i];
+    int source = trace->source[gate];
+    if (logic->kind[gate] == GATE_X ||
+        (logic->kind[gate] == GATE_INPUT && !may_be_channel(trace, source)))
+      return derivation_stop(self, gate, "a chain loads from it, but the tester cannot choose it");
+    if (logic->kind[gate] != GATE_STATE || !probe_is_source(self->shift, gate))
+      continue;
+    if (self->part[source] == PART_CHAIN)
+      return derivation_stop(self, gate,
+                             "it leaves a chain, and passes logic on the way to another");
+    if (!self->usable[source])
+      return derivation_stop(self, gate, "a chain loads from it, but its cell cannot shift");
+    add_register(self, source, PART_DECOMPRESSOR);
+    probe_list_cone(self, self->shift, logic->cells[source].data, listed, &cone);
+  }
+  for (int input = 0; input < logic->input_count; input++)
+    if (listed[logic->inputs[input].gate])
+      LIST_PUSH(self->traced, self->traced->codec.channels, input);
+  return self->traced->codec.channels.count > 0 ||
+         derivation_stop(self, logic->cells[derivation_head(self, 0)].state,
+                         "its cell starts a chain, which no input reaches");
+}
+
+/* For each gate: does it depend on more than the chains' last cells and the pipelines after them?
+ */
+static const bool *find_foreign(Derivation *self) {
+  const Netlist *logic = self->trace->logic;
+  bool *own = MEM_ARRAY(self, bool, logic->gate_count);
+  bool *foreign = MEM_ARRAY(self, bool, logic->gate_count);
+  for (int chain = 0; chain < self->chains.count; chain++)
+    own[logic->cells[derivation_tail(self, chain)].state] = true;
+  for (int stage = 0, grown = true; grown; stage++) {
+    runtime_poll(self->trace->runtime);
+    for (int gate = 0; gate < logic->gate_count; gate++)
+      foreign[gate] = !own[gate] && self->shift->value[gate] == LOGIC_X &&
+                      (probe_is_source(self->shift, gate) || logic->kind[gate] == GATE_X);
+    probe_spread(self->shift, foreign, true);
+    grown = false;
+    for (int cell = 0; stage < MOST_STAGES && cell < logic->cell_count; cell++) {
+      const ScanCell *at = &logic->cells[cell];
+      if (self->usable[cell] && self->part[cell] == PART_NONE && foreign[at->state] &&
+          !foreign[at->data] && self->shift->value[at->data] == LOGIC_X)
+        grown = own[at->state] = true;
+    }
+  }
+  return foreign;
+}
+
+/* Lists what an output depends on, through the cells that are in no chain. */
+static void list_sources(Derivation *self, int output, bool *listed, IntList *cone) {
+  const Netlist *logic = self->trace->logic;
+  int from = cone->count;
+  probe_list_cone(self, self->shift, self->trace->outputs[output].gate, listed, cone);
+  for (int i = from; i < cone->count; i++) {
+    int gate = cone->items[i];
+    int cell = logic->kind[gate] == GATE_STATE ? self->trace->source[gate] : NO_INDEX;
+    if (cell != NO_INDEX && self->usable[cell] && self->part[cell] == PART_NONE)
+      probe_list_cone(self, self->shift, logic->cells[cell].data, listed, cone);
+  }
+}
+
+/* The higher, the more it looks like a scan output. */
+static int merit_of(const Derivation *self, int output) {
+  const Port *port = &self->trace->outputs[output];
+  return port->role == ROLE_SCAN_OUT ? 3
+         : scan_trace_named_for_test(port)
+             ? 2
+             : self->trace->logic->kind[probe_trace(self->shift, port->gate, NULL).start] !=
+                   GATE_STATE;
+}
+
+static int first_unseen(const Derivation *self, const bool *listed) {
+  int chain = 0;
+  while (chain < self->chains.count &&
+         listed[self->trace->logic->cells[derivation_tail(self, chain)].state])
+    chain++;
+  return chain;
+}
+
+/* Names the likeliest output that the chain reaches, or else the chain's end. */
+static bool explain_unseen(Derivation *self, int chain) {
+  const Netlist *logic = self->trace->logic;
+  int tail = logic->cells[derivation_tail(self, chain)].state;
+  bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
+  IntList cone = {0};
+  for (int merit = 3; merit > 0; merit--)
+    for (int output = 0; output < self->trace->output_count; output++) {
+      if (merit_of(self, output) == merit)
+        list_sources(self, output, listed, &cone);
+      if (listed[tail])
+        return derivation_stop(
+            self, self->trace->outputs[output].gate,
+            "it depends on more than the ends of the chains, as behind a mask or "
+            "a signature register");
+    }
+  return derivation_stop(self, tail, "it ends a chain, but reaches no scan output");
+}
+
+/* Outputs are taken a whole grade of merit at a time, until every chain is seen. Those of the
+ * lowest grade, which show one cell, are taken only where they add a chain. */
+static bool find_compactor(Derivation *self) {
+  const Netlist *logic = self->trace->logic;
+  const bool *foreign = find_foreign(self);
+  bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
+  bool *taken = MEM_ARRAY(self, bool, self->trace->output_count);
+  IntList cone = {0};
+  for (int merit = 3; merit >= 0 && first_unseen(self, listed) < self->chains.count; merit--)
+    for (int output = 0; output < self->trace->output_count; output++) {
+      int gate = self->trace->outputs[output].gate;
+      if (foreign[gate] || self->shift->value[gate] != LOGIC_X || merit_of(self, output) != merit ||
+          (merit == 0 && listed[probe_trace(self->shift, gate, NULL).start]))
+        continue;
+      taken[output] = true;
+      list_sources(self, output, listed, &cone);
+    }
+  if (first_unseen(self, listed) < self->chains.count)
+    return explain_unseen(self, first_unseen(self, listed));
+  for (int output = 0; output < self->trace->output_count; output++)
+    if (taken[output])
+      LIST_PUSH(self->traced, self->traced->codec.scan_outs, output);
+  for (int cell = 0; cell < logic->cell_count; cell++)
+    if (listed[logic->cells[cell].state] && self->usable[cell] && self->part[cell] == PART_NONE)
+      add_register(self, cell, PART_COMPACTOR);
+  return true;
+}
+
+static void adopt_chains(const Derivation *self, TracedChains *traced) {
+  const Chains *chains = &self->chains;
+  traced->chains.count = 0;
+  while (traced->order.count > 0)
+    traced->chained[traced->order.items[--traced->order.count]] = false;
+  for (int chain = 0; chain < chains->count; chain++)
+    LIST_PUSH(traced, traced->chains,
+              (TracedChain){chains->start[chain], .count = chains_length(chains, chain)});
+  for (int at = 0; at < chains->start[chains->count]; at++) {
+    LIST_PUSH(traced, traced->order, chains->cells[at]);
+    traced->chained[chains->cells[at]] = true;
+  }
+  traced->codec = mem_move(self->traced, traced);
+  traced->codec->codec.chains = NULL;
+}
+
+static bool has_unchained_path(const ScanTrace *trace, const TracedChains *traced,
+                               const bool *usable) {
+  for (int cell = 0; cell < trace->logic->cell_count; cell++)
+    if (usable[cell] && traced->by_scan[cell] && !traced->chained[cell])
+      return true;
+  return false;
+}
+
+static bool shares_ports(const Derivation *self) {
+  const Codec *codec = &self->traced->codec;
+  return self->chains.count > min_int(codec->channels.count, codec->scan_outs.count);
+}
+
+static bool suits_controllers(Derivation *self) {
+  return self->trace->plan->signals->controllers.count == 0 ||
+         derivation_stop(self,
+                         self->trace->inputs[wiring_controller_input(self->trace->wiring, 0)].gate,
+                         "a clock controller drives it, and compressed chains cannot load that");
+}
+
+Obstacle codec_trace(ScanTrace *trace, TracedChains *traced, const bool *usable) {
+  if (trace->basic_rules || !has_unchained_path(trace, traced, usable))
+    return (Obstacle){0};
+  Derivation *self = MEM_NEW(trace, Derivation);
+  *self = (Derivation){trace,
+                       traced,
+                       usable,
+                       scan_trace_view(self, trace, VIEW_IDLE | VIEW_SHIFT),
+                       MEM_ARRAY(self, uint8_t, trace->logic->cell_count),
+                       .traced = MEM_NEW(self, TracedCodec)};
+  self->traced->codec.chains = &self->chains;
+  find_working_cells(self);
+  join_chains(self);
+  if (list_chains(self) && find_decompressor(self) && find_compactor(self) && shares_ports(self) &&
+      suits_controllers(self) && derivation_make_step(self) && derivation_find_clearing(self))
+    adopt_chains(self, traced);
+  Obstacle obstacle = self->obstacle;
+  mem_free(self);
+  return obstacle;
+}

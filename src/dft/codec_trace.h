@@ -1,0 +1,42 @@
+/* What the steps of deriving a codec share. */
+#ifndef LCPSH_CODEC_TRACE_H
+#define LCPSH_CODEC_TRACE_H
+
+#include "scan_trace.h"
+
+typedef enum { PART_NONE, PART_CHAIN, PART_DECOMPRESSOR, PART_COMPACTOR } CodecPart;
+
+typedef struct {
+  ScanTrace *trace;
+  const TracedChains *plain; /* for its links */
+  const bool *usable;
+  const Probe *shift;
+  uint8_t *part; /* a CodecPart for each cell */
+  Chains chains; /* of the tracing's cells */
+  TracedCodec *traced;
+  Obstacle obstacle; /* the first */
+} Derivation;
+
+/* Returns false, for the caller to return. */
+static inline bool derivation_stop(Derivation *self, int gate, const char *reason) {
+  if (!self->obstacle.reason)
+    self->obstacle = (Obstacle){gate, reason};
+  return false;
+}
+
+static inline int derivation_head(const Derivation *self, int chain) {
+  return self->chains.cells[self->chains.start[chain]];
+}
+
+static inline int derivation_tail(const Derivation *self, int chain) {
+  return self->chains.cells[self->chains.start[chain + 1] - 1];
+}
+
+/* codec_step.c. Makes the step, once the channels, registers and scan outputs are known. */
+bool derivation_make_step(Derivation *self);
+
+/* codec_clearing.c. Makes sure that a load does not depend on what the registers held. It may
+ * instead set the tracing's `clears`, and fail. */
+bool derivation_find_clearing(Derivation *self);
+
+#endif
