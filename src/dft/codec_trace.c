@@ -195,6 +195,36 @@ static bool explain_unseen(Derivation *self, int chain) {
   return derivation_stop(self, tail, "it ends a chain, but reaches no scan output");
 }
 
+/* A flip-flop that alone takes a chain's end, on the way to the scan outputs, is that chain's next
+ * cell. `cone` is all that those outputs depend on. */
+static void extend_chains(Derivation *self, const IntList *cone) {
+  const ScanTrace *trace = self->trace;
+  const Netlist *logic = trace->logic;
+  uint8_t *ways = MEM_ARRAY(self, uint8_t, logic->gate_count); /* to a sink; 2 for several */
+  for (int i = cone->count - 1; i >= 0; i--) {
+    int gate = cone->items[i];
+    ways[gate] = logic->kind[gate] == GATE_SINK ? 1 : ways[gate];
+    if (trace->through[gate] != NO_INDEX)
+      ways[trace->through[gate]] = ways[gate];
+    for (int pin = logic->fanin_start[gate]; pin < logic->fanin_start[gate + 1]; pin++)
+      ways[logic->fanin[pin]] = (uint8_t)min_int(ways[logic->fanin[pin]] + ways[gate], 2);
+  }
+  for (bool grown = true; grown;) {
+    grown = false;
+    for (int i = 0; i < cone->count; i++) {
+      int cell =
+          logic->kind[cone->items[i]] == GATE_STATE ? trace->source[cone->items[i]] : NO_INDEX;
+      int before = cell == NO_INDEX || !self->usable[cell] ? NO_INDEX : linked_from(self, cell);
+      if (before == NO_INDEX || self->part[cell] != PART_NONE || self->part[before] != PART_CHAIN ||
+          ways[logic->cells[before].state] > 1 || chains_race(trace, self->plain, before, cell))
+        continue;
+      self->part[cell] = PART_CHAIN;
+      grown = true;
+    }
+  }
+  list_chains(self);
+}
+
 /* Outputs are taken a whole grade of merit at a time, until every chain is seen. Those of the
  * lowest grade, which show one cell, are taken only where they add a chain. */
 static bool find_compactor(Derivation *self) {
@@ -214,6 +244,7 @@ static bool find_compactor(Derivation *self) {
     }
   if (first_unseen(self, listed) < self->chains.count)
     return explain_unseen(self, first_unseen(self, listed));
+  extend_chains(self, &cone);
   for (int output = 0; output < self->trace->output_count; output++)
     if (taken[output])
       LIST_PUSH(self->traced, self->traced->codec.scan_outs, output);
