@@ -1,5 +1,8 @@
 #include "lcpsh/power/shift_cycles.h"
 
+#include "grid/drop_peak.h"
+#include "shift_memo.h"
+
 #include "lcpsh/base/bits.h"
 #include "lcpsh/power/cycle_meter.h"
 #include "lcpsh/power/shift_power.h"
@@ -23,6 +26,9 @@ struct ShiftMeter {
   bool *inverted;          /* for each place: its cell has the inverse of the scan input's bit */
   const PowerMeter *logic; /* NULL if only the cells count */
   Lane *lanes;
+  DropPeak *peak; /* these three go with `logic` */
+  ShiftMemo *memo;
+  LoadKey key; /* of the chains, and the inputs' levels */
 };
 
 static bool *find_inversions(void *owner, const Context *context) {
@@ -87,7 +93,16 @@ static void start_lane(ShiftMeter *meter, Lane *lane) {
   }
 }
 
-ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerMetric *metric) {
+static LoadKey key_of_shifting(const ShiftMeter *meter) {
+  const Chains *chains = meter->context.chains;
+  LoadKey key =
+      load_key_add((LoadKey){{0}}, chains->start, (size_t)(chains->count + 1) * sizeof(int));
+  key = load_key_add(key, chains->cells, (size_t)chains->start[chains->count] * sizeof(int));
+  return load_key_add(key, meter->lanes->row, (size_t)meter->logic->model->width);
+}
+
+ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerMetric *metric,
+                               ShiftMemo *memo) {
   const Netlist *netlist = context->model->netlist;
   power_need_support(metric, netlist);
   if (context->chains->one_at_a_time)
@@ -101,6 +116,11 @@ ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerM
                                       metric->of_cycle);
   for (int worker = 0; worker < context->runtime->threads; worker++)
     start_lane(meter, &meter->lanes[worker]);
+  if (meter->logic) {
+    meter->peak = drop_peak_create(meter, context->runtime, meter->logic);
+    meter->memo = memo;
+    meter->key = key_of_shifting(meter);
+  }
   return meter;
 }
 
@@ -164,28 +184,53 @@ static void put_cycle(const ShiftMeter *meter, const Lane *lane, int cycle) {
   patterns_append(lane->block, lane->row);
 }
 
-static int64_t worst_in_lane(const ShiftMeter *meter, const Lane *lane, Content held,
-                             Content load) {
-  lay_streams(meter, lane, held, load);
-  if (!meter->logic)
-    return most_toggles(meter, lane);
-  int64_t worst = 0;
-  for (int cycle = 0; cycle < meter->cycles;) {
-    runtime_poll(meter->context.runtime);
-    patterns_resize(lane->block, 0);
-    while (cycle < meter->cycles && lane->block->count < BLOCK_SIZE)
-      put_cycle(meter, lane, cycle++);
-    int64_t power[BLOCK_SIZE];
-    int count = block_sim_load(lane->sim, lane->block, 0);
-    power_of_block(meter->logic, lane->sim, power);
-    for (int i = 0; i < count; i++)
-      worst = power[i] > worst ? power[i] : worst;
-  }
-  return worst;
+/* Simulates the block of cycles that starts at `cycle`. */
+static BlockSim *simulate_cycles(const ShiftMeter *meter, const Lane *lane, int cycle) {
+  runtime_poll(meter->context.runtime);
+  patterns_resize(lane->block, 0);
+  while (cycle < meter->cycles && lane->block->count < BLOCK_SIZE)
+    put_cycle(meter, lane, cycle++);
+  block_sim_load(lane->sim, lane->block, 0);
+  return lane->sim;
 }
 
-int64_t shift_meter_worst(ShiftMeter *meter, Content held, Content load) {
-  return worst_in_lane(meter, meter->lanes, held, load);
+/* Lays the streams of the first lane, which is the calling thread's. */
+static LoadKey take_load(const ShiftMeter *meter, Content held, Content load) {
+  lay_streams(meter, meter->lanes, held, load);
+  return load_key_add(meter->key, meter->lanes->streams,
+                      (size_t)stream_of(meter, meter->context.chains->count));
+}
+
+/* The worst cycle, if that is at most `most` and no `guess` will do. Otherwise some cycle. */
+static int64_t measure_up_to(const ShiftMeter *meter, Content held, Content load, int64_t most,
+                             bool guess) {
+  LoadKey key = take_load(meter, held, load);
+  if (!meter->logic)
+    return most_toggles(meter, meter->lanes);
+  KnownLoad known = shift_memo_get(meter->memo, key);
+  if (known.exact || (guess && known.least > 0))
+    return known.least;
+  for (int cycle = 0; cycle < meter->cycles && known.least <= most; cycle += BLOCK_SIZE) {
+    BlockSim *sim = simulate_cycles(meter, meter->lanes, cycle);
+    int64_t own =
+        guess ? drop_peak_guess(meter->peak, sim) : drop_peak_up_to(meter->peak, sim, most);
+    known.least = own > known.least ? own : known.least;
+  }
+  known.exact = !guess && known.least <= most;
+  shift_memo_put(meter->memo, key, known);
+  return known.least;
+}
+
+static int64_t worst_cycle(const ShiftMeter *meter, Content held, Content load) {
+  return measure_up_to(meter, held, load, NO_LIMIT, false);
+}
+
+bool shift_meter_keeps(ShiftMeter *meter, Content held, Content load, int64_t most) {
+  return measure_up_to(meter, held, load, most, false) <= most;
+}
+
+bool shift_meter_may_keep(ShiftMeter *meter, Content held, Content load, int64_t most) {
+  return measure_up_to(meter, held, load, most, true) <= most;
 }
 
 /* The loads of the chain test, after a row of 0. */
@@ -205,26 +250,60 @@ int64_t shift_meter_chain_test(ShiftMeter *meter, ChainTest test) {
   Patterns *rows = chain_test_contents(meter, test);
   int64_t worst = 0;
   for (int row = 1; row < rows->count; row++) {
-    int64_t power = shift_meter_worst(meter, (Content){rows, row - 1}, (Content){rows, row});
+    int64_t power = worst_cycle(meter, (Content){rows, row - 1}, (Content){rows, row});
     worst = power > worst ? power : worst;
   }
   mem_free(rows);
   return worst;
 }
 
+/* The loads of a test, and its last unload. */
 typedef struct {
   const ShiftMeter *meter;
   Contents contents;
   Content first;
   int64_t *worst;
+  IntList unknown; /* the rows that the memo lacks */
 } Run;
 
-static void measure_load(void *argument, int row, int worker) {
+static Content held_before(const Run *run, int row) {
+  return row > 0 ? (Content){run->contents.responses, row - 1} : run->first;
+}
+
+static Content load_of(const Run *run, int row) {
+  return (Content){row < run->contents.loads->count ? run->contents.loads : NULL, row};
+}
+
+static void measure_load(void *argument, int index, int worker) {
   const Run *run = argument;
-  run->worst[row] =
-      worst_in_lane(run->meter, &run->meter->lanes[worker],
-                    row > 0 ? (Content){run->contents.responses, row - 1} : run->first,
-                    (Content){row < run->contents.loads->count ? run->contents.loads : NULL, row});
+  const ShiftMeter *meter = run->meter;
+  const Lane *lane = &meter->lanes[worker];
+  int row = run->unknown.items[index];
+  lay_streams(meter, lane, held_before(run, row), load_of(run, row));
+  int64_t worst = meter->logic ? 0 : most_toggles(meter, lane);
+  for (int cycle = 0; meter->logic && cycle < meter->cycles; cycle += BLOCK_SIZE) {
+    int64_t own = drop_peak_in_job(meter->peak, simulate_cycles(meter, lane, cycle), worker);
+    worst = own > worst ? own : worst;
+  }
+  run->worst[row] = worst;
+}
+
+static void measure_loads(ShiftMeter *meter, Run *run, int count) {
+  LoadKey *keys = MEM_ARRAY(meter, LoadKey, count);
+  for (int row = 0; row < count; row++) {
+    runtime_poll(meter->context.runtime);
+    if (meter->memo)
+      keys[row] = take_load(meter, held_before(run, row), load_of(run, row));
+    KnownLoad known = shift_memo_get(meter->memo, keys[row]);
+    run->worst[row] = known.least;
+    if (!known.exact)
+      LIST_PUSH(keys, run->unknown, row);
+  }
+  runtime_parallel_shown(meter->context.runtime, "shift cycles: load", run->unknown.count,
+                         measure_load, run);
+  for (int row = 0; row < count; row++)
+    shift_memo_put(meter->memo, keys[row], (KnownLoad){run->worst[row], true});
+  mem_free(keys);
 }
 
 int64_t *shift_meter_run(void *owner, ShiftMeter *meter, const Patterns *patterns, ChainTest test) {
@@ -233,10 +312,11 @@ int64_t *shift_meter_run(void *owner, ShiftMeter *meter, const Patterns *pattern
   if (count == 0)
     return worst;
   const Patterns *tested = chain_test_contents(meter, test);
-  Run run = {
-      meter, shift_contents(meter, &meter->context, patterns), {tested, tested->count - 1}, worst};
-  runtime_parallel_shown(meter->context.runtime, "shift cycles: load", count + 1, measure_load,
-                         &run);
+  Run run = {meter,
+             shift_contents(meter, &meter->context, patterns),
+             {tested, tested->count - 1},
+             .worst = worst};
+  measure_loads(meter, &run, count + 1);
   int64_t testing = shift_meter_chain_test(meter, test);
   worst[0] = testing > worst[0] ? testing : worst[0];
   worst[count - 1] = worst[count] > worst[count - 1] ? worst[count] : worst[count - 1];
@@ -263,7 +343,7 @@ double shift_meter_density(ShiftMeter *meter, int64_t limit) {
     draw_contents(rows, density);
     int64_t total = 0;
     for (int row = 1; row < rows->count; row++)
-      total += shift_meter_worst(meter, (Content){rows, row - 1}, (Content){rows, row});
+      total += worst_cycle(meter, (Content){rows, row - 1}, (Content){rows, row});
     density += (total <= limit * (rows->count - 1) ? 1.0 : -1.0) / (1 << halving);
   }
   mem_free(rows);

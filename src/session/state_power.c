@@ -94,6 +94,18 @@ static int64_t shifting_of(const State *state) {
   return 2 * (int64_t)checksum_of_chains(state) + state->chains->one_at_a_time;
 }
 
+static ShiftMemo *memo_of(const State *state) {
+  Setup *setup = state->setup;
+  if (!setup->shift_memo)
+    setup->shift_memo = mem_move(shift_memo_create(state->scratch), setup);
+  return setup->shift_memo;
+}
+
+static ShiftMeter *shift_meter_of(void *owner, const State *state, const PowerMetric *metric) {
+  Context context = state_grading_context(state);
+  return shift_meter_create(owner, &context, metric, memo_of(state));
+}
+
 static GuideKey guide_key(const State *state) {
   GuideKey key = {.shifting = shifting_of(state)};
   for (int i = 0; i < FURTHER_LIMITS; i++) {
@@ -112,17 +124,17 @@ static LimitGuide guide_of(const State *state) {
   if (memcmp(&setup->guided, &key, sizeof key) == 0)
     return setup->guide;
   void *scope = mem_scope(state->scratch);
-  LimitGuide guide = {.density = 1};
+  LimitGuide guide = {.density = 1, .memo = memo_of(state)};
   for (const Limit *limit = state->limits->items;
        limit < state->limits->items + state->limits->count; limit++) {
     int64_t most = limit_most(*limit, state->chains);
-    Context context =
-        state_measuring_context(state, limit->metric == &metric_drop ? &metric_drop : &metric_wsa);
-    if (limit->metric == &metric_drop)
+    if (limit->metric == &metric_drop) {
+      Context context = state_measuring_context(state, &metric_drop);
       guide.watch = drop_watch_create(scope, &context, most);
+    }
     if (!limit->metric->of_cycle)
       continue;
-    ShiftMeter *meter = shift_meter_create(scope, &context, limit->metric);
+    ShiftMeter *meter = shift_meter_of(scope, state, limit->metric);
     guide.density = fmin(guide.density, shift_meter_density(meter, most));
     mem_free(meter);
   }
@@ -157,7 +169,7 @@ const int64_t *state_part_power(const State *state, const PowerMetric *metric,
   }
   Context context = state_measuring_context(state, metric->of_cycle ? &metric_wsa : metric);
   void *scope = mem_scope(state->scratch);
-  ShiftMeter *meter = metric->of_cycle ? shift_meter_create(scope, &context, metric) : NULL;
+  ShiftMeter *meter = metric->of_cycle ? shift_meter_of(scope, state, metric) : NULL;
   const int64_t *power = meter ? shift_meter_run(scope, meter, tests->patterns, test)
                                : grade_worst_cycle(scope, &context, part, tests->patterns);
   mem_free(meter);
@@ -234,7 +246,7 @@ void state_need_reachable(const State *state, Limit limit) {
     return;
   Context context = state_measuring_context(state, metric->of_cycle ? &metric_wsa : metric);
   int64_t least = metric->of_cycle
-                      ? shift_meter_chain_test(shift_meter_create(state->scratch, &context, metric),
+                      ? shift_meter_chain_test(shift_meter_of(state->scratch, state, metric),
                                                CHAIN_TEST_UNIFORM)
                       : power_of_clock_tree(state->scratch, context.meter);
   if (least > limit_most(limit, state->chains))

@@ -67,6 +67,21 @@ static inline double tap_drop(CellNodes tap, const double *voltages) {
 /* The place in `cells` of the first with the highest drop. */
 int drop_worst_cell(const DropModel *drop, const double *voltages);
 
+/* That cell's drop, in microvolts. */
+int64_t drop_worst(const DropModel *drop, const double *voltages);
+
+/* For each pattern of a block, the set of the sources that switch, in so many words. */
+typedef struct {
+  uint64_t *sets;
+  int words;
+} Switching;
+
+Switching drop_switching_of_block(void *owner, const PowerMeter *meter, BlockSim *sim);
+
+/* Solves up to GRID_BATCH of those patterns. grid_voltages() has them in the order of `lanes`. */
+void drop_solve_batch(const DropModel *drop, GridSolver *solver, Switching switching,
+                      const int *lanes, int count);
+
 /* Calls visit() with the grid's voltages for each pattern that is loaded, in order. `meter` is one
  * of the drop. */
 void drop_solve_block(const PowerMeter *meter, BlockSim *sim,

@@ -87,12 +87,14 @@ static inline bool limits_go_further(const Limits *limits) {
 /* combination.c */
 
 typedef struct DropWatch DropWatch;
+typedef struct ShiftMemo ShiftMemo;
 
 /* What stands, in a meter, for the limits that are too slow to follow bit by bit. A pattern that
  * the meter finds safe may break them all the same, so a method's result goes through hold.h. */
 typedef struct {
   const DropWatch *watch; /* the cells at which the drop is followed; or NULL */
-  double density; /* the share of a chain's neighbours that may differ, in a load or a response */
+  double density;  /* the share of a chain's neighbours that may differ, in a load or a response */
+  ShiftMemo *memo; /* for the exact figures of shift cycles; or NULL */
 } LimitGuide;
 
 /* Gives a context the combined meter and its limit. The regions and the guide's cells must outlive

@@ -16,10 +16,17 @@ typedef struct {
 
 Contents shift_contents(void *owner, const Context *context, const Patterns *patterns);
 
-/* It measures by one metric that has `of_cycle`, on the context's chains. */
+/* Keeps the drops of loads from one meter to the next, since each takes a solution of the grid for
+ * every cycle. It serves one netlist, on any chains. */
+ShiftMemo *shift_memo_create(void *owner);
+
+/* It measures by one metric that has `of_cycle`, on the context's chains. It uses all threads, so
+ * no job may use it. */
 typedef struct ShiftMeter ShiftMeter;
 
-ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerMetric *metric);
+/* `memo` may be NULL. */
+ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerMetric *metric,
+                               ShiftMemo *memo);
 
 /* A row of contents. With NULL for them, it is all 0, as the last unload leaves the chains. */
 typedef struct {
@@ -27,7 +34,11 @@ typedef struct {
   int row;
 } Content;
 
-int64_t shift_meter_worst(ShiftMeter *meter, Content held, Content load);
+/* Is no cycle above `most`? */
+bool shift_meter_keeps(ShiftMeter *meter, Content held, Content load, int64_t most);
+
+/* A quicker look: false only if some cycle is. */
+bool shift_meter_may_keep(ShiftMeter *meter, Content held, Content load, int64_t most);
 
 /* The worst cycle of the chain test. Its first load counts as if the chains had held 0. */
 int64_t shift_meter_chain_test(ShiftMeter *meter, ChainTest test);

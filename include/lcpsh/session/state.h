@@ -64,6 +64,7 @@ typedef struct {
   LIST(const PowerMeter *) meters;
   LimitGuide guide; /* the last that was made */
   GuideKey guided;
+  ShiftMemo *shift_memo;
   uint8_t *proof_holds; /* for each untestable fault: see fault_classes.c */
 } Setup;
 

@@ -22,7 +22,8 @@ typedef struct {
 
 static void take_guide(Holding *work, const IntList *cells, double density) {
   void *owner = mem_scope(work->scratch);
-  LimitGuide guide = {context_guide(&work->context).watch, density};
+  LimitGuide guide = context_guide(&work->context);
+  guide.density = density;
   if (guide.watch)
     guide.watch = drop_watch_extend(owner, work->context.model->netlist->drop, guide.watch, cells);
   context_combine_limits(owner, &work->context, context_limits(&work->context), guide);

@@ -18,14 +18,27 @@ typedef struct {
   IntList order;
 } Ordering;
 
+typedef bool Judge(ShiftMeter *meter, Content held, Content load, int64_t most);
+
 /* NO_ROW stands for the start before a load, and for the last unload after one. */
-static bool may_follow(const Ordering *work, int before, int row) {
+static bool passes(const Ordering *work, Judge *judge, int before, int row) {
   Content held = before == NO_ROW ? work->start : (Content){work->contents.responses, before};
   Content load = {row == NO_ROW ? NULL : work->contents.loads, row};
   for (int i = 0; i < CYCLE_METRICS; i++)
-    if (work->meters[i] && shift_meter_worst(work->meters[i], held, load) > work->most[i])
+    if (work->meters[i] && !judge(work->meters[i], held, load, work->most[i]))
       return false;
   return true;
+}
+
+static bool may_follow(const Ordering *work, int before, int row) {
+  return passes(work, shift_meter_keeps, before, row);
+}
+
+/* To pass takes every cycle, and to fail takes few. So the second load gets a look before the first
+ * is measured in full. */
+static bool fits_between(const Ordering *work, int before, int row, int after) {
+  return passes(work, shift_meter_may_keep, row, after) && may_follow(work, before, row) &&
+         may_follow(work, row, after);
 }
 
 static int row_at(const Ordering *work, int place) {
@@ -49,8 +62,7 @@ static void insert(void *owner, Ordering *work, int row, int *const *noise) {
   order_by_key(places, places, count, key);
   for (int i = 0; i < min_int(count, PLACES_TRIED); i++) {
     int place = places[i];
-    if (!may_follow(work, row_at(work, place - 1), row) ||
-        !may_follow(work, row, row_at(work, place)))
+    if (!fits_between(work, row_at(work, place - 1), row, row_at(work, place)))
       continue;
     LIST_PUSH(owner, work->order, row);
     memmove(work->order.items + place + 1, work->order.items + place,
@@ -69,7 +81,9 @@ IntList hold_order(void *owner, const Context *context, const Patterns *given,
   Ordering *work = MEM_NEW(owner, Ordering);
   for (int i = 0; i < CYCLE_METRICS; i++) {
     Limit limit = limits_on(limits, cycle_metrics[i]);
-    work->meters[i] = limit.metric ? shift_meter_create(work, context, limit.metric) : NULL;
+    work->meters[i] =
+        limit.metric ? shift_meter_create(work, context, limit.metric, context_guide(context).memo)
+                     : NULL;
     work->most[i] = limit_most(limit, context->chains);
   }
   work->contents = shift_contents(work, context, patterns);
@@ -102,7 +116,8 @@ bool *hold_find_loud_loads(void *owner, const Context *context, const Patterns *
     Limit limit = limits_on(context_limits(context), cycle_metrics[i]);
     if (!limit.metric)
       continue;
-    ShiftMeter *meter = shift_meter_create(loud, context, limit.metric);
+    ShiftMeter *meter =
+        shift_meter_create(loud, context, limit.metric, context_guide(context).memo);
     const int64_t *worst = shift_meter_run(meter, meter, patterns, CHAIN_TEST_UNIFORM);
     for (int row = 0; row < patterns->count; row++)
       loud[row] |= worst[row] > limit_most(limit, context->chains);

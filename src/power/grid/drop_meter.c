@@ -20,7 +20,7 @@ int drop_worst_cell(const DropModel *drop, const double *voltages) {
   return worst;
 }
 
-static int64_t worst_drop(const DropModel *drop, const double *voltages) {
+int64_t drop_worst(const DropModel *drop, const double *voltages) {
   double highest = 0;
   for (int i = 0; i < drop->cells.count; i++) {
     double volts = tap_drop(drop->taps[i], voltages);
@@ -37,8 +37,8 @@ static inline void add_source(const DropModel *drop, int source, double *current
   }
 }
 
-/* For each pattern that is loaded, the set of the sources that switch. */
-static uint64_t *find_switching(void *owner, const PowerMeter *meter, BlockSim *sim, int words) {
+Switching drop_switching_of_block(void *owner, const PowerMeter *meter, BlockSim *sim) {
+  int words = bits_words(drop_of(meter)->source_count);
   uint64_t *sets = MEM_ARRAY(owner, uint64_t, (int64_t)block_sim_count(sim) * words);
   for (int source = 0; source < drop_of(meter)->source_count; source++) {
     Lanes lanes = pair_lanes(sim, &meter->sources[source]);
@@ -46,7 +46,19 @@ static uint64_t *find_switching(void *owner, const PowerMeter *meter, BlockSim *
       for (uint64_t rest = lanes.word[word]; rest; rest &= rest - 1)
         bits_set(sets + (ptrdiff_t)(64 * word + __builtin_ctzll(rest)) * words, source);
   }
-  return sets;
+  return (Switching){sets, words};
+}
+
+void drop_solve_batch(const DropModel *drop, GridSolver *solver, Switching switching,
+                      const int *lanes, int count) {
+  for (int set = 0; set < count; set++) {
+    double *currents = grid_currents(solver, set);
+    const uint64_t *sources = switching.sets + (ptrdiff_t)lanes[set] * switching.words;
+    for (int word = 0; word < switching.words; word++)
+      for (uint64_t rest = sources[word]; rest; rest &= rest - 1)
+        add_source(drop, 64 * word + __builtin_ctzll(rest), currents);
+  }
+  grid_solve(solver, count);
 }
 
 void drop_solve_block(const PowerMeter *meter, BlockSim *sim,
@@ -54,17 +66,11 @@ void drop_solve_block(const PowerMeter *meter, BlockSim *sim,
                       void *argument) {
   const DropModel *drop = drop_of(meter);
   GridSolver *solver = grid_solver_create(sim, drop->grid);
-  int words = bits_words(drop->source_count);
-  const uint64_t *sets = find_switching(solver, meter, sim, words);
+  Switching switching = drop_switching_of_block(solver, meter, sim);
+  const int *lanes = order_identity(solver, block_sim_count(sim));
   for (int first = 0; first < block_sim_count(sim); first += GRID_BATCH) {
     int count = min_int(GRID_BATCH, block_sim_count(sim) - first);
-    for (int set = 0; set < count; set++) {
-      double *currents = grid_currents(solver, set);
-      for (int word = 0; word < words; word++)
-        for (uint64_t rest = sets[(ptrdiff_t)(first + set) * words + word]; rest; rest &= rest - 1)
-          add_source(drop, 64 * word + __builtin_ctzll(rest), currents);
-    }
-    grid_solve(solver, count);
+    drop_solve_batch(drop, solver, switching, lanes + first, count);
     for (int set = 0; set < count; set++)
       visit(argument, first + set, grid_voltages(solver, set));
   }
@@ -134,7 +140,7 @@ int64_t power_of_clock_tree(void *scratch, const PowerMeter *meter) {
     }
     if (meter->sources) {
       GridSolver *solver = grid_solver_create(switches, netlist->drop->grid);
-      power = worst_drop(netlist->drop, drop_solve(netlist->drop, solver, switches));
+      power = drop_worst(netlist->drop, drop_solve(netlist->drop, solver, switches));
       mem_free(solver);
     }
     most = power > most ? power : most;
@@ -151,7 +157,7 @@ typedef struct {
 
 static void read_worst(void *argument, int lane, const double *voltages) {
   const Reading *reading = argument;
-  reading->power[lane] = worst_drop(reading->drop, voltages);
+  reading->power[lane] = drop_worst(reading->drop, voltages);
 }
 
 static void measure_block(const PowerMeter *meter, BlockSim *sim, int64_t *power) {
@@ -179,7 +185,7 @@ static void split_block(const PowerMeter *meter, BlockSim *sim, const int *part,
 static int64_t measure_vector(const PowerMeter *meter, VectorSim *tracker) {
   const DropModel *drop = drop_of(meter);
   GridSolver *solver = grid_solver_create(tracker, drop->grid);
-  int64_t power = worst_drop(drop, drop_solve(drop, solver, switching_of(solver, meter, tracker)));
+  int64_t power = drop_worst(drop, drop_solve(drop, solver, switching_of(solver, meter, tracker)));
   mem_free(solver);
   return power;
 }
