@@ -1,7 +1,6 @@
 #include "lcpsh/power/shift_cycles.h"
 
 #include "grid/drop_peak.h"
-#include "shift_memo.h"
 
 #include "lcpsh/base/bits.h"
 #include "lcpsh/power/cycle_meter.h"

@@ -1,4 +1,4 @@
-#include "shift_memo.h"
+#include "lcpsh/power/shift_memo.h"
 
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/names.h"

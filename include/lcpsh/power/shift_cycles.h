@@ -6,7 +6,7 @@
 #ifndef LCPSH_SHIFT_CYCLES_H
 #define LCPSH_SHIFT_CYCLES_H
 
-#include "lcpsh/power/limits.h"
+#include "lcpsh/power/shift_memo.h"
 
 /* For each pattern: its load, and what its last pulse leaves. */
 typedef struct {
@@ -15,10 +15,6 @@ typedef struct {
 } Contents;
 
 Contents shift_contents(void *owner, const Context *context, const Patterns *patterns);
-
-/* Keeps the drops of loads from one meter to the next, since each takes a solution of the grid for
- * every cycle. It serves one netlist, on any chains. */
-ShiftMemo *shift_memo_create(void *owner);
 
 /* It measures by one metric that has `of_cycle`, on the context's chains. It uses all threads, so
  * no job may use it. */

@@ -2,7 +2,11 @@
 #ifndef LCPSH_SHIFT_MEMO_H
 #define LCPSH_SHIFT_MEMO_H
 
-#include "lcpsh/power/shift_cycles.h"
+#include "lcpsh/power/limits.h"
+
+/* It keeps the drops of loads from one meter to the next, since each takes a solution of the grid
+ * for every cycle. It serves one netlist, on any chains. */
+ShiftMemo *shift_memo_create(void *owner);
 
 /* With 128 bits, no two loads will meet. */
 typedef struct {
