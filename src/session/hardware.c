@@ -2,6 +2,7 @@
 #include "lcpsh/atpg/legal_patterns.h"
 #include "lcpsh/session/state_sequence.h"
 
+#include "lcpsh/session/state_layout.h"
 #include "lcpsh/session/state_power.h"
 #include "lcpsh/session/state_schedule.h"
 
@@ -24,7 +25,7 @@ static const ScanPlan *plan_of(const State *state, const Circuit *circuit) {
                       : scan_plan_create(state->scratch, state->runtime, circuit, &design->signals);
 }
 
-static const SelectingDesign *build_selection(const State *state, const Chains *chains) {
+static SelectingDesign *build_selection(const State *state, const Chains *chains) {
   const Circuit *circuit = state_circuit(state->scratch, state);
   SelectingDesign *hardware = MEM_NEW(state->scratch, SelectingDesign);
   *hardware = chain_select_build(state->scratch, state->runtime, circuit, plan_of(state, circuit),
@@ -32,10 +33,18 @@ static const SelectingDesign *build_selection(const State *state, const Chains *
   return hardware;
 }
 
+/* The restitched logic is measured as the design is, with its wires and on its grid. */
 static GroupedDesign grouped_design(const State *state) {
   Context *context = MEM_NEW(state->scratch, Context);
   *context = state_context(state);
-  return (GroupedDesign){context, build_selection(state, state->chains), state_limit(state)};
+  SelectingDesign *hardware = build_selection(state, state->chains);
+  const DropModel *drop = state_netlist(state)->drop;
+  if (state_limited(state))
+    hardware->restitched = physical_netlist(hardware, state->runtime, &state->design->physical,
+                                            hardware->restitched_circuit, hardware->restitched,
+                                            drop ? drop->period : PERIOD_MAX);
+  return (GroupedDesign){context, hardware, state_limit(state),
+                         state_limit_on(state, &metric_drop)};
 }
 
 const SelectingDesign *hardware_selection(const State *state) {

@@ -3,27 +3,32 @@
 
 #include "lcpsh/session/state_power.h"
 
-void design_lay_out(Design *design, Runtime *runtime, double period) {
-  Physical *known = &design->physical;
-  design->netlist = design->plan->netlist;
-  if (!known->layout && !known->wires && !known->supply)
-    return;
-  const Circuit *circuit = design->circuit;
+const Netlist *physical_netlist(void *owner, const Runtime *runtime, const Physical *known,
+                                const Circuit *circuit, const Netlist *netlist, double period) {
   if (!known->supply)
-    known->supply = supply_settings_copy(design, NULL);
-  Physique physique = {circuit, .voltage = known->supply->voltage, .period = period};
-  if (known->layout) {
-    physique.placement = placement_create(design, runtime, circuit, known->layout);
-    physique.grid = known->grid =
-        known->grid ? known->grid : grid_create(design, runtime, known->layout, known->supply);
-  }
-  double *wires = known->layout ? placement_wires(design, physique.placement, circuit)
-                                : MEM_ARRAY(design, double, circuit->ties.count);
+    return netlist;
+  Physique physique = {circuit, .voltage = known->supply->voltage, .grid = known->grid,
+                       .period = period};
+  if (known->layout)
+    physique.placement = placement_create(owner, runtime, circuit, known->layout);
+  double *wires = known->layout ? placement_wires(owner, physique.placement, circuit)
+                                : MEM_ARRAY(owner, double, circuit->ties.count);
   for (int net = 0; net < known->wire_count; net++)
     wires[net] = known->wires[net] >= 0 ? known->wires[net] : wires[net];
   physique.wires = wires;
-  design->netlist = netlist_on_layout(design, runtime, design->netlist, &physique);
+  netlist = netlist_on_layout(owner, runtime, netlist, &physique);
   mem_free(wires);
+  return netlist;
+}
+
+void design_lay_out(Design *design, Runtime *runtime, double period) {
+  Physical *known = &design->physical;
+  if (!known->supply && (known->layout || known->wires))
+    known->supply = supply_settings_copy(design, NULL);
+  if (known->layout && !known->grid)
+    known->grid = grid_create(design, runtime, known->layout, known->supply);
+  design->netlist =
+      physical_netlist(design, runtime, known, design->circuit, design->plan->netlist, period);
 }
 
 double state_period(const State *state, const Netlist *netlist) {

@@ -13,6 +13,7 @@ typedef struct {
 
   /* The same logic with every chain selected, and with a scan input and output for each. */
   const Netlist *restitched;
+  const Circuit *restitched_circuit;
 } SelectingDesign;
 
 /* `circuit` must outlive the result, and may have chains of its own. `library` may be NULL. */

@@ -16,12 +16,13 @@ typedef struct {
   const Context *context;
   const SelectingDesign *hardware; /* built from the context's design and chains */
   Limit limit;                     /* the whole design's; its metric may be NULL */
+  Limit drop;                      /* likewise */
 } GroupedDesign;
 
 typedef struct {
   TestProgram file;          /* for `hardware->ports`; its timing is left to the caller */
   const Patterns *responses; /* the same, in the design's columns */
-  int unsafe;                /* the patterns that only the new neighbours put above the limit */
+  int unsafe;                /* the patterns that only the new neighbours put above a limit */
   int fighting;              /* the patterns under which drivers of a bus then could fight */
 } GroupedTest;
 

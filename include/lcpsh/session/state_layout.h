@@ -8,6 +8,11 @@
  * `period` is in nanoseconds. */
 void design_lay_out(Design *design, Runtime *runtime, double period);
 
+/* The netlist of a circuit as what is known of a design that has been laid out makes it. The
+ * circuit is that design's, or an edited copy. */
+const Netlist *physical_netlist(void *owner, const Runtime *runtime, const Physical *known,
+                                const Circuit *circuit, const Netlist *netlist, double period);
+
 /* The shortest period at which a clock of the design is pulsed. */
 double state_period(const State *state, const Netlist *netlist);
 

@@ -198,6 +198,6 @@ SelectingDesign chain_select_build(void *owner, Runtime *runtime, const Circuit 
   const Circuit *selecting = editor_finish(editor).circuit;
   const Netlist *ports =
       describe_ports(owner, selecting, selector.stitched.scan_in, traced->netlist);
-  return (SelectingDesign){selecting, ports, ports->input_count - chains->count, unsteady,
-                           traced->netlist};
+  return (SelectingDesign){selecting, ports,           ports->input_count - chains->count,
+                           unsteady,  traced->netlist, apart.circuit};
 }

@@ -14,6 +14,7 @@ typedef struct {
   const Procedure *procedure;
   const SelectingDesign *hardware;
   Limit limit;
+  Limit drop;
   Schedule *schedule;
 } Job;
 
@@ -128,16 +129,28 @@ static void renew_responses(void *scratch, const Job *job, const Restitched *res
           patterns_get(renewed, i, response_in(job->hardware->restitched, job->netlist, column)));
 }
 
-/* For each pattern: do the new neighbours put it above the limit? */
-static bool *find_unsafe(void *owner, const Restitched *restitched, const IntList *shifting) {
+static void mark_above(const Context *context, const Patterns *patterns, const IntList *rows,
+                       bool *unsafe) {
+  if (context->limit == NO_LIMIT)
+    return;
+  Patterns *chosen = patterns_select(unsafe, patterns, rows->items, rows->count);
+  const int64_t *power = grade_power(chosen, context, chosen);
+  for (int i = 0; i < rows->count; i++)
+    unsafe[rows->items[i]] |= power[i] > context->limit;
+  mem_free(chosen);
+}
+
+/* For each pattern: do the new neighbours put it above a limit? */
+static bool *find_unsafe(void *owner, const Job *job, const Restitched *restitched,
+                         const IntList *shifting) {
   bool *unsafe = MEM_ARRAY(owner, bool, restitched->patterns->count);
-  if (restitched->context.limit == NO_LIMIT)
-    return unsafe;
-  const int64_t *power =
-      grade_power(unsafe, &restitched->context,
-                  patterns_select(unsafe, restitched->patterns, shifting->items, shifting->count));
-  for (int i = 0; i < shifting->count; i++)
-    unsafe[shifting->items[i]] = power[i] > restitched->context.limit;
+  Context context = restitched->context;
+  mark_above(&context, restitched->patterns, shifting, unsafe);
+  if (job->drop.metric) {
+    context.meter = power_meter_create(unsafe, context.model, job->drop.metric);
+    context.limit = limit_most(job->drop, context.chains);
+    mark_above(&context, restitched->patterns, shifting, unsafe);
+  }
   return unsafe;
 }
 
@@ -239,6 +252,7 @@ static Job start_job(void *owner, const GroupedDesign *design, const Patterns *p
                model->procedure,
                design->hardware,
                design->limit,
+               design->drop,
                schedule_create(owner, model->netlist, model->procedure, context->chains, patterns)};
 }
 
@@ -253,7 +267,7 @@ GroupedTest grouped_test_create(void *owner, const GroupedDesign *design,
     Restitched restitched = restitch_patterns(scratch, &job);
     test.fighting = legal_find_breaches(scratch, &restitched.context, restitched.patterns).count;
     renew_responses(scratch, &job, &restitched, &shifting, responses);
-    const bool *unsafe = find_unsafe(scratch, &restitched, &shifting);
+    const bool *unsafe = find_unsafe(scratch, &job, &restitched, &shifting);
     for (int row = 0; row < patterns->count; row++)
       test.unsafe += unsafe[row];
   }
@@ -355,7 +369,7 @@ static Patterns *keep_safe(void *owner, const Job *job, const Patterns *patterns
                            IntList *missed) {
   IntList shifting = settle_scan_enables(owner, job);
   Restitched restitched = restitch_patterns(owner, job);
-  bool *unsafe = find_unsafe(owner, &restitched, &shifting);
+  bool *unsafe = find_unsafe(owner, job, &restitched, &shifting);
   IntList fighting = legal_find_breaches(owner, &restitched.context, restitched.patterns);
   for (int i = 0; i < fighting.count; i++)
     unsafe[fighting.items[i]] = true;
