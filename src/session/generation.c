@@ -12,10 +12,19 @@ static void recall_verdicts(uint8_t *verdicts, const Verdicts *known) {
 
 /* A run that starts from no patterns is told no verdicts, so that its patterns depend on the inputs
  * and the seed alone, and not on the commands before it. */
+/* New patterns go before a sequence, and their shift cycles depend on the one that they follow. */
+static const Patterns *given_patterns(const State *state) {
+  if (!limits_bound_cycles(state->limits))
+    return state->tests->patterns;
+  Patterns *head = state_copy_rows(state, state->tests->patterns);
+  patterns_resize(head, state_sequence_start(state));
+  return head;
+}
+
 FlowResult generate_patterns(State *state, FlowOptions options) {
   const Verdicts *known = state->verdicts;
   if (state->tests)
-    options.atpg.given = state->tests->patterns;
+    options.atpg.given = given_patterns(state);
   else
     state->verdicts = NULL;
   Context context = state_context(state);

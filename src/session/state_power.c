@@ -207,6 +207,8 @@ bool state_is_unsafe(const State *state, int row) {
     return false;
   for (int i = 0; i < state->limits->count; i++) {
     Limit limit = state->limits->items[i];
+    if (limit.metric->of_cycle && row > 0 && state_is_cube(state, row - 1))
+      continue;
     if (state_limited_power(state, limit, row) > limit_most(limit, state->chains))
       return true;
   }

@@ -41,10 +41,7 @@ static bool cut_unsafe_sequence(State *state) {
   return true;
 }
 
-void state_add_sequence(State *state, const IntList *targets, Effort effort, int wanted) {
-  if (wanted == 0 || !netlist_has_deep_cells(state_netlist(state)) ||
-      netlist_codec(state_netlist(state)))
-    return;
+static void search_sequence(State *state, const IntList *targets, Effort effort, int wanted) {
   Context context = state_context(state);
   const Patterns *completions = state_completions(state);
   SequenceOptions options = {
@@ -52,6 +49,13 @@ void state_add_sequence(State *state, const IntList *targets, Effort effort, int
       grade_select(state->scratch, context.model, state_grade(state, false), targets, false),
       effort, wanted > 0 ? wanted : INT32_MAX, wanted > 0};
   state_put_sequence(state, sequence_search(state->scratch, &context, &options));
+}
+
+void state_add_sequence(State *state, const IntList *targets, Effort effort, int wanted) {
+  if (!netlist_has_deep_cells(state_netlist(state)) || netlist_codec(state_netlist(state)))
+    return;
+  if (wanted != 0)
+    search_sequence(state, targets, effort, wanted);
   while (limits_need_guide(state->limits) && cut_unsafe_sequence(state))
     runtime_poll(state->runtime);
 }

@@ -262,7 +262,8 @@ int64_t state_peak(const State *state, const PowerMetric *metric);
 
 bool state_is_cube(const State *state, int row);
 
-/* Is the pattern above any limit? A cube is not: that depends on its fill. */
+/* Is the pattern above any limit? A cube is not, since that depends on its fill. So do the shift
+ * cycles of the pattern after one. */
 bool state_is_unsafe(const State *state, int row);
 
 /* How many patterns are. */

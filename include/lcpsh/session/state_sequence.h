@@ -16,7 +16,8 @@ void state_put_sequence(State *state, Patterns *rows);
 enum { SEQUENCE_AS_IT_PAYS = -1 };
 
 /* Adds one for those of the `targets`, or for NULL of all, that the patterns leave undetected.
- * Unless `wanted` is SEQUENCE_AS_IT_PAYS, that many patterns are tried. */
+ * Unless `wanted` is SEQUENCE_AS_IT_PAYS, that many patterns are tried. Under limits on the drop or
+ * on shift cycles, the whole sequence then ends before its first unsafe pattern. */
 void state_add_sequence(State *state, const IntList *targets, Effort effort, int wanted);
 
 /* The fault-free responses, to a tester that starts at pattern `first`. */

@@ -12,14 +12,23 @@ static const Choice compactions[] = {{"none", COMPACT_NONE, NULL},
                                      {"dynamic", COMPACT_DYNAMIC, NULL},
                                      {0}};
 
-/* Cubes pass if some completion of each is known to be safe. */
+/* Cubes pass if some completion of each is known to be safe. Those are judged by the limits
+ * themselves, since a meter's guide may ask more. */
+static bool cubes_can_be_safe(const State *state) {
+  if (state->tests->completions) {
+    State complete = *state;
+    state_set_patterns(&complete, state_copy_rows(state, state->tests->completions), NULL, NULL);
+    return state_unsafe_count(&complete) == 0;
+  }
+  Context context = state_context(state);
+  return grade_by_safety(state->scratch, &context, state->tests->patterns, false)->count == 0;
+}
+
 static void need_safe_start(const State *state) {
   state_need_safe(state);
   if (!state_limited(state) || state->tests->cubes == 0)
     return;
-  const Patterns *rows = state->tests->completions;
-  Context context = state_context(state);
-  if (grade_by_safety(state->scratch, &context, rows ? rows : state->tests->patterns, false)->count)
+  if (!cubes_can_be_safe(state))
     fail(ERROR_STATE, "E24",
          "some cubes may be above the limit: run fill, then synth_safe if need be");
 }

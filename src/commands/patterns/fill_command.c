@@ -76,7 +76,7 @@ static Patterns *fill_mfa(Call *call, const Context *context, Extras *extras) {
   return defect_fill(state->scratch, context, state->tests->patterns, &options);
 }
 
-static Patterns *fill_by_method(Call *call, Extras *extras) {
+static Patterns *fill_by_method(Call *call, const Patterns *sequence, Extras *extras) {
   const State *state = &call->state;
   const TestSet *cubes = state->tests;
   Context context = state_context(state);
@@ -87,7 +87,7 @@ static Patterns *fill_by_method(Call *call, Extras *extras) {
     Patterns *filled = method == FILL_BEST ? fill_best(state->scratch, &context, cubes->patterns,
                                                        cubes->completions)
                                            : fill_mfa(call, &context, extras);
-    hold_fills(&context, filled, cubes->patterns, cubes->completions);
+    hold_fills(&context, filled, cubes->patterns, cubes->completions, sequence);
     return filled;
   }
   if (arg(call, "-limited")->given)
@@ -96,7 +96,7 @@ static Patterns *fill_by_method(Call *call, Extras *extras) {
 }
 
 Patterns *fill_as_asked(Call *call) {
-  return schedule_keep(&call->state, fill_by_method(call, NULL));
+  return schedule_keep(&call->state, fill_by_method(call, NULL, NULL));
 }
 
 static void show_stage(Call *call, const char *key, const char *title, const Patterns *patterns) {
@@ -132,7 +132,7 @@ static void run_fill(Call *call) {
     Patterns *sequence = state_take_sequence(state);
     const Patterns *responses = state->tests->responses;
     state_settle_cubes(state);
-    Patterns *filled = schedule_keep(state, fill_by_method(call, &extras));
+    Patterns *filled = schedule_keep(state, fill_by_method(call, sequence, &extras));
     state_set_patterns(state, filled,
                        responses && extras.order
                            ? patterns_select(call->scratch, responses, extras.order, filled->count)

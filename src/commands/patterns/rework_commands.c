@@ -107,8 +107,12 @@ static void run_synth_safe(Call *call) {
                      hold_tests(call->scratch, &context, result.patterns, &holding,
                                 options.published ? NULL : state_edit_verdicts(state)),
                      NULL, NULL);
+  State kept = *state;
+  state_put_sequence(&kept, replaces_sequence ? NULL : sequence);
+  replaces_sequence |=
+      state_unsafe_count(&kept) > state_unsafe_count(state); /* by its first load */
   if (!replaces_sequence)
-    state_put_sequence(state, sequence);
+    *state = kept;
   else if (!options.published)
     state_add_sequence(state, NULL, options.effort, SEQUENCE_AS_IT_PAYS);
   tally_summarise_change(call, &before);
@@ -147,7 +151,8 @@ static const IntList *in_safe_order(Call *call, const Context *context, const In
   const Patterns *full = state_completions(&call->state);
   if (!full || !limits_bound_cycles(call->state.limits))
     return rows;
-  IntList order = hold_order(call->scratch, context, NULL, select_rows(call, full, rows), 0);
+  IntList order =
+      hold_order(call->scratch, context, NULL, select_rows(call, full, rows), 0, NO_SPACER);
   for (int i = 0; i < order.count; i++)
     order.items[i] = rows->items[order.items[i]];
   return order.count == rows->count ? mem_copy(call->scratch, &order, 1, sizeof order) : rows;
@@ -160,7 +165,8 @@ static void undo_if_worse(Call *call, State *before) {
     return;
   const Grades *had = state_grade(before, false);
   const Grades *has = state_grade(state, false);
-  bool worse = state_unsafe_count(state) > state_unsafe_count(before);
+  bool worse = state_unsafe_count(state) > state_unsafe_count(before) ||
+               state_pattern_count(state) > state_pattern_count(before);
   for (int target = 0; target < state_model(state)->target_count; target++)
     worse |= had->first[target] != NO_PATTERN && has->first[target] == NO_PATTERN;
   if (!worse)

@@ -153,7 +153,7 @@ static void finish(void *argument) {
   else
     flow->result.patterns = fill_run(flow->scratch, flow->context, cubes, options->fill);
   if (options->fill == FILL_BEST || options->fill == FILL_DEFECT_AWARE)
-    hold_fills(flow->context, flow->result.patterns, cubes, patterns);
+    hold_fills(flow->context, flow->result.patterns, cubes, patterns, NULL);
 }
 
 FlowResult flow_atpg(void *owner, const Context *context, const FlowOptions *options,

@@ -1,6 +1,8 @@
 #include "lcpsh/methods/hold.h"
 
 #include "lcpsh/atpg/descent.h"
+#include "lcpsh/atpg/legal_patterns.h"
+#include "lcpsh/methods/fill.h"
 #include "lcpsh/methods/missed.h"
 #include "lcpsh/methods/xid.h"
 #include "lcpsh/power/drop_watch.h"
@@ -8,7 +10,7 @@
 
 #include <string.h>
 
-enum { MENDING_ROUNDS = 8, ANNEALING_LAPS = 3, NO_BREACH = -1 };
+enum { MENDING_ROUNDS = 8, ANNEALING_LAPS = 3, SPACERS_TRIED = 8, NO_BREACH = -1 };
 
 /* Each round of generation scales the guide's density by one of these. Lower ones are for faults
  * whose patterns fitted nowhere, and higher ones for those that the guide itself shut out. */
@@ -16,8 +18,9 @@ static const double density_scales[] = {0.85, 0.65, 0.4, 1.25, 1.7, 100};
 
 typedef struct {
   void *scratch;
-  Context context; /* its guide grows */
-  void *meter;     /* owns that, once it has */
+  Context context;        /* its guide grows */
+  void *meter;            /* owns that, once it has */
+  const Patterns *spacer; /* one quiet pattern; NULL if there is none */
 } Holding;
 
 static void take_guide(Holding *work, const IntList *cells, double density) {
@@ -105,7 +108,7 @@ static void mend_row(void *argument, int index, int worker) {
 
 /* Changes the free bits of the `rows`, which break the limit. Returns for each pattern whether it
  * still does. */
-static const bool *mend(Holding *work, Patterns *patterns, const Patterns *cubes, IntList *rows) {
+static bool *mend(Holding *work, Patterns *patterns, const Patterns *cubes, IntList *rows) {
   bool *unsafe = MEM_ARRAY(work->scratch, bool, patterns->count);
   const Context *context = &work->context;
   for (int round = 0; round < MENDING_ROUNDS && rows->count > 0; round++) {
@@ -172,6 +175,23 @@ static Patterns *hold_drop(Holding *work, Patterns *patterns, const AtpgOptions 
   return without_rows(work->scratch, patterns, mend(work, patterns, cubes, &rows));
 }
 
+/* The quietest pattern by the guide that a tester may apply under the limits. */
+static const Patterns *find_spacer(Holding *work) {
+  const Context *context = &work->context;
+  Patterns *cubes = patterns_create(work->scratch, context->model->width);
+  patterns_resize(cubes, SPACERS_TRIED);
+  legal_settle(cubes, context, cubes, NULL);
+  const Patterns *quiet = grade_sort_by_power(
+      cubes, context,
+      grade_by_safety(cubes, context, fill_best(cubes, context, cubes, NULL), true));
+  IntList illegal = legal_find_breaches(cubes, context, quiet);
+  IntList breaches = find_breaches(work, quiet);
+  for (int row = 0; row < quiet->count; row++)
+    if (!int_list_has(&illegal, row) && !int_list_has(&breaches, row))
+      return patterns_select(cubes, quiet, &row, 1);
+  return NULL;
+}
+
 /* Adds those that can stay to `all`, anywhere after the patterns that were given. */
 static void add_held(Holding *work, Patterns *all, const Patterns *given, const Patterns *held) {
   int first = given ? given->count : 0;
@@ -179,7 +199,8 @@ static void add_held(Holding *work, Patterns *all, const Patterns *given, const 
   Patterns *own = patterns_select(work->scratch, all,
                                   order_identity(work->scratch, all->count) + first, settled);
   patterns_append_all(own, held);
-  IntList order = hold_order(own, &work->context, given, own, settled);
+  int spacer = work->spacer ? patterns_append_row(own, work->spacer, 0) : NO_SPACER;
+  IntList order = hold_order(own, &work->context, given, own, settled, spacer);
   patterns_resize(all, first);
   for (int i = 0; i < order.count; i++)
     patterns_append_row(all, own, order.items[i]);
@@ -207,6 +228,7 @@ Patterns *hold_tests(void *owner, const Context *context, Patterns *patterns,
   Patterns *all = options->given ? patterns_copy(work.scratch, options->given)
                                  : patterns_create(work.scratch, patterns->width);
   int first = all->count;
+  work.spacer = shifts && verdicts ? find_spacer(&work) : NULL;
   AtpgOptions again = {options->effort, options->compact, .detections = options->detections,
                        .targets = options->targets, .given = all};
   for (size_t round = 0;; round++) {
@@ -236,26 +258,44 @@ Patterns *hold_tests(void *owner, const Context *context, Patterns *patterns,
   return held;
 }
 
+/* A fill lowers the meter's figure, and so may break a real limit to come closer to the guide. */
+static void mark_breaches_of_others(const Holding *work, const Patterns *patterns, bool *unsafe) {
+  Context exact = work->context;
+  const Limits *limits = limits_without(work->scratch, context_limits(&exact), &metric_drop);
+  if (!limits)
+    return;
+  context_combine_limits(work->scratch, &exact, limits, (LimitGuide){.density = 1});
+  const int64_t *power = grade_power(work->scratch, &exact, patterns);
+  for (int row = 0; row < patterns->count; row++)
+    unsafe[row] |= power[row] > exact.limit;
+}
+
 /* A load's cycles depend on the pattern before it too, so that falls back as well. */
 void hold_fills(const Context *context, Patterns *filled, const Patterns *cubes,
-                const Patterns *safe) {
+                const Patterns *safe, const Patterns *after) {
   if (!limits_need_guide(context_limits(context)))
     return;
   Holding work = {mem_scope(filled), .context = *context};
   IntList rows = find_breaches(&work, filled);
-  const bool *unsafe = mend(&work, filled, cubes, &rows);
+  bool *unsafe = mend(&work, filled, cubes, &rows);
+  mark_breaches_of_others(&work, filled, unsafe);
   bool *fell_back = MEM_ARRAY(work.scratch, bool, filled->count);
-  for (int round = 0, changed = 1; safe && changed > 0; round++) {
-    changed = round == 0;
+  int total = filled->count + (after ? after->count : 0);
+  for (int round = 0; safe; round++) {
+    int changed = round == 0;
     for (int row = 0; row < filled->count; row++)
-      if (!fell_back[row] &&
-          (unsafe[row] || (round > 0 && row + 1 < filled->count && unsafe[row + 1]))) {
+      if (!fell_back[row] && (unsafe[row] || (round > 0 && row + 1 < total && unsafe[row + 1]))) {
         patterns_overlay(filled, row, safe, row);
         fell_back[row] = true;
         changed++;
       }
-    if (changed > 0)
-      unsafe = hold_find_loud_loads(work.scratch, context, filled);
+    if (changed == 0)
+      break;
+    Patterns *test = patterns_copy(work.scratch, filled);
+    if (after)
+      patterns_append_all(test, after);
+    unsafe = hold_find_loud_loads(work.scratch, context, test);
+    mem_free(test);
   }
   mem_free(work.scratch);
 }

@@ -4,13 +4,14 @@
 
 #include <string.h>
 
-enum { CYCLE_METRICS = 2, PLACES_TRIED = 6, NO_ROW = -1 };
+enum { CYCLE_METRICS = 2, PLACES_TRIED = 6, NO_ROW = -1, NO_PLACE = -1 };
 
 /* The quicker first. */
 static const PowerMetric *const cycle_metrics[CYCLE_METRICS] = {&metric_shift_toggles,
                                                                 &metric_shift_drop};
 
 typedef struct {
+  Runtime *runtime;
   ShiftMeter *meters[CYCLE_METRICS];
   int64_t most[CYCLE_METRICS];
   Contents contents;
@@ -52,33 +53,65 @@ static int transitions(const Patterns *rows, int row) {
   return count;
 }
 
+static void put_at(void *owner, Ordering *work, int place, int row) {
+  LIST_PUSH(owner, work->order, row);
+  memmove(work->order.items + place + 1, work->order.items + place,
+          (size_t)(work->order.count - 1 - place) * sizeof(int));
+  work->order.items[place] = row;
+}
+
 /* Tries the places between the quietest response and load. `noise` has those of each row. */
-static void insert(void *owner, Ordering *work, int row, int *const *noise) {
+static int find_place(Ordering *work, int row, int *const *noise) {
   int count = work->order.count + 1;
   int *places = order_identity(work, count);
   int64_t *key = MEM_ARRAY(places, int64_t, count);
   for (int place = 0; place < count; place++)
     key[place] = noise[0][row_at(work, place - 1)] + noise[1][row_at(work, place)];
   order_by_key(places, places, count, key);
-  for (int i = 0; i < min_int(count, PLACES_TRIED); i++) {
-    int place = places[i];
-    if (!fits_between(work, row_at(work, place - 1), row, row_at(work, place)))
-      continue;
-    LIST_PUSH(owner, work->order, row);
-    memmove(work->order.items + place + 1, work->order.items + place,
-            (size_t)(count - 1 - place) * sizeof(int));
-    work->order.items[place] = row;
-    break;
-  }
+  int found = NO_PLACE;
+  for (int i = 0; found == NO_PLACE && i < min_int(count, PLACES_TRIED); i++)
+    if (fits_between(work, row_at(work, places[i] - 1), row, row_at(work, places[i])))
+      found = places[i];
   mem_free(places);
+  return found;
 }
 
-IntList hold_order(void *owner, const Context *context, const Patterns *given,
-                   const Patterns *patterns, int settled) {
+/* A response and a load that are too loud together may each keep to the limits beside a quiet
+ * pattern. The rows that do go to `place`, where that one fits, with it before and after each. */
+static void put_spaced(void *owner, Ordering *work, const IntList *rows, int spacer, int place) {
+  for (int i = 0, end = place; i < rows->count; i++) {
+    runtime_progress(work->runtime, "shift cycles: spacing pattern %d of %d", i + 1, rows->count);
+    if (!fits_between(work, spacer, rows->items[i], spacer))
+      continue;
+    if (end == place)
+      put_at(owner, work, end++, spacer);
+    put_at(owner, work, end++, rows->items[i]);
+    put_at(owner, work, end++, spacer);
+  }
+}
+
+static void place_waiting(void *owner, Ordering *work, const IntList *waiting, int spacer,
+                          int *const *noise) {
+  IntList loud = {0};
+  for (int i = 0; i < waiting->count; i++) {
+    runtime_progress(work->runtime, "shift cycles: placing pattern %d of %d", i + 1,
+                     waiting->count);
+    int place = find_place(work, waiting->items[i], noise);
+    if (place != NO_PLACE)
+      put_at(owner, work, place, waiting->items[i]);
+    else
+      LIST_PUSH(work, loud, waiting->items[i]);
+  }
+  int place = loud.count > 0 && spacer != NO_SPACER ? find_place(work, spacer, noise) : NO_PLACE;
+  if (place != NO_PLACE)
+    put_spaced(owner, work, &loud, spacer, place);
+}
+
+static Ordering *ordering_create(void *owner, const Context *context, const Patterns *given,
+                                 const Patterns *patterns) {
   const Limits *limits = context_limits(context);
-  if (!limits_bound_cycles(limits))
-    return (IntList){order_identity(owner, patterns->count), patterns->count, patterns->count};
   Ordering *work = MEM_NEW(owner, Ordering);
+  work->runtime = context->runtime;
   for (int i = 0; i < CYCLE_METRICS; i++) {
     Limit limit = limits_on(limits, cycle_metrics[i]);
     work->meters[i] =
@@ -89,12 +122,23 @@ IntList hold_order(void *owner, const Context *context, const Patterns *given,
   work->contents = shift_contents(work, context, patterns);
   if (given && given->count > 0)
     work->start = (Content){shift_contents(work, context, given).responses, given->count - 1};
+  return work;
+}
+
+IntList hold_order(void *owner, const Context *context, const Patterns *given,
+                   const Patterns *patterns, int settled, int spacer) {
+  int count = patterns->count - (spacer != NO_SPACER);
+  if (!limits_bound_cycles(context_limits(context)))
+    return (IntList){order_identity(owner, count), count, count};
+  Ordering *work = ordering_create(owner, context, given, patterns);
   IntList waiting = {0};
   int *noise[2] = {MEM_ARRAY(work, int, patterns->count + 1) + 1,
                    MEM_ARRAY(work, int, patterns->count + 1) + 1};
   for (int row = 0; row < patterns->count; row++) {
     noise[0][row] = transitions(work->contents.responses, row);
     noise[1][row] = transitions(work->contents.loads, row);
+  }
+  for (int row = 0; row < count; row++) {
     if (row < settled || may_follow(work, row_at(work, work->order.count - 1), row))
       LIST_PUSH(owner, work->order, row);
     else
@@ -103,8 +147,7 @@ IntList hold_order(void *owner, const Context *context, const Patterns *given,
   while (work->order.count > settled &&
          !may_follow(work, row_at(work, work->order.count - 1), NO_ROW))
     LIST_PUSH(work, waiting, work->order.items[--work->order.count]);
-  for (int i = 0; i < waiting.count; i++)
-    insert(owner, work, waiting.items[i], noise);
+  place_waiting(owner, work, &waiting, spacer, noise);
   IntList order = work->order;
   mem_free(work);
   return order;
