@@ -20,6 +20,10 @@ proc stil_words {text} {
     string map {; { } = { } ' {}} $text
 }
 
+proc stil_has_data {} {
+    expr {[llength [concat {*}[dict values [array get ::player data,*]]]] > 0}
+}
+
 # Adds one cycle to the Verilog in `code`.
 proc stil_cycle {} {
     upvar #0 player p
@@ -35,9 +39,10 @@ proc stil_cycle {} {
             if {$letter eq "P" && $time ne "0ns"} {lappend edges [expr {round([string trimright $time ns] * 1000)}]}
         }
     }
-    if {$p(launches) && [llength $edges]} {
-        dict append events [expr {[tcl::mathfunc::min {*}$edges] - 1}] "launching = 1;"
-        dict append events [tcl::mathfunc::max {*}$edges] "launching = 0;"
+    foreach {flag is_on} [list launching $p(launches) shifting $p(shifts)] {
+        if {!$is_on || ![llength $edges]} continue
+        dict append events [expr {[tcl::mathfunc::min {*}$edges] - 1}] "shifts_on = [stil_has_data]; $flag = 1;"
+        dict append events [tcl::mathfunc::max {*}$edges] "$flag = 0;"
     }
     set now 0
     foreach time [lsort -integer [dict keys $events]] {
@@ -96,7 +101,9 @@ proc stil_run {words} {
             }
             Shift {
                 stil_pad_loads
-                while {[llength [concat {*}[dict values [array get p data,*]]]]} {stil_run $operand}
+                set p(shifts) 1
+                while {[stil_has_data]} {stil_run $operand}
+                set p(shifts) 0
             }
             Macro {stil_run $p(routine,$operand)}
             Call {
@@ -143,10 +150,11 @@ proc stil_wiring {testbench} {
 
 # Verilog that does what a STIL file of ours says. It takes only the wiring from `testbench`. Its
 # `launching` is 1 from just before each pulse that the power limits are about until its end.
+# So is `shifting` for those of a load, when `shifts_on` says whether another follows.
 proc stil_as_verilog {text testbench} {
     upvar #0 player p
     array unset p
-    array set p {state {} code {} in {} launches 0}
+    array set p {state {} code {} in {} launches 0 shifts 0}
     set p(launch) [expr {[string match *_launch* $text] ? "*_launch" : "*_capture"}]
     foreach {- group members} [regexp -all -inline {"(_\w+)" = '([^']*)'} $text] {
         set p(group,$group) [lsearch -all -inline -not -exact $members +]
@@ -174,7 +182,7 @@ proc stil_as_verilog {text testbench} {
           reg \[0:[llength $p(group,_io)]\] force_io;
           wire \[0:[llength $p(group,_io)]\] io = force_io;
           integer compared = 0, wrong = 0;
-          reg launching = 0;
+          reg launching = 0, shifting = 0, shifts_on = 0;
           task compare(input got, expected);
             begin compared = compared + 1; wrong = wrong + (got !== expected); end
           endtask
