@@ -12,9 +12,10 @@
 
 enum { MENDING_ROUNDS = 8, ANNEALING_LAPS = 3, SPACERS_TRIED = 8, NO_BREACH = -1 };
 
-/* Each round of generation scales the guide's density by one of these. Lower ones are for faults
- * whose patterns fitted nowhere, and higher ones for those that the guide itself shut out. */
-static const double density_scales[] = {0.85, 0.65, 0.4, 1.25, 1.7, 100};
+/* Each round of generation scales the guide's density by one of these. Those up to 1 are for faults
+ * whose patterns fitted nowhere, and higher ones for those that the guide itself shut out too. A
+ * pattern for fewer faults is often quiet enough, and a lower density is far slower to meet. */
+static const double density_scales[] = {1, 1, 0.85, 0.65, 0.4, 1.25, 1.7, 100};
 
 typedef struct {
   void *scratch;
@@ -218,7 +219,23 @@ static const IntList *left_to_test(const Holding *work, const Patterns *all, con
   return left;
 }
 
-/* Under a limit on the drop alone, only the faults of dropped patterns are worth another try. */
+static const IntList *detected_by(const Holding *work, const Patterns *patterns,
+                                  const IntList *targets) {
+  return grade_select(work->scratch, work->context.model,
+                      grade_faults(work->scratch, &work->context, patterns, targets, 1), targets,
+                      true);
+}
+
+static Patterns *generate_again(Holding *work, const AtpgOptions *options, uint8_t *verdicts) {
+  AtpgResult result = atpg_generate(work->scratch, &work->context, options, verdicts);
+  if (result.interrupted)
+    fail(ERROR_INTERRUPTED, "E7", "interrupted");
+  procedure_enforce(work->context.model->procedure, result.patterns);
+  return result.patterns;
+}
+
+/* Under a limit on the drop alone, only the faults of dropped patterns are worth another try. A
+ * density below the guide's own gets less effort, since failing to meet it proves nothing. */
 Patterns *hold_tests(void *owner, const Context *context, Patterns *patterns,
                      const AtpgOptions *options, uint8_t *verdicts) {
   if (!limits_need_guide(context_limits(context)))
@@ -231,26 +248,26 @@ Patterns *hold_tests(void *owner, const Context *context, Patterns *patterns,
   work.spacer = shifts && verdicts ? find_spacer(&work) : NULL;
   AtpgOptions again = {options->effort, options->compact, .detections = options->detections,
                        .targets = options->targets, .given = all};
+  const IntList *left = options->targets;
   for (size_t round = 0;; round++) {
     if (!shifts)
-      again.targets = grade_select(work.scratch, context->model,
-                                   grade_faults(work.scratch, context, patterns, again.targets, 1),
-                                   again.targets, true);
+      left = again.targets = detected_by(&work, patterns, left);
     add_held(&work, all, options->given,
              hold_drop(&work, patterns_copy(work.scratch, patterns), &again));
     if (!verdicts || round == sizeof density_scales / sizeof *density_scales)
       break;
-    again.targets = left_to_test(&work, all, again.targets, verdicts);
-    if (again.targets->count == 0)
+    left = left_to_test(&work, all, left, verdicts);
+    if (left->count == 0)
       break;
+    double scale = shifts ? density_scales[round] : 1;
     if (shifts)
-      take_guide(&work, &(IntList){0}, context_guide(context).density * density_scales[round]);
+      take_guide(&work, &(IntList){0}, context_guide(context).density * scale);
+    again.targets = scale > 1 ? left : detected_by(&work, patterns, left);
+    again.effort =
+        scale < 1 && options->effort > EFFORT_LOW ? options->effort - 1 : options->effort;
     again.detections = 1;
-    AtpgResult result = atpg_generate(work.scratch, &work.context, &again, verdicts);
-    if (result.interrupted)
-      fail(ERROR_INTERRUPTED, "E7", "interrupted");
-    patterns = result.patterns;
-    procedure_enforce(context->model->procedure, patterns);
+    patterns = again.targets->count > 0 ? generate_again(&work, &again, verdicts)
+                                        : patterns_create(work.scratch, patterns->width);
   }
   Patterns *held =
       patterns_select(owner, all, order_identity(all, all->count) + first, all->count - first);
