@@ -270,10 +270,11 @@ static void record_needs(Steps *steps) {
                                 : worker->vector->pattern[column];
   vector_sim_load(cube, cube->pattern);
 
-  /* With X sources, a value that the search derived may not be known in simulation. */
+  /* With X sources, a value that the search derived may not be known in simulation. A net
+   * that it kept steady for the drop's sake may lie beyond the nodes that detection needs. */
   int known = 0;
   for (int i = 0; i < literals->count; i++)
-    if (worker->vector->holds[literals->items[i]])
+    if (literal_node(literals->items[i]) < cube->size && worker->vector->holds[literals->items[i]])
       literals->items[known++] = literals->items[i];
   justify_literals(worker->justifier, worker->vector, cube, literals->items, known);
   const IntList *columns = justify_columns(worker->justifier, cube, NULL, literals->items, known);
