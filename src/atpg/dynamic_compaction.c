@@ -334,6 +334,7 @@ Patterns *dynamic_compaction_run(void *owner, Engine *engine, const CompactionPl
   pass->engine = engine;
   pass->plan = plan;
   pass->patterns = patterns;
+  collateral_find_costly_loads(engine);
   lay_out_list(pass);
   if (!checkpoints_resume(engine->checkpoints, carry_pass, pass))
     pass->seed = engine_next_seed(engine);

@@ -2,6 +2,7 @@
 
 enum {
   LEAD_CONFLICTS = 100,
+  TOLERATED_RISE = 50, /* behind a decompressor: that part of the limit, for one added fault */
   PART_LEADS = 4,
   /* These many times the budget's overshoots close the pattern. */
   LAST_OVERSHOOT = 7,
@@ -12,7 +13,8 @@ PatternBuilder pattern_start(const Engine *engine, Worker *worker, int patience)
   return (PatternBuilder){.engine = engine,
                           .worker = worker,
                           .patience = patience,
-                          .trials = engine->budget.packing_laps * worker->descent->columns,
+                          .trials = (engine->budget.packing_laps - (engine->costly_loads != NULL)) *
+                                    worker->descent->columns,
                           .open = true};
 }
 
@@ -34,6 +36,7 @@ bool pattern_add_primary(PatternBuilder *builder, int target) {
   if (!found)
     return false;
   int64_t limit = engine->context->limit;
+  collateral_mend(engine, worker, fault, 0, 0);
   bool safe = !engine_limited(engine) ||
               relieve_test(worker, engine->context->meter, fault, limit) == RELIEF_SAFE;
   if (engine_limited(engine))
@@ -74,7 +77,7 @@ static bool detects(Worker *worker, const Target *fault) {
 static void recover_from_overshoot(PatternBuilder *builder) {
   Descent *descent = builder->worker->descent;
   builder->trials = 0;
-  if (builder->overshoots++ == 0) {
+  if (builder->overshoots++ == 0 && !builder->engine->costly_loads) {
     descent_greedy(descent, 0, &(int){descent->columns});
     vector_sim_forget(descent->vector);
   }
@@ -82,10 +85,13 @@ static void recover_from_overshoot(PatternBuilder *builder) {
 }
 
 /* Brings the test just found within the limit, or else rejects it. The test's changes to the vector
- * start at the entry `from` of the journal. */
-static bool fit(PatternBuilder *builder, const Target *fault, int from) {
+ * start at the entry `from` of the journal. Behind a decompressor, `before` is the power without
+ * them, and whole laps of descent are too slow for what they gain. */
+static bool fit(PatternBuilder *builder, const Target *fault, int from, int64_t before) {
   Worker *worker = builder->worker;
   int64_t limit = builder->engine->packing_limit;
+  int64_t tolerated = before + limit / TOLERATED_RISE;
+  collateral_mend(builder->engine, worker, fault, from, tolerated < limit ? tolerated : limit);
   Relief relief = relieve_test(worker, builder->engine->context->meter, fault, limit);
   if (relief != RELIEF_FAILED)
     descent_notice(worker->descent, from);
@@ -102,11 +108,12 @@ static bool fit(PatternBuilder *builder, const Target *fault, int from) {
   return false;
 }
 
-/* A pattern that is at the limit can afford only the faults that it already excites. */
+/* A pattern that is at the limit can afford only the faults that it already excites. Behind a
+ * decompressor, any change is as likely to lower the power. */
 static bool affordable(const PatternBuilder *builder, const Target *fault) {
   const uint8_t *holds = builder->worker->vector->holds;
   return builder->overshoots < builder->engine->budget.overshoots ||
-         (holds[fault->condition] && holds[fault->excite]);
+         builder->engine->costly_loads || (holds[fault->condition] && holds[fault->excite]);
 }
 
 bool pattern_add_secondary(PatternBuilder *builder, int target, Refusal *refusal) {
@@ -118,12 +125,16 @@ bool pattern_add_secondary(PatternBuilder *builder, int target, Refusal *refusal
   if (!affordable(builder, fault) || search_excludes(search, fault, refusal))
     return false;
   int from = builder->worker->vector->journal.count;
+  int64_t before = builder->engine->costly_loads
+                       ? power_of_vector(builder->engine->context->meter, builder->worker->vector)
+                       : 0;
   int conflicts = builder->leads > 0 ? LEAD_CONFLICTS : budget->extra_conflicts;
   builder->leads -= builder->leads > 0;
   Outcome outcome = search_try(search, fault, conflicts);
   if (outcome != OUTCOME_FOUND)
     search_give_way(search, refusal, budget->allowance);
-  if (outcome == OUTCOME_FOUND && (!engine_limited(builder->engine) || fit(builder, fault, from))) {
+  if (outcome == OUTCOME_FOUND &&
+      (!engine_limited(builder->engine) || fit(builder, fault, from, before))) {
     search_accept(search);
     builder->failures = builder->leads = 0;
     return true;

@@ -21,6 +21,19 @@ static void wish_steady(const Worker *worker, LimitPair pair, Literal *wishes) {
   wishes[1] = pair.b ^ sign;
 }
 
+Outcome relief_try(Worker *worker, const PowerMeter *meter, const Target *target, IntList wishes,
+                   int conflicts, int64_t ceiling) {
+  VectorMark mark = vector_sim_mark(worker->vector);
+  if (!search_try_further(worker->search, target, wishes, conflicts))
+    return OUTCOME_IMPOSSIBLE;
+  if (power_of_vector(meter, worker->vector) > ceiling) {
+    vector_sim_undo(worker->vector, mark);
+    return OUTCOME_GAVE_UP;
+  }
+  search_need_too(worker->search, wishes);
+  return OUTCOME_FOUND;
+}
+
 Relief relieve_test(Worker *worker, const PowerMeter *meter, const Target *target, int64_t limit) {
   VectorSim *vector = worker->vector;
   int64_t power = power_of_vector(meter, vector);
@@ -38,15 +51,11 @@ Relief relieve_test(Worker *worker, const PowerMeter *meter, const Target *targe
     tried.items[tried.count++] = pairs[at].a;
     IntList wishes = {(Literal[2]){0}, 2, 2};
     wish_steady(worker, pairs[at], wishes.items);
-    VectorMark mark = vector_sim_mark(vector);
-    if (!search_try_further(worker->search, target, wishes, CONFLICTS)) {
+    Outcome outcome = relief_try(worker, meter, target, wishes, CONFLICTS, power - 1);
+    if (outcome == OUTCOME_IMPOSSIBLE)
       LIST_PUSH(worker, worker->denied, pairs[at].a);
-    } else if (power_of_vector(meter, vector) < power) {
+    else if (outcome == OUTCOME_FOUND)
       power = power_of_vector(meter, vector);
-      search_need_too(worker->search, wishes);
-    } else {
-      vector_sim_undo(vector, mark);
-    }
   }
   return RELIEF_SAFE;
 }

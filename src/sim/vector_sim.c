@@ -159,6 +159,13 @@ void vector_sim_settle(VectorSim *sim) {
   settle(sim, NULL);
 }
 
+void vector_sim_force(VectorSim *sim, int node) {
+  reserve_journal(sim);
+  change(sim, sim->model, node, read_state(sim->holds, literal_of(node, 0)),
+         read_state(sim->holds, literal_of(node, 1)));
+  settle(sim, NULL);
+}
+
 void vector_sim_move(VectorSim *sim, const uint8_t *pattern) {
   enum { EVENT_COST = 8 }; /* of a node's change, against its evaluation in a load */
   int width = sim->model->width;

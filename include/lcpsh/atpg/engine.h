@@ -72,6 +72,7 @@ typedef struct {
 
   int64_t packing_limit;    /* no fault is added to a pattern that it would take above this */
   Patterns *quiet;          /* under a limit, low-power vectors for new patterns to start from */
+  const bool *costly_loads; /* NULL, or for each node of the head: see collateral.c */
   Checkpoints *checkpoints; /* NULL if there are none */
   const char *resumed_from; /* the checkpoint's path; NULL if the run began afresh */
 } Engine;
@@ -120,6 +121,21 @@ typedef enum {
 /* relief.c. Changes the test that the worker's search has just found, until the power is at most
  * `limit`. The nets that it keeps steady for that join the test's requirements. */
 Relief relieve_test(Worker *worker, const PowerMeter *meter, const Target *target, int64_t limit);
+
+/* One step of that: the wishes join the requirements if the power is then at most `ceiling`. It
+ * returns OUTCOME_GAVE_UP if it is not, and OUTCOME_IMPOSSIBLE if the search did not meet them. */
+Outcome relief_try(Worker *worker, const PowerMeter *meter, const Target *target, IntList wishes,
+                   int conflicts, int64_t ceiling);
+
+/* collateral.c. Both do nothing without a codec and a limit. */
+
+/* Marks the loaded values that make much difference to the power, in quiet or random vectors. */
+void collateral_find_costly_loads(Engine *engine);
+
+/* For the test just found, whose changes start at the entry `from` of the journal: puts back such
+ * values, until the power is at most `goal`. */
+void collateral_mend(const Engine *engine, Worker *worker, const Target *target, int from,
+                     int64_t goal);
 
 /* The phases. Their target lists are ascending. If one is cancelled it fails, but what it has
  * written through its arguments is whole. After a checkpoint, a phase is called with the same

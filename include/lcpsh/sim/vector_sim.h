@@ -52,6 +52,10 @@ void vector_sim_move(VectorSim *sim, const uint8_t *pattern);
 void vector_sim_set(VectorSim *sim, int column, uint8_t value);
 void vector_sim_settle(VectorSim *sim);
 
+/* Inverts a node whose value is known, whatever its inputs say, and settles. The caller must undo.
+ */
+void vector_sim_force(VectorSim *sim, int node);
+
 /* Settles, unless a literal marked in `keep` would stop holding: then it returns false at once,
  * and the caller must undo. */
 bool vector_sim_settle_keeping(VectorSim *sim, const uint8_t *keep);

@@ -46,9 +46,17 @@ static void add_decompressor(const Builder *self) {
       codec_taps_to_load(self->editor, self->editor->runtime, site->chain_count, site->channels);
   int room = taps.stages + 1;
   int *nets = MEM_ARRAY(self->editor, int, (int64_t)site->channels *room);
+  int *stages =
+      MEM_ARRAY(self->editor, int, site->channels); /* as far as the last that is tapped */
+  for (int i = 0; i < TAPS_PER_CHAIN * site->chain_count; i++) {
+    CodecTap tap = taps.of_chain[i / TAPS_PER_CHAIN][i % TAPS_PER_CHAIN];
+    stages[tap.channel] = max_int(stages[tap.channel], tap.delay);
+  }
   for (int at = 0; at < site->channels * room; at++) {
     work_on(self, FOR_DECOMPRESSOR, "decompressor", at / room);
-    nets[at] = at % room == 0 ? site->inputs[at / room] : add_stage(self, nets[at - 1]);
+    nets[at] = at % room == 0                  ? site->inputs[at / room]
+               : at % room > stages[at / room] ? nets[at - 1]
+                                               : add_stage(self, nets[at - 1]);
   }
   for (int chain = 0, channel = 0; chain < site->chain_count; chain++) {
     const CodecChain *own = &site->chains[chain];
