@@ -1,6 +1,7 @@
 /* Commands that read, write, check and list patterns. */
 #include "../design/design_change.h"
 #include "../report.h"
+#include "../summary/compression.h"
 #include "../summary/schedule_report.h"
 #include "../summary/tally.h"
 #include "lcpsh/session/hardware.h"
@@ -207,8 +208,10 @@ static void run_write_testbench(Call *call) {
          "do not apply");
   if (arg(call, "-patterns")->given)
     take_pattern_range(call, &options);
-  if (arg(call, "-parallel")->given)
+  if (arg(call, "-parallel")->given) {
+    compression_refuse(call, "-parallel would go round the decompressor and the compactor");
     options.plan = state->design->plan;
+  }
   HardwareTest test = hardware_test(state, options.first, arg(call, "-allow_contention")->given);
   testbench_write(call->scratch, state->runtime, path, test.circuit, test.netlist, &test.tests,
                   &options);

@@ -27,17 +27,21 @@ static bool is_call(StilOp op) {
   return op == OP_CALL || op == OP_MACRO;
 }
 
-/* The shifts that the chains of these signals take; 0 if they are no scan ports. */
+/* 0 if the port has no stream. */
+static int stream_length(const ScanStreams *streams, int port) {
+  int length = 0;
+  for (int i = 0; i < streams->count; i++)
+    length = streams->items[i].port == port ? streams->items[i].length : length;
+  return length;
+}
+
+/* The shifts that the streams of these signals take; 0 if they are no scan ports. */
 static int scan_length(const StilProgram *program, const IntList *signals) {
-  const Application *application = program->application;
   int length = 0;
   for (int i = 0; i < signals->count; i++) {
     const StilSignal *signal = &program->signals.items[signals->items[i]];
-    int own = 0;
-    for (int chain = 0; chain < application->chains->count; chain++)
-      if (application->ports[chain].scan_in == signal->input ||
-          application->ports[chain].scan_out == signal->output)
-        own = application_chain_length(application, chain);
+    int own = max_int(stream_length(&program->application->ins, signal->input),
+                      stream_length(&program->application->outs, signal->output));
     if (own == 0)
       return 0;
     length = max_int(length, own);

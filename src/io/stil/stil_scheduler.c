@@ -101,9 +101,9 @@ static void add_shift(StilScheduler *scheduler, const StilVector *vector) {
   }
   int at = application->chains->start[chain] + scheduler->shifts;
   for (int i = 0; i < vector->strobe_count; i++)
-    if (vector->strobes[i].output == application->ports[chain].scan_out)
+    if (vector->strobes[i].output == application->outs.items[chain].port)
       expect_unload(scheduler, at, vector->strobes[i].value, vector->place);
-  scheduler->loaded[at] = vector->levels[application->ports[chain].scan_in];
+  scheduler->loaded[at] = vector->levels[application->ins.items[chain].port];
   if (++scheduler->shifts == application_chain_length(application, chain)) {
     scheduler->clocked_by[chain] = NO_ROW;
     scheduler->shifting = NO_CHAIN;

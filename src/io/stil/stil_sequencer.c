@@ -77,8 +77,8 @@ StilSequencer *stil_sequencer_create(void *owner, const StilProgram *program,
   sequencer->chain_from = no_chains(sequencer, netlist->input_count);
   sequencer->chain_to = no_chains(sequencer, netlist->output_count);
   for (int chain = 0; chain < application->chains->count; chain++) {
-    sequencer->chain_from[application->ports[chain].scan_in] = chain;
-    sequencer->chain_to[application->ports[chain].scan_out] = chain;
+    sequencer->chain_from[application->ins.items[chain].port] = chain;
+    sequencer->chain_to[application->outs.items[chain].port] = chain;
   }
   sequencer->tests.patterns = patterns_create(sequencer, width);
   sequencer->tests.responses = patterns_create(sequencer, response_width(netlist));
@@ -302,7 +302,7 @@ static void finish_pattern(StilSequencer *sequencer) {
     stil_fail(sequencer->load_place, "E188",
               "this loads %d values through \"%s\", but its chain has %d cells",
               sequencer->odd_length,
-              sequencer->netlist->inputs[application->ports[sequencer->odd_chain].scan_in].name,
+              sequencer->netlist->inputs[application->ins.items[sequencer->odd_chain].port].name,
               application_chain_length(application, sequencer->odd_chain));
   for (int cycle = 0; cycle < count - 1; cycle++)
     drop_outputs(sequencer, &sequencer->cycles[cycle], &sequencer->in_launch);
@@ -368,7 +368,7 @@ static void begin_scan(StilSequencer *sequencer, const StilVector *vector) {
   const Application *application = sequencer->application;
   const Cycle *idle = idle_cycle(sequencer);
   for (int chain = 0; chain < application->chains->count; chain++) {
-    int output = application->ports[chain].scan_out;
+    int output = application->outs.items[chain].port;
     sequencer->given[chain] = 0;
     if (idle && idle->outputs[output] != LOGIC_X) {
       expect_scan_out(sequencer, &(StilStrobe){output, idle->outputs[output], false}, 0,
@@ -424,7 +424,7 @@ static void add_scan_vector(StilSequencer *sequencer, const StilVector *vector) 
     begin_scan(sequencer, vector);
   sequencer->scan_call = vector->call;
   for (int chain = 0; chain < application->chains->count; chain++) {
-    int input = application->ports[chain].scan_in;
+    int input = application->ins.items[chain].port;
     sequencer->given[chain] += vector->sources[input] == SOURCE_PATTERN;
     if (vector->has_pulse)
       LIST_PUSH(sequencer, sequencer->shifted_in, vector->levels[input]);

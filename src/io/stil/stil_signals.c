@@ -306,8 +306,8 @@ static int traced_chain(const StilProgram *program, const ListedChain *listed) {
         "use patterns for its bypass mode",
         listed->name);
   for (int chain = 0; chain < application->chains->count; chain++)
-    if (application->ports[chain].scan_in == listed->in->input &&
-        application->ports[chain].scan_out == listed->out->output &&
+    if (application->ins.items[chain].port == listed->in->input &&
+        application->outs.items[chain].port == listed->out->output &&
         (!program->selects_chains || listed->cells.count == 0 ||
          application->chains->cells[application->chains->start[chain]] ==
              listed->cells.items[0].cell))

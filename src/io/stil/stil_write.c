@@ -47,9 +47,10 @@ static void write_signals(const StilWriter *writer) {
   const Application *application = writer->application;
   bool *scans_in = MEM_ARRAY(writer->file, bool, netlist->input_count);
   bool *scans_out = MEM_ARRAY(writer->file, bool, netlist->output_count);
-  for (int chain = 0; chain < application->chains->count; chain++)
-    scans_in[application->ports[chain].scan_in] = scans_out[application->ports[chain].scan_out] =
-        true;
+  for (int i = 0; i < application->ins.count; i++)
+    scans_in[application->ins.items[i].port] = true;
+  for (int i = 0; i < application->outs.count; i++)
+    scans_out[application->outs.items[i].port] = true;
   file_puts(writer->file, "Signals {\n");
   for (const int *input = writer->inputs.items; input < writer->inputs.items + writer->inputs.count;
        input++)
@@ -86,8 +87,8 @@ static void write_group(FileWriter *file, const char *name, const Port *ports,
 }
 
 /* Chains that are selected one at a time share their ports. */
-static int port_pairs(const Application *application) {
-  return application->selection ? 1 : application->chains->count;
+static int port_count(const Application *application, const ScanStreams *streams) {
+  return application->selection ? 1 : streams->count;
 }
 
 static void write_groups(const StilWriter *writer) {
@@ -103,16 +104,16 @@ static void write_groups(const StilWriter *writer) {
   write_group(file, "_data", netlist->inputs, &data);
   write_group(file, "_po", netlist->outputs, &writer->outputs);
   write_group(file, "_io", netlist->inputs, &writer->pads);
-  if (port_pairs(application) == 0) {
+  if (application->chains->count == 0) {
     file_puts(file, "}\n\n");
     return;
   }
   file_puts(file, "  \"_si\" = '");
-  for (int chain = 0; chain < port_pairs(application); chain++)
-    write_member(file, chain, netlist->inputs[application->ports[chain].scan_in].name);
+  for (int i = 0; i < port_count(application, &application->ins); i++)
+    write_member(file, i, netlist->inputs[application->ins.items[i].port].name);
   file_puts(file, "' { ScanIn; }\n  \"_so\" = '");
-  for (int chain = 0; chain < port_pairs(application); chain++)
-    write_member(file, chain, netlist->outputs[application->ports[chain].scan_out].name);
+  for (int i = 0; i < port_count(application, &application->outs); i++)
+    write_member(file, i, netlist->outputs[application->outs.items[i].port].name);
   file_puts(file, "' { ScanOut; }\n}\n\n");
 }
 
@@ -130,22 +131,23 @@ static Label procedure_name(CycleKind kind, int speed) {
   return name;
 }
 
+/* A chain behind a codec has no ports. */
 static void write_chain(const StilWriter *writer, int chain) {
   FileWriter *file = writer->file;
   const Netlist *netlist = writer->netlist;
   const Chains *chains = writer->application->chains;
-  const ChainPorts *ports = &writer->application->ports[chain];
-  const StreamPlace *last = &writer->application->places[chains->start[chain]];
-  file_printf(file,
-              "  ScanChain \"%d\" {\n    ScanLength %d;\n    ScanIn \"%s\";\n    ScanOut \"%s\";\n"
-              "    ScanInversion %d;\n    ScanCells",
-              chain, application_chain_length(writer->application, chain),
-              netlist->inputs[ports->scan_in].name, netlist->outputs[ports->scan_out].name,
-              last->load_inverted != last->unload_inverted);
+  const ChainPorts *ports = writer->application->codec ? NULL : &netlist->scan->ports[chain];
+  file_printf(file, "  ScanChain \"%d\" {\n    ScanLength %d;\n", chain,
+              chains_length(chains, chain));
+  if (ports)
+    file_printf(file, "    ScanIn \"%s\";\n    ScanOut \"%s\";\n",
+                netlist->inputs[ports->scan_in].name, netlist->outputs[ports->scan_out].name);
+  file_printf(file, "    ScanInversion %d;\n    ScanCells",
+              application_chain_inverts(writer->application, chain));
   for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
     file_printf(file, "\n      %s\"%s\"", netlist->scan->inverted[chains->cells[at]] ? "! " : "",
                 netlist->cells[chains->cells[at]].name);
-  file_puts(file, ports->out_inverted ? " !;\n  }\n" : ";\n  }\n");
+  file_puts(file, ports && ports->out_inverted ? " !;\n  }\n" : ";\n  }\n");
 }
 
 static void write_scan_structures(const StilWriter *writer) {
@@ -233,8 +235,8 @@ static void write_changes(const StilWriter *writer, CycleKind kind) {
                   writer->netlist->inputs[input].name, drive_letters[drives[input]]);
 }
 
-static void write_ready_values(const StilWriter *writer) {
-  write_drives(writer, writer->application->inputs[CYCLE_READY]);
+static void write_unstrobed(const StilWriter *writer, CycleKind kind) {
+  write_drives(writer, writer->application->inputs[kind]);
   write_repeated(writer, "_po", &writer->outputs, 'X');
 }
 
@@ -262,18 +264,26 @@ static void write_capture_procedure(const StilWriter *writer, CycleKind kind, in
 /* `chain` matters only if chains are selected. */
 static void write_load_procedure(const StilWriter *writer, int chain) {
   FileWriter *file = writer->file;
-  const ChainSelection *selection = writer->application->selection;
-  int pairs = port_pairs(writer->application);
+  const Application *application = writer->application;
+  const ChainSelection *selection = application->selection;
   file_puts(file, "  \"load_unload");
   if (selection)
     file_printf(file, "_%d", chain);
-  file_printf(file, "\" {\n    W \"_default_WFT_\";\n    %c {", selection ? 'C' : 'V');
-  write_ready_values(writer);
+  file_puts(file, "\" {\n    W \"_default_WFT_\";\n");
+  if (application_clears(application)) {
+    file_puts(file, "    V {");
+    write_unstrobed(writer, CYCLE_CLEAR);
+    file_puts(file, " }\n");
+  }
+  file_printf(file, "    %c {", selection ? 'C' : 'V');
+  write_unstrobed(writer, CYCLE_READY);
   file_puts(file, " }\n    Shift {\n      V {");
   if (selection)
     file_printf(file, " \"%s\"=0;", writer->netlist->inputs[selection->first_select + chain].name);
   write_changes(writer, CYCLE_SHIFT);
-  file_printf(file, " \"_si\"=\\r%d #; \"_so\"=\\r%d #; }\n    }\n  }\n", pairs, pairs);
+  file_printf(file, " \"_si\"=\\r%d #; \"_so\"=\\r%d #; }\n    }\n  }\n",
+              port_count(application, &application->ins),
+              port_count(application, &application->outs));
 }
 
 static void write_procedures(const StilWriter *writer) {
@@ -301,7 +311,7 @@ static void write_setup(const StilWriter *writer) {
   const TesterTiming *timing = application->timing;
   file_printf(file, "MacroDefs {\n  \"test_setup\" {\n    W \"_default_WFT_\";\n    %c {",
               timing->setup.count > 0 || application->selection ? 'C' : 'V');
-  write_ready_values(writer);
+  write_unstrobed(writer, CYCLE_READY);
   file_puts(file, " }\n");
   for (int step = 0; step < timing->setup.count; step++) {
     int repeats = timing->setup.items[step].repeats;
@@ -316,26 +326,25 @@ static void write_setup(const StilWriter *writer) {
   file_puts(file, "  }\n}\n\n");
 }
 
+static void write_stream(const StilWriter *writer, const ScanStream *stream, const Port *ports,
+                         const char *letters, const uint8_t *bits) {
+  file_puts(writer->file, "\n    ");
+  write_data(writer, ports[stream->port].name, letters, bits + stream->start, stream->length);
+}
+
 static void write_load_unload(const StilWriter *writer, bool unloads, bool loads) {
   const Application *application = writer->application;
   file_puts(writer->file, "Call \"load_unload\" {");
-  for (int chain = 0; chain < application->chains->count; chain++) {
-    const ChainPorts *ports = &application->ports[chain];
-    int start = application->chains->start[chain];
-    int length = application_chain_length(application, chain);
-    if (unloads) {
-      file_puts(writer->file, "\n    ");
-      write_data(writer, writer->netlist->outputs[ports->scan_out].name, expect_letters,
-                 writer->expected + start, length);
-    }
-    if (loads) {
-      file_puts(writer->file, "\n    ");
-      write_data(writer, writer->netlist->inputs[ports->scan_in].name, drive_letters,
-                 application->load + start, length);
-    }
+  for (int i = 0; i < max_int(application->ins.count, application->outs.count); i++) {
+    if (unloads && i < application->outs.count)
+      write_stream(writer, &application->outs.items[i], writer->netlist->outputs, expect_letters,
+                   writer->expected);
+    if (loads && i < application->ins.count)
+      write_stream(writer, &application->ins.items[i], writer->netlist->inputs, drive_letters,
+                   application->load);
   }
   file_puts(writer->file, " }\n");
-  memcpy(writer->expected, application->unload, (size_t)writer->netlist->cell_count);
+  memcpy(writer->expected, application->unload, (size_t)application->outs.bits);
 }
 
 /* The first follows a label, unless `indented`. */
@@ -356,14 +365,11 @@ static void write_cycle_calls(const StilWriter *writer, bool indented) {
 static void write_shift_call(const void *context, int chain) {
   const StilWriter *writer = context;
   const Application *application = writer->application;
-  int start = application->chains->start[chain];
-  int length = application_chain_length(application, chain);
-  file_printf(writer->file, "  Call \"load_unload_%d\" {\n    ", chain);
-  write_data(writer, writer->netlist->outputs[application->ports[chain].scan_out].name,
-             expect_letters, application->held + start, length);
-  file_puts(writer->file, "\n    ");
-  write_data(writer, writer->netlist->inputs[application->ports[chain].scan_in].name, drive_letters,
-             application->load + start, length);
+  file_printf(writer->file, "  Call \"load_unload_%d\" {", chain);
+  write_stream(writer, &application->outs.items[chain], writer->netlist->outputs, expect_letters,
+               application->held);
+  write_stream(writer, &application->ins.items[chain], writer->netlist->inputs, drive_letters,
+               application->load);
   file_puts(writer->file, " }\n");
 }
 
@@ -394,7 +400,8 @@ static void write_patterns(const StilWriter *writer, Runtime *runtime,
   if (!loads)
     return;
   file_puts(file, "  \"last unload\": ");
-  write_load_unload(writer, true, false);
+  application_select_last_unload(writer->application);
+  write_load_unload(writer, true, writer->application->codec != NULL);
 }
 
 static void write_header(FileWriter *file, const Netlist *netlist, const TestProgram *contents) {
@@ -413,14 +420,14 @@ static void write_header(FileWriter *file, const Netlist *netlist, const TestPro
 
 void stil_write(FileWriter *file, Runtime *runtime, const Netlist *netlist,
                 const TestProgram *contents) {
-  StilWriter writer = {
-      .file = file,
-      .netlist = netlist,
-      .application = application_create(file, netlist, contents, "STIL"),
-
-      .text =
-          MEM_ARRAY(file, char, (int64_t)max_int(netlist->input_count, response_width(netlist))),
-      .expected = MEM_ARRAY(file, uint8_t, netlist->cell_count)};
+  Application *application = application_create(file, netlist, contents, "STIL");
+  int longest =
+      max_int(max_int(netlist->input_count, netlist->output_count), application->shift_count);
+  StilWriter writer = {.file = file,
+                       .netlist = netlist,
+                       .application = application,
+                       .text = MEM_ARRAY(file, char, longest),
+                       .expected = MEM_ARRAY(file, uint8_t, application->outs.bits)};
   check_names(file, netlist);
   for (int input = 0; input < netlist->input_count; input++) {
     IntList *group = netlist->inputs[input].kind == PORT_PAD ? &writer.pads : &writer.inputs;

@@ -16,11 +16,42 @@ static void place_chain(Application *application, int chain) {
     so_far ^= inverted[chains->cells[at]];
     application->places[start + end - 1 - at] = (StreamPlace){chains->cells[at], so_far, false};
   }
-  bool whole = so_far ^ application->ports[chain].out_inverted;
+  bool whole =
+      so_far ^ (!application->codec && application->netlist->scan->ports[chain].out_inverted);
   for (int at = start; at < end; at++)
     application->places[at].unload_inverted = whole ^ application->places[at].load_inverted;
+}
 
-  application->shift_count = max_int(application->shift_count, max_int(end - start, 1));
+static ScanStreams list_streams(Application *application, bool out) {
+  const Codec *codec = application->codec;
+  const IntList *ports = !codec ? NULL : out ? &codec->scan_outs : &codec->channels;
+  int count = ports ? ports->count : application->chains->count;
+  ScanStreams streams = {MEM_ARRAY(application, ScanStream, count), .count = count};
+  for (int i = 0; i < count; i++) {
+    const ChainPorts *own = ports ? NULL : &application->netlist->scan->ports[i];
+    int length = ports ? codec->shifts : application_chain_length(application, i);
+    int port = ports ? ports->items[i] : out ? own->scan_out : own->scan_in;
+    streams.items[i] = (ScanStream){port, streams.bits, length};
+    streams.bits += length;
+    application->shift_count = max_int(application->shift_count, max_int(length, 1));
+  }
+  return streams;
+}
+
+static void describe_chains(Application *application, ChainTest test) {
+  const Netlist *netlist = application->netlist;
+  application->chains = netlist->scan ? netlist->scan->chains : chains_balanced(application, 0, 0);
+  application->codec = netlist_codec(netlist);
+  application->chain_test = test;
+  application->chain_test_loads = application->codec ? application->codec->test_loads->count
+                                                     : chain_test_loads(test, application->chains);
+  application->places = MEM_ARRAY(application, StreamPlace, netlist->cell_count);
+  for (int chain = 0; chain < application->chains->count; chain++)
+    place_chain(application, chain);
+  application->ins = list_streams(application, false);
+  application->outs = list_streams(application, true);
+  application->load = MEM_ARRAY(application, uint8_t, application->ins.bits);
+  application->unload = MEM_ARRAY(application, uint8_t, application->outs.bits);
 }
 
 static void describe_shifting(Application *application, const TestProgram *contents) {
@@ -32,6 +63,10 @@ static void describe_shifting(Application *application, const TestProgram *conte
     application->inputs[CYCLE_REST][input] = acts ? level : DRIVE_KEEP;
     application->inputs[CYCLE_READY][input] = port->role == ROLE_FAST_CLOCK ? DRIVE_PULSE : level;
     application->inputs[CYCLE_SHIFT][input] = port->role == ROLE_CLOCK ? DRIVE_PULSE : DRIVE_KEEP;
+    uint8_t clear =
+        application_clears(application) ? application->codec->clearing[input] : DRIVE_KEEP;
+    application->inputs[CYCLE_CLEAR][input] =
+        clear == DRIVE_KEEP ? application->inputs[CYCLE_READY][input] : clear;
   }
 }
 
@@ -110,18 +145,10 @@ Application *application_create(void *owner, const Netlist *netlist, const TestP
          netlist->name);
   Application *application = MEM_NEW(owner, Application);
   application->netlist = netlist;
-  application->chains = netlist->scan ? netlist->scan->chains : chains_balanced(application, 0, 0);
-  application->ports = netlist->scan ? netlist->scan->ports : MEM_NEW(application, ChainPorts);
-  application->chain_test = contents->chain_test;
-  application->chain_test_loads = chain_test_loads(contents->chain_test, application->chains);
-  application->places = MEM_ARRAY(application, StreamPlace, netlist->cell_count);
-  application->load = MEM_ARRAY(application, uint8_t, netlist->cell_count);
-  application->unload = MEM_ARRAY(application, uint8_t, netlist->cell_count);
+  describe_chains(application, contents->chain_test);
   application->outputs = MEM_ARRAY(application, uint8_t, netlist->output_count);
   for (int kind = 0; kind < CYCLE_KINDS; kind++)
     application->inputs[kind] = MEM_ARRAY(application, uint8_t, netlist->input_count);
-  for (int chain = 0; chain < application->chains->count; chain++)
-    place_chain(application, chain);
   describe_shifting(application, contents);
   take_timing(application,
               tester_timing_fit(application, contents->timing, netlist, contents->inputs_change));
@@ -167,6 +194,11 @@ static uint8_t shifted_through(const Application *application, int at) {
 }
 
 void application_select_chain_test(Application *application, int load) {
+  if (application->codec) {
+    patterns_unpack(application->codec->test_loads, load, application->load);
+    patterns_unpack(application->codec->test_unloads, load, application->unload);
+    return;
+  }
   for (int chain = 0; chain < application->chains->count; chain++) {
     int length = application_chain_length(application, chain);
     for (int bit = 0; bit < length; bit++) {
@@ -175,6 +207,10 @@ void application_select_chain_test(Application *application, int load) {
       application->unload[at] = shifted_through(application, at);
     }
   }
+}
+
+void application_select_last_unload(Application *application) {
+  memset(application->load, LOGIC_0, (size_t)application->ins.bits);
 }
 
 static uint8_t drive_of(const Port *port, uint8_t value) {
@@ -253,7 +289,19 @@ static void list_pulsed_cycles(Application *application, const TestProgram *cont
         opening[input] == DRIVE_PULSE ? netlist->inputs[input].shift_value : opening[input];
 }
 
-void application_select_pattern(Application *application, const TestProgram *contents, int row) {
+static void select_coded_streams(Application *application, const TestProgram *contents, int row) {
+  const Codec *codec = application->codec;
+  int column = procedure_column(contents->procedure, COLUMN_LOAD_BIT, 0);
+  for (int at = 0; at < application->ins.bits; at++)
+    application->load[at] = at % codec->shifts < codec->lead
+                                ? LOGIC_0
+                                : patterns_get(contents->patterns, row, column++);
+  for (int at = 0; at < application->outs.bits; at++)
+    application->unload[at] =
+        patterns_get(contents->responses, row, application->netlist->output_count + at);
+}
+
+static void select_plain_streams(Application *application, const TestProgram *contents, int row) {
   const Netlist *netlist = application->netlist;
   const Procedure *procedure = contents->procedure;
   for (int at = 0; at < netlist->cell_count; at++) {
@@ -264,6 +312,12 @@ void application_select_pattern(Application *application, const TestProgram *con
     application->unload[at] = logic_invert_if(
         expected_at(contents, row, response_of_cell(netlist, place->cell)), place->unload_inverted);
   }
+}
+
+void application_select_pattern(Application *application, const TestProgram *contents, int row) {
+  const Netlist *netlist = application->netlist;
+  const Procedure *procedure = contents->procedure;
+  (application->codec ? select_coded_streams : select_plain_streams)(application, contents, row);
   for (int input = 0; input < netlist->input_count; input++) {
     const Port *port = &netlist->inputs[input];
     application->inputs[CYCLE_LAUNCH][input] =
@@ -345,7 +399,7 @@ void application_follow_schedule(Application *application, Runtime *runtime,
     if (row < schedule->pattern_count)
       application_select_pattern(application, contents, row);
     else
-      memset(application->load, LOGIC_0, (size_t)cells);
+      application_select_last_unload(application);
     int first = schedule->shifted.start[row];
     int count = row == 0 ? application->chains->count : schedule->shifted.start[row + 1] - first;
     for (int i = 0; i < count; i++) {

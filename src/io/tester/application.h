@@ -8,6 +8,9 @@
  * they are launches. With clock controllers the tester pulses nothing: the inputs settle, scan
  * enable falls, and it waits for the controllers' pulses before a capture cycle that only strobes.
  *
+ * With scan compression the loads go through the codec's ports, and the chain test is its own. Its
+ * clearing cycle, if it has one, comes before each ready cycle.
+ *
  * Chains that are selected one at a time follow their schedule, and have only shift, launch and
  * capture cycles. Each lasts a slow period, so that inputs settle before launch, and the clocks
  * come to rest after capture. Resets go off before it ends. Each chain has its chain test just
@@ -21,6 +24,7 @@
 
 typedef enum {
   CYCLE_SETUP,
+  CYCLE_CLEAR,   /* of a decompressor */
   CYCLE_READY,   /* the shift values settle */
   CYCLE_SHIFT,   /* scan outputs are strobed, and every clock pulses */
   CYCLE_SETTLE,  /* transition tests only: the first input vector settles */
@@ -40,9 +44,23 @@ typedef struct {
   const uint8_t *outputs;
 } PatternCycle;
 
-/* Chain c has the places from chains->start[c] up to chains->start[c + 1] of a scan stream, in the
- * order in which its bits cross the ports. A chain that is shorter than `shift_count` is padded
- * before its load and after its unload. */
+/* The bits of a load or an unload that cross one port, in the order in which they do. A stream that
+ * is shorter than `shift_count` is padded before its load and after its unload. */
+typedef struct {
+  int port;
+  int start;
+  int length;
+} ScanStream;
+
+/* Without a codec there is a stream for each chain, and a bit for each place. */
+typedef struct {
+  ScanStream *items;
+  int count;
+  int bits;
+} ScanStreams;
+
+/* Chain c has the places from chains->start[c] up to chains->start[c + 1], from its last cell back.
+ * With a codec, the chain's own ends stand for the ports. */
 typedef struct {
   int cell;
   bool load_inverted;   /* between the scan input and the cell's state */
@@ -52,7 +70,9 @@ typedef struct {
 typedef struct {
   const Netlist *netlist;
   const Chains *chains;
-  const ChainPorts *ports;
+  const Codec *codec; /* or NULL */
+  ScanStreams ins;
+  ScanStreams outs;
   StreamPlace *places;
   int shift_count;
   ChainTest chain_test;
@@ -71,7 +91,7 @@ typedef struct {
   /* The load that was selected last, in values at the ports. An expected X is not compared. */
   uint8_t *load;
   uint8_t *unload;
-  uint8_t *inputs[CYCLE_KINDS]; /* ready, shift and rest are the same for every load */
+  uint8_t *inputs[CYCLE_KINDS]; /* clear, ready, shift and rest are the same for every load */
   uint8_t *outputs;
   uint8_t *no_outputs; /* all X */
   uint8_t *early;      /* room for the inputs of each early cycle */
@@ -97,6 +117,9 @@ void application_select_setup(Application *application, int step);
 /* Sets `load` and `unload` only: the chain test has no capture cycles. */
 void application_select_chain_test(Application *application, int load);
 
+/* Sets `load` to what goes in during the last unload. */
+void application_select_last_unload(Application *application);
+
 /* `contents` must have responses. A clock that the pattern leaves unspecified is pulsed. */
 void application_select_pattern(Application *application, const TestProgram *contents, int row);
 
@@ -113,6 +136,16 @@ void application_follow_schedule(Application *application, Runtime *runtime,
 /* For selected chains: the wait that starts a launch cycle, and that ends a capture at speed. */
 static inline double application_wait(const Application *application, double period) {
   return application->timing->slow.period > period ? application->timing->slow.period - period : 0;
+}
+
+static inline bool application_clears(const Application *application) {
+  return application->codec && application->codec->clearing;
+}
+
+/* Does the chain, as a whole, invert? */
+static inline bool application_chain_inverts(const Application *application, int chain) {
+  const StreamPlace *last = &application->places[application->chains->start[chain]];
+  return last->load_inverted != last->unload_inverted;
 }
 
 static inline int application_chain_length(const Application *application, int chain) {

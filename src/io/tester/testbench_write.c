@@ -79,10 +79,12 @@ static void write_parameters(const Writer *writer, const TestProgram *tests) {
   if (tests->selection)
     file_printf(file, "  localparam FIRST_SELECT = %d;\n", tests->selection->first_select);
   file_printf(file,
-              "  localparam INPUTS = %d, OUTPUTS = %d, CELLS = %d, CHAINS = %d, SHIFTS = %d;\n"
+              "  localparam INPUTS = %d, OUTPUTS = %d, CELLS = %d, SHIFTS = %d;\n"
+              "  localparam SCAN_INS = %d, SCAN_OUTS = %d, LOAD_BITS = %d, UNLOAD_BITS = %d;\n"
               "  localparam PATTERNS = %d, CHAIN_TEST = -1;\n",
               netlist->input_count, netlist->output_count, netlist->cell_count,
-              application->chains->count, application->shift_count,
+              application->shift_count, application->ins.count, application->outs.count,
+              application->ins.bits, application->outs.bits,
               writer->options->last + 1 - writer->options->first);
   write_role_mask(writer, "CLOCKS", ROLE_CLOCK);
   write_role_mask(writer, "RESETS", ROLE_RESET);
@@ -190,27 +192,37 @@ static void write_name_tasks(const Writer *writer) {
   for (int output = 0; output < netlist->output_count; output++)
     write_name_case(file, output, netlist->outputs[output].name);
   file_puts(file, "    endcase\n  endtask\n\n"
-                  "  task write_cell_name(input integer place);\n    case (place)\n");
-  for (int at = 0; at < netlist->cell_count; at++)
-    write_name_case(file, at, netlist->cells[writer->application->places[at].cell].name);
-  file_puts(file, "      default: ;\n    endcase\n  endtask\n\n");
+                  "  task write_place(input integer port, chain, place);\n    begin\n");
+  if (writer->application->codec) {
+    file_puts(file, "    $write(\"scan output \");\n    write_output_name(port);\n"
+                    "    $write(\", shift %0d\", place - first[chain]);\n");
+  } else {
+    file_puts(file, "    $write(\"chain %0d, cell \", chain);\n    case (place)\n");
+    for (int at = 0; at < netlist->cell_count; at++)
+      write_name_case(file, at, netlist->cells[writer->application->places[at].cell].name);
+    file_puts(file, "      default: ;\n    endcase\n");
+  }
+  file_puts(file, "    end\n  endtask\n\n");
 }
 
-static void write_chain_table(const Writer *writer) {
-  const Application *application = writer->application;
-  for (int chain = 0; chain < application->chains->count; chain++)
-    file_printf(writer->file, "    first[%d] = %d; scan_in[%d] = %d; scan_out[%d] = %d;\n", chain,
-                application->chains->start[chain], chain, application->ports[chain].scan_in, chain,
-                application->ports[chain].scan_out);
-  file_puts(writer->file, "    first[CHAINS] = CELLS;\n");
+static void write_stream_table(const Writer *writer) {
+  const ScanStreams *ins = &writer->application->ins;
+  const ScanStreams *outs = &writer->application->outs;
+  for (int i = 0; i < ins->count; i++)
+    file_printf(writer->file, "    first_in[%d] = %d; scan_in[%d] = %d;\n", i, ins->items[i].start,
+                i, ins->items[i].port);
+  for (int i = 0; i < outs->count; i++)
+    file_printf(writer->file, "    first[%d] = %d; scan_out[%d] = %d;\n", i, outs->items[i].start,
+                i, outs->items[i].port);
+  file_puts(writer->file, "    first_in[SCAN_INS] = LOAD_BITS; first[SCAN_OUTS] = UNLOAD_BITS;\n");
 }
 
 /* Ends a call of load_unload. */
 static void write_streams(const Writer *writer) {
-  int cells = writer->netlist->cell_count;
-  testbench_constant(writer->file, drive_digits, writer->application->load, cells);
+  const Application *application = writer->application;
+  testbench_constant(writer->file, drive_digits, application->load, application->ins.bits);
   file_puts(writer->file, ",\n      ");
-  testbench_constant(writer->file, expect_digits, writer->application->unload, cells);
+  testbench_constant(writer->file, expect_digits, application->unload, application->outs.bits);
   file_puts(writer->file, ");\n");
 }
 
@@ -220,6 +232,16 @@ static void write_inputs(const Writer *writer, const uint8_t *drives) {
                               ? drives[input] == DRIVE_PULSE
                               : drives[input];
   testbench_constant(writer->file, drive_digits, writer->bits, writer->netlist->input_count);
+}
+
+static void write_clearing_task(const Writer *writer) {
+  file_puts(writer->file, "  task clear_decompressor;\n    ");
+  if (application_clears(writer->application)) {
+    file_puts(writer->file, "cycle(");
+    write_inputs(writer, writer->application->inputs[CYCLE_CLEAR]);
+    file_puts(writer->file, ", 0, 0, 0, 0)");
+  }
+  file_puts(writer->file, ";\n  endtask\n\n");
 }
 
 static void write_setup(const Writer *writer) {
@@ -327,13 +349,15 @@ void testbench_write(void *scratch, Runtime *runtime, const char *path, const Ci
   file_puts(file, testbench_tasks);
   if (netlist->scan && options->plan)
     testbench_links(file, runtime, application, options);
-  if (netlist->scan && !tests->selection)
+  if (netlist->scan && !tests->selection) {
+    write_clearing_task(&writer);
     file_puts(file, options->plan ? testbench_parallel_load_task : testbench_plain_load_task);
+  }
   file_puts(file, tests->selection ? testbench_scheduled_tasks : testbench_plain_tasks);
   write_name_tasks(&writer);
   file_puts(file, "  initial begin\n");
   if (netlist->scan)
-    write_chain_table(&writer);
+    write_stream_table(&writer);
   write_setup(&writer);
   if (tests->selection)
     application_follow_schedule(
