@@ -58,7 +58,7 @@ ScanLinks scan_links_find(void *owner, Runtime *runtime, const ScanPlan *plan) {
   for (int cell = 0; cell < trace->logic->cell_count; cell++)
     if (scan_trace_plan(trace, cell)->model == STORAGE_SCAN)
       links.cells[trace->instance[cell]] = follow(&follower, trace->logic->cells[cell].data);
-  for (int chain = 0; chain < scan->chains->count; chain++) {
+  for (int chain = 0; !scan->codec && chain < scan->chains->count; chain++) {
     const Port *output = &trace->outputs[scan->ports[chain].scan_out];
     links.ends[chain] = follow(&follower, output->gate);
     links.ends[chain].is_named = scan_trace_named_for_test(output);

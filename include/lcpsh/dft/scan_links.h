@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
   ScanLink *cells; /* for each instance of the plan's circuit that is a scan cell */
-  ScanLink *ends;  /* for each chain */
+  ScanLink *ends;  /* for each chain; empty with a codec */
 } ScanLinks;
 
 ScanLinks scan_links_find(void *owner, Runtime *runtime, const ScanPlan *plan);

@@ -207,6 +207,7 @@ ScandefSummary scandef_write(void *scratch, Runtime *runtime, const char *path,
   Writer *writer = MEM_NEW(scratch, Writer);
   *writer = (Writer){plan, .text = {.owner = writer}};
   const Chains *chains = plan->netlist->scan->chains;
+  bool coded = netlist_codec(plan->netlist) != NULL; /* so the chains' end cells must stay */
   ScanLinks links = scan_links_find(writer, runtime, plan);
   const int *instances = scan_plan_cells(writer, plan);
   count_readers(writer);
@@ -224,8 +225,10 @@ ScandefSummary scandef_write(void *scratch, Runtime *runtime, const char *path,
       writer->chain.items[writer->chain.count - 1].bits++;
       writer->chain.items[writer->chain.count - 1].partition =
           cell->clock < 0 ? MIXED : 2 * cell->clock + cell->trailing;
+      for (int i = 0; coded && at == chains->start[chain] && i < writer->chain.count; i++)
+        writer->chain.items[i].starts_unit = false;
     }
-    put_chain(writer, chain, add_end(writer, &links.ends[chain]));
+    put_chain(writer, chain, !coded && add_end(writer, &links.ends[chain]));
   }
   FileWriter *file = file_create(writer, path, FILE_REPLACE);
   file_write(file, writer->text.bytes, (size_t)header);

@@ -174,8 +174,12 @@ static void put_outputs(const Writer *writer) {
   const Procedure *procedure = writer->of.procedure;
   const Netlist *ports = writer->of.ports;
   bool *is_timed = MEM_ARRAY(writer->file, bool, ports->output_count);
-  for (int chain = 0; writer->of.shifts && chain < ports->scan->chains->count; chain++)
-    is_timed[ports->scan->ports[chain].scan_out] = true;
+  const Codec *codec = netlist_codec(ports);
+  int scan_outs = !writer->of.shifts ? 0
+                  : codec            ? codec->scan_outs.count
+                                     : ports->scan->chains->count;
+  for (int i = 0; i < scan_outs; i++)
+    is_timed[codec ? codec->scan_outs.items[i] : ports->scan->ports[i].scan_out] = true;
   NameList lists[2] = {{0}};
   for (int output = 0; output < ports->output_count; output++) {
     is_timed[output] |= !writer->of.shifts && output < procedure->output_count &&
