@@ -53,7 +53,7 @@ proc codec_lfsr {next args} {
     }
 }
 
-# The Verilog of each, by name. Only `multiplexers` has a bypass, which test_mode selects at 0.
+# The Verilog of each, by name. In `multiplexers`, test_mode selects a bypass at 0.
 set codec_designs [dict create \
     broadcast [codec_netlist si0 {so0 so1 so2 so3} {} {
         assign head0 = si0, head1 = si0, head2 = ~si0, head3 = si0;
@@ -75,6 +75,12 @@ set codec_designs [dict create \
     update [codec_netlist {si0 si1 update lfsr_clk} {so0 so1} {r0 r1 r2 r3} \
         [codec_lfsr {@ & ~update} lfsr_clk]] \
     reset [codec_netlist {si0 si1} {so0 so1} {r0 r1 r2 r3} [codec_lfsr @ clk scan_en]]]
+
+# `multiplexers` with two non-scan cells in a row, for which patterns need early cycles.
+dict set codec_designs deep [string map {{assign y = q3 & q9 | a;} {wire h0, h1;
+    \$_DFF_P_ h0_reg (.C(clk), .D(h1 ^ a & q2), .Q(h0));
+    \$_DFF_P_ h1_reg (.C(clk), .D(b & q4), .Q(h1));
+    assign y = h0 & h1;}} [dict get $codec_designs multiplexers]]
 
 # Reads one of those, or `own` or `bypass`: the ALU with our hardware, in either mode. Returns the
 # Verilog files that simulate it.

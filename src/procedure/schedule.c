@@ -123,8 +123,7 @@ static void list_shifts(const Tester *tester, uint8_t *pattern) {
   schedule->loads = shifted.count;
 }
 
-/* The cycles that `pattern_count` patterns take through plain chains of up to `length` cells. */
-static int64_t plain_cycles(const Procedure *procedure, int length, int pattern_count) {
+int64_t schedule_plain_cycles(const Procedure *procedure, int length, int pattern_count) {
   if (pattern_count == 0)
     return 0;
   return ((int64_t)length + procedure_cycle_count(procedure)) * pattern_count + length;
@@ -153,7 +152,7 @@ Schedule *schedule_create(void *owner, const Netlist *netlist, const Procedure *
 
   for (int row = 0; row < count; row++)
     schedule->several += schedule->clocked.start[row + 1] - schedule->clocked.start[row] > 1;
-  schedule->cycles = plain_cycles(
+  schedule->cycles = schedule_plain_cycles(
       procedure, chains->one_at_a_time ? 0 : procedure_shifts(procedure, chains), count);
   for (int at = 0; chains->one_at_a_time && at < schedule->loads; at++)
     schedule->cycles += chains_length(chains, schedule->shifted.items[at]);

@@ -183,7 +183,7 @@ void state_append_tests(State *state, Patterns *patterns, Patterns *responses,
   Patterns *all_responses = NULL;
   if (head.tests->responses || responses) {
     all_responses =
-        patterns_create(state->scratch, procedure_response_width(state_procedure(state)));
+        patterns_create(state->scratch, procedure_expected_width(state_procedure(state)));
     add_responses(all_responses, head.tests);
     add_responses(all_responses, state->tests);
   }

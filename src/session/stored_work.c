@@ -206,7 +206,7 @@ void tests_get(Archive *archive, State *state) {
   Patterns *patterns = get_rows(archive, state, procedure_width(procedure), NULL);
   if (!patterns)
     return;
-  Patterns *responses = get_rows(archive, state, procedure_response_width(procedure), patterns);
+  Patterns *responses = get_rows(archive, state, procedure_expected_width(procedure), patterns);
   Patterns *completions = get_rows(archive, state, patterns->width, patterns);
   archive_need(archive, !completions || patterns_x_count(completions) == 0,
                "a completion has X bits");

@@ -21,6 +21,9 @@ TestProgram *pattern_file_read(void *owner, Runtime *runtime, const char *path,
                                PatternFormat format, const Netlist *netlist,
                                const Procedure *assumed, const TesterPorts *tester);
 
+/* Did that fail because the file is for the design as it was traced before codecs were known? */
+bool pattern_file_predates_compression(const Error *error);
+
 /* The format that the extension names: `bits` for ".bits", STIL for ".stil", otherwise `lcp`. */
 PatternFormat pattern_format_of_path(const char *path);
 

@@ -16,6 +16,7 @@ typedef struct {
   Names *signals;
   Names *scan_enables;
   LIST(OutlinedChain) chains;
+  bool compressed; /* some chain lacks a port */
 } StilOutline;
 
 /* NULL unless the file is STIL, and can be read again. Whatever is wrong with it is left for that.

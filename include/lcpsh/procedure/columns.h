@@ -92,6 +92,11 @@ static inline uint8_t *procedure_cells(const Procedure *procedure, uint8_t *patt
   return pattern + procedure_cell_column(procedure, 0);
 }
 
+/* A codec's part of one. */
+static inline uint8_t *procedure_load_bits(const Procedure *procedure, uint8_t *pattern) {
+  return pattern + procedure_column(procedure, COLUMN_LOAD_BIT, 0);
+}
+
 /* For each pattern, what its load leaves in each scan cell. A codec's registers follow. */
 Patterns *procedure_loads(void *owner, const Procedure *procedure, const Patterns *patterns);
 
@@ -188,6 +193,16 @@ static inline int response_of_cell(const Netlist *netlist, int cell) {
 /* NO_CELL for an output, whose column is its own number. */
 static inline int cell_of_response(const Netlist *netlist, int column) {
   return column < netlist->output_count ? NO_CELL : column - netlist->output_count;
+}
+
+/* With a codec, an expected response has the bits of its unload in place of the cells. */
+static inline int expected_of_unload(const Netlist *netlist, int bit) {
+  return netlist->output_count + bit;
+}
+
+/* Negative for an output. */
+static inline int unload_of_expected(const Netlist *netlist, int column) {
+  return column - netlist->output_count;
 }
 
 /* The column of a response of `to` that stands for the same output or cell; the two designs differ

@@ -33,6 +33,9 @@ typedef struct {
 Schedule *schedule_create(void *owner, const Netlist *netlist, const Procedure *procedure,
                           const Chains *chains, const Patterns *patterns);
 
+/* The cycles that `pattern_count` patterns take through plain chains of up to `length` cells. */
+int64_t schedule_plain_cycles(const Procedure *procedure, int length, int pattern_count);
+
 /* `filled` is a fill of the scheduled cubes. Gives it the bits of `applied`, and each chain that
  * stays in place those of the pattern that loads it, so that the fill adds no load. */
 void schedule_share(const Schedule *schedule, const Procedure *procedure, const Chains *chains,

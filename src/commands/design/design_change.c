@@ -104,14 +104,22 @@ void design_adopt(Call *call, Design *design) {
   dict_put_int(call->result, "faults", faults_count(netlist));
 }
 
-static void warn_of_violations(const State *state) {
-  const ScanPlan *plan = state->design->plan;
+/* What keeps tracing from deriving a codec, or NULL. */
+static const Violation *compression_obstacle(const ScanPlan *plan) {
   for (int i = 0; i < plan->violations.count; i++)
     if (plan->violations.items[i].kind == VIOLATION_COMPRESSION)
-      runtime_say(state->runtime, "W16",
-                  "the scan compression cannot be derived at net %s: %s; select its bypass mode, "
-                  "with read_spf or set_dft_signal -type test_mode",
-                  plan->violations.items[i].name, plan->violations.items[i].cause);
+      return &plan->violations.items[i];
+  return NULL;
+}
+
+static void warn_of_violations(const State *state) {
+  const ScanPlan *plan = state->design->plan;
+  const Violation *obstacle = compression_obstacle(plan);
+  if (obstacle)
+    runtime_say(state->runtime, "W16",
+                "the scan compression cannot be derived at net %s: %s; select its bypass mode, "
+                "with read_spf or set_dft_signal -type test_mode",
+                obstacle->name, obstacle->cause);
   compression_note_modes(state);
   if (plan->violations.count > 0)
     runtime_say(state->runtime, "W9",
@@ -226,12 +234,40 @@ static void declare_by_name(Design *design, const char *name, PortRole role, uin
     design_declare(design, (DftSignal){bit, role, shift_value});
 }
 
-void design_follow_protocol_file(Call *call, const char *path, const StilOutline *outline) {
+static bool has_compression(const ScanPlan *plan) {
+  return netlist_codec(plan->netlist) || compression_obstacle(plan);
+}
+
+/* A test mode at another level is followed only if it turns compression on or off. */
+static void follow_scan_mode(Call *call, const char *path, const StilOutline *outline) {
+  const Design *old = call->state.design;
+  const Netlist *netlist = old->netlist;
+  Design *design = design_derive(call);
+  SpfSignals file = spf_read_signals(design, call->state.runtime, path, netlist, outline);
+  bool other_mode = outline->compressed != has_compression(old->plan);
+  bool changed = outline->compressed && design->signals.basic_rules;
+  design->signals.basic_rules &= !outline->compressed;
+  design->signals.setup = file.setup;
+  for (int input = 0; input < netlist->input_count; input++) {
+    const Port *port = &file.inputs[input];
+    const Port *own = &netlist->inputs[input];
+    if (port->role == ROLE_TEST_MODE &&
+        (own->role == ROLE_TEST_MODE ? port->shift_value != own->shift_value : other_mode)) {
+      declare_by_name(design, port->name, port->role, port->shift_value);
+      changed = true;
+    }
+  }
+  if (!changed)
+    return;
+  design->plan = scan_plan_create(design, call->state.runtime, design->circuit, &design->signals);
+  if (design->plan->netlist->scan ? has_compression(old->plan) || has_compression(design->plan)
+                                  : outline->compressed && has_compression(design->plan))
+    compile_quietly(call, design);
+}
+
+static void follow_signals(Call *call, const char *path, const StilOutline *outline) {
   const State *state = &call->state;
   const Netlist *netlist = state_netlist(state);
-  const ScanPlan *plan = state->design->plan;
-  if (!outline || !plan || plan->flip_flops == 0 || (netlist->scan && plan->violations.count == 0))
-    return;
   Design *design = design_derive(call);
   SpfSignals file = spf_read_signals(design, state->runtime, path, netlist, outline);
   design->signals.setup = file.setup;
@@ -246,6 +282,28 @@ void design_follow_protocol_file(Call *call, const char *path, const StilOutline
     declare_by_name(design, outline->chains.items[chain].out, ROLE_SCAN_OUT, LOGIC_0);
   }
   retrace(call, design, netlist->scan ? netlist->cell_count + 1 : 1);
+}
+
+void design_follow_protocol_file(Call *call, const char *path, const StilOutline *outline) {
+  const State *state = &call->state;
+  if (!outline || !state->design->plan || state->design->plan->flip_flops == 0)
+    return;
+  if (outline->compressed || has_compression(state->design->plan))
+    follow_scan_mode(call, path, outline);
+  if (!state_netlist(state)->scan || state->design->plan->violations.count > 0)
+    follow_signals(call, path, outline);
+  const Violation *obstacle = compression_obstacle(state->design->plan);
+  if (outline->compressed && obstacle)
+    fail(ERROR_STATE, "E570",
+         "%s is for scan compression, which cannot be derived at net %s: %s; use the protocol file "
+         "of the bypass mode",
+         path, obstacle->name, obstacle->cause);
+}
+
+void design_forget_compression(Call *call) {
+  Design *design = design_derive(call);
+  design->signals.basic_rules = true;
+  compile_quietly(call, design);
 }
 
 void design_need_cells(const State *state) {

@@ -33,8 +33,12 @@ void design_follow_scan_outputs(Call *call, const StilOutline *outline);
 /* Likewise, if the state's set-up sequence gives it other test signals, chains or known cells. */
 void design_follow_setup(Call *call);
 
-/* Likewise, if the signals and the set-up sequence of a protocol file give it more scan cells. */
+/* Likewise, if a protocol file is for another mode of its compression, or if the file's signals
+ * and set-up sequence give it more scan cells. Fails if that compression cannot be derived. */
 void design_follow_protocol_file(Call *call, const char *path, const StilOutline *outline);
+
+/* Traces it again by the basic rules, which know no compression. */
+void design_forget_compression(Call *call);
 
 #define DESIGN_RETURNS "A dict of `design`, `inputs`, `outputs`, `cells`, `gates` and `faults`"
 

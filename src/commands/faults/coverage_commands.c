@@ -1,6 +1,7 @@
 /* Commands for coverage. */
 #include "../design/clock_figures.h"
 #include "../report.h"
+#include "../summary/schedule_report.h"
 #include "../summary/tally.h"
 #include "cause_report.h"
 #include "fault_commands.h"
@@ -15,6 +16,7 @@ static Tally tally_as_asked(Call *call) {
 static void run_get_stats(Call *call) {
   Tally tally = tally_as_asked(call);
   tally_put(&tally, &call->state, call->result);
+  dict_put_int(call->result, "cycles", schedule_tester_cycles(&call->state));
 }
 
 static const Command get_stats = {
@@ -29,7 +31,9 @@ static const Command get_stats = {
                "to 1), `peak_wsa`, `unsafe_patterns`, `unsafe_faults`, `cubes`, `fault_coverage` "
                "and `testable_coverage` (the percentages detected of all faults, and of those that "
                "are not untestable), `excluded`, `unmodelled`, `test_coverage`, `limit` if one "
-               "is set, and `sequence`, the length of any that ends the patterns.",
+               "is set, and `sequence`, the length of any that ends the patterns. Only this "
+               "command adds `cycles`: the vectors of the STIL file, or the schedule's cycles if "
+               "the chains are only assumed or are clocked one at a time.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "dict get [get_stats] detected\nget_stats -collapsed",
 };

@@ -54,6 +54,43 @@ static Patterns *grouped_responses(const State *state, const TestProgram *file) 
   return hardware_design_responses(&alone, file->responses);
 }
 
+typedef struct {
+  Call *call;
+  const char *path;
+  const TesterPorts *tester;
+  bool append;
+  const Procedure *assumed;
+  const TestProgram *file;
+} Reading;
+
+static void read_file(void *argument) {
+  Reading *reading = argument;
+  Call *call = reading->call;
+  const State *state = &call->state;
+  const Argument *model = arg(call, "model");
+  Procedure *assumed = procedure_copy(call->scratch, state_procedure(state));
+  assumed->clock_group_count = 0;
+  if (model->given || !reading->append)
+    procedure_set_kind(assumed, (TestKind)model->integer, state_netlist(state), state->chains);
+  reading->assumed = assumed;
+  reading->file = pattern_file_read(call->scratch, state->runtime, reading->path, arg_format(call),
+                                    state_netlist(state), assumed, reading->tester);
+}
+
+static void read_file_of_any_age(Reading *reading) {
+  Error error;
+  if (error_guard(&error, read_file, reading))
+    return;
+  if (reading->append || !pattern_file_predates_compression(&error))
+    fail_again(&error);
+  runtime_say(reading->call->state.runtime, "N45",
+              "%s was made before lcpsh knew scan compression, so the design is traced again "
+              "without it; read the netlist again to use that",
+              reading->path);
+  design_forget_compression(reading->call);
+  read_file(reading);
+}
+
 static void run_read_patterns(Call *call) {
   State *state = &call->state;
   state_need_design(state);
@@ -64,13 +101,10 @@ static void run_read_patterns(Call *call) {
     design_follow_scan_outputs(call, outline);
   const TesterPorts *tester = hardware_tester_ports(state, outline);
   const Argument *model = arg(call, "model");
-  Procedure *assumed = procedure_copy(call->scratch, state_procedure(state));
-  assumed->clock_group_count = 0;
-  if (model->given || !append)
-    procedure_set_kind(assumed, (TestKind)model->integer, state_netlist(state), state->chains);
-  const TestProgram *file = pattern_file_read(call->scratch, state->runtime, path, arg_format(call),
-                                              state_netlist(state), assumed, tester);
-  if (model->given && file->procedure->kind != assumed->kind)
+  Reading reading = {call, path, tester, .append = append};
+  read_file_of_any_age(&reading);
+  const TestProgram *file = reading.file;
+  if (model->given && file->procedure->kind != reading.assumed->kind)
     runtime_say(state->runtime, "W4", "%s says that its patterns are %s: -%s is ignored", path,
                 test_kind_title(file->procedure->kind), Tcl_GetString(model->word));
   if (!append)
@@ -209,7 +243,8 @@ static void run_write_testbench(Call *call) {
   if (arg(call, "-patterns")->given)
     take_pattern_range(call, &options);
   if (arg(call, "-parallel")->given) {
-    compression_refuse(call, "-parallel would go round the decompressor and the compactor");
+    compression_refuse_option(call, "-parallel",
+                              "it would go round the decompressor and the compactor");
     options.plan = state->design->plan;
   }
   HardwareTest test = hardware_test(state, options.first, arg(call, "-allow_contention")->given);
@@ -222,7 +257,8 @@ static const Option write_testbench_options[] = {
     {"FILE", OPTION_TEXT, .required = true, .help = "The Verilog file to write."},
     {"-patterns", OPTION_LIST, .value = "{FIRST LAST}", .help = "Apply only these patterns."},
     {"-parallel", OPTION_FLAG,
-     .help = "Load and read the scan cells directly, and leave out the chain test."},
+     .help = "Load and read the scan cells directly, and leave out the chain test. Not with scan "
+             "compression."},
     {"-flat", OPTION_FLAG,
      .help = "With `-parallel`: the netlist to simulate is that of `write_verilog -flat`."},
     CONTENTION_OPTION,
@@ -235,7 +271,8 @@ static const Command write_testbench = {
     run_write_testbench,
     .summary = "Write a self-checking Verilog testbench",
     .details = "It tests the design's real scan chains, and then shifts each pattern through them. "
-               "It names the pattern, chain and cell of each mismatch, and its last line is `PASS` "
+               "It names the pattern, chain and cell of each mismatch, or with compression the "
+               "scan output and the shift, and its last line is `PASS` "
                "or `FAIL`, with counts. It keeps to a power limit as STIL does. After "
                "`group_chains` it applies the schedule to the "
                "netlist of `write_verilog`.",
@@ -248,10 +285,17 @@ static const Command write_testbench = {
 
 static void print_mismatch(Call *call, int row, int column, uint8_t expected, uint8_t simulated) {
   const Netlist *netlist = state_netlist(&call->state);
+  const Codec *codec = netlist_codec(netlist);
   int cell = cell_of_response(netlist, column);
-  call_print(call, "  pattern %d, %s %s: expected %c, simulated %c", row,
-             cell < 0 ? "output" : "cell", response_name(netlist, column), logic_letters[expected],
-             logic_letters[simulated]);
+  int bit = unload_of_expected(netlist, column);
+  if (codec && bit >= 0)
+    call_print(call, "  pattern %d, scan output %s, shift %d: expected %c, simulated %c", row,
+               netlist->outputs[codec->scan_outs.items[bit / codec->shifts]].name,
+               bit % codec->shifts, logic_letters[expected], logic_letters[simulated]);
+  else
+    call_print(call, "  pattern %d, %s %s: expected %c, simulated %c", row,
+               cell < 0 ? "output" : "cell", response_name(netlist, column),
+               logic_letters[expected], logic_letters[simulated]);
 }
 
 static void run_verify_patterns(Call *call) {
@@ -312,9 +356,11 @@ static const Command get_patterns = {
     COMMAND_QUERY,
     run_get_patterns,
     .summary = "List the patterns",
-    .returns = "A list of strings of `0`, `1` and `X`: the inputs, then the scan cells, then for "
-               "launch-on-shift the bit that each chain shifts in, then the "
-               "second input vector if inputs may change. Each is a line of a `bits` file.",
+    .returns =
+        "A list of strings of `0`, `1` and `X`: the inputs, then the scan cells, then for "
+        "launch-on-shift the bit that each chain shifts in, then the "
+        "second input vector if inputs may change. With scan compression the bits of each channel "
+        "in turn stand in place of the cells and those bits. Each is a line of a `bits` file.",
     .options = no_options,
     .example = "lindex [get_patterns] 0",
 };

@@ -149,7 +149,7 @@ static void run_resume(Call *call) {
   Patterns *patterns = unpack_rows(call, "PATTERNS", procedure_width(procedure));
   if (patterns)
     state_set_patterns(state, patterns,
-                       unpack_rows(call, "RESPONSES", procedure_response_width(procedure)),
+                       unpack_rows(call, "RESPONSES", procedure_expected_width(procedure)),
                        unpack_rows(call, "COMPLETIONS", procedure_width(procedure)));
   unpack_verdicts(call);
   state->bounds = unpack_bounds(call);

@@ -1,6 +1,9 @@
 #include "compression.h"
+#include "schedule_report.h"
 
 #include "lcpsh/base/text.h"
+
+#include <inttypes.h>
 
 /* A bypass is taken to have balanced chains on the same pins. */
 void compression_summarise(Call *call) {
@@ -9,12 +12,16 @@ void compression_summarise(Call *call) {
     return;
   int pins = min_int(codec->channels.count, codec->scan_outs.count);
   int plain = (codec_cell_count(codec) + pins - 1) / pins;
+  Text whole = {.owner = call->scratch};
+  if (state_pattern_count(&call->state) > 0)
+    text_printf(&whole, "; the test takes %" PRId64 " cycles",
+                schedule_tester_cycles(&call->state));
   call_print(call,
              "  compression: %d chains behind %d input%s and %d output%s; a load takes %d cycles, "
-             "against %d in bypass, a gain of %.1f",
+             "against %d in bypass, a gain of %.1f%s",
              codec->chains->count, codec->channels.count, plural(codec->channels.count),
              codec->scan_outs.count, plural(codec->scan_outs.count), codec->shifts, plain,
-             (double)plain / codec->shifts);
+             (double)plain / codec->shifts, whole.bytes ? whole.bytes : "");
 }
 
 void compression_note_modes(const State *state) {
@@ -34,10 +41,14 @@ void compression_note_modes(const State *state) {
                 plan->modes.items[0].input, modes.bytes);
 }
 
-void compression_refuse(const Call *call, const char *why) {
+void compression_refuse_option(const Call *call, const char *option, const char *why) {
   if (netlist_codec(state_netlist(&call->state)))
     fail(ERROR_STATE, "E551",
          "%s is not for compressed chains, since %s: select the bypass mode, with read_spf or "
          "set_dft_signal -type test_mode",
-         call->command->name, why);
+         option, why);
+}
+
+void compression_refuse(const Call *call, const char *why) {
+  compression_refuse_option(call, call->command->name, why);
 }

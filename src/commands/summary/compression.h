@@ -4,7 +4,8 @@
 
 #include "../command.h"
 
-/* A line on the channels, and on the cycles of a load against bypass; none without a codec. */
+/* A line on the channels, and on the cycles of a load against bypass and of the whole test; none
+ * without a codec. */
 void compression_summarise(Call *call);
 
 /* Says which modes tracing found, and which it chose, if it had to. */
@@ -12,5 +13,8 @@ void compression_note_modes(const State *state);
 
 /* Fails if the design is compressed. `why` says what the command cannot do with that. */
 void compression_refuse(const Call *call, const char *why);
+
+/* The same for one option of a command that otherwise works. */
+void compression_refuse_option(const Call *call, const char *option, const char *why);
 
 #endif

@@ -2,8 +2,10 @@
 
 #include "../report.h"
 
+#include "lcpsh/io/test_length.h"
 #include "lcpsh/methods/fill.h"
 #include "lcpsh/procedure/schedule.h"
+#include "lcpsh/session/state_power.h"
 
 #include <inttypes.h>
 
@@ -33,6 +35,23 @@ void schedule_summarise_change(Call *call, const State *before) {
                "  the schedule had %" PRId64 " cycles, and %d such pattern%s: group_chains makes "
                "a new one",
                old->cycles, old->several, plural(old->several));
+}
+
+int64_t schedule_tester_cycles(const State *state) {
+  const Netlist *netlist = state_netlist(state);
+  const Procedure *procedure = state_procedure(state);
+  if (!state->tests)
+    return 0;
+  if (state_is_scheduled(state))
+    return state_schedule(state)->cycles;
+  if (!netlist->scan && netlist->cell_count > 0)
+    return schedule_plain_cycles(procedure, chains_longest(state->chains),
+                                 state_pattern_count(state));
+  return test_length(
+      state->scratch, netlist,
+      &(TestProgram){procedure, state->tests->patterns, .timing = state->timing,
+                     .chain_test = state_chain_test(state),
+                     .inputs_change = procedure->pi_changes || procedure_shift(procedure)});
 }
 
 /* Cubes are taken with a random fill. */

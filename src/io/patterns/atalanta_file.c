@@ -22,7 +22,7 @@ Patterns *atalanta_read(TestProgram *contents, Runtime *runtime, FileReader *fil
   procedure->clock_group_count = 0;
   procedure->kind = TEST_STUCK;
   Patterns *patterns = patterns_create(contents, procedure_width(procedure));
-  Patterns *responses = patterns_create(contents, procedure_response_width(procedure));
+  Patterns *responses = patterns_create(contents, procedure_expected_width(procedure));
   int both = patterns->width + responses->width;
   uint8_t *values = MEM_ARRAY(file, uint8_t, both);
   for (const char *line = NULL; (line = file_read_line(file));) {

@@ -8,16 +8,16 @@ static noreturn void reject_width(const FileReader *file, const Procedure *proce
   bool second = procedure_has_second_vector(procedure);
   int one_vector = procedure_column(procedure, COLUMN_SECOND_INPUT, 0);
   const char *advice = "";
-  if (procedure_shift(procedure))
+  if (procedure_columns_of(procedure, COLUMN_SHIFT_IN) > 0)
     advice = "; with -los, a bit for each chain follows the cells";
   else if (second && count == one_vector)
     advice = "; for patterns with one input vector use -stuck or \"set_protocol -pi_changes 0\"";
   else if (count == procedure_column(procedure, COLUMN_SECOND_INPUT, procedure->input_count))
     advice = "; for patterns with two input vectors use -loc and \"set_protocol -pi_changes 1\"";
-  file_fail(file, "E101",
-            "the pattern has %d bits, but the design needs %d (%d inputs%s, %d scan cells)%s",
+  file_fail(file, "E101", "the pattern has %d bits, but the design needs %d (%d inputs%s, %d %s)%s",
             count, procedure_width(procedure), procedure->input_count, second ? " twice" : "",
-            procedure->cell_count, advice);
+            procedure_columns_of(procedure, procedure->codec ? COLUMN_LOAD_BIT : COLUMN_CELL),
+            procedure->codec ? "bits of the compressed mode's channels" : "scan cells", advice);
 }
 
 /* A file may have a column for every input port, supplies included. */

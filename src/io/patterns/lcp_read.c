@@ -18,6 +18,7 @@ static void fill_rosters(LcpReader *reader) {
   reader->cells = roster_create(reader, "scan cell", netlist->cell_count);
   for (int cell = netlist->cell_count - 1; cell >= 0; cell--)
     roster_add(&reader->cells, cell, netlist->cells[cell].name);
+  lcp_fill_codec_rosters(reader);
 }
 
 static void read_design(LcpReader *reader) {
@@ -105,6 +106,7 @@ static void read_output(LcpReader *reader) {
 
 static void read_cell(LcpReader *reader) {
   Procedure *procedure = reader->procedure;
+  lcp_need_channels(reader);
   int cell = lcp_take_item(reader, &reader->cells);
   if (procedure->clock_group_count > 0) {
     const char *word = lcp_take_word(reader, "its \"group\"");
@@ -213,6 +215,8 @@ static const struct {
     {"allow_contention", read_allow_contention, AT_MOST_ONCE},
     {"input", read_input, ANY_NUMBER},
     {"output", read_output, ANY_NUMBER},
+    {"channel", lcp_read_channel, ANY_NUMBER},
+    {"scan_output", lcp_read_scan_output, ANY_NUMBER},
     {"cell", read_cell, ANY_NUMBER},
     {"chain", read_chain, ANY_NUMBER},
     {"one_chain_at_a_time", read_one_at_a_time, AT_MOST_ONCE},
@@ -294,8 +298,16 @@ static void read_header(LcpReader *reader) {
               "patterns of this kind cannot have %d capture cycles in design %s",
               procedure_depth(reader->procedure), reader->netlist->name);
   check_listed(reader, &reader->outputs);
-  if (!lacks_cells(reader) || !reader->netlist->clocking || !reader->from ||
-      strcmp(reader->from, reader->netlist->name) != 0 || lcp_is_statement(reader, "end"))
+  lcp_need_channels(reader);
+  check_listed(reader, &reader->channels);
+  check_listed(reader, &reader->scan_outs);
+  if (reader->procedure->codec &&
+      (reader->one_at_a_time || reader->procedure->clock_group_count > 0))
+    lcp_reject_word(reader, reader->one_at_a_time ? "one_chain_at_a_time" : "clock_groups",
+                    "compressed chains that are clocked together");
+  if (!lacks_cells(reader) || reader->procedure->codec || !reader->netlist->clocking ||
+      !reader->from || strcmp(reader->from, reader->netlist->name) != 0 ||
+      lcp_is_statement(reader, "end"))
     check_listed(reader, &reader->cells);
 }
 
@@ -367,7 +379,7 @@ static int read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns, Pa
   const Procedure *procedure = reader->procedure;
   Layout pattern = {.noun = "pattern"};
   layout_add(reader, &pattern, &reader->inputs);
-  layout_add(reader, &pattern, &reader->cells);
+  layout_add(reader, &pattern, procedure->codec ? &reader->channels : &reader->cells);
   layout_add_unnamed(reader, &pattern, procedure_columns_of(procedure, COLUMN_SHIFT_IN));
   if (procedure_has_second_vector(procedure))
     layout_add(reader, &pattern, &reader->inputs);
@@ -381,7 +393,7 @@ static int read_rows(LcpReader *reader, Runtime *runtime, Patterns *patterns, Pa
       pattern.absent[column] = LOGIC_0;
   Layout response = {.noun = "response"};
   layout_add(reader, &response, &reader->outputs);
-  layout_add(reader, &response, &reader->cells);
+  layout_add(reader, &response, procedure->codec ? &reader->scan_outs : &reader->cells);
   layout_finish(reader, &response, responses->width);
 
   int start = INT_MAX;
@@ -433,7 +445,7 @@ Patterns *lcp_read(TestProgram *contents, Runtime *runtime, FileReader *file,
     take_shifted_chains(reader, contents);
 
   Patterns *patterns = patterns_create(contents, procedure_width(reader->procedure));
-  Patterns *responses = patterns_create(contents, procedure_response_width(reader->procedure));
+  Patterns *responses = patterns_create(contents, procedure_expected_width(reader->procedure));
   contents->sequence = read_rows(reader, runtime, patterns, responses);
   read_end(reader, patterns->count);
   contents->patterns = patterns;

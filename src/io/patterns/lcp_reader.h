@@ -18,6 +18,8 @@ typedef struct {
   Roster inputs;
   Roster outputs;
   Roster cells;
+  Roster channels; /* these two are empty without a codec */
+  Roster scan_outs;
   IntList chain_starts;
   IntList chain_cells;
   bool *chained; /* for each cell */
@@ -26,6 +28,15 @@ typedef struct {
   IntList free_signals; /* the test signals that the file leaves free */
   PointIndex points;    /* made for the first exception */
 } LcpReader;
+
+/* lcp_codec.c. The statements of a compressed design. */
+
+void lcp_fill_codec_rosters(LcpReader *reader);
+void lcp_read_channel(LcpReader *reader);
+void lcp_read_scan_output(LcpReader *reader);
+
+/* Fails, with the mode to select, if the design is compressed and no channel has been listed. */
+void lcp_need_channels(const LcpReader *reader);
 
 /* lcp_words.c. Each fails, with the file and the line, if it does not find what it takes. */
 

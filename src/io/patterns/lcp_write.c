@@ -17,6 +17,14 @@ static void write_name(FileWriter *file, const char *before, const char *name) {
   }
 }
 
+static void write_streams(FileWriter *file, const char *keyword, const Port *ports,
+                          const IntList *members, int bits) {
+  for (int i = 0; i < members->count; i++) {
+    write_name(file, keyword, ports[members->items[i]].name);
+    file_printf(file, " %d\n", bits);
+  }
+}
+
 static void write_columns(FileWriter *file, const Netlist *netlist, const Procedure *procedure) {
   for (int input = 0; input < netlist->input_count; input++) {
     write_name(file, "input ", netlist->inputs[input].name);
@@ -27,6 +35,11 @@ static void write_columns(FileWriter *file, const Netlist *netlist, const Proced
   for (int output = 0; output < netlist->output_count; output++) {
     write_name(file, "output ", netlist->outputs[output].name);
     file_puts(file, procedure->masked[output] ? " masked\n" : "\n");
+  }
+  const Codec *codec = procedure->codec;
+  if (codec) {
+    write_streams(file, "channel ", netlist->inputs, &codec->channels, codec_channel_bits(codec));
+    write_streams(file, "scan_output ", netlist->outputs, &codec->scan_outs, codec->shifts);
   }
   for (int cell = 0; cell < netlist->cell_count; cell++) {
     write_name(file, "cell ", netlist->cells[cell].name);

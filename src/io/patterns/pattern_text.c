@@ -71,9 +71,9 @@ RowPrinter *pattern_printer_create(void *owner, const Procedure *procedure, Colu
 }
 
 RowPrinter *response_printer_create(void *owner, const Procedure *procedure) {
-  int *groups =
-      mem_copy(owner, (int[]){procedure->output_count, procedure->cell_count}, 2, sizeof(int));
-  return row_printer_create(owner, procedure_response_width(procedure), groups, 2);
+  int width = procedure_expected_width(procedure);
+  int groups[] = {procedure->output_count, width - procedure->output_count};
+  return row_printer_create(owner, width, groups, 2);
 }
 
 void row_printer_write(RowPrinter *printer, FileWriter *file, const Patterns *set, int row) {

@@ -5,6 +5,7 @@
 Roster roster_create(void *owner, const char *noun, int count) {
   return (Roster){.noun = noun,
                   .count = count,
+                  .bits = 1,
                   .names = names_create(owner),
                   .unlisted = MEM_ARRAY(owner, int, count),
                   .namesake = MEM_ARRAY(owner, int, count),
@@ -21,9 +22,10 @@ void roster_add(Roster *roster, int item, const char *name) {
 
 void layout_add(void *owner, Layout *layout, const Roster *roster) {
   for (int item = 0; item < roster->count; item++)
-    LIST_PUSH(owner, layout->source,
-              roster->position[item] == NO_ITEM ? NO_ITEM : layout->width + roster->position[item]);
-  layout->width += roster->listed;
+    for (int bit = 0, at = roster->position[item]; bit < roster->bits; bit++)
+      LIST_PUSH(owner, layout->source,
+                at == NO_ITEM ? NO_ITEM : layout->width + at * roster->bits + bit);
+  layout->width += roster->listed * roster->bits;
 }
 
 void layout_add_unnamed(void *owner, Layout *layout, int count) {

@@ -7,11 +7,12 @@
 
 enum { NO_ITEM = -1 };
 
-/* The design's inputs, outputs or scan cells, as the file lists them. Items that share a name,
+/* The design's ports or scan cells, as the file lists them. Items that share a name,
  * such as a repeated output, are matched in order. */
 typedef struct {
   const char *noun;
   int count;
+  int bits; /* the columns of each item; 1 at first */
   Names *names;
   int *unlisted; /* for each name, its first item that the file has yet to list, or NO_ITEM */
   int *namesake; /* for each item, the next with its name, or NO_ITEM */

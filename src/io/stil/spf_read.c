@@ -323,7 +323,8 @@ static void take_roles(void *scratch, const StilProgram *program, const Waveform
     else if (has_level && (held == !wave->value ||
                            (outline && names_find(outline->scan_enables, port->name) != NO_NAME)))
       role = ROLE_SCAN_ENABLE;
-    else if (held != LOGIC_X || (has_level && port->role == ROLE_CLOCK))
+    else if (held != LOGIC_X ||
+             (has_level && (port->role == ROLE_CLOCK || port->role == ROLE_TEST_MODE)))
       role = ROLE_TEST_MODE;
     if (role != ROLE_DATA) {
       port->role = role;
@@ -347,6 +348,11 @@ SpfSignals spf_read_signals(void *owner, Runtime *runtime, const char *path, con
   program->application = application_create(file, netlist, &loose, "a protocol file");
   Reader reader = {program, netlist, .timing = tester_timing_copy(owner, NULL, netlist)};
   read_setup(file, &reader, table);
+  for (int input = 0; reader.levels && input < netlist->input_count; input++)
+    if (design->inputs[input].role == ROLE_TEST_MODE &&
+        netlist->inputs[input].role == ROLE_TEST_MODE &&
+        netlist->inputs[input].shift_value == design->inputs[input].shift_value)
+      netlist->inputs[input].shift_value = reader.levels[input];
   mem_free(file);
   return (SpfSignals){netlist->inputs, reader.timing->setup};
 }

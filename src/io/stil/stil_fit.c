@@ -84,7 +84,8 @@ static bool fit_input(Fitting *fitting, int input) {
 static void fit_responses(Fitting *fitting) {
   Procedure *procedure = fitting->procedure;
   const Patterns *responses = fitting->tests->responses;
-  for (int column = 0; column < responses->width; column++) {
+  int width = procedure->codec ? procedure->output_count : responses->width;
+  for (int column = 0; column < width; column++) {
     bool expected = false;
     for (int row = 0; !expected && row < responses->count; row++)
       expected = patterns_get(responses, row, column) != LOGIC_X;

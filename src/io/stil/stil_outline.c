@@ -35,6 +35,7 @@ static OutlinedChain take_chain(StilOutline *outline, StilLexer *lexer) {
         if (!stil_accept(lexer, "!"))
           LIST_PUSH(outline, chain.cells, take_name(outline, lexer));
   }
+  outline->compressed |= !chain.in || !chain.out;
   return chain;
 }
 

@@ -89,15 +89,22 @@ static bool skip_other_block(StilProgram *program) {
   static const char *const ignored[] = {"Selector",  "DCLevels",    "DCSets",
                                         "Variables", "Environment", "UserFunctions"};
   StilLexer *lexer = program->lexer;
-  if (lexer->token == STIL_WORD && strstr(lexer->text.items, "Compress"))
+  bool compresses = lexer->token == STIL_WORD && strstr(lexer->text.items, "Compress");
+  if (compresses && !program->outlines && !program->application->codec)
     file_fail(lexer->file, "E181",
-              "scan compression is not supported: use patterns for its bypass mode");
+              "the file is for scan compression, but %s is not in such a mode: select that, with "
+              "read_spf on this file or set_dft_signal -type test_mode",
+              program->application->netlist->name);
+  if (!program->outlines && stil_accept(lexer, "CompressorStructures")) {
+    stil_check_compressors(program);
+    return true;
+  }
   if (stil_accept(lexer, "UserKeywords")) {
     while (!stil_accept(lexer, ";"))
       names_add(program->user_keywords, stil_take_name(program, lexer));
     return true;
   }
-  bool known = names_find(program->user_keywords, lexer->text.items) != NO_NAME;
+  bool known = compresses || names_find(program->user_keywords, lexer->text.items) != NO_NAME;
   for (size_t i = 0; i < sizeof ignored / sizeof *ignored; i++)
     known |= stil_at(lexer, ignored[i]);
   if (known)
@@ -153,6 +160,8 @@ static StilProgram *program_create(Runtime *runtime, FileReader *file,
   program->procedures.names = names_create(program);
   program->macros.names = names_create(program);
   program->user_keywords = names_create(program);
+  program->chain_names = names_create(program);
+  program->chain_group_names = names_create(program);
   LIST_PUSH(program, program->waveforms, (Waveform){.kind = WAVE_UNDEFINED});
   return program;
 }

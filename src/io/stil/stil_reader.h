@@ -12,6 +12,8 @@
 #include "lcpsh/base/input_limits.h"
 #include "lcpsh/base/names.h"
 
+#include <string.h>
+
 enum { NO_PORT = -1 };
 
 typedef struct {
@@ -96,6 +98,14 @@ typedef struct {
   LIST(StilCode) bodies;
 } StilRoutines;
 
+/* A ScanChain block of a compressed design. */
+typedef struct {
+  Place place;
+  int length; /* negative if it is not given */
+  int input;  /* of the design, or NO_PORT */
+  int output;
+} StilChain;
+
 typedef struct {
   StilLexer *lexer;
   const Application *application;
@@ -117,6 +127,10 @@ typedef struct {
   StilRoutines procedures;
   StilRoutines macros;
   Names *user_keywords;
+  Names *chain_names; /* these four are only for a design with a codec */
+  LIST(StilChain) chains;
+  Names *chain_group_names;
+  LIST(IntList) chain_groups;
 } StilProgram;
 
 /* Reads a file up to its first Pattern block. The file owns the result. */
@@ -152,6 +166,10 @@ void stil_parse_groups(StilProgram *program);
 void stil_parse_timing(StilProgram *program);
 void stil_parse_routines(StilProgram *program, StilRoutines *routines);
 void stil_check_scan_structures(StilProgram *program);
+
+/* stil_compressors.c. Likewise, for a design with a codec. */
+void stil_parse_chain_groups(StilProgram *program);
+void stil_check_compressors(StilProgram *program);
 
 /* A signal, a group or a quoted expression. `name` is its first token if that has been taken
  * already, or NULL. The list may be the program's own. */
@@ -206,6 +224,26 @@ typedef struct {
  * cycle that `sets_up` may pulse a test mode too. */
 void stil_check_pulse(const StilProgram *program, const StilVector *vector, int input,
                       bool sets_up);
+
+static inline uint8_t *stil_unknowns(void *owner, int count) {
+  return memset(MEM_ARRAY(owner, uint8_t, count), LOGIC_X, (size_t)count);
+}
+
+static inline int stil_count_known(const uint8_t *values, int count) {
+  int known = 0;
+  for (int i = 0; i < count; i++)
+    known += values[i] != LOGIC_X;
+  return known;
+}
+
+/* Stores the strobe's value, which must agree with any that `slot` has. */
+static inline void stil_expect_value(const StilProgram *program, uint8_t *slot,
+                                     const StilStrobe *strobe, Place place) {
+  if (*slot != LOGIC_X && *slot != strobe->value)
+    stil_fail(place, "E184", "\"%s\" is expected to be both high and low, with no pulse in between",
+              program->application->netlist->outputs[strobe->output].name);
+  *slot = strobe->value;
+}
 
 /* What takes a machine's vectors. */
 typedef struct {

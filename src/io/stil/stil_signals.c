@@ -300,11 +300,10 @@ static ListedChain parse_chain(void *scratch, StilProgram *program, const Direct
 static int traced_chain(const StilProgram *program, const ListedChain *listed) {
   const Application *application = program->application;
   if (!listed->in || !listed->out)
-    stil_fail(
-        listed->place, "E201",
-        "chain \"%s\" lacks a ScanIn or a ScanOut port; scan compression is not supported, so "
-        "use patterns for its bypass mode",
-        listed->name);
+    stil_fail(listed->place, "E201",
+              "chain \"%s\" lacks a ScanIn or a ScanOut port, but %s is not in a compressed mode: "
+              "select that, with read_spf on this file or set_dft_signal -type test_mode",
+              listed->name, application->netlist->name);
   for (int chain = 0; chain < application->chains->count; chain++)
     if (application->ins.items[chain].port == listed->in->input &&
         application->outs.items[chain].port == listed->out->output &&
@@ -313,15 +312,14 @@ static int traced_chain(const StilProgram *program, const ListedChain *listed) {
              listed->cells.items[0].cell))
       return chain;
   stil_fail(listed->place, "E202",
-            "%s has no chain from \"%s\" to \"%s\": see check_scan; if the file uses scan "
-            "compression, use patterns for its bypass mode",
+            "%s has no chain from \"%s\" to \"%s\": see check_scan; if the file is for "
+            "another scan mode, select that with read_spf",
             application->netlist->name, listed->in->name, listed->out->name);
 }
 
-static void check_chain(const StilProgram *program, const ListedChain *listed) {
+static void check_chain(const StilProgram *program, const ListedChain *listed, int chain) {
   const Application *application = program->application;
   const ScanCell *cells = application->netlist->cells;
-  int chain = traced_chain(program, listed);
   int length = application_chain_length(application, chain);
   int claimed = listed->length >= 0 && listed->length != length ? listed->length
                 : listed->cells.count > 0                       ? listed->cells.count
@@ -330,7 +328,7 @@ static void check_chain(const StilProgram *program, const ListedChain *listed) {
     stil_fail(listed->place, "E203", "chain \"%s\" has %d cells here, but %d in the design",
               listed->name, claimed, length);
   const StreamPlace *places = &application->places[application->chains->start[chain]];
-  bool inverts = places->load_inverted != places->unload_inverted;
+  bool inverts = application_chain_inverts(application, chain);
   if (listed->inversion >= 0 && listed->inversion != inverts)
     stil_fail(listed->place, "E204", "chain \"%s\" has ScanInversion %d here, but %d in the design",
               listed->name, listed->inversion, inverts);
@@ -349,9 +347,54 @@ static void check_chain(const StilProgram *program, const ListedChain *listed) {
             "cells whose inversion (!) differs from the design's, which is the one used");
 }
 
+/* A chain with a port only names that. One without is known by its first cell, or else by its
+ * length. */
+static void check_coded_chain(StilProgram *program, const ListedChain *listed) {
+  const Netlist *netlist = program->application->netlist;
+  const Codec *codec = program->application->codec;
+  StilChain ends = {listed->place, listed->length, listed->in ? listed->in->input : NO_PORT,
+                    .output = listed->out ? listed->out->output : NO_PORT};
+  bool odd_input = listed->in && !int_list_has(&codec->channels, ends.input);
+  if (odd_input || (listed->out && !int_list_has(&codec->scan_outs, ends.output)))
+    stil_fail(listed->place, "E582",
+              "\"%s\" is no scan %s of the compression of %s: see check_scan; if the file is for "
+              "the bypass mode, select that with read_spf",
+              (odd_input ? listed->in : listed->out)->name, odd_input ? "input" : "output",
+              netlist->name);
+  if (names_add(program->chain_names, listed->name) == program->chains.count)
+    LIST_PUSH(program, program->chains, ends);
+  int first = listed->cells.count > 0 ? listed->cells.items[0].cell : NO_NAME;
+  bool fits = listed->in || listed->out;
+  for (int chain = 0; !fits && chain < codec->chains->count; chain++) {
+    fits = first == NO_NAME
+               ? listed->length < 0 || listed->length == chains_length(codec->chains, chain)
+               : first == codec->chains->cells[codec->chains->start[chain]];
+    if (fits && first != NO_NAME)
+      check_chain(program, listed, chain);
+  }
+  if (!fits)
+    stil_fail(listed->place, "E583", "%s has no compressed chain with the %s of \"%s\"",
+              netlist->name, first == NO_NAME ? "length" : "first cell", listed->name);
+}
+
+/* Some tools list each channel as a chain between two ports, but those do not hold every cell. */
+static void refuse_plain_chains(const StilProgram *program) {
+  const Netlist *netlist = program->application->netlist;
+  int64_t cells = 0;
+  for (int i = 0; i < program->chains.count; i++)
+    if (program->chains.items[i].input != NO_PORT && program->chains.items[i].output != NO_PORT)
+      cells += program->chains.items[i].length;
+  if (cells >= netlist->cell_count)
+    stil_fail(program->chains.items[0].place, "E584",
+              "the file is for plain chains, but those of %s are compressed: select the bypass "
+              "mode, with read_spf on this file or set_dft_signal -type test_mode",
+              netlist->name);
+}
+
 void stil_check_scan_structures(StilProgram *program) {
   StilLexer *lexer = program->lexer;
   const Netlist *netlist = program->application->netlist;
+  bool coded = program->application->codec != NULL;
   void *scratch = mem_scope(program);
   Directory cells = {.names = names_create(scratch)};
   for (int cell = 0; cell < netlist->cell_count; cell++)
@@ -359,10 +402,17 @@ void stil_check_scan_structures(StilProgram *program) {
   for (stil_expect(lexer, "{"); !stil_accept(lexer, "}");) {
     if (!program->outlines && stil_accept(lexer, "ScanChain")) {
       ListedChain chain = parse_chain(scratch, program, &cells);
-      check_chain(program, &chain);
+      if (coded)
+        check_coded_chain(program, &chain);
+      else
+        check_chain(program, &chain, traced_chain(program, &chain));
+    } else if (coded && stil_accept(lexer, "ScanChainGroups")) {
+      stil_parse_chain_groups(program);
     } else {
       stil_skip_statement(lexer);
     }
   }
+  if (coded)
+    refuse_plain_chains(program);
   mem_free(scratch);
 }

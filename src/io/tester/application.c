@@ -3,7 +3,9 @@
 
 #include "lcpsh/base/memory.h"
 #include "lcpsh/base/order.h"
+#include "lcpsh/io/test_length.h"
 
+#include <limits.h>
 #include <string.h>
 
 static void place_chain(Application *application, int chain) {
@@ -105,6 +107,16 @@ int application_fast_pulses(const Application *application, int input) {
   return 0;
 }
 
+static int count_wait_cycles(const Netlist *netlist, double slow) {
+  int cycles = 0;
+  for (int i = 0; i < netlist->controllers.count; i++) {
+    const ClockController *controller = &netlist->controllers.items[i];
+    double burst = (controller->latency + controller->enables.count + 1) * controller->period;
+    cycles = max_int(cycles, (int)fmin(ceil(burst / slow), INT_MAX));
+  }
+  return cycles;
+}
+
 static void fit_controllers(Application *application, const Procedure *procedure) {
   const Netlist *netlist = application->netlist;
   double slow = application->timing->slow.period;
@@ -115,9 +127,8 @@ static void fit_controllers(Application *application, const Procedure *procedure
            "%s runs freely, so the shift period must be from 1 to %d times its %g ns: see "
            "set_tester_timing",
            netlist->inputs[controller->fast_clock].name, MOST_FAST_PULSES, controller->period);
-    double burst = (controller->latency + controller->enables.count + 1) * controller->period;
-    application->wait_cycles = max_int(application->wait_cycles, (int)ceil(burst / slow));
   }
+  application->wait_cycles = count_wait_cycles(netlist, slow);
   for (int input = 0; input < netlist->input_count; input++) {
     const Port *port = &netlist->inputs[input];
     if ((port->rests || port->kind == PORT_CONTROLLER) && procedure->controller_count > 0 &&
@@ -160,6 +171,29 @@ Application *application_create(void *owner, const Netlist *netlist, const TestP
       MEM_ARRAY(application, uint8_t, (int64_t)procedure->early_cycles * netlist->input_count);
   fit_controllers(application, procedure);
   return application;
+}
+
+int64_t test_length(void *scratch, const Netlist *netlist, const TestProgram *contents) {
+  const Procedure *procedure = contents->procedure;
+  Application *application = MEM_NEW(scratch, Application);
+  application->netlist = netlist;
+  describe_chains(application, contents->chain_test);
+  const TesterTiming *timing =
+      tester_timing_fit(application, contents->timing, netlist, contents->inputs_change);
+  int64_t waits = count_wait_cycles(netlist, timing->slow.period);
+  int capture = netlist->scan ? 2 : 1; /* with its rest */
+  int64_t cycles = max_int(timing->setup_cycles, 1);
+  if (netlist->scan)
+    cycles += (application->chain_test_loads + (int64_t)contents->patterns->count + 1) *
+              (application_clears(application) + 1 + application->shift_count);
+  for (int row = 0; row < contents->patterns->count; row++) {
+    int early = -procedure_first_cycle(procedure, contents->patterns, row);
+    cycles += capture + (waits > 0                       ? 1 + waits
+                         : procedure_at_speed(procedure) ? 2 + early
+                                                         : capture * early);
+  }
+  mem_free(application);
+  return cycles;
 }
 
 void application_check_pulses(const Application *application, Runtime *runtime) {
@@ -298,7 +332,7 @@ static void select_coded_streams(Application *application, const TestProgram *co
                                 : patterns_get(contents->patterns, row, column++);
   for (int at = 0; at < application->outs.bits; at++)
     application->unload[at] =
-        patterns_get(contents->responses, row, application->netlist->output_count + at);
+        patterns_get(contents->responses, row, expected_of_unload(application->netlist, at));
 }
 
 static void select_plain_streams(Application *application, const TestProgram *contents, int row) {
