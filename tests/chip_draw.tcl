@@ -3,6 +3,7 @@
 
 namespace eval chip {}
 source [file join [file dirname [info script]] chip_blocks.tcl]
+source [file join [file dirname [info script]] chip_codec.tcl]
 
 proc chip::pick {list} {
     lindex $list [expr {int(rand() * [llength $list])}]
@@ -117,6 +118,10 @@ proc chip::draw_features {theme} {
     } {
         if {[chance $percent]} {set feature} else continue
     }]
+    if {$theme eq "compressed"} {
+        set features [compress_features $features]
+        set theme ""
+    }
     if {$theme eq "holding"} {set features [lsort -unique [list {*}$features own_scan holding]]}
     if {$theme eq "internal"} {set features [lsearch -all -inline -not [linsert $features 0 internal] own_scan]}
     set unsuited [expr {"own_scan" in $features ? {falling} : {mode_register}}]
@@ -131,7 +136,11 @@ proc chip::ports {clocks features} {
     if {"own_scan" in $features || "controller" in $features} {lappend inputs se}
     if {"controller" in $features} {lappend inputs pll}
     if {"mode_register" in $features} {lappend inputs tck tdi}
-    foreach clock [expr {"own_scan" in $features ? $clocks : {}}] {
+    if {[has_own_codec $features]} {
+        lappend inputs {*}[codec_inputs $features]
+        lappend outputs test_so0 test_so1
+    }
+    foreach clock [expr {"own_scan" in $features && ![has_own_codec $features] ? $clocks : {}}] {
         lappend inputs si_$clock
         lappend outputs so_$clock
     }
@@ -141,11 +150,13 @@ proc chip::ports {clocks features} {
 # A dict of `verilog`, `sdc`, `features`, `clocks`, `flops`, the `nets` of its logic, the drivers of
 # its `buses`, and the commands of its `preparation`. With the `theme` "holding", most of its flip-flops
 # are in no chain, and keep their values through shift. With "internal" it makes clocks and resets itself.
+# With "compressed" it has a codec, or is to get ours.
 proc chip::draw {{theme {}}} {
     variable body "" sdc {} buses {} preparation {} scan_enable 1'b0 reset_nets rst_n
     set features [draw_features $theme]
-    set clocks [lrange {ca cb cc} 0 [expr {"controller" in $features ? 0 : [pick {0 0 1 1 2}]}]]
+    set clocks [lrange {ca cb cc} 0 [expr {"controller" in $features || [has_own_codec $features] ? 0 : [pick {0 0 1 1 2}]}]]
     variable chain_ends {ca si_ca cb si_cb cc si_cc}
+    set chains [expr {[has_own_codec $features] ? [start_compressed_chains] : $clocks}]
     if {"own_scan" in $features} {set scan_enable se}
     if {"mode_register" in $features} {set scan_enable [draw_mode_register]}
     for {set i [between 4 11]} {$i > 0} {incr i -1} {lappend flops f$i}
@@ -161,11 +172,13 @@ proc chip::draw {{theme {}}} {
     set turn -1
     foreach flop $flops {
         set tree [expr {[incr turn] % [llength $trees]}]
-        draw_flop $flop [lindex $clocks $tree] [pick [lindex $trees $tree]] [pick [lrange $nets end-12 end]] $features
+        set chain [lindex $chains [expr {$turn % [llength $chains]}]]
+        draw_flop $flop $chain [pick [lindex $trees $tree]] [pick [lrange $nets end-12 end]] $features
     }
     if {"own_scan" in $features || "controller" in $features} {prepare {set_dft_signal -type scan_enable se}}
     draw_storage_blocks $nets [concat {*}$trees] $features
-    foreach clock [expr {"own_scan" in $features ? $clocks : {}}] {
+    if {[has_own_codec $features]} {draw_codec $features}
+    foreach clock [expr {"own_scan" in $features && ![has_own_codec $features] ? $clocks : {}}] {
         place BUF out_$clock A [dict get $chain_ends $clock] Y so_$clock
     }
     place BUF o0 A [pick $nets] Y y0

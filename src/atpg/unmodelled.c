@@ -61,23 +61,47 @@ static uint8_t *find_feeds(void *owner, const Netlist *netlist, const uint8_t *c
   return feeds;
 }
 
+/* For each of the faults: the Verdict on it in another model of the same lines. */
+static uint8_t *judge_in(void *owner, Runtime *runtime, const Model *model, const IntList *faults) {
+  uint8_t *found = MEM_ARRAY(owner, uint8_t, faults->count);
+  bool *wanted = MEM_ARRAY(found, bool, model->target_count);
+  for (int i = 0; i < faults->count; i++)
+    wanted[model->fault_target[faults->items[i]]] = true;
+  IntList targets = {0};
+  for (int target = 0; target < model->target_count; target++)
+    if (wanted[target])
+      LIST_PUSH(wanted, targets, target);
+  const uint8_t *verdicts = atpg_classify(wanted, runtime, model, &targets);
+  for (int i = 0; i < faults->count; i++)
+    found[i] = verdicts[model->fault_target[faults->items[i]]];
+  mem_free(wanted);
+  return found;
+}
+
 /* `suspects` are places in `faults`. A clock's line is tested by the chain test or not at all. */
 static void search_open_design(void *scratch, Runtime *runtime, const Model *own,
                                const IntList *faults, const IntList *suspects, bool *unmodelled) {
   const Netlist *netlist = open_design_create(scratch, own->netlist, false);
   const Model *model =
       model_build(scratch, runtime, netlist, procedure_widen(scratch, own->procedure, netlist));
-  bool *wanted = MEM_ARRAY(scratch, bool, model->target_count);
+  IntList judged = {0};
   for (int i = 0; i < suspects->count; i++)
-    wanted[model->fault_target[faults->items[suspects->items[i]]]] = true;
-  IntList targets = {0};
-  for (int target = 0; target < model->target_count; target++)
-    if (wanted[target])
-      LIST_PUSH(scratch, targets, target);
-  const uint8_t *verdicts = atpg_classify(scratch, runtime, model, &targets);
+    LIST_PUSH(scratch, judged, faults->items[suspects->items[i]]);
+  const uint8_t *verdicts = judge_in(scratch, runtime, model, &judged);
   for (int i = 0; i < suspects->count; i++)
-    unmodelled[suspects->items[i]] =
-        verdicts[model->fault_target[faults->items[suspects->items[i]]]] != VERDICT_UNTESTABLE;
+    unmodelled[suspects->items[i]] = verdicts[i] != VERDICT_UNTESTABLE;
+}
+
+bool *compression_costs(void *owner, Runtime *runtime, const Model *model, const IntList *faults) {
+  bool *costs = MEM_ARRAY(owner, bool, faults->count);
+  Procedure *direct = procedure_copy(costs, model->procedure);
+  direct->codec = NULL;
+  const uint8_t *verdicts =
+      judge_in(direct, runtime, model_build(direct, runtime, model->netlist, direct), faults);
+  for (int i = 0; i < faults->count; i++)
+    costs[i] = verdicts[i] == VERDICT_TESTABLE;
+  mem_free(direct);
+  return costs;
 }
 
 bool *unmodelled_find(void *owner, Runtime *runtime, const Model *model, const IntList *faults) {

@@ -4,75 +4,6 @@
 
 enum { MOST_STAGES = 16 }; /* of a pipeline behind the compactor */
 
-/* The usable cell whose state a cell takes while shifting, or NO_INDEX. */
-static int linked_from(const Derivation *self, int cell) {
-  int start = self->plain->links[cell].start;
-  int before =
-      self->trace->logic->kind[start] == GATE_STATE ? self->trace->source[start] : NO_INDEX;
-  return before != NO_INDEX && before != cell && self->usable[before] ? before : NO_INDEX;
-}
-
-/* A cell with a scan path is in a chain if it captures anything, or feeds one that does. A codec's
- * register at most holds or clears when scan enable is off. */
-static void find_working_cells(Derivation *self) {
-  const Netlist *logic = self->trace->logic;
-  Probe *capture = scan_trace_view(self, self->trace, VIEW_IDLE | VIEW_AT_SPEED);
-  bool *feeds = MEM_ARRAY(capture, bool, logic->gate_count);
-  for (int cell = 0; cell < logic->cell_count; cell++) {
-    int data = logic->cells[cell].data;
-    feeds[data] = self->usable[cell] && self->plain->by_scan[cell] &&
-                  capture->value[data] == LOGIC_X &&
-                  probe_trace(capture, data, NULL).start != logic->cells[cell].state;
-  }
-  probe_gather(capture, feeds);
-  for (int cell = 0; cell < logic->cell_count; cell++)
-    if (self->usable[cell] && self->plain->by_scan[cell] &&
-        (feeds[logic->cells[cell].data] || feeds[logic->cells[cell].state]))
-      self->part[cell] = PART_CHAIN;
-  mem_free(capture);
-}
-
-/* So are the cells that lie between two of those, such as a shift register's. */
-static void join_chains(Derivation *self) {
-  int count = self->trace->logic->cell_count;
-  bool *walked = MEM_ARRAY(self, bool, count);
-  for (int cell = 0; cell < count; cell++) {
-    int end = self->part[cell] == PART_CHAIN ? linked_from(self, cell) : NO_INDEX;
-    for (; end != NO_INDEX && self->part[end] != PART_CHAIN && !walked[end];
-         end = linked_from(self, end))
-      walked[end] = true;
-    for (int at = linked_from(self, cell);
-         end != NO_INDEX && self->part[end] == PART_CHAIN && at != end; at = linked_from(self, at))
-      self->part[at] = PART_CHAIN;
-  }
-}
-
-static bool list_chains(Derivation *self) {
-  const Netlist *logic = self->trace->logic;
-  int *next = MEM_ARRAY(self, int, logic->cell_count); /* 1 + a cell */
-  IntList heads = {0};
-  for (int cell = 0; cell < logic->cell_count; cell++) {
-    int before = linked_from(self, cell);
-    if (self->part[cell] != PART_CHAIN)
-      continue;
-    if (before == NO_INDEX || self->part[before] != PART_CHAIN)
-      LIST_PUSH(self, heads, cell);
-    else if (next[before] > 0)
-      return derivation_stop(self, logic->cells[before].state, "a chain forks at this net");
-    else if (chains_race(self->trace, self->plain, before, cell))
-      return derivation_stop(self, logic->cells[before].state,
-                             "a cell takes this net at the end of the pulse, after it has changed");
-    else
-      next[before] = 1 + cell;
-  }
-  self->chains = (Chains){heads.count, MEM_ARRAY(self, int, heads.count + 1),
-                          .cells = MEM_ARRAY(self, int, logic->cell_count)};
-  for (int chain = 0, end = 0; chain < heads.count; self->chains.start[++chain] = end)
-    for (int cell = heads.items[chain]; cell != NO_INDEX; cell = next[cell] - 1)
-      self->chains.cells[end++] = cell;
-  return heads.count > 1;
-}
-
 static void add_register(Derivation *self, int cell, CodecPart part) {
   self->part[cell] = (uint8_t)part;
   LIST_PUSH(self->traced, self->traced->registers, cell);
@@ -104,7 +35,7 @@ static bool find_decompressor(Derivation *self) {
       return derivation_stop(self, gate, "a chain loads from it, but the tester cannot choose it");
     if (logic->kind[gate] != GATE_STATE || !probe_is_source(self->shift, gate))
       continue;
-    if (self->part[source] == PART_CHAIN)
+    if (self->part[source] != PART_NONE)
       return derivation_stop(self, gate,
                              "it leaves a chain, and passes logic on the way to another");
     if (!self->usable[source])
@@ -160,12 +91,13 @@ static void list_sources(Derivation *self, int output, bool *listed, IntList *co
 
 /* The higher, the more it looks like a scan output. */
 static int merit_of(const Derivation *self, int output) {
-  const Port *port = &self->trace->outputs[output];
-  return port->role == ROLE_SCAN_OUT ? 3
-         : scan_trace_named_for_test(port)
-             ? 2
-             : self->trace->logic->kind[probe_trace(self->shift, port->gate, NULL).start] !=
-                   GATE_STATE;
+  const ScanTrace *trace = self->trace;
+  const Port *port = &trace->outputs[output];
+  int start = probe_trace(self->shift, port->gate, NULL).start;
+  return port->role == ROLE_SCAN_OUT       ? 3
+         : scan_trace_named_for_test(port) ? 2
+                                           : trace->logic->kind[start] != GATE_STATE ||
+                                                 self->part[trace->source[start]] != PART_CHAIN;
 }
 
 static int first_unseen(const Derivation *self, const bool *listed) {
@@ -176,23 +108,33 @@ static int first_unseen(const Derivation *self, const bool *listed) {
   return chain;
 }
 
-/* Names the likeliest output that the chain reaches, or else the chain's end. */
+/* Names the likeliest of the outputs that the chain reaches, which is that with most chains behind
+ * it; or else the chain's end. */
 static bool explain_unseen(Derivation *self, int chain) {
   const Netlist *logic = self->trace->logic;
   int tail = logic->cells[derivation_tail(self, chain)].state;
   bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
   IntList cone = {0};
-  for (int merit = 3; merit > 0; merit--)
-    for (int output = 0; output < self->trace->output_count; output++) {
-      if (merit_of(self, output) == merit)
-        list_sources(self, output, listed, &cone);
-      if (listed[tail])
-        return derivation_stop(
-            self, self->trace->outputs[output].gate,
-            "it depends on more than the ends of the chains, as behind a mask or "
-            "a signature register");
+  int named = tail;
+  for (int output = 0, best = 0; output < self->trace->output_count; output++) {
+    runtime_poll(self->trace->runtime);
+    int merit = merit_of(self, output);
+    if (merit > 0)
+      list_sources(self, output, listed, &cone);
+    merit *= self->chains.count;
+    for (int other = 0; listed[tail] && other < self->chains.count; other++)
+      merit += listed[logic->cells[derivation_tail(self, other)].state];
+    if (listed[tail] && merit > best) {
+      best = merit;
+      named = self->trace->outputs[output].gate;
     }
-  return derivation_stop(self, tail, "it ends a chain, but reaches no scan output");
+    while (cone.count > 0)
+      listed[cone.items[--cone.count]] = false;
+  }
+  return derivation_stop(self, named,
+                         named == tail ? "it ends a chain, but reaches no scan output"
+                                       : "it depends on more than the ends of the chains, as "
+                                         "behind a mask or a signature register");
 }
 
 /* A flip-flop that alone takes a chain's end, on the way to the scan outputs, is that chain's next
@@ -214,7 +156,8 @@ static void extend_chains(Derivation *self, const IntList *cone) {
     for (int i = 0; i < cone->count; i++) {
       int cell =
           logic->kind[cone->items[i]] == GATE_STATE ? trace->source[cone->items[i]] : NO_INDEX;
-      int before = cell == NO_INDEX || !self->usable[cell] ? NO_INDEX : linked_from(self, cell);
+      int before =
+          cell == NO_INDEX || !self->usable[cell] ? NO_INDEX : derivation_linked_from(self, cell);
       if (before == NO_INDEX || self->part[cell] != PART_NONE || self->part[before] != PART_CHAIN ||
           ways[logic->cells[before].state] > 1 || chains_race(trace, self->plain, before, cell))
         continue;
@@ -222,7 +165,7 @@ static void extend_chains(Derivation *self, const IntList *cone) {
       grown = true;
     }
   }
-  list_chains(self);
+  derivation_list_chains(self);
 }
 
 /* Outputs are taken a whole grade of merit at a time, until every chain is seen. Those of the
@@ -242,6 +185,12 @@ static bool find_compactor(Derivation *self) {
       taken[output] = true;
       list_sources(self, output, listed, &cone);
     }
+  for (int chain = 0; chain < self->chains.count;
+       chain++) /* a lone cell that is not seen is no chain */
+    if (chains_length(&self->chains, chain) == 1 &&
+        !listed[logic->cells[derivation_tail(self, chain)].state])
+      self->part[derivation_tail(self, chain)] = PART_NONE;
+  derivation_list_chains(self);
   if (first_unseen(self, listed) < self->chains.count)
     return explain_unseen(self, first_unseen(self, listed));
   extend_chains(self, &cone);
@@ -301,10 +250,9 @@ Obstacle codec_trace(ScanTrace *trace, TracedChains *traced, const bool *usable)
                        MEM_ARRAY(self, uint8_t, trace->logic->cell_count),
                        .traced = MEM_NEW(self, TracedCodec)};
   self->traced->codec.chains = &self->chains;
-  find_working_cells(self);
-  join_chains(self);
-  if (list_chains(self) && find_decompressor(self) && find_compactor(self) && shares_ports(self) &&
-      suits_controllers(self) && derivation_make_step(self) && derivation_find_clearing(self))
+  if (derivation_find_chains(self) && find_compactor(self) && self->chains.count > 1 &&
+      find_decompressor(self) && shares_ports(self) && suits_controllers(self) &&
+      derivation_make_step(self) && derivation_find_clearing(self))
     adopt_chains(self, traced);
   Obstacle obstacle = self->obstacle;
   mem_free(self);

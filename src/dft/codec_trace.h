@@ -32,6 +32,13 @@ static inline int derivation_tail(const Derivation *self, int chain) {
   return self->chains.cells[self->chains.start[chain + 1] - 1];
 }
 
+/* codec_chains.c. The first two return false unless there are several chains. */
+bool derivation_find_chains(Derivation *self);
+bool derivation_list_chains(Derivation *self); /* again, from `part` */
+
+/* The usable cell whose state a cell takes while shifting, or NO_INDEX. */
+int derivation_linked_from(const Derivation *self, int cell);
+
 /* codec_step.c. Makes the step, once the channels, registers and scan outputs are known. */
 bool derivation_make_step(Derivation *self);
 

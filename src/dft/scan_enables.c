@@ -46,21 +46,31 @@ typedef struct {
   int chains;
   int chained;     /* the cells in those */
   int linked;      /* the cells that take another's state only while shifting */
+  int stages;      /* with compression in view: the flip-flops that always take one signal */
   bool named_port; /* some chain has a port that is named like a test signal */
 } Evidence;
 
-static Evidence gather_evidence(const ScanTrace *trace) {
+static Evidence gather_evidence(ScanTrace *trace) {
   const Netlist *logic = trace->logic;
   bool *flip_flops = MEM_ARRAY(trace->plan, bool, logic->cell_count);
   for (int cell = 0; cell < logic->cell_count; cell++)
     flip_flops[cell] = scan_trace_is_flip_flop(trace, cell);
-  const TracedChains *traced = chains_trace(flip_flops, trace, flip_flops);
+  TracedChains *traced = chains_trace(flip_flops, trace, flip_flops);
+  trace->clears.role = ROLE_DATA;
+  Obstacle obstacle = codec_trace(trace, traced, flip_flops);
   Evidence evidence = {.chains = traced->chains.count, .chained = traced->order.count};
+  /* A codec that only lacks its reset vouches for all its scan paths. */
   for (int cell = 0; cell < logic->cell_count; cell++)
-    evidence.linked += traced->by_scan[cell] &&
-                       logic->kind[traced->links[cell].start] == GATE_STATE &&
-                       traced->links[cell].start != logic->cells[cell].state;
-  for (int chain = 0; chain < traced->chains.count; chain++) {
+    evidence.linked +=
+        traced->by_scan[cell] && (trace->clears.role == ROLE_RESET ||
+                                  (logic->kind[traced->links[cell].start] == GATE_STATE &&
+                                   traced->links[cell].start != logic->cells[cell].state));
+  for (int cell = 0;
+       (traced->codec || obstacle.reason) && evidence.linked > 1 && cell < logic->cell_count;
+       cell++)
+    evidence.stages += flip_flops[cell] && !traced->by_scan[cell] && !traced->chained[cell] &&
+                       logic->kind[traced->links[cell].start] <= GATE_STATE;
+  for (int chain = 0; !traced->codec && chain < traced->chains.count; chain++) {
     ChainPorts ports = traced->chains.items[chain].ports;
     evidence.named_port |= scan_trace_named_for_test(&trace->inputs[ports.scan_in]) ||
                            scan_trace_named_for_test(&trace->outputs[ports.scan_out]);
@@ -70,7 +80,7 @@ static Evidence gather_evidence(const ScanTrace *trace) {
 }
 
 static bool covers_most(const ScanTrace *trace, Evidence evidence) {
-  return 2 * max_int(evidence.chained, evidence.linked) > trace->plan->flip_flops;
+  return 2 * max_int(evidence.chained, evidence.linked) > trace->plan->flip_flops - evidence.stages;
 }
 
 static bool is_doubtful(const ScanTrace *trace, int input) {
@@ -105,7 +115,7 @@ static void release_logic_selects(ScanTrace *trace) {
 
 /* How good a scan enable the input makes, in the role that it now has; 0 if it is none. One that
  * is named like it need not give whole chains, so that check_scan can say where they break. */
-static int judge_scan_enable(const ScanTrace *trace, const Port *input) {
+static int judge_scan_enable(ScanTrace *trace, const Port *input) {
   Evidence found = gather_evidence(trace);
   bool convincing = scan_trace_named_for_test(input)
                         ? covers_most(trace, found)

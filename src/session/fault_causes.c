@@ -1,4 +1,5 @@
 #include "lcpsh/session/fault_causes.h"
+#include "lcpsh/atpg/unmodelled.h"
 
 #include "lcpsh/io/fault_file.h"
 #include "lcpsh/session/fault_classes.h"
@@ -11,6 +12,8 @@ static const struct {
 } texts[CAUSE_COUNT] = {
     [CAUSE_NONE] = {"", ""},
     [CAUSE_REDUNDANT] = {"redundant", "tied, unused or redundant logic"},
+    [CAUSE_COMPRESSION] = {"compression",
+                           "it has a test only if the cells are loaded and seen directly"},
     [CAUSE_SHIFT] = {"shift", "only shift can exercise it"},
     [CAUSE_CLOCK] = {"clock", "on a clock line, where no pattern shows it"},
     [CAUSE_CONTROLLER] = {"controller", "in a clock controller, which patterns only use"},
@@ -319,6 +322,7 @@ FaultCause *fault_causes(const State *state, const uint8_t *status, const uint8_
   const Netlist *netlist = state_netlist(state);
   FaultCause *causes = MEM_ARRAY(state->scratch, FaultCause, faults_count(netlist));
   Analysis *analysis = NULL;
+  IntList unexplained = {0};
   for (int fault = 0; fault < faults_count(netlist); fault++) {
     FaultCause *own = &causes[fault];
     if (status[fault] == 0 || (status[fault] & STATUS_DETECTED))
@@ -326,6 +330,7 @@ FaultCause *fault_causes(const State *state, const uint8_t *status, const uint8_
     own->cause = cause_in_status(status[fault], classes[fault]);
     if (own->cause != CAUSE_NONE)
       continue;
+    LIST_PUSH(state->scratch, unexplained, fault);
     analysis = analysis ? analysis : analyse(state);
     *own = netlist->lines[fault / 2].in_controller ? (FaultCause){CAUSE_CONTROLLER, NULL}
            : netlist->lines[fault / 2].on_clock    ? (FaultCause){CAUSE_CLOCK, NULL}
@@ -334,5 +339,12 @@ FaultCause *fault_causes(const State *state, const uint8_t *status, const uint8_
       *own = cause_in_logic(analysis, fault, status[fault] & STATUS_UNMODELLED);
   }
   mem_free(analysis);
+  const bool *costs =
+      netlist_codec(netlist) && unexplained.count > 0
+          ? compression_costs(state->scratch, state->runtime, state_model(state), &unexplained)
+          : NULL;
+  for (int i = 0; costs && i < unexplained.count; i++)
+    if (costs[i])
+      causes[unexplained.items[i]] = (FaultCause){CAUSE_COMPRESSION, NULL};
   return causes;
 }

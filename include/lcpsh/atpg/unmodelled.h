@@ -13,4 +13,8 @@ bool unmodelled_possible(const Model *model);
  * proof fails for the real design. That may take a search as long as the first. */
 bool *unmodelled_find(void *owner, Runtime *runtime, const Model *model, const IntList *faults);
 
+/* For each of the faults, which have no test through the codec: has it one if each cell is loaded
+ * and observed directly? */
+bool *compression_costs(void *owner, Runtime *runtime, const Model *model, const IntList *faults);
+
 #endif

@@ -8,6 +8,7 @@
 typedef enum {
   CAUSE_NONE, /* it is detected or excluded */
   CAUSE_REDUNDANT,
+  CAUSE_COMPRESSION,
   CAUSE_SHIFT,
   CAUSE_CLOCK,
   CAUSE_CONTROLLER,

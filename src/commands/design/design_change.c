@@ -104,22 +104,10 @@ void design_adopt(Call *call, Design *design) {
   dict_put_int(call->result, "faults", faults_count(netlist));
 }
 
-/* What keeps tracing from deriving a codec, or NULL. */
-static const Violation *compression_obstacle(const ScanPlan *plan) {
-  for (int i = 0; i < plan->violations.count; i++)
-    if (plan->violations.items[i].kind == VIOLATION_COMPRESSION)
-      return &plan->violations.items[i];
-  return NULL;
-}
-
 static void warn_of_violations(const State *state) {
   const ScanPlan *plan = state->design->plan;
-  const Violation *obstacle = compression_obstacle(plan);
-  if (obstacle)
-    runtime_say(state->runtime, "W16",
-                "the scan compression cannot be derived at net %s: %s; select its bypass mode, "
-                "with read_spf or set_dft_signal -type test_mode",
-                obstacle->name, obstacle->cause);
+  if (compression_obstacle(state->scratch, plan))
+    runtime_say(state->runtime, "W16", "%s", compression_obstacle(state->scratch, plan));
   compression_note_modes(state);
   if (plan->violations.count > 0)
     runtime_say(state->runtime, "W9",
@@ -234,8 +222,8 @@ static void declare_by_name(Design *design, const char *name, PortRole role, uin
     design_declare(design, (DftSignal){bit, role, shift_value});
 }
 
-static bool has_compression(const ScanPlan *plan) {
-  return netlist_codec(plan->netlist) || compression_obstacle(plan);
+static bool has_compression(void *scratch, const ScanPlan *plan) {
+  return netlist_codec(plan->netlist) || compression_obstacle(scratch, plan);
 }
 
 /* A test mode at another level is followed only if it turns compression on or off. */
@@ -244,7 +232,7 @@ static void follow_scan_mode(Call *call, const char *path, const StilOutline *ou
   const Netlist *netlist = old->netlist;
   Design *design = design_derive(call);
   SpfSignals file = spf_read_signals(design, call->state.runtime, path, netlist, outline);
-  bool other_mode = outline->compressed != has_compression(old->plan);
+  bool other_mode = outline->compressed != has_compression(call->scratch, old->plan);
   bool changed = outline->compressed && design->signals.basic_rules;
   design->signals.basic_rules &= !outline->compressed;
   design->signals.setup = file.setup;
@@ -260,8 +248,10 @@ static void follow_scan_mode(Call *call, const char *path, const StilOutline *ou
   if (!changed)
     return;
   design->plan = scan_plan_create(design, call->state.runtime, design->circuit, &design->signals);
-  if (design->plan->netlist->scan ? has_compression(old->plan) || has_compression(design->plan)
-                                  : outline->compressed && has_compression(design->plan))
+  if (design->plan->netlist->scan
+          ? has_compression(call->scratch, old->plan) ||
+                has_compression(call->scratch, design->plan)
+          : outline->compressed && has_compression(call->scratch, design->plan))
     compile_quietly(call, design);
 }
 
@@ -288,16 +278,13 @@ void design_follow_protocol_file(Call *call, const char *path, const StilOutline
   const State *state = &call->state;
   if (!outline || !state->design->plan || state->design->plan->flip_flops == 0)
     return;
-  if (outline->compressed || has_compression(state->design->plan))
+  if (outline->compressed || has_compression(call->scratch, state->design->plan))
     follow_scan_mode(call, path, outline);
   if (!state_netlist(state)->scan || state->design->plan->violations.count > 0)
     follow_signals(call, path, outline);
-  const Violation *obstacle = compression_obstacle(state->design->plan);
+  const char *obstacle = compression_obstacle(call->scratch, state->design->plan);
   if (outline->compressed && obstacle)
-    fail(ERROR_STATE, "E570",
-         "%s is for scan compression, which cannot be derived at net %s: %s; use the protocol file "
-         "of the bypass mode",
-         path, obstacle->name, obstacle->cause);
+    fail(ERROR_STATE, "E570", "%s is for compressed chains, but %s", path, obstacle);
 }
 
 void design_forget_compression(Call *call) {

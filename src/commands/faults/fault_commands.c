@@ -1,4 +1,5 @@
 #include "fault_commands.h"
+#include "lcpsh/session/fault_causes.h"
 
 #include "../report.h"
 #include "../summary/tally.h"
@@ -57,8 +58,15 @@ static const Choice statuses[] = {
                            .help = "Only the faults of these classes: `DT`, `UD`, `AU` or `ND`."   \
   }
 
-static const Option fault_list_options[] = {
-    STATUS_OPTION, CLASS_OPTION, COLLAPSED_OPTION, PATTERN_OPTION, {0}};
+#define CAUSE_OPTION                                                                               \
+  {                                                                                                \
+    "-cause", OPTION_TEXT,                                                                         \
+        .value = "CAUSE",                                                                          \
+        .help = "Only the undetected faults of this cause, as `report_coverage` names it."         \
+  }
+
+static const Option fault_list_options[] = {STATUS_OPTION,    CLASS_OPTION,   CAUSE_OPTION,
+                                            COLLAPSED_OPTION, PATTERN_OPTION, {0}};
 
 typedef struct {
   IntList faults;
@@ -82,6 +90,15 @@ static PowerBound launch_bound(const State *state, const Selection *selection, i
              : UNKNOWN_BOUND;
 }
 
+static Cause arg_cause(Call *call) {
+  Choice choices[CAUSE_COUNT] = {{0}};
+  for (Cause cause = CAUSE_NONE + 1; cause < CAUSE_COUNT; cause++)
+    choices[cause - 1] = (Choice){cause_word(cause), (int)cause, NULL};
+  const Option option = {"-cause", OPTION_CHOICE, .choices = choices};
+  const Argument *given = arg(call, "-cause");
+  return given->given ? (Cause)options_parse_value(call, &option, given->word).integer : CAUSE_NONE;
+}
+
 /* The faults that fault_list_options select. */
 static Selection select_faults(Call *call, bool with_classes) {
   State *state = &call->state;
@@ -89,15 +106,20 @@ static Selection select_faults(Call *call, bool with_classes) {
   const Argument *status = arg(call, "-status");
   bool collapsed = arg(call, "-collapsed")->given;
   unsigned classes = arg_classes(call);
+  Cause cause = arg_cause(call);
   Selection selection = {.tally = tally_faults(state, collapsed), .bounds = bounds_in_force(state)};
   if (with_classes || arg(call, "-class")->given)
     selection.classes = selection.tally.classes;
+  const FaultCause *causes =
+      cause == CAUSE_NONE ? NULL
+                          : fault_causes(state, selection.tally.status, selection.tally.classes);
   const Model *model = state_model(state);
   for (int fault = 0; fault < faults_count(model->netlist); fault++) {
     int target = model->fault_target[fault];
     if (!state_excludes(state, fault) &&
         (!status->given || (status_of(state, &selection, fault) & status->integer)) &&
         (!selection.classes || (classes >> selection.classes[fault] & 1U)) &&
+        (!causes || causes[fault].cause == cause) &&
         (!collapsed || model->targets[target].fault == fault) &&
         call_selects(call, fault_line_name(state, fault)))
       LIST_PUSH(call->scratch, selection.faults, fault);
@@ -139,6 +161,7 @@ static void run_get_faults(Call *call) {
 static const Option get_faults_options[] = {
     STATUS_OPTION,
     CLASS_OPTION,
+    CAUSE_OPTION,
     COLLAPSED_OPTION,
     {"-power", OPTION_FLAG,
      .help = "Add a dict to each fault. For an unsafe one it has, where they are known, `lowest`: "
@@ -154,7 +177,7 @@ const Command get_faults_command = {
     .returns = "A list of faults. Each is a list of a type and a line. The types are `str` and "
                "`stf` (slow to rise and to fall), or `sa0` and `sa1`.",
     .options = get_faults_options,
-    .example = "get_faults -status untestable -class {UD AU} -collapsed *\n"
+    .example = "get_faults -status untestable -class {UD AU} -cause redundant -collapsed *\n"
                "power_guard -ratio 0.5; get_faults -status unsafe -power",
 };
 
@@ -218,7 +241,8 @@ const Command report_faults_command = {
     .details = "With `-class`, each fault's class follows its type. An unsafe fault has the lowest "
                "power at which it can be tested, as far as `atpg` and `power_guard` have found it.",
     .options = fault_list_options,
-    .example = "report_faults -status unsafe\nreport_faults -class {AU ND} -collapsed *",
+    .example =
+        "report_faults -status unsafe\nreport_faults -class {AU ND} -cause redundant -collapsed *",
 };
 
 /* Equivalent faults go together, their representative first. */
@@ -257,8 +281,8 @@ static void run_write_faults(Call *call) {
 }
 
 static const Option write_faults_options[] = {
-    OUTPUT_FILE_OPTION, STATUS_OPTION,  CLASS_OPTION, COLLAPSED_OPTION,
-    PATTERN_OPTION,     REPLACE_OPTION, {0}};
+    OUTPUT_FILE_OPTION, STATUS_OPTION,  CLASS_OPTION,   CAUSE_OPTION,
+    COLLAPSED_OPTION,   PATTERN_OPTION, REPLACE_OPTION, {0}};
 
 const Command write_faults_command = {
     "write_faults",
@@ -268,8 +292,9 @@ const Command write_faults_command = {
     .details = "The class `--` marks a fault as equivalent to the one above it.",
     .returns = "A dict of `faults`: the number written.",
     .options = write_faults_options,
-    .example = "write_faults left.faults -class {AU ND}\nwrite_faults found.faults -status "
-               "detected -collapsed *",
+    .example =
+        "write_faults left.faults -class {AU ND} -cause aborted\nwrite_faults found.faults -status "
+        "detected -collapsed *",
 };
 
 /* A copy of the state's exclusions, to add to. */

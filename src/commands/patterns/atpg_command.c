@@ -1,6 +1,7 @@
 /* The `atpg` command. */
 #include "../cluster/shardable.h"
 #include "../faults/fault_names.h"
+#include "../summary/compression.h"
 #include "../summary/tally.h"
 #include "fill_command.h"
 #include "lcpsh/session/generation.h"
@@ -94,6 +95,7 @@ static ShardTask prepare(Call *call, bool splits) {
          arg(call, "-resume")->given ? "-resume" : "-interval");
   if (arg(call, "-checkpoint")->given && !arg(call, "-resume")->given) /* before shards run */
     (void)arg_output(call, "-checkpoint", KIND_CHECKPOINT);
+  compression_need_derived(state);
   if (arg(call, "-append")->given && state->tests) {
     start_from_patterns(call);
   } else {

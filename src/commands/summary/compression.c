@@ -41,6 +41,23 @@ void compression_note_modes(const State *state) {
                 plan->modes.items[0].input, modes.bytes);
 }
 
+const char *compression_obstacle(void *owner, const ScanPlan *plan) {
+  Text text = {.owner = owner};
+  for (int i = 0; plan && !text.bytes && i < plan->violations.count; i++) {
+    const Violation *violation = &plan->violations.items[i];
+    if (violation->kind == VIOLATION_COMPRESSION)
+      text_printf(&text, "the scan compression cannot be derived at net %s: %s; %s",
+                  violation->name, violation->cause, violation->cure);
+  }
+  return text.bytes;
+}
+
+void compression_need_derived(const State *state) {
+  const char *obstacle = compression_obstacle(state->scratch, state->design->plan);
+  if (obstacle && 2 * state_netlist(state)->cell_count < state->design->plan->flip_flops)
+    fail(ERROR_STATE, "E552", "%s", obstacle);
+}
+
 void compression_refuse_option(const Call *call, const char *option, const char *why) {
   if (netlist_codec(state_netlist(&call->state)))
     fail(ERROR_STATE, "E551",

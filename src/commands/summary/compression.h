@@ -11,6 +11,13 @@ void compression_summarise(Call *call);
 /* Says which modes tracing found, and which it chose, if it had to. */
 void compression_note_modes(const State *state);
 
+/* Why compression cannot be derived, with the cure; NULL if that is not so, or there is no plan.
+ */
+const char *compression_obstacle(void *owner, const ScanPlan *plan);
+
+/* Fails with that, if it leaves most flip-flops out of the chains. */
+void compression_need_derived(const State *state);
+
 /* Fails if the design is compressed. `why` says what the command cannot do with that. */
 void compression_refuse(const Call *call, const char *why);
 

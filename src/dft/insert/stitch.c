@@ -198,11 +198,12 @@ static int build_chain(Stitcher *stitcher, int net, int *cells, int count, int64
 static IntList declared_ports(Editor *editor, PortRole role, int chains) {
   IntList bits = editor->options->uses_declared ? test_ports_declared(editor, role) : (IntList){0};
   const char *type = role == ROLE_SCAN_IN ? "scan_in" : "scan_out";
+  const char *what = editor->options->channels > 0 ? "channels" : "chains";
   if (bits.count > 0 && bits.count < chains)
     fail(ERROR_STATE, "E510",
          "there are %d %s, but only %d ports of type %s: name more with set_dft_signal, or ask "
-         "for fewer",
-         chains, editor->options->channels > 0 ? "channels" : "chains", bits.count, type);
+         "for fewer %s",
+         chains, what, bits.count, type, what);
   for (int i = 0; role == ROLE_SCAN_IN && i < min_int(bits.count, chains); i++)
     if (editor->circuit->bits.items[bits.items[i]].is_output)
       fail(ERROR_STATE, "E511",
