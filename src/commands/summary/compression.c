@@ -55,7 +55,7 @@ const char *compression_obstacle(void *owner, const ScanPlan *plan) {
 void compression_need_derived(const State *state) {
   const char *obstacle = compression_obstacle(state->scratch, state->design->plan);
   if (obstacle && 2 * state_netlist(state)->cell_count < state->design->plan->flip_flops)
-    fail(ERROR_STATE, "E552", "%s", obstacle);
+    fail(ERROR_STATE, "E600", "%s", obstacle);
 }
 
 void compression_refuse_option(const Call *call, const char *option, const char *why) {
