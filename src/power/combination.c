@@ -59,16 +59,23 @@ static LimitSum neighbours_sum(void *owner, const Context *context, bool of_resp
   return (LimitSum){count, pairs, NO_LIMIT, .exact = true};
 }
 
+static void link_pair(ChainLinks *links, const Model *model, Literal near, Literal far) {
+  links[model->node_column[literal_node(near)]].further = far;
+  links[model->node_column[literal_node(far)]].nearer = near ^ (far & 1);
+}
+
+/* Behind a decompressor, a run of equal bits on a channel makes runs in the chains. */
 static ChainLinks *link_cells(void *owner, const Model *model, const LimitSum *shift) {
-  if (model->procedure->codec)
-    return NULL;
+  const Codec *codec = model->procedure->codec;
   ChainLinks *links = MEM_ARRAY(owner, ChainLinks, model->width);
   for (int column = 0; column < model->width; column++)
     links[column] = (ChainLinks){NO_LINK, NO_LINK};
-  for (const LimitPair *pair = shift->pairs; pair < shift->pairs + shift->count; pair++) {
-    links[model->node_column[literal_node(pair->a)]].further = pair->b;
-    links[model->node_column[literal_node(pair->b)]].nearer = pair->a ^ (pair->b & 1);
-  }
+  for (int i = 0; !codec && i < shift->count; i++)
+    link_pair(links, model, shift->pairs[i].a, shift->pairs[i].b);
+  const int *node = model->column_node + procedure_column(model->procedure, COLUMN_LOAD_BIT, 0);
+  for (int bit = 1; codec && bit < codec->load->input_count; bit++)
+    if (bit % codec_channel_bits(codec) != 0)
+      link_pair(links, model, literal_of(node[bit], 0), literal_of(node[bit - 1], 0));
   return links;
 }
 

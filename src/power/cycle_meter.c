@@ -40,6 +40,7 @@ static Model *free_model(void *owner, const Runtime *runtime, const Netlist *net
   Procedure *procedure = procedure_create(owner, netlist);
   procedure->kind = kind;
   procedure->pi_changes = true;
+  procedure->codec = NULL;
   procedure->domains = NULL;
   procedure->exceptions = NULL;
   memset(procedure->input_mode, INPUT_FREE, (size_t)netlist->input_count);
@@ -50,12 +51,25 @@ static void *grown_copy(void *owner, const void *items, int count, int64_t room,
   return mem_resize(mem_copy(owner, items, count, size), room, size);
 }
 
+/* The cell that stands for a codec's register, without its data. One that the design has as X gets
+ * a gate that nothing reads. */
+static ScanCell register_cell(Netlist *netlist, const Netlist *design, int index) {
+  int own = netlist_codec(design)->registers.items[index].non_scan;
+  ScanCell cell = {"", .state = own == NO_REGISTER ? netlist->gate_count++
+                                                   : design->non_scan.items[own].state};
+  netlist->kind[cell.state] = GATE_STATE;
+  if (own == NO_REGISTER)
+    netlist->fanin_start[cell.state + 1] = netlist->fanin_start[cell.state];
+  return cell;
+}
+
 /* The same nets, but each cell takes its next value from a new input, so that a pattern can say
  * what both frames hold. That is the truth of a dump, whatever clocks and resets did between. */
 static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
-  int cells = design->cell_count;
+  const Codec *codec = netlist_codec(design);
+  int cells = design->cell_count + (codec ? codec->registers.count : 0);
   int pins = design->fanin_start[design->gate_count];
-  int64_t gates = design->gate_count + 2 * (int64_t)cells;
+  int64_t gates = design->gate_count + 3 * (int64_t)cells;
   Netlist *netlist = MEM_NEW(owner, Netlist);
   *netlist = (Netlist){
       .name = design->name,
@@ -70,7 +84,7 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
       .drop = design->drop,
       .input_count = design->input_count,
       .inputs = grown_copy(netlist, design->inputs, design->input_count,
-                           netlist_source_count(design), sizeof(Port)),
+                           design->input_count + cells, sizeof(Port)),
       .cell_count = cells,
       .cells = MEM_ARRAY(netlist, ScanCell, cells),
       .module_count = design->module_count,
@@ -78,6 +92,9 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
   for (int input = 0; input < design->input_count; input++)
     netlist->inputs[input].role = ROLE_DATA;
   for (int cell = 0; cell < cells; cell++) {
+    ScanCell own = cell < design->cell_count
+                       ? design->cells[cell]
+                       : register_cell(netlist, design, cell - design->cell_count);
     int input = netlist->gate_count++;
     int sink = netlist->gate_count++;
     netlist->kind[input] = GATE_INPUT;
@@ -85,9 +102,8 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
     netlist->fanin_start[sink] = pins;
     netlist->fanin[pins++] = input;
     netlist->fanin_start[sink + 1] = pins;
-    const ScanCell *own = &design->cells[cell];
-    netlist->inputs[netlist->input_count++] = (Port){.name = own->name, .gate = input};
-    netlist->cells[cell] = (ScanCell){.name = own->name, .state = own->state, .data = sink};
+    netlist->inputs[netlist->input_count++] = (Port){.name = own.name, .gate = input};
+    netlist->cells[cell] = (ScanCell){.name = own.name, .state = own.state, .data = sink};
   }
   return netlist;
 }
@@ -121,7 +137,7 @@ CycleMeter *cycle_meter_create(void *owner, const FunctionalJob *job) {
   meter->block = patterns_create(meter, model->width);
   meter->peak = -1;
   meter->row = MEM_ARRAY(meter, uint8_t, model->width);
-  meter->last = MEM_ARRAY(meter, uint8_t, model->procedure->input_count);
+  meter->last = MEM_ARRAY(meter, uint8_t, netlist_source_count(job->netlist));
   return meter;
 }
 
@@ -171,7 +187,7 @@ static void add_cycle(CycleMeter *meter, const uint8_t *sample) {
 void cycle_meter_add(CycleMeter *meter, const uint8_t *sample, int64_t time) {
   if (meter->has_last)
     add_cycle(meter, sample);
-  memcpy(meter->last, sample, (size_t)meter->procedure->input_count);
+  memcpy(meter->last, sample, (size_t)netlist_source_count(meter->job->netlist));
   meter->last_time = time;
   meter->has_last = true;
   meter->saw_unknown = false;

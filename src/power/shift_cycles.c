@@ -1,19 +1,14 @@
 #include "lcpsh/power/shift_cycles.h"
 
 #include "grid/drop_peak.h"
+#include "shift_streams.h"
 
-#include "lcpsh/base/bits.h"
 #include "lcpsh/power/cycle_meter.h"
 #include "lcpsh/power/shift_power.h"
 
-#include <string.h>
-
 /* What one thread needs. */
 typedef struct {
-  /* For each chain, from `stream_of()`: what it held, from its far end, and then what goes in.
-   * After t cycles, the cell k places from the scan input has entry length - 1 - k + t. */
-  uint8_t *streams;
-  int64_t *changes;
+  ShiftStreams *streams;
   uint8_t *row;
   Patterns *block;
   BlockSim *sim;
@@ -22,7 +17,7 @@ typedef struct {
 struct ShiftMeter {
   Context context;
   int cycles;
-  bool *inverted;          /* for each place: its cell has the inverse of the scan input's bit */
+  Content start;           /* what a codec's chain test leaves */
   const PowerMeter *logic; /* NULL if only the cells count */
   Lane *lanes;
   DropPeak *peak; /* these three go with `logic` */
@@ -30,55 +25,10 @@ struct ShiftMeter {
   LoadKey key; /* of the chains, and the inputs' levels */
 };
 
-static bool *find_inversions(void *owner, const Context *context) {
-  const Chains *chains = context->chains;
-  const bool *links = shift_inversions(context->model->netlist, chains);
-  bool *inverted = MEM_ARRAY(owner, bool, chains->start[chains->count]);
-  for (int chain = 0; links && chain < chains->count; chain++)
-    for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++)
-      inverted[at] = links[chains->cells[at]] ^ (at > chains->start[chain] && inverted[at - 1]);
-  return inverted;
-}
-
-static void put_lanes(Patterns *rows, int first, int place, BlockSim *sim, Literal literal) {
-  for (int value = LOGIC_0; value <= LOGIC_1; value++) {
-    Lanes lanes = block_sim_true(sim, literal ^ !value);
-    for (int lane = -1; (lane = bits_next(lanes.word, BLOCK_WORDS, lane + 1)) >= 0;)
-      bits_set(patterns_plane(rows, first + lane, value), place);
-  }
-}
-
-Contents shift_contents(void *owner, const Context *context, const Patterns *patterns) {
-  const Chains *chains = context->chains;
-  int places = chains->start[chains->count];
-  Contents contents = {patterns_create(owner, places), patterns_create(owner, places)};
-  patterns_resize(contents.loads, patterns->count);
-  patterns_resize(contents.responses, patterns->count);
-  BlockSim *sim = block_sim_create(owner, context->model);
-  const bool *inverted = find_inversions(sim, context);
-  for (int first = 0; first < patterns->count; first += BLOCK_SIZE) {
-    runtime_poll(context->runtime);
-    block_sim_load(sim, patterns, first);
-    for (int at = 0; at < places; at++) {
-      put_lanes(contents.loads, first, at, sim,
-                model_loaded(context->model, chains->cells[at]) ^ inverted[at]);
-      put_lanes(contents.responses, first, at, sim,
-                model_captured(context->model, chains->cells[at]) ^ inverted[at]);
-    }
-  }
-  mem_free(sim);
-  return contents;
-}
-
-static ptrdiff_t stream_of(const ShiftMeter *meter, int chain) {
-  return meter->context.chains->start[chain] + (ptrdiff_t)chain * meter->cycles;
-}
-
 /* An input that no constraint holds is 0, as in the testbench. */
 static void start_lane(ShiftMeter *meter, Lane *lane) {
   const Netlist *netlist = meter->context.model->netlist;
-  lane->streams = MEM_ARRAY(meter, uint8_t, stream_of(meter, meter->context.chains->count));
-  lane->changes = MEM_ARRAY(meter, int64_t, meter->cycles + 1);
+  lane->streams = shift_streams_create(meter, &meter->context);
   if (!meter->logic)
     return;
   const Model *model = meter->logic->model;
@@ -108,13 +58,17 @@ ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerM
     fail(ERROR_STATE, "E537",
          "%s is for chains that shift together, and group_chains has made others", metric->name);
   ShiftMeter *meter = MEM_NEW(owner, ShiftMeter);
-  *meter = (ShiftMeter){*context, chains_longest(context->chains), find_inversions(meter, context),
+  *meter = (ShiftMeter){*context, procedure_shifts(context->model->procedure, context->chains),
                         .lanes = MEM_ARRAY(meter, Lane, context->runtime->threads)};
   if (metric->of_cycle != &metric_toggles)
     meter->logic = power_meter_create(meter, cycle_model_create(meter, context->runtime, netlist),
                                       metric->of_cycle);
   for (int worker = 0; worker < context->runtime->threads; worker++)
     start_lane(meter, &meter->lanes[worker]);
+  if (context->model->procedure->codec) {
+    Contents test = shift_streams_chain_test(meter, meter->lanes->streams, CHAIN_TEST_UNIFORM);
+    meter->start = (Content){test.responses, test.loads->count};
+  }
   if (meter->logic) {
     meter->peak = drop_peak_create(meter, context->runtime, meter->logic);
     meter->memo = memo;
@@ -123,44 +77,34 @@ ShiftMeter *shift_meter_create(void *owner, const Context *context, const PowerM
   return meter;
 }
 
-static uint8_t bit_of(Content content, int place) {
-  return content.rows ? patterns_get(content.rows, content.row, place) : LOGIC_0;
-}
-
-/* A short chain takes 0 before its load. */
 static void lay_streams(const ShiftMeter *meter, const Lane *lane, Content held, Content load) {
-  const Chains *chains = meter->context.chains;
-  for (int chain = 0; chain < chains->count; chain++) {
-    uint8_t *stream = lane->streams + stream_of(meter, chain);
-    int length = chains_length(chains, chain);
-    memset(stream + length, LOGIC_0, (size_t)meter->cycles);
-    for (int k = 0; k < length; k++) {
-      stream[length - 1 - k] = bit_of(held, chains->start[chain] + k);
-      stream[length + meter->cycles - 1 - k] = bit_of(load, chains->start[chain] + k);
-    }
-  }
+  shift_streams_lay(lane->streams, held.rows ? held : meter->start, load);
 }
 
-/* A difference between entries e and e + 1 toggles a cell in each cycle from e - length + 1 to e.
- */
 static int64_t most_toggles(const ShiftMeter *meter, const Lane *lane) {
-  const Chains *chains = meter->context.chains;
-  memset(lane->changes, 0, (size_t)(meter->cycles + 1) * sizeof *lane->changes);
-  for (int chain = 0; chain < chains->count; chain++) {
-    const uint8_t *stream = lane->streams + stream_of(meter, chain);
-    int length = chains_length(chains, chain);
-    for (int entry = 0; length > 0 && entry < length + meter->cycles - 1; entry++)
-      if (stream[entry] != stream[entry + 1] || stream[entry] == LOGIC_X) {
-        lane->changes[max_int(entry - length + 1, 0)]++;
-        lane->changes[min_int(entry + 1, meter->cycles)]--;
-      }
-  }
+  const int64_t *toggles = shift_streams_toggles(lane->streams);
   int64_t most = 0;
-  for (int64_t cycle = 0, toggles = 0; cycle < meter->cycles; cycle++) {
-    toggles += lane->changes[cycle];
-    most = toggles > most ? toggles : most;
-  }
+  for (int cycle = 0; cycle < meter->cycles; cycle++)
+    most = toggles[cycle] > most ? toggles[cycle] : most;
   return most;
+}
+
+const int64_t *shift_meter_toggles(ShiftMeter *meter, Content held, Content load) {
+  lay_streams(meter, meter->lanes, held, load);
+  return shift_streams_toggles(meter->lanes->streams);
+}
+
+static void put_codec_cycle(const ShiftMeter *meter, const Lane *lane, int cycle) {
+  const Netlist *netlist = meter->context.model->netlist;
+  const Codec *codec = lane->streams->codec;
+  for (int input = 0; input < codec_tail_input(codec, 0); input++) {
+    const uint8_t *entry = stream_of_codec(lane->streams, input) + cycle;
+    int index = input - codec_register_input(codec, 0);
+    cycle_model_put(meter->logic->model->procedure, netlist, lane->row,
+                    index < 0 ? codec->channels.items[input]
+                              : netlist_source_count(netlist) + index,
+                    entry[0], entry[1]);
+  }
 }
 
 /* As at a launch, an input's next change counts with the pulse before it. */
@@ -168,17 +112,19 @@ static void put_cycle(const ShiftMeter *meter, const Lane *lane, int cycle) {
   const Chains *chains = meter->context.chains;
   const Netlist *netlist = meter->context.model->netlist;
   const Procedure *procedure = meter->logic->model->procedure;
+  const ShiftStreams *streams = lane->streams;
+  if (streams->codec)
+    put_codec_cycle(meter, lane, cycle);
   for (int chain = 0; chain < chains->count; chain++) {
-    const uint8_t *entry =
-        lane->streams + stream_of(meter, chain) + chains_length(chains, chain) + cycle;
-    if (shift_inversions(netlist, chains))
+    const uint8_t *entry = stream_of_chain(streams, chain) + chains_length(chains, chain) + cycle;
+    if (!streams->codec && shift_inversions(netlist, chains))
       cycle_model_put(procedure, netlist, lane->row, netlist->scan->ports[chain].scan_in, entry[0],
                       entry[cycle + 1 < meter->cycles]);
     for (int at = chains->start[chain]; at < chains->start[chain + 1]; at++, entry--)
       cycle_model_put(procedure, netlist, lane->row,
                       netlist_cell_source(netlist, chains->cells[at]),
-                      logic_invert_if(entry[-1], meter->inverted[at]),
-                      logic_invert_if(entry[0], meter->inverted[at]));
+                      logic_invert_if(entry[-1], streams->inverted[at]),
+                      logic_invert_if(entry[0], streams->inverted[at]));
   }
   patterns_append(lane->block, lane->row);
 }
@@ -196,8 +142,8 @@ static BlockSim *simulate_cycles(const ShiftMeter *meter, const Lane *lane, int 
 /* Lays the streams of the first lane, which is the calling thread's. */
 static LoadKey take_load(const ShiftMeter *meter, Content held, Content load) {
   lay_streams(meter, meter->lanes, held, load);
-  return load_key_add(meter->key, meter->lanes->streams,
-                      (size_t)stream_of(meter, meter->context.chains->count));
+  const ShiftStreams *streams = meter->lanes->streams;
+  return load_key_add(meter->key, streams->bits, (size_t)streams->size);
 }
 
 /* The worst cycle, if that is at most `most` and no `guess` will do. Otherwise some cycle. */
@@ -232,27 +178,14 @@ bool shift_meter_may_keep(ShiftMeter *meter, Content held, Content load, int64_t
   return measure_up_to(meter, held, load, most, true) <= most;
 }
 
-/* The loads of the chain test, after a row of 0. */
-static Patterns *chain_test_contents(ShiftMeter *meter, ChainTest test) {
-  const Chains *chains = meter->context.chains;
-  Patterns *rows = patterns_create(meter, chains->start[chains->count]);
-  patterns_resize(rows, 1 + chain_test_loads(test, chains));
-  for (int row = 0; row < rows->count; row++)
-    for (int chain = 0; chain < chains->count; chain++)
-      for (int length = chains_length(chains, chain), bit = 0; bit < length; bit++)
-        patterns_set(rows, row, chains->start[chain + 1] - 1 - bit,
-                     row > 0 && chain_test_bit(test, length, row - 1, bit));
-  return rows;
-}
-
 int64_t shift_meter_chain_test(ShiftMeter *meter, ChainTest test) {
-  Patterns *rows = chain_test_contents(meter, test);
+  Contents rows = shift_streams_chain_test(meter, meter->lanes->streams, test);
   int64_t worst = 0;
-  for (int row = 1; row < rows->count; row++) {
-    int64_t power = worst_cycle(meter, (Content){rows, row - 1}, (Content){rows, row});
+  for (int row = 0; row < rows.loads->count; row++) {
+    int64_t power = worst_cycle(meter, (Content){rows.responses, row}, (Content){rows.loads, row});
     worst = power > worst ? power : worst;
   }
-  mem_free(rows);
+  mem_free(rows.loads);
   return worst;
 }
 
@@ -310,7 +243,7 @@ int64_t *shift_meter_run(void *owner, ShiftMeter *meter, const Patterns *pattern
   int64_t *worst = MEM_ARRAY(owner, int64_t, count + 1);
   if (count == 0)
     return worst;
-  const Patterns *tested = chain_test_contents(meter, test);
+  const Patterns *tested = shift_streams_chain_test(meter, meter->lanes->streams, test).responses;
   Run run = {meter,
              shift_contents(meter, &meter->context, patterns),
              {tested, tested->count - 1},

@@ -14,15 +14,26 @@ const bool *shift_inversions(const Netlist *netlist, const Chains *used) {
   return NULL;
 }
 
-static int64_t scan_in(const Procedure *procedure, const Chains *chains, int chain,
-                       const bool *inverted, const Patterns *patterns, int row) {
-  const uint64_t *zeros = patterns_plane(patterns, row, LOGIC_0);
-  const uint64_t *ones = patterns_plane(patterns, row, LOGIC_1);
+/* Rows that have what each scan cell is loaded with, from column `first` on. */
+typedef struct {
+  const Patterns *rows;
+  int first;
+} Loads;
+
+static Loads loads_of(void *owner, const Procedure *procedure, const Patterns *patterns) {
+  return procedure->codec ? (Loads){.rows = procedure_loads(owner, procedure, patterns)}
+                          : (Loads){patterns, .first = procedure_cell_column(procedure, 0)};
+}
+
+static int64_t scan_in(const Chains *chains, int chain, const bool *inverted, Loads loads,
+                       int row) {
+  const uint64_t *zeros = patterns_plane(loads.rows, row, LOGIC_0);
+  const uint64_t *ones = patterns_plane(loads.rows, row, LOGIC_1);
   const int *cell = chains->cells + chains->start[chain];
   int64_t total = 0;
   for (int k = 1; k < chains_length(chains, chain); k++) {
-    int near = procedure_cell_column(procedure, cell[k - 1]);
-    int far = procedure_cell_column(procedure, cell[k]);
+    int near = loads.first + cell[k - 1];
+    int far = loads.first + cell[k];
     bool inverts = inverted && inverted[cell[k]];
     bool steady = (bits_get(zeros, near) && bits_get(inverts ? ones : zeros, far)) ||
                   (bits_get(ones, near) && bits_get(inverts ? zeros : ones, far));
@@ -31,13 +42,44 @@ static int64_t scan_in(const Procedure *procedure, const Chains *chains, int cha
   return total;
 }
 
-int64_t shift_in_power(const Netlist *netlist, const Procedure *procedure, const Chains *chains,
-                       const Patterns *patterns, int row) {
+int64_t shift_in_power(void *scratch, const Netlist *netlist, const Procedure *procedure,
+                       const Chains *chains, const Patterns *patterns, int row) {
   const bool *inverted = shift_inversions(netlist, chains);
+  Patterns *alone = procedure->codec ? patterns_select(scratch, patterns, &row, 1) : NULL;
+  Loads loads = loads_of(alone, procedure, alone ? alone : patterns);
   int64_t total = 0;
   for (int chain = 0; chain < chains->count; chain++)
-    total += scan_in(procedure, chains, chain, inverted, patterns, row);
+    total += scan_in(chains, chain, inverted, loads, alone ? 0 : row);
+  mem_free(alone);
   return total;
+}
+
+/* At the end of each load, adds a row of what the cells hold. */
+static void record_load(void *argument, const CodecSim *sim) {
+  Patterns *rows = argument;
+  const Chains *chains = sim->codec->chains;
+  int row = sim->cycle / sim->codec->shifts - 1;
+  if (sim->cycle % sim->codec->shifts != 0 || row == rows->count)
+    return;
+  for (int chain = 0; chain < chains->count; chain++)
+    for (int k = 0; k < chains_length(chains, chain); k++)
+      patterns_set(rows, row, chains->cells[chains->start[chain] + k],
+                   trits_lane(codec_sim_cell(sim, chain, k), 0));
+}
+
+int64_t shift_in_of_codec_test(void *scratch, const Runtime *runtime, const Codec *codec) {
+  Patterns *rows = patterns_create(scratch, codec_cell_count(codec));
+  patterns_resize(rows, codec->test_loads->count);
+  codec_run_chain_test(codec_sim_create(rows, codec, codec->step), runtime, record_load, rows);
+  int64_t worst = 0;
+  for (int row = 0; row < rows->count; row++) {
+    int64_t total = 0;
+    for (int chain = 0; chain < codec->chains->count; chain++)
+      total += scan_in(codec->chains, chain, codec->inverted, (Loads){.rows = rows}, row);
+    worst = total > worst ? total : worst;
+  }
+  mem_free(rows);
+  return worst;
 }
 
 /* The patterns after whose capture a cell definitely holds `value`. */
@@ -92,11 +134,11 @@ int64_t *shift_power(void *owner, const Context *context, const Patterns *patter
   const bool *inverted = shift_inversions(model->netlist, chains);
   const Schedule *schedule =
       schedule_create(scratch, model->netlist, model->procedure, chains, patterns);
+  Loads loads = loads_of(scratch, model->procedure, schedule->applied);
   for (int row = 0; (ways & SHIFT_IN) && row < patterns->count; row++) {
     runtime_poll(context->runtime);
     for (int at = schedule->shifted.start[row]; at < schedule->shifted.start[row + 1]; at++)
-      power[row] += scan_in(model->procedure, chains, schedule->shifted.items[at], inverted,
-                            schedule->applied, row);
+      power[row] += scan_in(chains, schedule->shifted.items[at], inverted, loads, row);
   }
   BlockSim *sim = block_sim_create(scratch, model);
   for (int first = 0; (ways & SHIFT_OUT) && first < patterns->count; first += BLOCK_SIZE) {

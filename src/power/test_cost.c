@@ -1,5 +1,6 @@
 #include "lcpsh/power/test_cost.h"
 
+#include "lcpsh/power/shift_cycles.h"
 #include "lcpsh/power/shift_power.h"
 #include "lcpsh/procedure/schedule.h"
 
@@ -15,6 +16,10 @@ typedef struct {
   uint8_t *pattern;
   int *toggles; /* for each cycle of a shift */
   TestCost cost;
+
+  ShiftMeter *coded; /* NULL without a codec; the other two go with it */
+  Contents contents;
+  const Patterns *loads;
 } Meter;
 
 static bool may_differ(uint8_t a, uint8_t b, bool inverted) {
@@ -63,7 +68,25 @@ static void count_shift(Meter *meter, int cycles) {
   memset(meter->toggles, 0, (size_t)cycles * sizeof(int));
 }
 
-static void shift(Meter *meter, int step, const uint8_t *load) {
+static void shift_through_codec(Meter *meter, int step) {
+  const Procedure *procedure = meter->context->model->procedure;
+  bool loads = step < meter->loads->count;
+  const int64_t *toggles = shift_meter_toggles(
+      meter->coded, (Content){step > 0 ? meter->contents.responses : NULL, step - 1},
+      (Content){loads ? meter->contents.loads : NULL, step});
+  for (int cycle = 0; meter->loads->count > 0 && cycle < procedure->codec->shifts; cycle++)
+    count_cycle(meter, (int)toggles[cycle]);
+  for (int cell = 0; loads && cell < procedure->cell_count; cell++)
+    meter->state[cell] = patterns_get(meter->loads, step, cell);
+}
+
+/* `pattern` is NULL for the last unload. */
+static void shift(Meter *meter, int step, uint8_t *pattern) {
+  if (meter->coded) {
+    shift_through_codec(meter, step);
+    return;
+  }
+  const uint8_t *load = pattern ? procedure_cells(meter->context->model->procedure, pattern) : NULL;
   const Chains *chains = meter->context->chains;
   const Groups *shifted = &meter->schedule->shifted;
   for (int at = shifted->start[step]; at < shifted->start[step + 1]; at++) {
@@ -119,12 +142,17 @@ TestCost test_cost(void *scratch, const Context *context, const Patterns *patter
                    .toggles = MEM_ARRAY(meter, int, cells)};
   for (int i = 0; i < 4; i++)
     meter->after[i / 2][i % 2] = MEM_ARRAY(meter, Lanes, cells);
+  if (model->procedure->codec) {
+    meter->coded = shift_meter_create(meter, context, &metric_shift_toggles, NULL);
+    meter->contents = shift_contents(meter, context, patterns);
+    meter->loads = procedure_loads(meter, model->procedure, patterns);
+  }
   for (int row = 0; row < patterns->count; row++) {
     runtime_poll(context->runtime);
     if (row % BLOCK_SIZE == 0)
       simulate_block(meter, row);
     patterns_unpack(meter->schedule->applied, row, meter->pattern);
-    shift(meter, row, procedure_cells(model->procedure, meter->pattern));
+    shift(meter, row, meter->pattern);
     for (int cycle = 0; cycle < procedure_cycle_count(model->procedure); cycle++)
       pulse_cells(meter, procedure_cycle(model->procedure, cycle).pulse, row % BLOCK_SIZE);
   }

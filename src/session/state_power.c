@@ -197,8 +197,8 @@ int64_t state_peak(const State *state, const PowerMetric *metric) {
 
 int64_t state_limited_power(const State *state, Limit limit, int row) {
   return limit.metric == &metric_shift
-             ? shift_in_power(state_netlist(state), state_procedure(state), state->chains,
-                              state->tests->patterns, row)
+             ? shift_in_power(state->scratch, state_netlist(state), state_procedure(state),
+                              state->chains, state->tests->patterns, row)
              : state_part_power(state, limit.metric, limit.region)[row];
 }
 
@@ -242,8 +242,21 @@ ChainTest state_chain_test(const State *state) {
   return CHAIN_TEST_0011;
 }
 
+/* Plain chains have a chain test that keeps to any limit on scan-in power. */
+static void need_quiet_codec_test(const State *state, Limit limit) {
+  const Codec *codec = netlist_codec(state_netlist(state));
+  int64_t least = codec ? shift_in_of_codec_test(state->scratch, state->runtime, codec) : 0;
+  if (least > limit_most(limit, state->chains))
+    fail(ERROR_USAGE, "E590",
+         "no test can keep to shift %.15g%%: the chain test of the compression alone has %.2f%%",
+         limit.value,
+         ceil(1e4 * (double)least / (double)shift_power_full_scale(state->chains, SHIFT_IN)) / 100);
+}
+
 void state_need_reachable(const State *state, Limit limit) {
   const PowerMetric *metric = limit.metric;
+  if (metric == &metric_shift)
+    need_quiet_codec_test(state, limit);
   if (!metric || limit.region || (metric->unit == UNIT_NONE && !metric->of_cycle))
     return;
   Context context = state_measuring_context(state, metric->of_cycle ? &metric_wsa : metric);

@@ -10,14 +10,15 @@
 uint8_t mission_value(const Port *input);
 
 /* A model whose patterns say what every input and scan cell holds before a cycle and after it. All
- * clocks pulse. */
+ * clocks pulse. A codec's registers are further sources, after the cells. */
 const Model *cycle_model_create(void *owner, const Runtime *runtime, const Netlist *netlist);
 
 /* Writes a source's two values into an unpacked pattern. `procedure` is that model's. */
 void cycle_model_put(const Procedure *procedure, const Netlist *netlist, uint8_t *row, int source,
                      uint8_t first, uint8_t second);
 
-/* Measures the cycles between the samples that it is given, a block at a time. */
+/* Measures the cycles between the samples that it is given, a block at a time. A codec's registers
+ * rest at 0. */
 typedef struct CycleMeter CycleMeter;
 
 CycleMeter *cycle_meter_create(void *owner, const FunctionalJob *job);

@@ -108,15 +108,16 @@ LimitGuide context_guide(const Context *context);
 /* The same context, with the same limits, on another model of its netlist or on other chains. */
 Context context_for(void *owner, const Context *context, const Model *model, const Chains *chains);
 
-/* A scan cell's neighbours in its chain, as the literals that it would equal at no cost. */
+/* A scan cell's neighbours in its chain, as the literals that it would equal at no cost. A codec's
+ * load bit has those on its channel. */
 typedef struct {
-  Literal nearer; /* to scan-in; each is NO_LINK at an end, and for a column that is no cell */
+  Literal nearer; /* to scan-in; each is NO_LINK at an end, and for any other column */
   Literal further;
 } ChainLinks;
 
 enum { NO_LINK = -1 };
 
-/* For each pattern column; NULL unless the meter has a shift limit, and the cells have columns. */
+/* For each pattern column; NULL unless the meter has a shift limit. */
 const ChainLinks *limit_chain_links(const PowerMeter *meter);
 
 /* Is the only limit one on the drop, and do a few nets make much of the worst cell's? */

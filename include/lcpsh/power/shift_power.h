@@ -14,8 +14,11 @@ typedef enum { SHIFT_IN = 1, SHIFT_OUT = 2, SHIFT_BOTH = SHIFT_IN | SHIFT_OUT } 
 int64_t *shift_power(void *owner, const Context *context, const Patterns *patterns, ShiftWays ways);
 
 /* SHIFT_IN for one pattern, if every chain is loaded for it. */
-int64_t shift_in_power(const Netlist *netlist, const Procedure *procedure, const Chains *chains,
-                       const Patterns *patterns, int row);
+int64_t shift_in_power(void *scratch, const Netlist *netlist, const Procedure *procedure,
+                       const Chains *chains, const Patterns *patterns, int row);
+
+/* The highest SHIFT_IN among the loads of a codec's chain test. */
+int64_t shift_in_of_codec_test(void *scratch, const Runtime *runtime, const Codec *codec);
 
 /* For each scan cell: does the path to it invert? NULL unless the chains are the netlist's own. */
 const bool *shift_inversions(const Netlist *netlist, const Chains *used);

@@ -1,5 +1,6 @@
 /* What a test costs in time and power. The power of a clock cycle, shift or capture, is the number
- * of scan cells that toggle in it. The chains start at 0, and the last unload shifts in 0. */
+ * of scan cells that toggle in it. The chains start at 0, or as a codec's chain test leaves them,
+ * and the last unload shifts in 0. */
 #ifndef LCPSH_TEST_COST_H
 #define LCPSH_TEST_COST_H
 

@@ -206,7 +206,7 @@ static void run_set_power_limit(Call *call) {
   if (option)
     set_limit(state, region, parse_launch_limit(call, option, region));
   if (shift->given)
-    state_set_limit(state, (Limit){&metric_shift, .value = shift->real});
+    set_limit(state, NULL, (Limit){&metric_shift, .value = shift->real});
   for (int i = 0; i < FURTHER_LIMITS; i++)
     if (arg_of_metric(call, further_metrics[i])->given)
       set_limit(state, region, parse_further_limit(call, further_metrics[i]));
