@@ -2,30 +2,48 @@
 
 #include "lcpsh/power/shift_power.h"
 
-ColumnChains *column_chains_create(void *owner, const Context *context) {
-  const Procedure *procedure = context->model->procedure;
+/* The columns from `first` on, in the order of the scan chains. */
+static void place_cells(ColumnChains *chains, const Context *context, int first) {
   const Chains *cells = context->chains;
-  ColumnChains *chains = MEM_NEW(owner, ColumnChains);
-  IntList driven = procedure_driven_columns(chains, procedure);
-  int inputs = driven.count;
-  chains->columns = (Chains){.count = cells->count + 1,
-                             .start = MEM_ARRAY(chains, int, cells->count + 2),
-                             .cells = MEM_ARRAY(chains, int, context->model->width)};
-  for (int i = 0; i < inputs; i++)
-    chains->columns.cells[i] = driven.items[i];
-  chains->inverted = MEM_ARRAY(chains, uint8_t, context->model->width);
   const bool *inverts = shift_inversions(context->model->netlist, cells);
-  chains->columns.start[1] = inputs;
   for (int chain = 0; chain < cells->count; chain++) {
-    chains->columns.start[chain + 2] = inputs + cells->start[chain + 1];
+    chains->columns.start[chain + 2] = first + cells->start[chain + 1];
     uint8_t inverted = 0;
     for (int place = cells->start[chain]; place < cells->start[chain + 1]; place++) {
-      int column = procedure_cell_column(procedure, cells->cells[place]);
+      int column = procedure_cell_column(context->model->procedure, cells->cells[place]);
       inverted ^= inverts && inverts[cells->cells[place]];
-      chains->columns.cells[inputs + place] = column;
+      chains->columns.cells[first + place] = column;
       chains->inverted[column] = inverted;
     }
   }
+}
+
+static void place_load_bits(ColumnChains *chains, const Procedure *procedure, int first) {
+  int bits = codec_channel_bits(procedure->codec);
+  for (int channel = 0; channel < procedure->codec->channels.count; channel++) {
+    for (int bit = bits - 1; bit >= 0; bit--)
+      chains->columns.cells[first++] =
+          procedure_column(procedure, COLUMN_LOAD_BIT, channel * bits + bit);
+    chains->columns.start[channel + 2] = first;
+  }
+}
+
+ColumnChains *column_chains_create(void *owner, const Context *context) {
+  const Procedure *procedure = context->model->procedure;
+  int count = 1 + (procedure->codec ? procedure->codec->channels.count : context->chains->count);
+  ColumnChains *chains = MEM_NEW(owner, ColumnChains);
+  IntList driven = procedure_driven_columns(chains, procedure);
+  chains->columns = (Chains){.count = count,
+                             .start = MEM_ARRAY(chains, int, count + 1),
+                             .cells = MEM_ARRAY(chains, int, context->model->width)};
+  for (int i = 0; i < driven.count; i++)
+    chains->columns.cells[i] = driven.items[i];
+  chains->inverted = MEM_ARRAY(chains, uint8_t, context->model->width);
+  chains->columns.start[CHAIN_OF_INPUTS + 1] = driven.count;
+  if (procedure->codec)
+    place_load_bits(chains, procedure, driven.count);
+  else
+    place_cells(chains, context, driven.count);
   return chains;
 }
 

@@ -5,7 +5,10 @@
 #include "lcpsh/base/random.h"
 #include "lcpsh/sim/context.h"
 
-/* The scan chains as pattern columns, and the inputs as one more. Threads may share it. */
+enum { CHAIN_OF_INPUTS = 0 };
+
+/* The scan chains as pattern columns, after the inputs as one more. With a codec its channels stand
+ * for the chains, each from its last bit to its first. Threads may share it. */
 typedef struct {
   Chains columns;
   uint8_t *inverted; /* for each column: does its bit arrive inverted? */

@@ -3,7 +3,11 @@
  *
  * Both try to make each scan cell's loaded value and next state equal. A known next state is copied
  * into an X, and an unknown one is justified to match a known loaded value. They differ in the
- * cells where both are X. Where cells conflict, the one whose toggle would cost more goes first. */
+ * cells where both are X. Where cells conflict, the one whose toggle would cost more goes first.
+ *
+ * Behind a decompressor a loaded value must be justified too, so preferred fill is then done here.
+ */
+#include "backtrace.h"
 #include "fill_methods.h"
 #include "next_state.h"
 
@@ -14,7 +18,7 @@
 #include <stdlib.h>
 
 /* A justification that fails costs only one toggle, so the search is brief. */
-enum { BACKTRACK_LIMIT = 4, NO_LITERAL = -1 };
+enum { BACKTRACK_LIMIT = 4 };
 
 typedef struct {
   VectorMark before;
@@ -45,59 +49,16 @@ typedef struct {
 } Filler;
 
 static uint8_t loaded_value(const Filler *filler, int cell) {
-  return filler->sim->pattern[procedure_cell_column(filler->procedure, cell)];
+  return vector_sim_value(filler->sim, model_loaded(filler->sim->model, cell));
 }
 
 static void load_cell(Filler *filler, int cell, uint8_t value) {
-  vector_sim_set(filler->sim, procedure_cell_column(filler->procedure, cell), value);
+  backtrace_load(filler->sim, filler->cost, cell, value);
 }
 
 /* The literal that says that the cell's next state is `value`. */
 static Literal next_is(const Filler *filler, int cell, uint8_t value) {
   return filler->states->next[cell] ^ (value == LOGIC_0);
-}
-
-/* The X input to work on for an X gate to give `goal`, as the literal to make true: the hardest
- * where all are needed, and the easiest where one is enough. */
-static Literal choose_input(const Filler *filler, Literal goal) {
-  const VectorSim *sim = filler->sim;
-  const Model *model = sim->model;
-  int node = literal_node(goal);
-  int inverted = goal & 1;
-  const Literal *pin = model->fanin + model->fanin_start[node];
-  if (model->kind[node] == NODE_XOR) {
-    int open = vector_sim_value(sim, pin[0]) != LOGIC_X;
-    uint8_t other = vector_sim_value(sim, pin[!open]);
-    if (other != LOGIC_X)
-      return pin[open] ^ other ^ inverted;
-    return pin[open] ^ (filler->cost[pin[open] ^ 1] < filler->cost[pin[open]]);
-  }
-  Literal best = NO_LITERAL;
-  for (const Literal *end = model->fanin + model->fanin_start[node + 1]; pin < end; pin++) {
-    Literal wanted = *pin ^ inverted;
-    if (vector_sim_value(sim, wanted) == LOGIC_X &&
-        (best == NO_LITERAL || (inverted ? filler->cost[wanted] < filler->cost[best]
-                                         : filler->cost[wanted] > filler->cost[best])))
-      best = wanted;
-  }
-  return best;
-}
-
-/* A column's literal that works towards `goal`; NO_LITERAL if that is false or the trace ends at an
- * X source. */
-static Literal backtrace(const Filler *filler, Literal goal) {
-  const uint8_t *kind = filler->sim->model->kind;
-  if (filler->sim->holds[goal ^ 1])
-    return NO_LITERAL;
-  while (kind[literal_node(goal)] == NODE_AND || kind[literal_node(goal)] == NODE_XOR)
-    goal = choose_input(filler, goal);
-  return kind[literal_node(goal)] == NODE_COLUMN ? goal : NO_LITERAL;
-}
-
-static void decide(VectorSim *sim, Literal literal) {
-  vector_sim_set(sim, sim->model->node_column[literal_node(literal)],
-                 literal & 1 ? LOGIC_0 : LOGIC_1);
-  vector_sim_settle(sim);
 }
 
 /* Specifies bits until `goal` holds, and returns how many; or changes nothing and returns -1. */
@@ -106,10 +67,10 @@ static int justify(Filler *filler, Literal goal) {
   VectorMark start = vector_sim_mark(sim);
   int depth = 0;
   for (int backtracks = 0; !sim->holds[goal];) {
-    Literal literal = backtrace(filler, goal);
+    Literal literal = backtrace_goal(sim, filler->cost, goal);
     if (literal != NO_LITERAL) {
       filler->decisions[depth++] = (Decision){vector_sim_mark(sim), literal, false};
-      decide(sim, literal);
+      backtrace_decide(sim, literal);
       continue;
     }
     while (depth > 0 && filler->decisions[depth - 1].reversed)
@@ -121,7 +82,7 @@ static int justify(Filler *filler, Literal goal) {
     Decision *last = &filler->decisions[depth - 1];
     vector_sim_undo(sim, last->before);
     last->reversed = true;
-    decide(sim, last->literal ^ 1);
+    backtrace_decide(sim, last->literal ^ 1);
   }
   return depth;
 }
@@ -134,14 +95,14 @@ static void wake(Filler *filler, int cell) {
 static void follow_changes(Filler *filler) {
   VectorSim *sim = filler->sim;
   const Groups *cells = &filler->states->cells;
+  const Groups *loads = &filler->states->loads;
   vector_sim_settle(sim);
   for (int change = 0; change < sim->journal.count; change++) {
     int node = sim->journal.items[change].node;
     assert(node >= 0 && node < model_first_size(sim->model));
-    int loaded = procedure_column_cell(filler->procedure, sim->model->node_column[node]);
-    if (loaded != NO_CELL) {
+    for (int i = loads->start[node]; i < loads->start[node + 1]; i++) {
       filler->loaded_count++;
-      wake(filler, loaded);
+      wake(filler, loads->items[i]);
     }
     for (int i = cells->start[node]; i < cells->start[node + 1]; i++)
       wake(filler, cells->items[i]);
@@ -229,9 +190,34 @@ static void finish_jp(Filler *filler) {
   }
 }
 
+/* The cube's own next states are certain, and so are among the more probable. */
+static void load_preferred(Filler *filler) {
+  chances_restart(filler->chances);
+  chances_update(filler->chances, filler->sim);
+  for (int rank = 0; rank < filler->procedure->cell_count; rank++) {
+    int cell = filler->ranking->cell[rank];
+    if (loaded_value(filler, cell) == LOGIC_X)
+      load_cell(filler, cell, chances_bias(filler->chances, cell) > 0 ? LOGIC_1 : LOGIC_0);
+    vector_sim_forget(filler->sim);
+  }
+}
+
+static void load_matching(Filler *filler, FillMethod method) {
+  filler->loaded_count = 0;
+  for (int cell = 0; cell < filler->procedure->cell_count; cell++) {
+    filler->loaded_count += loaded_value(filler, cell) != LOGIC_X;
+    wake(filler, cell);
+  }
+  match_known_values(filler);
+  if (method == FILL_JP)
+    finish_jp(filler);
+  else
+    finish_lcp(filler);
+}
+
 typedef struct {
   Patterns *cubes;
-  bool by_probability;
+  FillMethod method;
   Filler **fillers; /* for each worker */
 } JustifiedFill;
 
@@ -241,16 +227,10 @@ static void fill_row(void *argument, int row, int worker) {
   runtime_poll(filler->runtime);
   patterns_unpack(fill->cubes, row, filler->values);
   vector_sim_load(filler->sim, filler->values);
-  filler->loaded_count = 0;
-  for (int cell = 0; cell < filler->procedure->cell_count; cell++) {
-    filler->loaded_count += loaded_value(filler, cell) != LOGIC_X;
-    wake(filler, cell);
-  }
-  match_known_values(filler);
-  if (!fill->by_probability)
-    finish_lcp(filler);
+  if (fill->method == FILL_PREFERRED)
+    load_preferred(filler);
   else
-    finish_jp(filler);
+    load_matching(filler, fill->method);
   patterns_pack(fill->cubes, row, filler->sim->pattern);
 }
 
@@ -292,12 +272,12 @@ static Filler *filler_create(void *owner, const Context *context, const NextStat
 }
 
 void fill_cells_justified(void *scratch, const Context *context, Patterns *cubes,
-                          bool by_probability) {
+                          FillMethod method) {
   const NextStates *states = next_states_create(scratch, context->model);
   const Testability *testability = testability_create(scratch, context->model);
   const Ranking *ranking = rank_cells(scratch, context);
   int workers = min_int(context->runtime->threads, cubes->count);
-  JustifiedFill fill = {cubes, by_probability, MEM_ARRAY(scratch, Filler *, workers)};
+  JustifiedFill fill = {cubes, method, MEM_ARRAY(scratch, Filler *, workers)};
   for (int worker = 0; worker < workers; worker++)
     fill.fillers[worker] = filler_create(scratch, context, states, testability, ranking);
   runtime_parallel_shown(context->runtime, "fill: justifying cube", cubes->count, fill_row, &fill);

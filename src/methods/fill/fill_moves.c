@@ -11,13 +11,12 @@ static const Literal *captured_values(void *owner, const Model *model) {
   return &model->response[response_of_cell(model->netlist, 0)];
 }
 
-static void add_pairs(ShiftCost *cost, const Model *model, const Literal *captured, const int *cell,
-                      int length) {
-  const uint8_t *inverted = procedure_cells(model->procedure, cost->chains->inverted);
+static void add_pairs(ShiftCost *cost, const Model *model, const Literal *captured,
+                      const bool *inverted, const int *cell, int length) {
   for (int k = 1; k < length; k++) {
     int near = cell[k - 1];
     int far = cell[k];
-    int inverts = inverted[near] ^ inverted[far];
+    int inverts = inverted && inverted[far];
     LIST_PUSH(cost, cost->pairs,
               (LimitPair){model_loaded(model, near), model_loaded(model, far) ^ inverts, k});
     LIST_PUSH(cost, cost->pairs, (LimitPair){captured[near], captured[far] ^ inverts, length - k});
@@ -30,8 +29,9 @@ ShiftCost *shift_cost_create(void *owner, const Context *context) {
   cost->chains = column_chains_create(cost, context);
   cost->typical = shift_power_full_scale(chains, SHIFT_BOTH) / 2 + 1;
   const Literal *captured = captured_values(cost, context->model);
+  const bool *inverted = shift_inversions(context->model->netlist, chains);
   for (int chain = 0; chain < chains->count; chain++)
-    add_pairs(cost, context->model, captured, chains->cells + chains->start[chain],
+    add_pairs(cost, context->model, captured, inverted, chains->cells + chains->start[chain],
               chains_length(chains, chain));
   int ends = 2 * cost->pairs.count;
   int *node = MEM_ARRAY(cost, int, ends);
@@ -64,9 +64,8 @@ FreeBits *free_bits_create(void *owner, const Model *model, const ColumnChains *
     bool after_free = false;
     for (int place = columns->start[chain]; place < columns->start[chain + 1]; place++) {
       int column = columns->cells[place];
-      after_free =
-          add_if_free(bits, model, patterns_get(cubes, row, column), column,
-                      after_free && procedure_column_cell(model->procedure, column) != NO_CELL);
+      after_free = add_if_free(bits, model, patterns_get(cubes, row, column), column,
+                               after_free && chain != CHAIN_OF_INPUTS);
     }
   }
   for (int i = 0; i < procedure_columns_of(model->procedure, COLUMN_SECOND_INPUT); i++) {

@@ -2,12 +2,16 @@
  * fill whenever too few of them are under the limit. */
 #include "lcpsh/methods/mfa.h"
 
+#include "backtrace.h"
 #include "chain_fill.h"
 #include "fill_methods.h"
 #include "mfa_select.h"
 #include "next_state.h"
 
+#include "lcpsh/sim/testability.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 enum { PREFERRED_STEPS = 10 };
 
@@ -33,6 +37,7 @@ typedef struct {
   const ColumnChains *chains;
   MfaWorker *workers;
   Found *found;
+  const int *cost; /* with a codec, for backtrace_load() */
 } Generation;
 
 /* The work on one cube. */
@@ -50,21 +55,23 @@ typedef struct {
  * share for each step to come. Returns false if there are no X cells. */
 static bool prefer(CubeJob *job, int steps_left) {
   const Procedure *procedure = job->generation->context->model->procedure;
-  uint8_t *cells = procedure_cells(procedure, job->cube);
+  VectorSim *sim = job->worker->cube_sim;
   Chances *chances = job->worker->chances;
-  vector_sim_load(job->worker->cube_sim, job->cube);
+  vector_sim_load(sim, job->cube);
   chances_restart(chances);
-  chances_update(chances, job->worker->cube_sim);
+  chances_update(chances, sim);
   int64_t *doubt = MEM_ARRAY(job, int64_t, procedure->cell_count);
   IntList open = {0};
   for (int cell = 0; cell < procedure->cell_count; cell++) {
     doubt[cell] = -abs(chances_bias(chances, cell));
-    if (cells[cell] == LOGIC_X)
+    if (vector_sim_value(sim, model_loaded(sim->model, cell)) == LOGIC_X)
       LIST_PUSH(doubt, open, cell);
   }
   order_by_key(doubt, open.items, open.count, doubt);
   for (int i = 0; i < (open.count + steps_left - 1) / steps_left; i++)
-    cells[open.items[i]] = chances_bias(chances, open.items[i]) > 0 ? LOGIC_1 : LOGIC_0;
+    backtrace_load(sim, job->generation->cost, open.items[i],
+                   chances_bias(chances, open.items[i]) > 0 ? LOGIC_1 : LOGIC_0);
+  memcpy(job->cube, sim->pattern, (size_t)sim->model->width);
   mem_free(doubt);
   return open.count > 0;
 }
@@ -148,7 +155,9 @@ static Patterns *generate(void *owner, const Context *context, const Patterns *c
                            first,
                            column_chains_create(scratch, context),
                            MEM_ARRAY(scratch, MfaWorker, context->runtime->threads),
-                           MEM_ARRAY(scratch, Found, cubes->count)};
+                           MEM_ARRAY(scratch, Found, cubes->count),
+                           model->procedure->codec ? testability_create(scratch, model)->cost
+                                                   : NULL};
   const NextStates *states = next_states_create(scratch, model);
   for (int worker = 0; worker < context->runtime->threads; worker++)
     generation.workers[worker] =

@@ -30,6 +30,9 @@ NextStates *next_states_create(void *owner, const Model *model) {
     nodes[cell] = literal_node(states->next[cell]);
   }
   states->cells = order_groups(states, nodes, NULL, cell_count, model_first_size(model));
+  for (int cell = 0; cell < cell_count; cell++)
+    nodes[cell] = literal_node(model_loaded(model, cell));
+  states->loads = order_groups(states, nodes, NULL, cell_count, model_first_size(model));
   mem_free(nodes);
   collect_cone(states);
   return states;

@@ -10,6 +10,7 @@ typedef struct {
   const Model *model;
   Literal *next; /* for each scan cell, the first-frame literal that it takes */
   Groups cells;  /* for each first-frame node, the scan cells whose next state it is */
+  Groups loads;  /* and those whose loaded value it is */
   IntList cone;  /* the ascending nodes on which some next state depends */
 } NextStates;
 
