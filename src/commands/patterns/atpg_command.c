@@ -89,6 +89,9 @@ static void warn_of_slow_scan_enable(const State *state) {
 static ShardTask prepare(Call *call, bool splits) {
   State *state = &call->state;
   state_need_design(state);
+  if (arg_int(call, "-sequence") > 0)
+    compression_refuse_option(call, "-sequence",
+                              "a sequence is simulated with its cells loaded and seen directly");
   if (!arg(call, "-checkpoint")->given &&
       (arg(call, "-resume")->given || (arg(call, "-interval")->given && !splits)))
     fail(ERROR_USAGE, "E388", "%s needs -checkpoint FILE",

@@ -1,5 +1,6 @@
 /* The command that groups the scan cells into chains that are clocked one at a time. */
 #include "../summary/chain_wires.h"
+#include "../summary/compression.h"
 #include "../summary/design_names.h"
 #include "../summary/schedule_report.h"
 #include "../summary/tally.h"
@@ -36,6 +37,7 @@ static void refuse_structure(const State *state) {
 static void check_request(const Call *call) {
   const State *state = &call->state;
   state_need_design(state);
+  compression_refuse(call, "the decompressor loads them all at once");
   int cells = state_netlist(state)->cell_count;
   bool published = arg(call, "-published")->given;
   if (cells == 0)

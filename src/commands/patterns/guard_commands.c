@@ -1,5 +1,6 @@
 /* Guarded test generation, exact or as Gulve and Singh publish it, and the guard for other tools.
  */
+#include "../summary/compression.h"
 #include "../summary/tally.h"
 #include "lcpsh/session/fault_bounds.h"
 #include "lcpsh/session/generation.h"
@@ -134,7 +135,12 @@ static void guard_exactly(Call *call, Effort effort) {
   dict_put_int(call->result, "atpg_unsafe_faults", run.before_settling);
 }
 
-static void need_guardable(const State *state) {
+/* `what` is the command or its option. */
+static void need_guardable(const Call *call, const char *what) {
+  const State *state = &call->state;
+  compression_refuse_option(call, what,
+                            "the linear guard's own flip-flops must be loaded directly, which "
+                            "plain power_guard does not need");
   if (state_procedure(state)->kind != TEST_LOC)
     fail(ERROR_STATE, "E379",
          "the linear guard compares two vectors, and is for launch-on-capture tests only: "
@@ -234,7 +240,7 @@ static void run_power_guard(Call *call) {
     fail(ERROR_USAGE, "E383", "-samples is for the linear model, which only -published uses");
   state_need_design(state);
   if (published)
-    need_guardable(state);
+    need_guardable(call, "-published");
   choose_limit(call, effort, published);
   state_clear_patterns(state);
   if (published)
@@ -289,7 +295,7 @@ static void run_write_guard(Call *call) {
   const char *path = arg_output(call, "FILE", KIND_GUARD);
   State *state = &call->state;
   state_need_design(state);
-  need_guardable(state);
+  need_guardable(call, call->command->name);
   const State before = *state;
   choose_limit(call, EFFORT_MEDIUM, true);
   Procedure *procedure = procedure_copy(call->scratch, state_procedure(state));

@@ -5,13 +5,16 @@
 
 #include <inttypes.h>
 
-/* A bypass is taken to have balanced chains on the same pins. */
+int compression_bypass_shifts(const Codec *codec) {
+  int pins = min_int(codec->channels.count, codec->scan_outs.count);
+  return (codec_cell_count(codec) + pins - 1) / pins;
+}
+
 void compression_summarise(Call *call) {
   const Codec *codec = netlist_codec(state_netlist(&call->state));
   if (!codec)
     return;
-  int pins = min_int(codec->channels.count, codec->scan_outs.count);
-  int plain = (codec_cell_count(codec) + pins - 1) / pins;
+  int plain = compression_bypass_shifts(codec);
   Text whole = {.owner = call->scratch};
   if (state_pattern_count(&call->state) > 0)
     text_printf(&whole, "; the test takes %" PRId64 " cycles",

@@ -4,6 +4,9 @@
 
 #include "../command.h"
 
+/* The cycles of a load in bypass, which is taken to have balanced chains on the same pins. */
+int compression_bypass_shifts(const Codec *codec);
+
 /* A line on the channels, and on the cycles of a load against bypass and of the whole test; none
  * without a codec. */
 void compression_summarise(Call *call);
