@@ -33,12 +33,19 @@ function note(id, text) {
   byId(id).append(element("p", {class: "note"}, text));
 }
 
+function compressionText({ inputs, outputs, shifts, bypass_shifts }) {
+  return `. The chains are compressed, behind ${several(inputs, "scan input")} and ` +
+    `${several(outputs, "scan output")}: a load takes ${several(shifts, "cycle")}, ` +
+    `a gain of ${(bypass_shifts / shifts).toFixed(1)} over bypass.`;
+}
+
 function showSummary() {
   document.title = `${design.name}: lcpsh report`;
   byId("name").textContent = design.name;
   byId("about").textContent = `${several(design.gates, "gate")}, ` +
     `${several(design.cells, "scan cell")} in ${several(design.chains, "chain")}, ` +
-    `${several(design.inputs, "input")} and ${several(design.outputs, "output")}`;
+    `${several(design.inputs, "input")} and ${several(design.outputs, "output")}` +
+    (design.compression ? compressionText(design.compression) : "");
   byId("footer").textContent = `Written by lcpsh ${data.version}. Fault counts are uncollapsed.`;
   const [tone, verdict] =
     unsafeRows.size > 0 ? ["bad", `${several(unsafeRows.size, "pattern")} above the limit`]

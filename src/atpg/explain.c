@@ -43,6 +43,14 @@ FaultProgress explain_progress(void *owner, const Context *context, const Patter
   return progress;
 }
 
+/* The observed node of a column of what the tester expects, or NO_NODE. */
+static int expected_node(const Model *model, int column) {
+  int bit = column - model->procedure->output_count;
+  if (bit < 0 || !model->procedure->codec)
+    return model->observer[column];
+  return model->unloaded[bit] == NOT_COMPARED ? NO_NODE : literal_node(model->unloaded[bit]);
+}
+
 void explain_sightings(void *scratch, const Context *context, const Patterns *patterns, int target,
                        void (*visit)(void *argument, int row, const IntList *columns),
                        void *argument) {
@@ -60,8 +68,8 @@ void explain_sightings(void *scratch, const Context *context, const Patterns *pa
     for (int i = 0; i < nodes.count; i++)
       seen[nodes.items[i]] = true;
     columns.count = 0;
-    for (int column = 0; column < procedure_response_width(model->procedure); column++)
-      if (model->observer[column] != NO_NODE && seen[model->observer[column]])
+    for (int column = 0; column < procedure_expected_width(model->procedure); column++)
+      if (expected_node(model, column) != NO_NODE && seen[expected_node(model, column)])
         LIST_PUSH(sim, columns, column);
     while (nodes.count > 0)
       seen[nodes.items[--nodes.count]] = false;

@@ -14,8 +14,8 @@ typedef struct {
 FaultProgress explain_progress(void *owner, const Context *context, const Patterns *patterns,
                                int fault);
 
-/* Calls visit() for each of the patterns in order, with the response columns in which it shows the
- * target. Every one of them must detect it. */
+/* Calls visit() for each of the patterns in order, with the columns of what the tester expects in
+ * which it shows the target. Every one of them must detect it. */
 void explain_sightings(void *scratch, const Context *context, const Patterns *patterns, int target,
                        void (*visit)(void *argument, int row, const IntList *columns),
                        void *argument);

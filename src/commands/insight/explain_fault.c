@@ -41,6 +41,25 @@ typedef struct {
   const int64_t *power;
 } Sightings;
 
+/* Where the tester sees a fault. */
+typedef struct {
+  const char *kind;
+  const char *name;
+} Sighting;
+
+static Sighting place_of(const Call *call, int column) {
+  const Netlist *netlist = state_netlist(&call->state);
+  const Codec *codec = netlist_codec(netlist);
+  int bit = column - netlist->output_count;
+  if (bit < 0 || !codec)
+    return (Sighting){bit < 0 ? "output" : "cell", response_name(netlist, column)};
+  Text name = {.owner = call->scratch};
+  text_printf(&name, "%s shift %d",
+              netlist->outputs[codec->scan_outs.items[bit / codec->shifts]].name,
+              bit % codec->shifts);
+  return (Sighting){"scan_out", name.bytes};
+}
+
 static void add_pattern_row(void *argument, int index, const IntList *columns) {
   const Sightings *sightings = argument;
   const State *state = &sightings->call->state;
@@ -48,7 +67,7 @@ static void add_pattern_row(void *argument, int index, const IntList *columns) {
   text_add(&places, "");
   for (int i = 0; i < min_int(columns->count, NAMES_IN_A_ROW); i++)
     text_printf(&places, "%s%s", i > 0 ? ", " : "",
-                response_name(state_netlist(state), columns->items[i]));
+                place_of(sightings->call, columns->items[i]).name);
   if (columns->count > NAMES_IN_A_ROW)
     text_printf(&places, " and %d more", columns->count - NAMES_IN_A_ROW);
   int row = sightings->rows[index];
@@ -64,12 +83,11 @@ static void add_pattern_row(void *argument, int index, const IntList *columns) {
 
 static void add_sighting_rows(void *argument, int index, const IntList *columns) {
   const Sightings *sightings = argument;
-  const Netlist *netlist = state_netlist(&sightings->call->state);
-  for (int i = 0; i < columns->count; i++)
-    report_row(sightings->call,
-               (Value[]){value_count(sightings->rows[index]),
-                         value_text(columns->items[i] < netlist->output_count ? "output" : "cell"),
-                         value_text(response_name(netlist, columns->items[i]))});
+  for (int i = 0; i < columns->count; i++) {
+    Sighting place = place_of(sightings->call, columns->items[i]);
+    report_row(sightings->call, (Value[]){value_count(sightings->rows[index]),
+                                          value_text(place.kind), value_text(place.name)});
+  }
 }
 
 static void show_detections(Call *call, int target, const IntList *rows) {

@@ -1,6 +1,7 @@
 /* write_report: gathers the figures as JSON, and puts them in the page that page/ holds. */
 #include "../faults/fault_names.h"
 #include "../power/power_figures.h"
+#include "../summary/compression.h"
 #include "insight_commands.h"
 #include "lcpsh/interp/quoting.h"
 #include "lcpsh/power/drop_map.h"
@@ -85,6 +86,15 @@ static void put_design(Page *page) {
   put_number(page, "cells", netlist->cell_count);
   put_number(page, "chains", state->chains->count);
   put_number(page, "gates", netlist->logic_cell_count);
+  const Codec *codec = netlist_codec(netlist);
+  if (codec) {
+    enter(page, "compression", "{");
+    put_number(page, "inputs", codec->channels.count);
+    put_number(page, "outputs", codec->scan_outs.count);
+    put_number(page, "shifts", codec->shifts);
+    put_number(page, "bypass_shifts", compression_bypass_shifts(codec));
+    leave(page, "}");
+  }
   leave(page, "}");
 }
 
