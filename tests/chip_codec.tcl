@@ -9,7 +9,9 @@ proc chip::compress_features {features} {
     if {[chance 40]} {lappend features unknown}
     if {[chance 30]} {set features [lsearch -all -inline -not [linsert $features 0 own_scan] falling]}
     if {"own_scan" in $features} {
-        lappend features [pick {broadcast multiplexers parities parities cleared_by_enable cleared_by_update}]
+        set kinds {broadcast multiplexers parities parities cleared_by_update}
+        if {"bus" ni $features && "pad" ni $features} {lappend kinds cleared_by_enable cleared_by_enable}
+        lappend features [pick $kinds]
     }
     lsort -unique [linsert $features 0 compressed]
 }
@@ -36,7 +38,7 @@ proc chip::draw_pipeline {name net} {
         append body "  wire $name${stage}_q;\n"
         place DFF $name$stage D $net CK ca Q [set net $name${stage}_q]
     }
-    if {![string match *_q $net] || [chance 75]} {return $net}
+    if {![string match $name* $net] || [chance 75]} {return $net}
     append body "  wire ${name}_held;\n"
     if {[chance 50]} {
         place LATCHN ${name}_lock D $net G ca Q ${name}_held

@@ -73,6 +73,17 @@ static const bool *find_feeding(Derivation *self, CodecPart part, bool clocks_on
   return feeds;
 }
 
+/* For each gate: does it bear on whether the drivers of a bus fight? Nothing would keep them from
+ * it in a cycle that is neither a shift nor a pattern's. */
+static const bool *find_bus_controls(Derivation *self) {
+  const Expansion *expansion = self->trace->expansion;
+  bool *controls = MEM_ARRAY(self, bool, self->trace->logic->gate_count);
+  for (int bus = 0; bus < expansion->buses.count; bus++)
+    controls[expansion->buses.items[bus].fight] = true;
+  probe_gather(scan_trace_view(controls, self->trace, VIEW_ANY_TIME), controls);
+  return controls;
+}
+
 /* Tries one input away from its level in shift, without pulses, and then with those of the clocks
  * that the decompressor has to itself. */
 static bool try_input(Derivation *self, uint8_t *drives, const uint8_t *pulses, int input,
@@ -101,7 +112,7 @@ static bool explain_feedback(Derivation *self) {
   return derivation_stop(self,
                          self->trace->logic->cells[self->traced->registers.items[named]].state,
                          "its decompressor has feedback, and no input clears that without "
-                         "disturbing the chains");
+                         "disturbing the chains or a bus");
 }
 
 bool derivation_find_clearing(Derivation *self) {
@@ -111,6 +122,7 @@ bool derivation_find_clearing(Derivation *self) {
     return true;
   const bool *feeds = find_feeding(self, PART_DECOMPRESSOR, false);
   const bool *clocks_chains = find_feeding(self, PART_CHAIN, true);
+  const bool *controls_bus = find_bus_controls(self);
   uint8_t *drives = MEM_ARRAY(self->traced, uint8_t, count);
   uint8_t *pulses = MEM_ARRAY(self, uint8_t, count);
   for (int input = 0; input < count; input++) {
@@ -122,7 +134,8 @@ bool derivation_find_clearing(Derivation *self) {
   for (int input = 0, trials = 0; input < count && trials < MOST_TRIALS; input++) {
     Port port = trace->inputs[input];
     bool has_level = port.role == ROLE_RESET || port.role == ROLE_SCAN_ENABLE;
-    if (!feeds[port.gate] || !(has_level || scan_trace_undecided(trace, input)))
+    if (!feeds[port.gate] || controls_bus[port.gate] ||
+        !(has_level || scan_trace_undecided(trace, input)))
       continue;
     trials++;
     for (uint8_t level = LOGIC_0; level <= LOGIC_1; level++) {

@@ -33,10 +33,9 @@ static int add_parity(GateKit *kit, int *nets, int count) {
   return nets[0];
 }
 
-/* In bypass, a channel goes through its decompressor register, the chains from this one on, and its
- * compactor register. So every flip-flop is then in a chain. */
-static int first_chain_of(const CodecSite *site, int channel) {
-  return (int)((int64_t)site->chain_count * channel / site->channels);
+/* The last chain of a channel's run in bypass. */
+static int last_chain_of(const CodecSite *site, int channel) {
+  return (int)(((int64_t)site->chain_count * (channel + 1) - 1) / site->channels);
 }
 
 static void add_decompressor(const Builder *self) {
@@ -60,7 +59,7 @@ static void add_decompressor(const Builder *self) {
   }
   for (int chain = 0, channel = 0; chain < site->chain_count; chain++) {
     const CodecChain *own = &site->chains[chain];
-    bool is_first = chain == first_chain_of(site, channel);
+    bool is_first = compression_starts_bypass(site->chain_count, site->channels, chain);
     int sources[TAPS_PER_CHAIN];
     for (int i = 0; i < TAPS_PER_CHAIN; i++)
       sources[i] = nets[taps.of_chain[chain][i].channel * room + taps.of_chain[chain][i].delay];
@@ -92,7 +91,7 @@ static int add_injection(const Builder *self, const Groups *tapping, int place) 
 static int add_compactor_output(const Builder *self, const Groups *tapping, int stages,
                                 int channel) {
   GateKit *kit = self->editor->kit;
-  int net = self->site->chains[first_chain_of(self->site, channel + 1) - 1].end;
+  int net = self->site->chains[last_chain_of(self->site, channel)].end;
   for (int delay = stages; delay >= 0; delay--) {
     work_on(self, FOR_COMPACTOR, "compactor", channel);
     if (delay < stages)

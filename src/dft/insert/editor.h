@@ -231,6 +231,12 @@ typedef struct {
   Source clock;
 } CodecSite;
 
+/* In bypass, a channel goes through its decompressor register, a run of the chains, and its
+ * compactor register. So every flip-flop is then in a chain. Does a run start here? */
+static inline bool compression_starts_bypass(int chains, int channels, int chain) {
+  return (int64_t)chain * channels % chains < channels;
+}
+
 /* Sets `outputs` to a net for each channel. */
 void compression_add(Editor *editor, const CodecSite *site, int *outputs);
 

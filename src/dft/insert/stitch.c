@@ -1,5 +1,6 @@
 /* Makes flip-flops shift, and joins them into chains. */
 #include "editor.h"
+#include "lcpsh/dft/chain_order.h"
 
 #include "lcpsh/design/built_in.h"
 #include "lcpsh/dft/scan_links.h"
@@ -232,27 +233,43 @@ static int main_clock(const Stitcher *stitcher) {
   return best;
 }
 
+/* For each instance of the plan: its clock passes logic, and so may come late. */
+static const bool *find_late_cells(Stitcher *stitcher) {
+  const ScanPlan *plan = stitcher->plan;
+  bool *late = MEM_ARRAY(stitcher, bool, stitcher->editor->planned.instances);
+  const bool *behind = scan_cells_behind_logic(late, plan);
+  const int *instances = scan_plan_cells(late, plan);
+  for (int cell = 0; cell < plan->netlist->cell_count; cell++)
+    late[instances[cell]] = behind[cell];
+  return late;
+}
+
 /* Builds the chains and their codec, and sets `ends` to its outputs. */
 static void build_compressed(Stitcher *stitcher, const Chains *chains, const int *inputs,
                              int64_t *key) {
   Editor *editor = stitcher->editor;
   const InstancePlan *plans = stitcher->plan->instances;
   CodecChain *nets = MEM_ARRAY(stitcher, CodecChain, chains->count);
+  const bool *late = find_late_cells(stitcher);
   int clock = main_clock(stitcher);
   for (int chain = 0, end = NO_NET; chain < chains->count; chain++) {
+    CodecChain *own = &nets[chain];
     int *cells = stitcher->result.order + chains->start[chain];
     int length = chains_length(chains, chain);
     gate_kit_work_in(editor->kit, TOP_SCOPE, "test_chain");
-    int start = gate_kit_net(editor->kit, "_in");
+    own->start = gate_kit_net(editor->kit, "_in");
     int before = end;
-    end = build_chain(stitcher, start, cells, length, key);
-    int last = cells[length - 1];
-    nets[chain] = (CodecChain){start,
-                               plans[last].trailing || plans[last].clock == clock
-                                   ? end
-                                   : hold_through_pulse(stitcher, last, "the compactor", end),
-                               chain == 0 ? NO_NET : lock_up(stitcher, cells[-1], cells[0], before),
-                               plans[cells[0]].trailing || plans[cells[0]].clock != clock};
+    own->end = end = build_chain(stitcher, own->start, cells, length, key);
+    own->needs_latch = plans[cells[0]].trailing || plans[cells[0]].clock != clock ||
+                       (late[cells[0]] && gate_kit_has_latch(editor->kit));
+    if (!plans[cells[length - 1]].trailing && plans[cells[length - 1]].clock != clock)
+      own->end = hold_through_pulse(stitcher, cells[length - 1], "the compactor", end);
+    if (compression_starts_bypass(chains->count, editor->options->channels, chain))
+      continue;
+    own->from_before = lock_up(stitcher, cells[-1], cells[0], before);
+    if (own->from_before == before && late[cells[0]] && !plans[cells[-1]].trailing &&
+        gate_kit_has_latch(editor->kit))
+      own->from_before = hold_through_pulse(stitcher, cells[-1], "the next chain", before);
   }
   Source source = clock < 0 ? (Source){stitcher->clock, false}
                             : (Source){test_input_hookup(editor, clock),
