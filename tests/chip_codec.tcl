@@ -34,13 +34,15 @@ proc chip::start_compressed_chains {} {
 # Some stages of a pipeline, perhaps with a lock-up latch or a cell on the falling edge.
 proc chip::draw_pipeline {name net} {
     variable body
-    for {set stage [pick {0 0 1 2}]} {$stage > 0} {incr stage -1} {
+    set stages [pick {0 0 1 2}]
+    for {set stage $stages} {$stage > 0} {incr stage -1} {
         append body "  wire $name${stage}_q;\n"
         place DFF $name$stage D $net CK ca Q [set net $name${stage}_q]
     }
-    if {![string match $name* $net] || [chance 75]} {return $net}
+    if {$stages == 0 || [chance 75]} {return $net}
     append body "  wire ${name}_held;\n"
-    if {[chance 50]} {
+    # A pipeline behind one chain is a part of that, and no cell of a chain may follow a leading edge.
+    if {[chance 50] || [string match *_out* $name]} {
         place LATCHN ${name}_lock D $net G ca Q ${name}_held
     } else {
         place DFF ${name}_lock D $net CK [add INV ${name}_flip A ca] Q ${name}_held

@@ -168,10 +168,30 @@ static void extend_chains(Derivation *self, const IntList *cone) {
   derivation_list_chains(self);
 }
 
+/* A cell that only seems to follow a chain's end reaches no likely scan output, though the cell
+ * before it does. */
+static void trim_chains(Derivation *self) {
+  const ScanCell *cells = self->trace->logic->cells;
+  bool *listed = MEM_ARRAY(self, bool, self->trace->logic->gate_count);
+  IntList cone = {0};
+  for (int merit = 3; merit > 0 && cone.count == 0; merit--)
+    for (int output = 0; output < self->trace->output_count; output++)
+      if (merit_of(self, output) == merit)
+        list_sources(self, output, listed, &cone);
+  for (int chain = 0; chain < self->chains.count; chain++) {
+    int last = self->chains.start[chain + 1] - 1;
+    if (last > self->chains.start[chain] && !listed[cells[self->chains.cells[last]].state] &&
+        listed[cells[self->chains.cells[last - 1]].state])
+      self->part[self->chains.cells[last]] = PART_NONE;
+  }
+  derivation_list_chains(self);
+}
+
 /* Outputs are taken a whole grade of merit at a time, until every chain is seen. Those of the
  * lowest grade, which show one cell, are taken only where they add a chain. */
 static bool find_compactor(Derivation *self) {
   const Netlist *logic = self->trace->logic;
+  trim_chains(self);
   const bool *foreign = find_foreign(self);
   bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
   bool *taken = MEM_ARRAY(self, bool, self->trace->output_count);

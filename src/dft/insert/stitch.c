@@ -244,6 +244,19 @@ static const bool *find_late_cells(Stitcher *stitcher) {
   return late;
 }
 
+/* The net at a cell that the clock reaches plainly, so that skew is the same as between cells. Its
+ * net is NO_NET if there is none. */
+static Source find_clock_leaf(const Stitcher *stitcher, int clock, const bool *late) {
+  for (int at = 0; at < stitcher->plan->netlist->cell_count; at++) {
+    int index = stitcher->result.order[at];
+    const InstancePlan *plan = &stitcher->plan->instances[index];
+    ClockPin pin = cell_clock_pin(instance_at(stitcher, index)->type, plan->idle_clock);
+    if (plan->clock == clock && !plan->gated && !plan->trailing && !late[index] && pin.pin >= 0)
+      return (Source){*net_at(stitcher, index, pin.pin), pin.idle};
+  }
+  return (Source){NO_NET, false};
+}
+
 /* Builds the chains and their codec, and sets `ends` to its outputs. */
 static void build_compressed(Stitcher *stitcher, const Chains *chains, const int *inputs,
                              int64_t *key) {
@@ -252,6 +265,8 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
   CodecChain *nets = MEM_ARRAY(stitcher, CodecChain, chains->count);
   const bool *late = find_late_cells(stitcher);
   int clock = main_clock(stitcher);
+  Source source = clock < 0 ? (Source){NO_NET, false} : find_clock_leaf(stitcher, clock, late);
+  bool is_early = clock >= 0 && source.net == NO_NET; /* the codec is to be on the clock's root */
   for (int chain = 0, end = NO_NET; chain < chains->count; chain++) {
     CodecChain *own = &nets[chain];
     int *cells = stitcher->result.order + chains->start[chain];
@@ -261,7 +276,7 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
     int before = end;
     own->end = end = build_chain(stitcher, own->start, cells, length, key);
     own->needs_latch = plans[cells[0]].trailing || plans[cells[0]].clock != clock ||
-                       (late[cells[0]] && gate_kit_has_latch(editor->kit));
+                       ((is_early || late[cells[0]]) && gate_kit_has_latch(editor->kit));
     if (!plans[cells[length - 1]].trailing && plans[cells[length - 1]].clock != clock)
       own->end = hold_through_pulse(stitcher, cells[length - 1], "the compactor", end);
     if (compression_starts_bypass(chains->count, editor->options->channels, chain))
@@ -271,9 +286,10 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
         gate_kit_has_latch(editor->kit))
       own->from_before = hold_through_pulse(stitcher, cells[-1], "the next chain", before);
   }
-  Source source = clock < 0 ? (Source){stitcher->clock, false}
-                            : (Source){test_input_hookup(editor, clock),
-                                       stitcher->plan->netlist->inputs[clock].shift_value};
+  if (source.net == NO_NET)
+    source = is_early ? (Source){test_input_hookup(editor, clock),
+                                 stitcher->plan->netlist->inputs[clock].shift_value}
+                      : (Source){stitcher->clock, false};
   compression_add(editor,
                   &(CodecSite){editor->options->channels, inputs, chains->count, nets, source},
                   stitcher->result.ends);
