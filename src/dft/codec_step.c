@@ -1,5 +1,6 @@
 /* One shift cycle of a codec, as a graph. */
 #include "codec_trace.h"
+#include <assert.h>
 
 /* The values at the start of the pulse, or at its end, when the leading cells have shifted. */
 typedef struct {
@@ -43,6 +44,7 @@ static GraphWire add_state(const Stepper *self, bool at_end, int gate) {
   int cell = trace->source[gate];
   if (trace->through[gate] != NO_INDEX)
     return wire_of(self, self->phases, trace->through[gate]);
+  assert(self->input[gate] > 0); /* a register, or the end of a chain */
   if (!at_end || scan_trace_plan(trace, cell)->trailing)
     return logic_graph_input(self->input[gate]);
   if (self->derivation->part[cell] != PART_CHAIN)

@@ -145,7 +145,7 @@ static void extend_chains(Derivation *self, const IntList *cone) {
   uint8_t *ways = MEM_ARRAY(self, uint8_t, logic->gate_count); /* to a sink; 2 for several */
   for (int i = cone->count - 1; i >= 0; i--) {
     int gate = cone->items[i];
-    ways[gate] = logic->kind[gate] == GATE_SINK ? 1 : ways[gate];
+    ways[gate] = logic->kind[gate] == GATE_SINK && ways[gate] == 0 ? 1 : ways[gate];
     if (trace->through[gate] != NO_INDEX)
       ways[trace->through[gate]] = ways[gate];
     for (int pin = logic->fanin_start[gate]; pin < logic->fanin_start[gate + 1]; pin++)

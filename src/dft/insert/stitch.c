@@ -182,11 +182,15 @@ static int lock_up(Stitcher *stitcher, int index, int next, int net) {
 }
 
 /* A cell that acts at the end of the pulse would take the new value of one before it that acted at
- * the start, so those come first. `key` has room for each instance. Returns the chain's end. */
-static int build_chain(Stitcher *stitcher, int net, int *cells, int count, int64_t *key) {
+ * the start, so those come first. `key` has room for each instance. If `net` comes
+ * `from_cells`, it may change as the pulse ends. Returns the chain's end. */
+static int build_chain(Stitcher *stitcher, int net, int *cells, int count, int64_t *key,
+                       bool from_cells) {
   for (int at = 0; at < count; at++)
     key[cells[at]] = !stitcher->plan->instances[cells[at]].trailing;
   order_by_key(stitcher, cells, count, key);
+  if (from_cells && stitcher->plan->instances[cells[0]].trailing)
+    net = hold_through_pulse(stitcher, cells[0], "the decompressor", net);
   for (int at = 0; at < count; at++) {
     runtime_poll(stitcher->editor->runtime);
     net = at == 0 ? stitch(stitcher, cells[at], NO_INDEX, net)
@@ -274,14 +278,15 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
     gate_kit_work_in(editor->kit, TOP_SCOPE, "test_chain");
     own->start = gate_kit_net(editor->kit, "_in");
     int before = end;
-    own->end = end = build_chain(stitcher, own->start, cells, length, key);
+    own->end = end = build_chain(stitcher, own->start, cells, length, key, true);
     own->needs_latch = plans[cells[0]].trailing || plans[cells[0]].clock != clock ||
                        ((is_early || late[cells[0]]) && gate_kit_has_latch(editor->kit));
     if (!plans[cells[length - 1]].trailing && plans[cells[length - 1]].clock != clock)
       own->end = hold_through_pulse(stitcher, cells[length - 1], "the compactor", end);
     if (compression_starts_bypass(chains->count, editor->options->channels, chain))
       continue;
-    own->from_before = lock_up(stitcher, cells[-1], cells[0], before);
+    own->from_before =
+        plans[cells[-1]].trailing ? before : lock_up(stitcher, cells[-1], cells[0], before);
     if (own->from_before == before && late[cells[0]] && !plans[cells[-1]].trailing &&
         gate_kit_has_latch(editor->kit))
       own->from_before = hold_through_pulse(stitcher, cells[-1], "the next chain", before);
@@ -318,7 +323,7 @@ static void build_chains(Stitcher *stitcher, const Chains *chains, bool shared) 
     if (channels > 0)
       continue;
     result->ends[port] = build_chain(stitcher, starts[port], result->order + chains->start[port],
-                                     chains_length(chains, port), key);
+                                     chains_length(chains, port), key, false);
     if (!shared && outputs.count == 0)
       add_scan_output(editor, port, result->ends[port]);
   }
