@@ -34,9 +34,9 @@ namespace eval comb {
     proc verilog {design} {
         set text "module placed (input clk, se, si0, si1, a, b, output so0, so1);\n"
         foreach {name type inputs} [concat [dict get $design gates] [dict get $design flops]] {
-            set pins [expr {$type eq "SDFF" ? {D CK SI SE} : [lrange {A B} 0 [llength $inputs]-1]}]
+            set pins [lrange [expr {$type in {DFF SDFF} ? {D CK SI SE} : {A B}}] 0 [llength $inputs]-1]
             append text "  $type $name ([join [lmap pin $pins net $inputs {string cat .$pin ($net)}] {, }],\
-                .[expr {$type eq "SDFF" ? "Q" : "Y"}](${name}_o));\n"
+                .[expr {$type in {DFF SDFF} ? "Q" : "Y"}](${name}_o));\n"
         }
         foreach chain [dict get $design chains] port {so0 so1} {append text "  assign $port = [lindex $chain end]_o;\n"}
         return "${text}endmodule\n"
