@@ -115,6 +115,34 @@ static void add_density_terms(Combination *self, const Context *context, bool of
   }
 }
 
+/* A decompressor's registers put padding between a response and the next load, which no cell keeps.
+ * It follows from what each channel has from the end of one load to the start of the next. A change
+ * there reaches several chains, so fewer are allowed than between cells. */
+static void add_padding_term(Combination *self, const Model *model) {
+  static const double share_of_density = 0.5;
+  const Codec *codec = model->procedure->codec;
+  if (!codec || codec->registers.count == 0 || codec->clearing || self->guide.density >= 1)
+    return;
+  int bits = codec_channel_bits(codec);
+  int padding = bits - chains_longest(codec->chains);
+  LimitPair *pairs = MEM_ARRAY(self, LimitPair, (int64_t)codec->channels.count * (padding + 3));
+  LimitSum sum = {0, pairs, .exact = true};
+  const int *node = model->column_node + procedure_column(model->procedure, COLUMN_LOAD_BIT, 0);
+  for (int channel = 0; channel < codec->channels.count; channel++, node += bits) {
+    const Port *port = &model->netlist->inputs[codec->channels.items[channel]];
+    Literal in_capture = model_gate_at_capture(model, port->gate);
+    pairs[sum.count++] = (LimitPair){literal_of(node[bits - 1], 0), in_capture, 1};
+    if (codec->lead > 0) {
+      pairs[sum.count++] = (LimitPair){in_capture ^ 1, TRUE_LITERAL, 1};
+      pairs[sum.count++] = (LimitPair){literal_of(node[0], 1), TRUE_LITERAL, 1};
+    }
+    for (int bit = 0; bit < padding; bit++)
+      pairs[sum.count++] = (LimitPair){literal_of(node[bit], 0), literal_of(node[bit + 1], 0), 1};
+  }
+  sum.limit = (int64_t)ceil(self->guide.density * sum.count * share_of_density);
+  self->terms[self->count++] = make_term(sum, NULL);
+}
+
 static void add_bank(Combination *self, const Model *model, Limit limit) {
   const Bank *bank = bank_create(self, model, self->guide.watch);
   int64_t most = drop_watch_limit(self->guide.watch, limit_most(limit, NULL));
@@ -196,7 +224,7 @@ static const ToggleWeights *weigh_drops(PowerMeter *meter, const Combination *se
 }
 
 void context_combine_limits(void *owner, Context *context, const Limits *limits, LimitGuide guide) {
-  enum { DENSITY_TERMS = 4 };
+  enum { DENSITY_TERMS = 5 };
   const Model *model = context->model;
   PowerMeter *meter = MEM_NEW(owner, PowerMeter);
   Combination *self = MEM_NEW(meter, Combination);
@@ -214,6 +242,8 @@ void context_combine_limits(void *owner, Context *context, const Limits *limits,
   }
   for (int of_response = 0; of_response < 2 && limits_bound_cycles(limits); of_response++)
     add_density_terms(self, context, of_response);
+  if (limits_bound_cycles(limits))
+    add_padding_term(self, model);
   if (self->count == 0)
     self->terms[self->count++] = make_term((LimitSum){.exact = true}, NULL);
   place_watches(self, model);
