@@ -2,6 +2,7 @@
 
 #include "lcpsh/base/suggestion.h"
 #include "lcpsh/interp/wildcard.h"
+#include "lcpsh/session/state_power.h"
 
 /* The design's instances, and those that the user has named so far. */
 typedef struct {
@@ -177,6 +178,8 @@ void limits_carry_over(State *state, const State *old) {
     if (limit.share > 0)
       limit = region_share_limit(state, region, limit.metric, limit.share);
     limit.region = region;
+    if (netlist_codec(state_netlist(state)) && !power_obstacle(limit.metric, state_netlist(state)))
+      state_need_reachable(state, limit);
     state_set_limit(state, limit);
   }
 }
