@@ -66,7 +66,7 @@ static void add_decompressor(const Builder *self) {
     work_on(self, FOR_DECOMPRESSOR, "load", chain);
     int load = add_parity(kit, sources, TAPS_PER_CHAIN);
     int plain = is_first ? nets[channel++ * room + taps.stages] : own->from_before;
-    if (own->needs_latch) {
+    if (gate_kit_has_latch(kit)) { /* the cells' clocks come later than ours */
       editor_serve(self->editor, FOR_LOCK_UP);
       load = gate_kit_latch(kit, load, self->clock, false);
       plain = is_first ? gate_kit_latch(kit, plain, self->clock, false) : plain;

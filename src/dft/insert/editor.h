@@ -220,7 +220,6 @@ typedef struct {
   int start;        /* nothing drives it yet */
   int end;          /* it is safe for the codec's clock to take */
   int from_before;  /* the end of the chain before, as is safe for this one's first cell to take */
-  bool needs_latch; /* that cell is not clocked as the codec is */
 } CodecChain;
 
 typedef struct {
@@ -228,7 +227,7 @@ typedef struct {
   const int *inputs; /* a net for each */
   int chain_count;
   const CodecChain *chains;
-  Source clock;
+  Source clock; /* at its root, so that the compactor is clocked before any cell */
 } CodecSite;
 
 /* In bypass, a channel goes through its decompressor register, a run of the chains, and its

@@ -145,20 +145,24 @@ static int stitch(Stitcher *stitcher, int index, int before, int scan_in) {
   return *net;
 }
 
-/* A latch that holds a net through the pulse of a cell's clock. `other` is the cell or the hardware
- * on its other side. */
+/* `other` is the cell or the hardware on the other side of the latch. */
+static void need_latch(const Stitcher *stitcher, int holder, const char *other) {
+  if (!gate_kit_has_latch(stitcher->editor->kit))
+    fail(
+        ERROR_STATE, "E509",
+        "\"%.200s\" and \"%.200s\" have different clocks, and the design's libraries have no latch "
+        "to put between them: read a library that has, or give insert_scan -separate_clocks",
+        instance_at(stitcher, holder)->name, other);
+}
+
+/* A latch that holds a net through the pulse of a cell's clock. */
 static int hold_through_pulse(Stitcher *stitcher, int holder, const char *other, int net) {
   Editor *editor = stitcher->editor;
   const InstancePlan *plan = &stitcher->plan->instances[holder];
   ClockPin clock = cell_clock_pin(instance_at(stitcher, holder)->type, plan->idle_clock);
   if (plan->clock < 0 || clock.pin < 0)
     return net;
-  if (!gate_kit_has_latch(editor->kit))
-    fail(
-        ERROR_STATE, "E509",
-        "\"%.200s\" and \"%.200s\" have different clocks, and the design's libraries have no latch "
-        "to put between them: read a library that has, or give insert_scan -separate_clocks",
-        instance_at(stitcher, holder)->name, other);
+  need_latch(stitcher, holder, other);
   editor_serve(editor, FOR_LOCK_UP);
   return gate_kit_latch(kit_near(stitcher, holder, FOR_LOCK_UP), net,
                         *net_at(stitcher, holder, clock.pin), clock.idle);
@@ -248,19 +252,6 @@ static const bool *find_late_cells(Stitcher *stitcher) {
   return late;
 }
 
-/* The net at a cell that the clock reaches plainly, so that skew is the same as between cells. Its
- * net is NO_NET if there is none. */
-static Source find_clock_leaf(const Stitcher *stitcher, int clock, const bool *late) {
-  for (int at = 0; at < stitcher->plan->netlist->cell_count; at++) {
-    int index = stitcher->result.order[at];
-    const InstancePlan *plan = &stitcher->plan->instances[index];
-    ClockPin pin = cell_clock_pin(instance_at(stitcher, index)->type, plan->idle_clock);
-    if (plan->clock == clock && !plan->gated && !plan->trailing && !late[index] && pin.pin >= 0)
-      return (Source){*net_at(stitcher, index, pin.pin), pin.idle};
-  }
-  return (Source){NO_NET, false};
-}
-
 /* Builds the chains and their codec, and sets `ends` to its outputs. */
 static void build_compressed(Stitcher *stitcher, const Chains *chains, const int *inputs,
                              int64_t *key) {
@@ -269,8 +260,6 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
   CodecChain *nets = MEM_ARRAY(stitcher, CodecChain, chains->count);
   const bool *late = find_late_cells(stitcher);
   int clock = main_clock(stitcher);
-  Source source = clock < 0 ? (Source){NO_NET, false} : find_clock_leaf(stitcher, clock, late);
-  bool is_early = clock >= 0 && source.net == NO_NET; /* the codec is to be on the clock's root */
   for (int chain = 0, end = NO_NET; chain < chains->count; chain++) {
     CodecChain *own = &nets[chain];
     int *cells = stitcher->result.order + chains->start[chain];
@@ -279,8 +268,8 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
     own->start = gate_kit_net(editor->kit, "_in");
     int before = end;
     own->end = end = build_chain(stitcher, own->start, cells, length, key, true);
-    own->needs_latch = plans[cells[0]].trailing || plans[cells[0]].clock != clock ||
-                       ((is_early || late[cells[0]]) && gate_kit_has_latch(editor->kit));
+    if (plans[cells[0]].clock != clock)
+      need_latch(stitcher, cells[0], "the decompressor");
     if (!plans[cells[length - 1]].trailing && plans[cells[length - 1]].clock != clock)
       own->end = hold_through_pulse(stitcher, cells[length - 1], "the compactor", end);
     if (compression_starts_bypass(chains->count, editor->options->channels, chain))
@@ -291,10 +280,9 @@ static void build_compressed(Stitcher *stitcher, const Chains *chains, const int
         gate_kit_has_latch(editor->kit))
       own->from_before = hold_through_pulse(stitcher, cells[-1], "the next chain", before);
   }
-  if (source.net == NO_NET)
-    source = is_early ? (Source){test_input_hookup(editor, clock),
-                                 stitcher->plan->netlist->inputs[clock].shift_value}
-                      : (Source){stitcher->clock, false};
+  Source source = clock < 0 ? (Source){stitcher->clock, false}
+                            : (Source){test_input_hookup(editor, clock),
+                                       stitcher->plan->netlist->inputs[clock].shift_value};
   compression_add(editor,
                   &(CodecSite){editor->options->channels, inputs, chains->count, nets, source},
                   stitcher->result.ends);
