@@ -76,6 +76,8 @@ static void drop_stubs(Derivation *self) {
   for (int gate = 0; gate < logic->gate_count; gate++)
     tainted[gate] =
         logic->kind[gate] == GATE_X ||
+        (logic->kind[gate] == GATE_INPUT && self->shift->value[gate] == LOGIC_X &&
+         !may_be_channel(self->trace, self->trace->source[gate])) ||
         (logic->kind[gate] == GATE_STATE && self->part[self->trace->source[gate]] == PART_CHAIN);
   probe_spread(self->shift, tainted, true);
   for (int least = LONGEST_STUB + 1; least > 0; least--)

@@ -9,11 +9,6 @@ static void add_register(Derivation *self, int cell, CodecPart part) {
   LIST_PUSH(self->traced, self->traced->registers, cell);
 }
 
-static bool may_be_channel(const ScanTrace *trace, int input) {
-  return trace->inputs[input].kind == PORT_PIN &&
-         (trace->inputs[input].role == ROLE_SCAN_IN || scan_trace_undecided(trace, input));
-}
-
 /* All that the chains' first cells depend on must be channels and registers. */
 static bool find_decompressor(Derivation *self) {
   const ScanTrace *trace = self->trace;

@@ -24,6 +24,11 @@ static inline bool derivation_stop(Derivation *self, int gate, const char *reaso
   return false;
 }
 
+static inline bool may_be_channel(const ScanTrace *trace, int input) {
+  return trace->inputs[input].kind == PORT_PIN &&
+         (trace->inputs[input].role == ROLE_SCAN_IN || scan_trace_undecided(trace, input));
+}
+
 static inline int derivation_head(const Derivation *self, int chain) {
   return self->chains.cells[self->chains.start[chain]];
 }

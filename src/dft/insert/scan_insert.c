@@ -29,6 +29,16 @@ static void fix_rules(Editor *editor) {
     editor_plan(editor);
 }
 
+/* The chains are ordered by the edges on which their cells act, and the cells that are still to
+ * come must not outvote that. */
+static void keep_clock_levels(Editor *editor) {
+  const Netlist *netlist = editor->plan->netlist;
+  for (const Port *port = netlist->inputs; port < netlist->inputs + netlist->input_count; port++)
+    if (port->role == ROLE_CLOCK && port->shift_value && port_is_pin(port))
+      test_port_declare(editor, (DftSignal){circuit_find_bit(editor->circuit, port->name),
+                                            ROLE_CLOCK, port->shift_value});
+}
+
 ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
                           const DftSignals *signals, const ScanPlan *plan, const Library *library,
                           const InsertionOptions *options) {
@@ -51,6 +61,7 @@ ScanInsertion scan_insert(void *owner, Runtime *runtime, const Circuit *circuit,
     clock_controllers_add(editor);
     editor_plan(editor);
   }
+  keep_clock_levels(editor);
   int *follows = NULL;
   const Chains *chains = chains_plan(editor, &follows);
   if (options->channels >= chains->count)
