@@ -45,8 +45,8 @@ FaultProgress explain_progress(void *owner, const Context *context, const Patter
 
 /* The observed node of a column of what the tester expects, or NO_NODE. */
 static int expected_node(const Model *model, int column) {
-  int bit = column - model->procedure->output_count;
-  if (bit < 0 || !model->procedure->codec)
+  int bit = procedure_unload_bit(model->procedure, column);
+  if (bit < 0)
     return model->observer[column];
   return model->unloaded[bit] == NOT_COMPARED ? NO_NODE : literal_node(model->unloaded[bit]);
 }

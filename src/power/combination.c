@@ -59,6 +59,12 @@ static LimitSum neighbours_sum(void *owner, const Context *context, bool of_resp
   return (LimitSum){count, pairs, NO_LIMIT, .exact = true};
 }
 
+static Literal load_bit(const Model *model, int channel, int bit) {
+  int index = channel * codec_channel_bits(model->procedure->codec) + bit;
+  return literal_of(model->column_node[procedure_column(model->procedure, COLUMN_LOAD_BIT, index)],
+                    0);
+}
+
 static void link_pair(ChainLinks *links, const Model *model, Literal near, Literal far) {
   links[model->node_column[literal_node(near)]].further = far;
   links[model->node_column[literal_node(far)]].nearer = near ^ (far & 1);
@@ -72,10 +78,9 @@ static ChainLinks *link_cells(void *owner, const Model *model, const LimitSum *s
     links[column] = (ChainLinks){NO_LINK, NO_LINK};
   for (int i = 0; !codec && i < shift->count; i++)
     link_pair(links, model, shift->pairs[i].a, shift->pairs[i].b);
-  const int *node = model->column_node + procedure_column(model->procedure, COLUMN_LOAD_BIT, 0);
-  for (int bit = 1; codec && bit < codec->load->input_count; bit++)
-    if (bit % codec_channel_bits(codec) != 0)
-      link_pair(links, model, literal_of(node[bit], 0), literal_of(node[bit - 1], 0));
+  for (int channel = 0; codec && channel < codec->channels.count; channel++)
+    for (int bit = 1; bit < codec_channel_bits(codec); bit++)
+      link_pair(links, model, load_bit(model, channel, bit), load_bit(model, channel, bit - 1));
   return links;
 }
 
@@ -127,17 +132,17 @@ static void add_padding_term(Combination *self, const Model *model) {
   int padding = bits - chains_longest(codec->chains);
   LimitPair *pairs = MEM_ARRAY(self, LimitPair, (int64_t)codec->channels.count * (padding + 3));
   LimitSum sum = {0, pairs, .exact = true};
-  const int *node = model->column_node + procedure_column(model->procedure, COLUMN_LOAD_BIT, 0);
-  for (int channel = 0; channel < codec->channels.count; channel++, node += bits) {
+  for (int channel = 0; channel < codec->channels.count; channel++) {
     const Port *port = &model->netlist->inputs[codec->channels.items[channel]];
     Literal in_capture = model_gate_at_capture(model, port->gate);
-    pairs[sum.count++] = (LimitPair){literal_of(node[bits - 1], 0), in_capture, 1};
+    pairs[sum.count++] = (LimitPair){load_bit(model, channel, bits - 1), in_capture, 1};
     if (codec->lead > 0) {
       pairs[sum.count++] = (LimitPair){in_capture ^ 1, TRUE_LITERAL, 1};
-      pairs[sum.count++] = (LimitPair){literal_of(node[0], 1), TRUE_LITERAL, 1};
+      pairs[sum.count++] = (LimitPair){load_bit(model, channel, 0) ^ 1, TRUE_LITERAL, 1};
     }
     for (int bit = 0; bit < padding; bit++)
-      pairs[sum.count++] = (LimitPair){literal_of(node[bit], 0), literal_of(node[bit + 1], 0), 1};
+      pairs[sum.count++] =
+          (LimitPair){load_bit(model, channel, bit), load_bit(model, channel, bit + 1), 1};
   }
   sum.limit = (int64_t)ceil(self->guide.density * sum.count * share_of_density);
   self->terms[self->count++] = make_term(sum, NULL);

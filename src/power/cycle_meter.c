@@ -67,7 +67,8 @@ static ScanCell register_cell(Netlist *netlist, const Netlist *design, int index
  * what both frames hold. That is the truth of a dump, whatever clocks and resets did between. */
 static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
   const Codec *codec = netlist_codec(design);
-  int cells = design->cell_count + (codec ? codec->registers.count : 0);
+  int registers = codec ? codec->registers.count : 0;
+  int cells = design->cell_count + registers;
   int pins = design->fanin_start[design->gate_count];
   int64_t gates = design->gate_count + 3 * (int64_t)cells;
   Netlist *netlist = MEM_NEW(owner, Netlist);
@@ -84,7 +85,7 @@ static const Netlist *with_loaded_cells(void *owner, const Netlist *design) {
       .drop = design->drop,
       .input_count = design->input_count,
       .inputs = grown_copy(netlist, design->inputs, design->input_count,
-                           design->input_count + cells, sizeof(Port)),
+                           netlist_source_count(design) + registers, sizeof(Port)),
       .cell_count = cells,
       .cells = MEM_ARRAY(netlist, ScanCell, cells),
       .module_count = design->module_count,

@@ -2,7 +2,7 @@
 #ifndef LCPSH_SHIFT_STREAMS_H
 #define LCPSH_SHIFT_STREAMS_H
 
-#include "lcpsh/power/shift_cycles.h"
+#include "lcpsh/power/shift_contents.h"
 
 /* One serves one thread. */
 typedef struct {

@@ -205,6 +205,12 @@ static inline int unload_of_expected(const Netlist *netlist, int column) {
   return column - netlist->output_count;
 }
 
+/* The bit of a codec's unload that a column of what the tester expects stands for; negative for an
+ * output, and without a codec. */
+static inline int procedure_unload_bit(const Procedure *procedure, int column) {
+  return procedure->codec ? column - procedure->output_count : -1;
+}
+
 /* The column of a response of `to` that stands for the same output or cell; the two designs differ
  * in their last outputs only. NO_COLUMN if it has no such output. */
 static inline int response_in(const Netlist *to, const Netlist *from, int column) {

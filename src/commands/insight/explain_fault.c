@@ -50,9 +50,10 @@ typedef struct {
 static Sighting place_of(const Call *call, int column) {
   const Netlist *netlist = state_netlist(&call->state);
   const Codec *codec = netlist_codec(netlist);
-  int bit = column - netlist->output_count;
-  if (bit < 0 || !codec)
-    return (Sighting){bit < 0 ? "output" : "cell", response_name(netlist, column)};
+  int bit = procedure_unload_bit(state_procedure(&call->state), column);
+  if (bit < 0)
+    return (Sighting){column < netlist->output_count ? "output" : "cell",
+                      response_name(netlist, column)};
   Text name = {.owner = call->scratch};
   text_printf(&name, "%s shift %d",
               netlist->outputs[codec->scan_outs.items[bit / codec->shifts]].name,

@@ -68,17 +68,15 @@ static void zero_inputs(void *scratch, const Context *context, Patterns *cubes) 
 
 static void fill_quietly(void *scratch, const Context *context, Patterns *cubes,
                          FillMethod method) {
-  bool coded = context->model->procedure->codec;
   fill_hold_inputs(context, cubes);
-  if (method == FILL_PREFERRED)
+  if (method == FILL_PREFERRED) {
     zero_inputs(scratch, context, cubes);
-  if (method == FILL_PREFERRED && !coded) {
     fill_cells_preferred(scratch, context, cubes);
   } else if (method != FILL_ADJACENT) {
-    fill_cells_justified(scratch, context, cubes, method);
+    fill_cells_justified(scratch, context, cubes, method == FILL_JP);
     zero_inputs(scratch, context, cubes);
   }
-  if (method == FILL_ADJACENT || coded)
+  if (method == FILL_ADJACENT || context->model->procedure->codec)
     fill_adjacent(scratch, context, cubes);
   fill_hold_inputs(context, cubes);
 }

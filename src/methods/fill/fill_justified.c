@@ -124,6 +124,15 @@ static void match_known_values(Filler *filler) {
   }
 }
 
+static void start_matching(Filler *filler) {
+  filler->loaded_count = 0;
+  for (int cell = 0; cell < filler->procedure->cell_count; cell++) {
+    filler->loaded_count += loaded_value(filler, cell) != LOGIC_X;
+    wake(filler, cell);
+  }
+  match_known_values(filler);
+}
+
 /* Loads the cell and justifies its next state to match; returns as justify() does. */
 static int try_steady(Filler *filler, int cell, uint8_t value) {
   load_cell(filler, cell, value);
@@ -132,7 +141,8 @@ static int try_steady(Filler *filler, int cell, uint8_t value) {
 }
 
 /* Each open cell in turn takes the steady value that needs fewer bits. */
-static void finish_lcp(Filler *filler) {
+static void load_by_lcp(Filler *filler) {
+  start_matching(filler);
   for (int cell = 0; cell < filler->procedure->cell_count; cell++) {
     if (loaded_value(filler, cell) != LOGIC_X)
       continue;
@@ -167,8 +177,9 @@ static double urgency(const Filler *filler, int cell) {
 
 /* In each pass, the open cells that are at least as urgent as their mean take their more probable
  * next state, which is justified. */
-static void finish_jp(Filler *filler) {
+static void load_by_jp(Filler *filler) {
   int cell_count = filler->procedure->cell_count;
+  start_matching(filler);
   chances_restart(filler->chances);
   while (filler->loaded_count < cell_count) {
     chances_update(filler->chances, filler->sim);
@@ -202,22 +213,9 @@ static void load_preferred(Filler *filler) {
   }
 }
 
-static void load_matching(Filler *filler, FillMethod method) {
-  filler->loaded_count = 0;
-  for (int cell = 0; cell < filler->procedure->cell_count; cell++) {
-    filler->loaded_count += loaded_value(filler, cell) != LOGIC_X;
-    wake(filler, cell);
-  }
-  match_known_values(filler);
-  if (method == FILL_JP)
-    finish_jp(filler);
-  else
-    finish_lcp(filler);
-}
-
 typedef struct {
   Patterns *cubes;
-  FillMethod method;
+  void (*load_cells)(Filler *filler);
   Filler **fillers; /* for each worker */
 } JustifiedFill;
 
@@ -227,10 +225,7 @@ static void fill_row(void *argument, int row, int worker) {
   runtime_poll(filler->runtime);
   patterns_unpack(fill->cubes, row, filler->values);
   vector_sim_load(filler->sim, filler->values);
-  if (fill->method == FILL_PREFERRED)
-    load_preferred(filler);
-  else
-    load_matching(filler, fill->method);
+  fill->load_cells(filler);
   patterns_pack(fill->cubes, row, filler->sim->pattern);
 }
 
@@ -271,14 +266,23 @@ static Filler *filler_create(void *owner, const Context *context, const NextStat
   return filler;
 }
 
-void fill_cells_justified(void *scratch, const Context *context, Patterns *cubes,
-                          FillMethod method) {
+static void fill_rows(void *scratch, const Context *context, Patterns *cubes,
+                      void (*load_cells)(Filler *filler)) {
   const NextStates *states = next_states_create(scratch, context->model);
   const Testability *testability = testability_create(scratch, context->model);
   const Ranking *ranking = rank_cells(scratch, context);
   int workers = min_int(context->runtime->threads, cubes->count);
-  JustifiedFill fill = {cubes, method, MEM_ARRAY(scratch, Filler *, workers)};
+  JustifiedFill fill = {cubes, load_cells, MEM_ARRAY(scratch, Filler *, workers)};
   for (int worker = 0; worker < workers; worker++)
     fill.fillers[worker] = filler_create(scratch, context, states, testability, ranking);
   runtime_parallel_shown(context->runtime, "fill: justifying cube", cubes->count, fill_row, &fill);
+}
+
+void fill_cells_justified(void *scratch, const Context *context, Patterns *cubes,
+                          bool by_probability) {
+  fill_rows(scratch, context, cubes, by_probability ? load_by_jp : load_by_lcp);
+}
+
+void fill_loads_preferred(void *scratch, const Context *context, Patterns *cubes) {
+  fill_rows(scratch, context, cubes, load_preferred);
 }

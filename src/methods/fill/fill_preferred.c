@@ -70,6 +70,10 @@ static void fill_block(void *argument, int block, int worker) {
 }
 
 void fill_cells_preferred(void *scratch, const Context *context, Patterns *cubes) {
+  if (context->model->procedure->codec) {
+    fill_loads_preferred(scratch, context, cubes);
+    return;
+  }
   int blocks = block_count(cubes->count);
   int workers = min_int(context->runtime->threads, blocks);
   PreferredFill fill = {.context = context, .cubes = cubes};
