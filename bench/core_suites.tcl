@@ -7,15 +7,17 @@ set core_jobs {
     picorv32 {{core picorv32} {} {atpg -loc}}
     aes {{nangate placed/aes} {} {atpg -loc}}
     aes_limited {{nangate placed/aes} {set_power_limit -wsa 9480} {atpg -loc}}
-    b17 {{itc b17} {} {atpg -loc}}
+    b17 {{bench b17} {} {atpg -loc}}
     ri5cy_stuck {{nangate ri5cy/ri5cy} {set_dft_signal -type test_mode -active_state 0 test_mode} {atpg -stuck}}
     ri5cy {{nangate ri5cy/ri5cy}
         {set_dft_signal -type test_mode -active_state 0 test_mode; set_protocol -pi_changes 1 -observe_po 1}
         {atpg -loc}}
-    b18_opt {{itc b18_opt} {} {atpg -loc}}
-    b15 {{itc b15} {} {atpg -loc}}
+    b18_opt {{bench b18_opt} {} {atpg -loc}}
+    b15 {{bench b15} {} {atpg -loc}}
     divider {{core divider} {} {atpg -stuck}}
     ibex_latches {{core ibex_latches} {} {atpg -stuck}}
+    s38417 {{bench s38417} {} {atpg -loc}}
+    s38584 {{bench s38584} {} {atpg -loc}}
 }
 
 set suite_jobs(cores) [lrange [dict keys $core_jobs] 0 8]
@@ -30,7 +32,7 @@ namespace eval reader {
     }
     proc core {name} {mapped sky130/sky130hd_tt.lib.gz cores/$name}
     proc nangate {name} {mapped nangate45/functions.lib $name}
-    proc itc {name} {list read_bench [dict get [papers::circuits $name] $name]}
+    proc bench {name} {list read_bench [dict get [papers::circuits $name] $name]}
 }
 
 # The command's figures, with its own CPU `seconds` on one thread, or its elapsed ones on more.

@@ -5,7 +5,7 @@ source [file join [file dirname [info script]] .. tests drop_support.tcl]
 source [file join [file dirname [info script]] tile_layout.tcl]
 
 # These give a dict of rows for a design.
-set suites_of_several_rows {drop drop_scale}
+lappend suites_of_several_rows drop drop_scale
 array set suite_jobs {drop aes drop_time aes drop_scale aes drop_spice aes}
 
 proc placed_file {name} {
