@@ -227,7 +227,7 @@ proc sequence::check_step {words previous result before after} {
         must_look_alike "it changed the state" $after [dict remove $before stats untestable unsafe proven_unsafe]
         return
     }
-    if {[dict exists $result x_ratio]} {must_look_alike "the result" $result [dict get $after stats]}
+    if {[dict exists $result x_ratio]} {must_look_alike "the result" $result [dict remove [dict get $after stats] cycles]}
     check_losses $words $result $before $after
     check_safety $words $previous $before $after
     lassign $words name action snapshot

@@ -88,6 +88,17 @@ static void disconnect(Unroller *unroller, int first) {
   }
 }
 
+/* `is_read` and `entries` are for each input of the unload. */
+static void note_register_entries(Model *model, const bool *is_read, const Literal *entries) {
+  const Codec *codec = model->procedure->codec;
+  model->register_entry = MEM_ARRAY(model, int, model->netlist->non_scan.count);
+  for (int cell = 0; cell < model->netlist->non_scan.count; cell++)
+    model->register_entry[cell] = NO_NODE;
+  for (int i = 0, index = codec_cell_count(codec); i < codec->registers.count; i++, index++)
+    if (is_read[index] && codec->registers.items[i].non_scan != NO_REGISTER)
+      model->register_entry[codec->registers.items[i].non_scan] = literal_node(entries[index]);
+}
+
 void unroll_compactor(Unroller *unroller, const Literal *captured) {
   Model *model = unroller->model;
   const LogicGraph *graph = unroller->procedure->codec->unload;
@@ -102,6 +113,8 @@ void unroll_compactor(Unroller *unroller, const Literal *captured) {
     if (acts && index < model->procedure->cell_count && model->observer[column] != NO_NODE)
       model->observer[column] = literal_node(captured[index]);
   }
+  if (acts)
+    note_register_entries(model, is_read, literals + FIRST_INPUT_NODE);
   add_gates(unroller, graph, literals);
   for (int bit = 0; bit < graph->outputs.count; bit++) {
     GraphWire wire = graph->outputs.items[bit];

@@ -79,12 +79,12 @@ static ClockTree *tree_create(void *owner, const Model *model) {
   return tree;
 }
 
-/* Appends the observed nodes that show a response column: its own, or a compactor's outputs. */
-static void list_observers(ClockTree *tree, int column, IntList *nodes) {
+/* Appends the observed nodes that show an observer: itself, or a compactor's outputs. */
+static void list_observers(ClockTree *tree, int observer, IntList *nodes) {
   const Model *model = tree->model;
   int count = tree->walk.count;
-  if (model->observer[column] != NO_NODE)
-    LIST_PUSH(tree, tree->walk, model->observer[column]);
+  if (observer != NO_NODE)
+    LIST_PUSH(tree, tree->walk, observer);
   while (tree->walk.count > count) {
     int node = tree->walk.items[--tree->walk.count];
     if (model->observed[node])
@@ -113,7 +113,9 @@ static bool gather(ClockTree *tree, int root) {
         LIST_PUSH(tree, tree->launching, literal_node(model_gate(model, cell.state, 1)));
       judged &= !(model->unjudged && model->unjudged[cell.state]);
       if (index < netlist->cell_count)
-        list_observers(tree, response_of_cell(netlist, index), &tree->capturing);
+        list_observers(tree, model->observer[response_of_cell(netlist, index)], &tree->capturing);
+      else if (model->register_entry)
+        list_observers(tree, model->register_entry[index - netlist->cell_count], &tree->capturing);
     }
   }
   return judged && tree->launching.count > 0;
@@ -131,7 +133,7 @@ static int ignore_late_cells(ClockTree *tree) {
   for (int column = 0; column < response_width(netlist); column++) {
     int cell = cell_of_response(netlist, column);
     int from = tree->capturing.count;
-    list_observers(tree, column, &tree->capturing);
+    list_observers(tree, tree->model->observer[column], &tree->capturing);
     for (int i = from; cell != NO_CELL && netlist->clocking[cell].late && i < tree->capturing.count;
          i++)
       tree->ignored[tree->capturing.items[i]] = true;

@@ -49,7 +49,8 @@ endmodule
 module saboteur #(parameter NUMBER = 0, TYPE = "sa0") (input A, output Y);
   integer chosen;
   initial if (!$value$plusargs("fault=%d", chosen)) chosen = -1;
-  wire slow;
-  assign #(TYPE == "str" ? 14 : 0, TYPE == "stf" ? 14 : 0) slow = A;
+  wire settled, slow;
+  assign #0.002 settled = A; // a glitch to X of no width would else last as long as the delay
+  assign #(TYPE == "str" ? 14 : 0, TYPE == "stf" ? 14 : 0) slow = settled;
   assign Y = chosen !== NUMBER ? A : TYPE == "sa0" ? 0 : TYPE == "sa1" ? 1 : slow;
 endmodule
