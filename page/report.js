@@ -2,8 +2,9 @@
 
 const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const {design, current, snapshots, sweep} = data;
-const metricTitles = {wsa: "WSA", toggles: "toggles", glitch: "transitions"};
+const {design, current, snapshots, sweep, limits} = data;
+const metricTitles = {wsa: "WSA", toggles: "toggles", glitch: "transitions", shift: "scan-in power",
+                      shift_toggles: "shift toggles", shift_drop: "shift drop"};
 const metricTitle = metric => metricTitles[metric] ?? metric;
 const several = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const percentOf = (part, whole) => whole > 0 ? 100 * part / whole : 100;
@@ -12,7 +13,8 @@ const percent = share => `${(share < 100 ? Math.min(share, 99.99) : share).toFix
 
 // Energy comes in attojoules.
 function powerText(metric, power) {
-  if (metric === "drop") return `${Number((power / 1000).toPrecision(5))} mV`;
+  if (metric === "shift") return `${Number(power.toFixed(2))}%`;
+  if (metric.endsWith("drop")) return `${Number((power / 1000).toPrecision(5))} mV`;
   if (metric !== "energy") return count(power);
   const level = Math.min(Math.floor(Math.log10(Math.max(power, 1)) / 3), 4);
   return `${Number((power / 1000 ** level).toPrecision(4))} ${"afpn\u00b5"[level]}J`;
@@ -20,6 +22,7 @@ function powerText(metric, power) {
 const power = value => powerText(data.metric, value);
 
 current.name = "current";
+current.unsafe_now = current.unsafe.length;
 for (const run of [current, ...snapshots]) {
   run.patterns = run.power.length;
   run.peak = highest(run.power);
@@ -27,10 +30,22 @@ for (const run of [current, ...snapshots]) {
   run.coverage = percentOf(run.detected, run.faults - run.undetectable);
 }
 const unsafeRows = new Set(current.unsafe);
+const limitTitle = ({metric, module, instances}) =>
+  metricTitle(metric) + (module ?? instances ? ` in ${module ?? instances}` : "");
+// For each unsafe pattern, what it breaks.
+const breaches = new Map(current.unsafe.map(row => [row, []]));
+for (const limit of limits)
+  for (const [row, figure] of limit.above)
+    breaches.get(row).push(`${limitTitle(limit)} ${powerText(limit.metric, figure)}`);
+const brokenLimits = limits.filter(limit => limit.above.length > 0);
+// Those above the limit on the power that the charts show.
+const loudRows = new Set(limits.filter(limit => limit.metric === data.metric && !(limit.module ?? limit.instances))
+  .flatMap(limit => limit.above.map(([row]) => row)));
+const bounded = (run, text) => run.cubes > 0 ? `\u2264 ${text}` : text;
 const baseline = () => snapshots[byId("baseline").value];
 
 function note(id, text) {
-  byId(id).append(element("p", {class: "note"}, text));
+  return byId(id).appendChild(element("p", {class: "note"}, text));
 }
 
 function compressionText({ inputs, outputs, shifts, bypass_shifts }) {
@@ -48,7 +63,8 @@ function showSummary() {
     (design.compression ? compressionText(design.compression) : "");
   byId("footer").textContent = `Written by lcpsh ${data.version}. Fault counts are uncollapsed.`;
   const [tone, verdict] =
-    unsafeRows.size > 0 ? ["bad", `${several(unsafeRows.size, "pattern")} above the limit`]
+    unsafeRows.size > 0 ? ["bad", `${several(unsafeRows.size, "pattern")} above the limit on ` +
+                                  brokenLimits.map(limitTitle).join(", or ")]
     : current.cubes > 0 ? ["", `${several(current.cubes, "pattern")} not yet filled`]
     : current.limits ? ["good", "Every pattern is within the limit"] : ["", "No power limit"];
   byId("verdict").className = tone;
@@ -65,12 +81,26 @@ function showSummary() {
        `${count(current.untestable)} untestable` +
        (current.unmodelled > 0 ? `, ${count(current.unmodelled)} unmodelled` : "") +
        (current.excluded > 0 ? `, ${count(current.excluded)} excluded` : ""));
-  tile(`Peak ${metricTitle(data.metric)}`, power(current.peak),
-       current.limits ? `limit: ${current.limits}` : `mean ${power(current.mean)}`,
-       unsafeRows.size > 0);
-  tile("Not detected (ND)", count(undetected),
-       `${count(current.aborted)} aborted, ${count(current.unsafe_faults)} unsafe`,
-       undetected > 0);
+  tile(`Peak ${metricTitle(data.metric)}`, bounded(current, power(current.peak)),
+       current.cubes > 0 ? "a bound, until the patterns are filled"
+       : current.limit !== undefined ? `limit ${power(current.limit)}` : `mean ${power(current.mean)}`,
+       loudRows.size > 0);
+  tile("Not detected (ND)", count(undetected), `${count(current.aborted)} of them aborted`, undetected > 0);
+  if (current.limits)
+    tile("Unsafe faults", count(current.unsafe_faults), "testable, but no safe pattern detects them",
+         current.unsafe_faults > 0);
+}
+
+function showLimits() {
+  const isBroken = limit => limit.above.length > 0;
+  table(byId("limits"), [
+    {title: "On", text: true, get: limitTitle, bad: isBroken},
+    {title: "Limit", get: limit => limit.value, show: (value, limit) => powerText(limit.metric, value)},
+    {title: "Peak", get: limit => current.cubes < current.patterns ? limit.peak : undefined, bad: isBroken,
+     show: (value, limit) => powerText(limit.metric, value)},
+    {title: "Patterns above", get: limit => limit.above.length, bad: isBroken},
+  ], {rows: [...brokenLimits, ...limits.filter(limit => !isBroken(limit))]});
+  if (current.cubes > 0) note("limits", "Patterns with X bits are left out, since their power depends on their fill.");
 }
 
 // Adds a chart that is drawn again when the window or a control changes.
@@ -81,10 +111,12 @@ function addChart(parent, describeChart) {
 }
 
 // The baseline's series, if there is one, and then the current one.
-function compared(kind, pointsOf) {
-  return [baseline(), current].filter(Boolean).map(run => ({
-    name: run.name, colour: run === current ? "current" : "before", kind, points: pointsOf(run)}));
+function compared(kind, pointsOf, runs = [baseline(), current], nameOf = powerName) {
+  return runs.filter(Boolean).map(run => ({
+    name: nameOf(run), colour: run === current ? "current" : "before", kind, points: pointsOf(run)}));
 }
+const powerName = run => run.name + (run.cubes > 0 ? " (bounds)" : "");
+const hasSameFaults = run => run.model === current.model && run.faults === current.faults;
 
 function powerChart() {
   const ranked = byId("by-power").checked;
@@ -94,9 +126,9 @@ function powerChart() {
     return rows.map((row, place) => [place, run.power[row], row]);
   });
   const all = series.at(-1).points;
-  series.at(-1).points = all.filter(point => !unsafeRows.has(point[2]));
-  series.push({name: "unsafe", colour: "bad", kind: "dots",
-               points: all.filter(point => unsafeRows.has(point[2]))});
+  series.at(-1).points = all.filter(point => !loudRows.has(point[2]));
+  series.push({name: "above the limit", colour: "bad", kind: "dots",
+               points: all.filter(point => loudRows.has(point[2]))});
   return {series, height: 240,
           x: {title: ranked ? "rank" : "pattern", show: count, from: 0},
           y: {title: metricTitle(data.metric), show: power, from: 0, limit: current.limit},
@@ -108,7 +140,7 @@ function coverageChart() {
     let detected = 0;
     return [[0, 0], ...run.new_faults.map((found, row) =>
       [row + 1, percentOf(detected += found, run.faults)])];
-  });
+  }, [baseline(), current].filter(run => run && hasSameFaults(run)), run => run.name);
   return {series, x: {title: "patterns", show: count, from: 0},
           y: {title: "fault coverage", show: share => `${share}%`, from: 0, to: 100},
           describe: ([patterns, share]) => `${several(patterns, "pattern")}: ${percent(share)}`};
@@ -124,7 +156,7 @@ function histogramChart() {
     const bins = new Map();
     for (const bin of run.power.map(binOf))
       bins.set(bin, (bins.get(bin) ?? 0) + 1);
-    return [...bins].map(([bin, patterns]) => [Math.max(bin, 0), patterns, bin + width]);
+    return [...bins].sort(([a], [b]) => a - b).map(([bin, patterns]) => [Math.max(bin, 0), patterns, bin + width]);
   });
   return {series,
           x: {title: metricTitle(data.metric), show: power, limit: current.limit,
@@ -134,6 +166,8 @@ function histogramChart() {
 }
 
 function showSnapshots() {
+  const show = (value, run) => bounded(run, power(value));
+  const judged = (run, limit, unsafe) => limit && run.cubes < run.patterns ? unsafe : undefined;
   snapshots.forEach((run, index) => byId("baseline").add(new Option(run.name, index)));
   byId("baseline").add(new Option("nothing", -1));
   table(byId("snapshots"), [
@@ -143,10 +177,12 @@ function showSnapshots() {
     {title: "Patterns", get: run => run.patterns},
     {title: "Detected", get: run => run.detected},
     {title: "Test coverage", get: run => run.coverage, show: percent},
-    {title: `Mean ${metricTitle(data.metric)}`, get: run => run.mean, show: power},
-    {title: "Peak", get: run => run.peak, show: power},
-    {title: "Unsafe patterns", get: run => run.limits && run.unsafe.length,
+    {title: `Mean ${metricTitle(data.metric)}`, get: run => run.mean, show},
+    {title: "Peak", get: run => run.peak, show},
+    {title: "Above its own limit", get: run => judged(run, run.limits, run.unsafe.length),
      bad: run => run.unsafe.length > 0},
+    {title: "Above today's limit", get: run => judged(run, current.limits, run.unsafe_now),
+     bad: run => run.unsafe_now > 0},
   ], {rows: [...snapshots, current]});
 }
 
@@ -201,15 +237,22 @@ function showSweep() {
     {title: "Test coverage", get: row => row.coverage, show: percent},
     {title: "Unsafe faults", get: row => row.unsafe_faults, bad: row => row.unsafe_faults > 0},
   ], {rows: sweep.rows});
-  note("sweep", `Each row is a run of its own for ${sweep.model} faults. The first has no limit.`);
+  note("sweep", `Each row is a run of its own for ${sweep.model} faults, under today's protocol. ` +
+       `The first has no limit on ${metricTitle(sweep.metric)}. ` +
+       (sweep.other_limits === undefined ? "The saved session does not say whether other limits held."
+        : sweep.other_limits ? `Every run also kept to ${sweep.other_limits}.` : "There was no other limit."));
 }
 
 function showModules() {
   const whole = data.modules[0].mean;
+  const show = value => bounded(current, power(value));
+  const brokenIn = module => brokenLimits.filter(limit => limit.module === module.path);
   table(byId("modules"), [
-    {title: "Module", text: true, get: module => module.path || "(all)"},
-    {title: `Mean ${metricTitle(data.metric)}`, get: module => module.mean, show: power},
-    {title: "Peak", get: module => module.peak, show: power},
+    {title: "Module", text: true, get: module => module.path || "(all)",
+     bad: module => brokenIn(module).length > 0},
+    {title: `Mean ${metricTitle(data.metric)}`, get: module => module.mean, show},
+    {title: "Peak", get: module => module.peak, show,
+     bad: module => brokenIn(module).some(limit => limit.metric === data.metric)},
     {title: data.metric === "drop" ? "Of the worst" : "Share", bar: true,
      get: module => percentOf(module.mean, whole),
      show: share => `${share.toFixed(1)}%`},
@@ -219,24 +262,38 @@ function showModules() {
 }
 
 function showPatterns() {
+  const box = byId("only-unsafe");
+  const breaks = {title: "Unsafe by", text: true, get: row => breaches.get(row)?.join(", "),
+                  bad: row => unsafeRows.has(row)};
+  box.parentNode.hidden = unsafeRows.size === 0;
   table(byId("patterns"), [
     {title: "Pattern", get: row => row, show: String},
-    {title: `Launch ${metricTitle(data.metric)}`, get: row => current.power[row], show: power,
-     bad: row => unsafeRows.has(row)},
+    {title: `Launch ${metricTitle(data.metric)}`, get: row => current.power[row],
+     show: value => bounded(current, power(value)), bad: row => loudRows.has(row)},
     {title: "Shift transitions", get: row => current.shift?.[row]},
     {title: "New faults", get: row => current.new_faults[row]},
-  ], {rows: [...current.power.keys()], empty: "None."});
+    ...unsafeRows.size > 0 ? [breaks] : [],
+  ], {rows: [...current.power.keys()], empty: "None.",
+      sieve: {box, hides: row => box.checked && !unsafeRows.has(row)}});
+}
+
+function showCauses() {
+  table(byId("causes"), [
+    {title: "Cause", text: true, get: row => row.cause},
+    {title: "Faults", get: row => row.faults},
+    {title: "Meaning", text: true, get: row => row.meaning},
+    {title: "Most costly", text: true, get: row => row.culprit},
+  ], {rows: data.causes, pageSize: 25, empty: "None."});
 }
 
 function showFaults() {
+  const box = byId("untestable");
   const columns = ["Type", "Line", "Status", "Detected in snapshot"].map((title, index) =>
     ({title, text: true, get: fault => fault[index]}));
-  const setRows = table(byId("faults"), columns.slice(0, snapshots.length > 0 ? 4 : 3),
-                        {pageSize: 25, search: true, empty: "None."});
-  const select = () => setRows(data.faults.filter(fault =>
-    byId("untestable").checked || fault[2] !== "untestable"));
-  byId("untestable").onchange = select;
-  select();
+  table(byId("faults"), columns.slice(0, snapshots.length > 0 ? 4 : 3), {
+    rows: data.faults, pageSize: 25, search: true, empty: "None.",
+    sieve: {box, hides: fault => !box.checked && fault[2] === "untestable",
+            hint: hidden => `Also matching: ${several(hidden, "untestable fault")}. Tick the box to list them.`}});
   note("faults", "Unsafe: testable, but no pattern of the set detects it within the limit. " +
        "Aborted: the search gave up. Missed: testable, or not searched for. " +
        "Unmodelled: behind something that lcpsh does not model. explain_fault says more about each.");
@@ -245,9 +302,13 @@ function showFaults() {
 }
 
 showSummary();
+byId("limits").hidden = limits.length === 0;
+showLimits();
 addChart(byId("power"), powerChart);
 if (current.cubes > 0) note("power", "For a pattern with X bits, this is a bound that no fill exceeds.");
 addChart(byId("coverage"), coverageChart);
+const unlike = note("coverage", "The snapshot has other faults, so its curve is not drawn.");
+redraws.push(() => unlike.hidden = !baseline() || hasSameFaults(baseline()));
 addChart(byId("histogram"), histogramChart);
 byId("snapshots").hidden = snapshots.length === 0;
 showSnapshots();
@@ -257,6 +318,7 @@ byId("sweep").hidden = !sweep;
 if (sweep) showSweep();
 showModules();
 showPatterns();
+showCauses();
 showFaults();
 
 const redraw = () => redraws.forEach(draw => draw());

@@ -48,7 +48,7 @@ function seriesPath(series, px, py) {
 
 // series: [{name, colour, kind, points: [[x, y]]}], the main one last; kind is dots, line, both or
 // bars, whose points are [start, y, end]. x and y: {title, show, from, to, finest, limit}.
-// describe(point) is the text for the point that is nearest to the pointer.
+// describe(point) is the text for the point that the pointer or the arrow keys choose.
 function chart(host, {series, x, y, height = 220, describe}) {
   series = series.filter(one => one.points.length > 0);
   const width = Math.max(host.clientWidth, 280);
@@ -64,8 +64,8 @@ function chart(host, {series, x, y, height = 220, describe}) {
     element("text", {x: atX, y: atY, "text-anchor": anchor, ...more}, text);
   const level = value => `M${box.left} ${py(value)}H${box.right}`;
 
-  const svg = element("svg", {viewBox: `0 0 ${width} ${height}`, role: "img",
-                              "aria-label": `${y.title} against ${x.title}`},
+  const svg = element("svg", {viewBox: `0 0 ${width} ${height}`, role: "application", tabindex: 0,
+                              "aria-label": `${y.title} against ${x.title}; the arrow keys read it`},
     element("path", {class: "grid", d: up.ticks.map(level).join("")}),
     ...up.ticks.map(tick => label(y.show(tick), box.left - 8, py(tick) + 4, "end")),
     ...across.ticks.map(tick => label(x.show(tick), px(tick), box.bottom + 16, "middle")),
@@ -80,33 +80,83 @@ function chart(host, {series, x, y, height = 220, describe}) {
     legend.push(key("bad", "\u2013 \u2013 ", `limit ${side.show(side.limit)}`));
   }
 
-  const readout = element("output", {}, "\u00a0");
-  const readable = series.filter(one => one.colour !== "before").flatMap(one => one.points);
-  svg.onpointermove = event => {
-    const frame = svg.getBoundingClientRect();
-    const scale = width / frame.width;
-    const distance = point => Math.hypot(px(point[0]) - (event.clientX - frame.left) * scale,
-                                         (py(point[1]) - (event.clientY - frame.top) * scale) / 4);
-    if (readable.length > 0)
-      readout.value = describe(readable.reduce((a, b) => distance(b) < distance(a) ? b : a));
-  };
-  svg.onpointerleave = () => { readout.value = "\u00a0"; };
+  const readout = addReadout(svg, series, {px, py, width}, describe);
   host.replaceChildren(element("div", {class: "legend"}, ...legend, readout), svg);
 }
 
-// Does `text` hold the parts in order? They are what stands between a search's asterisks.
-function matches(text, parts) {
-  let place = 0;
-  return parts.every(part => {
-    const found = text.indexOf(part, place);
-    place = found + part.length;
-    return found >= 0;
-  });
+// How far a place in the chart is from a point. All of a bar counts, and of two bars the shorter.
+function distanceTo({kind}, point, {px, py}, [x, y]) {
+  if (kind !== "bars") return Math.hypot(px(point[0]) - x, py(point[1]) - y);
+  const aside = Math.max(px(point[0]) - x, x - px(point[2]), 0);
+  const below = y - py(point[1]);
+  return 1e6 * aside + (below >= 0 ? below : 1e3 - below);
+}
+
+// Makes the points readable by pointer and by keyboard, and returns the element that shows them.
+// Left and right go along a series, and up and down to another.
+function addReadout(svg, series, scales, describe) {
+  const readout = element("output", {}, "\u00a0");
+  const cursor = svg.appendChild(element("path", {class: "cursor", "stroke-width": 1.5}));
+  let chosen = null;
+  function choose(which, index) {
+    chosen = {which, index};
+    const {name, points, kind} = series[which];
+    const [x, y, end] = points[index];
+    readout.value = (name ? `${name}, ` : "") + describe(points[index]);
+    cursor.setAttribute("d", `M${scales.px(kind === "bars" ? (x + end) / 2 : x) - 5} ${scales.py(y)}` +
+                             "a5 5 0 1 0 10 0a5 5 0 1 0 -10 0");
+  }
+  svg.onpointermove = event => {
+    const frame = svg.getBoundingClientRect();
+    const place = [event.clientX - frame.left, event.clientY - frame.top]
+      .map(offset => offset * scales.width / frame.width);
+    let best = {distance: Infinity};
+    series.forEach((one, which) => one.points.forEach((point, index) => {
+      const distance = distanceTo(one, point, scales, place);
+      if (distance <= best.distance) best = {distance, which, index};
+    }));
+    if (series.length > 0) choose(best.which, best.index);
+  };
+  svg.onkeydown = event => {
+    const along = {ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity}[event.key];
+    const across = {ArrowUp: -1, ArrowDown: 1}[event.key];
+    if (!(along || across) || series.length === 0) return;
+    event.preventDefault();
+    const from = chosen ?? {which: series.length - 1, index: -1};
+    const which = (from.which + (across ?? 0) + series.length) % series.length;
+    choose(which, Math.max(Math.min(from.index + (along ?? 0), series[which].points.length - 1), 0));
+  };
+  svg.onpointerleave = svg.onblur = () => {
+    chosen = null;
+    readout.value = "\u00a0";
+    cursor.removeAttribute("d");
+  };
+  return readout;
+}
+
+// The rule of the shell's wildcards: the whole name must match, and only * and ? are special. Both
+// are arrays of characters. Going back only to the latest star keeps it quick.
+function wildcardMatches(pattern, name) {
+  let [at, place, afterStar, retry] = [0, 0, -1, 0];
+  while (place < name.length) {
+    if (pattern[at] === "*") [afterStar, retry] = [++at, place];
+    else if (pattern[at] === "?" || pattern[at] === name[place]) [at, place] = [at + 1, place + 1];
+    else if (afterStar >= 0) [at, place] = [afterStar, ++retry];
+    else return false;
+  }
+  return pattern.slice(at).every(character => character === "*");
+}
+
+// A test of a text for one word of a search. One without wildcards may stand anywhere, in any case.
+function wordTest(word) {
+  const [pattern, lower] = [[...word], word.toLowerCase()];
+  return /[*?]/.test(word) ? text => wildcardMatches(pattern, [...text])
+                           : text => text.toLowerCase().includes(lower);
 }
 
 function tableCell(column, row) {
   const value = column.get(row);
-  const shown = value === undefined ? "\u2013" : column.text ? value : (column.show ?? count)(value);
+  const shown = value === undefined ? "\u2013" : column.text ? value : (column.show ?? count)(value, row);
   const cell = element("td", {}, shown);
   cell.classList.toggle("text", !!column.text);
   cell.classList.toggle("bad", !!column.bad?.(row));
@@ -116,17 +166,19 @@ function tableCell(column, row) {
 }
 
 // A sortable table that holds one page of rows at a time. columns: [{title, get(row), and
-// optionally show(value), text, bad(row), bar}]. Returns a function that replaces the rows.
-function table(host, columns, {rows = [], pageSize = 10, search = false, empty = ""}) {
+// optionally show(value, row), text, bad(row), bar}]. A `sieve` is {box, hides(row), hint}: the checkbox
+// that hides some rows, and what to say of those that match a search.
+function table(host, columns, {rows, pageSize = 10, search = false, empty = "", sieve}) {
   const collator = new Intl.Collator("en", {numeric: true});
-  const box = element("input", {type: "search", "aria-label": "Search",
-                                placeholder: "Search; * is a wildcard"});
+  const box = element("input", {type: "search", "aria-label": "Search", autocomplete: "off",
+                                placeholder: "Search; * and ? are wildcards"});
   const heads = columns.map(column => element("th", {class: column.text ? "text" : ""},
                                               element("button", {}, column.title)));
   const body = element("tbody");
   const range = element("span");
   const [back, next] = ["Previous", "Next"].map(title => element("button", {}, title));
   const controls = element("div", {class: "controls"}, range, back, next);
+  const hint = element("p", {class: "note hint", role: "status"});
   let sorted = rows, found = rows, order = null, page = 0;
 
   function show(newPage) {
@@ -137,18 +189,20 @@ function table(host, columns, {rows = [], pageSize = 10, search = false, empty =
       element("tr", {}, ...columns.map(column => tableCell(column, row)))));
     range.textContent = shown.length > 0
       ? `${count(first + 1)}\u2013${count(first + shown.length)} of ${count(found.length)}`
-      : rows.length > 0 ? "Nothing matches." : empty;
+      : box.value ? "Nothing shown matches." : empty;
     back.disabled = page === 0;
     next.disabled = first + pageSize >= found.length;
     back.hidden = next.hidden = found.length <= pageSize;
-    controls.hidden = !box.value && rows.length > 0 && rows.length <= pageSize;
+    controls.hidden = !box.value && found.length > 0 && found.length <= pageSize;
   }
 
   function filter() {
-    const words = box.value.toLowerCase().split(/\s+/).filter(Boolean).map(word => word.split("*"));
+    const tests = box.value.split(/\s+/).filter(Boolean).map(wordTest);
     const texts = columns.filter(column => column.text);
-    found = sorted.filter(row => words.every(parts =>
-      texts.some(column => matches((column.get(row) ?? "").toLowerCase(), parts))));
+    const matching = sorted.filter(row => tests.every(test => texts.some(column => test(column.get(row) ?? ""))));
+    found = matching.filter(row => !sieve?.hides(row));
+    hint.hidden = tests.length === 0 || found.length === matching.length;
+    hint.textContent = hint.hidden ? "" : sieve.hint(matching.length - found.length);
     show(0);
   }
 
@@ -168,11 +222,11 @@ function table(host, columns, {rows = [], pageSize = 10, search = false, empty =
     sort();
   });
   box.oninput = filter;
+  if (sieve) sieve.box.onchange = filter;
   back.onclick = () => show(page - 1);
   next.onclick = () => show(page + 1);
   box.hidden = !search;
   const grid = element("table", {}, element("thead", {}, element("tr", {}, ...heads)), body);
-  host.append(box, element("div", {class: "scroll"}, grid), controls);
-  show(0);
-  return newRows => { rows = newRows; sort(); };
+  host.append(box, element("div", {class: "scroll"}, grid), controls, hint);
+  filter();
 }

@@ -202,14 +202,16 @@ int64_t state_limited_power(const State *state, Limit limit, int row) {
              : state_part_power(state, limit.metric, limit.region)[row];
 }
 
+bool state_is_judged(const State *state, Limit limit, int row) {
+  return !state_is_cube(state, row) &&
+         !(limit.metric->of_cycle && row > 0 && state_is_cube(state, row - 1));
+}
+
 bool state_is_unsafe(const State *state, int row) {
-  if (!state_limited(state) || state_is_cube(state, row))
-    return false;
-  for (int i = 0; i < state->limits->count; i++) {
+  for (int i = 0; i < limits_count(state->limits); i++) {
     Limit limit = state->limits->items[i];
-    if (limit.metric->of_cycle && row > 0 && state_is_cube(state, row - 1))
-      continue;
-    if (state_limited_power(state, limit, row) > limit_most(limit, state->chains))
+    if (state_is_judged(state, limit, row) &&
+        state_limited_power(state, limit, row) > limit_most(limit, state->chains))
       return true;
   }
   return false;

@@ -129,11 +129,13 @@ void functional_get(Archive *archive, State *state) {
 }
 
 void sweep_put(Archive *archive, const State *state) {
-  const SweepRecord *sweep = state->sweep;
+  const SweepRecord *sweep = sweep_in_force(state);
   if (!archive_put_flag(archive, sweep))
     return;
   archive_put(archive, sweep->kind);
   metric_put(archive, sweep->metric);
+  if (archive_put_flag(archive, sweep->other_limits))
+    archive_put_text(archive, sweep->other_limits);
   archive_put(archive, sweep->rows.count);
   for (int i = 0; i < sweep->rows.count; i++) {
     const SweepRow *row = &sweep->rows.items[i];
@@ -150,6 +152,9 @@ void sweep_get(Archive *archive, State *state) {
   SweepRecord *sweep = MEM_NEW(state->scratch, SweepRecord);
   sweep->kind = (TestKind)archive_get(archive, 0, TEST_KIND_COUNT - 1);
   sweep->metric = metric_get(archive, state, true);
+  if (archive_version(archive) >= 3 && archive_get_flag(archive))
+    sweep->other_limits = mem_string(sweep, archive_get_text(archive));
+  sweep->conditions = sweep_conditions(state);
   for (int count = archive_get_int(archive, 1, INT32_MAX); count > 0; count--) {
     SweepRow row = {.limit = limit_get(archive, state)};
     row.peak = archive_get(archive, 0, INT64_MAX);

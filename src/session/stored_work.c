@@ -1,4 +1,5 @@
 /* The work in an archive. Whatever concerns faults goes by fault, never by the model's targets. */
+#include "lcpsh/session/sweep_record.h"
 #include "stored_parts.h"
 
 #include <math.h>
@@ -164,6 +165,18 @@ void setup_put(Archive *archive, const State *state) {
   put_procedure(archive, state_procedure(state));
   put_chains(archive, state->chains);
   put_exclusions(archive, state);
+}
+
+int64_t sweep_conditions(const State *state) {
+  Archive *archive =
+      archive_create(state->scratch, state->runtime, NULL, (ArchiveKind){"sweep", 1});
+  Procedure procedure = *state_procedure(state);
+  procedure.kind = (TestKind)0;
+  procedure.early_cycles = 0;
+  put_procedure(archive, &procedure);
+  put_chains(archive, state->chains);
+  put_exclusions(archive, state);
+  return archive_digest(archive);
 }
 
 void setup_get(Archive *archive, State *state) {

@@ -22,6 +22,9 @@ int64_t state_part_peak(const State *state, const PowerMetric *metric, const Reg
 /* A pattern's figure for what a limit bounds, to compare with limit_most(). */
 int64_t state_limited_power(const State *state, Limit limit, int row);
 
+/* Is that figure final, whatever fills the cubes? */
+bool state_is_judged(const State *state, Limit limit, int row);
+
 /* The usual one, unless a limit on shift power needs the quiet one. */
 ChainTest state_chain_test(const State *state);
 

@@ -1,4 +1,5 @@
 /* write_report: gathers the figures as JSON, and puts them in the page that page/ holds. */
+#include "../faults/cause_report.h"
 #include "../faults/fault_names.h"
 #include "../power/power_figures.h"
 #include "../summary/compression.h"
@@ -6,6 +7,7 @@
 #include "lcpsh/interp/quoting.h"
 #include "lcpsh/power/drop_map.h"
 #include "lcpsh/session/snapshot.h"
+#include "lcpsh/session/state_power.h"
 #include "lcpsh/session/sweep_record.h"
 
 #include "lcpsh/power/module_power.h"
@@ -110,6 +112,55 @@ static void put_patterns(Page *page, State *state) {
   put_figures(page, "unsafe", figures, unsafe);
 }
 
+/* Its figures are in the metric's unit, or for scan-in power in percent. */
+static void put_limit(Page *page, Limit limit) {
+  const State *state = &page->call->state;
+  double unit = limit.metric == &metric_shift
+                    ? (double)shift_power_full_scale(state->chains, SHIFT_IN) / 100
+                    : 1;
+  int64_t peak = 0;
+  enter(page, NULL, "{");
+  put_text(page, "metric", limit.metric->name);
+  if (limit.region)
+    put_text(page, limit.region->is_module ? "module" : "instances", limit.region->name);
+  put_number(page, "value", limit.value);
+  enter(page, "above", "[");
+  for (int row = 0; row < state_pattern_count(state); row++) {
+    int64_t power = state_is_judged(state, limit, row) ? state_limited_power(state, limit, row) : 0;
+    peak = power > peak ? power : peak;
+    if (power <= limit_most(limit, state->chains))
+      continue;
+    enter(page, NULL, "[");
+    put_number(page, NULL, row);
+    put_number(page, NULL, (double)power / unit);
+    leave(page, "]");
+  }
+  leave(page, "]");
+  put_number(page, "peak", peak > 0 ? (double)peak / unit : 0);
+  leave(page, "}");
+}
+
+static void put_causes(Page *page, const Tally *tally) {
+  CauseTally causes = cause_tally(&page->call->state, tally, false);
+  enter(page, "causes", "[");
+  for (Cause cause = CAUSE_NONE; cause < CAUSE_COUNT; cause++) {
+    if (causes.of[cause] == 0)
+      continue;
+    enter(page, NULL, "{");
+    put_text(page, "cause", cause_word(cause));
+    put_text(page, "meaning", cause_meaning(cause));
+    put_number(page, "faults", causes.of[cause]);
+    int costliest = 0;
+    while (costliest < causes.culprits.count &&
+           causes.culprits.items[costliest].blame.cause != cause)
+      costliest++;
+    if (costliest < causes.culprits.count)
+      put_text(page, "culprit", causes.culprits.items[costliest].blame.culprit);
+    leave(page, "}");
+  }
+  leave(page, "]");
+}
+
 static void put_die(Page *page, const State *state) {
   const DropMap *map =
       drop_map_create(state->scratch, state->runtime, state_meter(state, &metric_drop),
@@ -157,6 +208,8 @@ static void put_snapshot(Page *page, const Snapshot *snapshot) {
   state_copy_work(&state, &snapshot->state);
   Tally tally = put_run(page, NULL, &state);
   put_text(page, "name", snapshot->name);
+  state.limits = current->limits;
+  put_number(page, "unsafe_now", state_unsafe_count(&state));
   leave(page, "}");
   const Model *model = state_model(&state);
   if (model->procedure->kind == state_procedure(current)->kind)
@@ -170,6 +223,8 @@ static void put_sweep(Page *page, const SweepRecord *sweep) {
   enter(page, "sweep", "{");
   put_text(page, "model", test_kind_title(sweep->kind));
   put_text(page, "metric", sweep->metric->name);
+  if (sweep->other_limits)
+    put_text(page, "other_limits", sweep->other_limits);
   enter(page, "rows", "[");
   for (int i = 0; i < sweep->rows.count; i++) {
     const SweepRow *row = &sweep->rows.items[i];
@@ -215,8 +270,8 @@ static void put_faults(Page *page, const Tally *tally) {
       if (state_excludes(state, fault))
         continue;
       int status = tally->status[fault] & ~STATUS_UNUSED;
-      if ((status & STATUS_DETECTED) || (status == STATUS_UNTESTABLE) != untestable ||
-          count++ >= room)
+      if ((status & (STATUS_DETECTED | STATUS_UNSAFE)) == STATUS_DETECTED ||
+          (status == STATUS_UNTESTABLE) != untestable || count++ >= room)
         continue;
       enter(page, NULL, "[");
       put_text(page, NULL, fault_type_name(state, fault));
@@ -255,8 +310,13 @@ static void put_data(Page *page) {
   leave(page, "]");
   dict_put_int(call->result, "patterns", tally.patterns);
   dict_put_int(call->result, "snapshots", snapshots);
-  if (state->sweep)
+  enter(page, "limits", "[");
+  for (int i = 0; i < limits_count(state->limits); i++)
+    put_limit(page, state->limits->items[i]);
+  leave(page, "]");
+  if (sweep_in_force(state))
     put_sweep(page, state->sweep);
+  put_causes(page, &tally);
   put_modules(page);
   put_faults(page, &tally);
   leave(page, "}");
@@ -307,10 +367,9 @@ const Command write_report_command = {
     COMMAND_WORK,
     run_write_report,
     .summary = "Write the run as one HTML page, which needs no network",
-    .details = "It shows the summary, the coverage curve, each pattern's power against the limit, "
-               "a comparison with each snapshot, the latest `sweep_power`, power by module, the "
-               "drop across the die, and "
-               "the faults that no safe pattern detects.",
+    .details = "It shows the summary, each limit, the coverage curve, each pattern's power, a "
+               "comparison with each snapshot, the latest `sweep_power`, power by module, the drop "
+               "across the die, and the undetected faults with their causes.",
     .returns = "A dict of `patterns`, `snapshots` and `faults_listed`.",
     .options = write_report_options,
     .example = "snapshot save before; xid; fill -best; write_report run.html\n"

@@ -33,7 +33,6 @@ static const double *sweep_points(Call *call, int *count) {
 static State trial_run(Call *call, const State *start, void *scratch, Limit limit) {
   State trial = *start;
   trial.scratch = scratch;
-  trial.limits = limits_without(scratch, trial.limits, arg_metric(call));
   if (limit.metric)
     state_set_limit(&trial, limit);
   FlowOptions options = {.atpg = {.effort = (Effort)arg_int(call, "-effort"), .detections = 1},
@@ -72,10 +71,14 @@ static void run_sweep_power(Call *call) {
   State start = call->state;
   state_clear_patterns(&start);
   apply_test_kind(call, &start);
-  call->state.sweep = MEM_NEW(call->scratch, SweepRecord);
-  *call->state.sweep = (SweepRecord){state_procedure(&start)->kind, .metric = metric};
-  call_print(call, "sweep_power: %s patterns under limits on %s%s",
+  start.limits = limits_without(call->scratch, start.limits, metric);
+  SweepRecord *sweep = call->state.sweep = MEM_NEW(call->scratch, SweepRecord);
+  *sweep = (SweepRecord){state_procedure(&start)->kind, metric,
+                         mem_string(sweep, state_limits_text(&start)),
+                         .conditions = sweep_conditions(&call->state)};
+  call_print(call, "sweep_power: %s patterns under limits on %s%s%s%s",
              test_kind_title(state_procedure(&start)->kind), metric->name,
+             state_limited(&start) ? ", and under " : "", sweep->other_limits,
              excluded_remark(&start, exclusions_count(start.setup->exclusions)));
   call_print(call, "%12s %6s %9s %9s %9s %14s %14s", "Limit", "Ratio", "Peak", "Patterns",
              "Detected", "Test coverage", "Unsafe faults");
@@ -118,8 +121,10 @@ static const Command sweep_power = {
     COMMAND_WORK,
     run_sweep_power,
     .summary = "Show what each of several limits costs in patterns and coverage",
-    .details = "It runs `atpg` without a limit, then under each. The patterns, the limit and the "
-               "fault model stay as they were.",
+    .details =
+        "It runs `atpg` without a limit on the metric, then under each. Any other limits hold "
+        "in every run. The patterns, the limit and the "
+        "fault model stay as they were.",
     .returns = "A dict of `metric`, `unlimited` (one row) and `rows` (one for each limit). A row "
                "is the dict of `get_stats`, and `ratio` and `peak`.",
     .options = sweep_power_options,
