@@ -51,14 +51,20 @@ void unroll_decompressor(Unroller *unroller) {
   mem_free(literals);
 }
 
+/* What the frame leaves in one of the codec's registers; NOT_COMPARED if that cannot be relied on.
+ */
+static Literal held_by_register(const Unroller *unroller, int index) {
+  int cell = unroller->procedure->codec->registers.items[index].non_scan;
+  return cell == NO_REGISTER || unroller->doubts.non_scan[cell] ? NOT_COMPARED
+                                                                : unroller->held[cell];
+}
+
 /* What cannot be relied on enters the compactor as X. */
 static Literal add_entry(Unroller *unroller, const Literal *captured, int index) {
   const Procedure *procedure = unroller->procedure;
   if (index >= procedure->cell_count) {
-    int cell = procedure->codec->registers.items[index - procedure->cell_count].non_scan;
-    return cell == NO_REGISTER || unroller->doubts.non_scan[cell]
-               ? unroll_node(unroller, NODE_X)
-               : unroll_copy(unroller, unroller->held[cell]);
+    Literal held = held_by_register(unroller, index - procedure->cell_count);
+    return held == NOT_COMPARED ? unroll_node(unroller, NODE_X) : unroll_copy(unroller, held);
   }
   int column = response_of_cell(unroller->netlist, index);
   int unsure = unroller->timed ? unroller->timed->unsure[column] : NEVER;
@@ -89,8 +95,12 @@ static void disconnect(Unroller *unroller, int first) {
 }
 
 /* `is_read` and `entries` are for each input of the unload. */
-static void note_register_entries(Model *model, const bool *is_read, const Literal *entries) {
+static void note_registers(const Unroller *unroller, const bool *is_read, const Literal *entries) {
+  Model *model = unroller->model;
   const Codec *codec = model->procedure->codec;
+  model->register_held = MEM_ARRAY(model, Literal, codec->registers.count);
+  for (int i = 0; i < codec->registers.count; i++)
+    model->register_held[i] = held_by_register(unroller, i);
   model->register_entry = MEM_ARRAY(model, int, model->netlist->non_scan.count);
   for (int cell = 0; cell < model->netlist->non_scan.count; cell++)
     model->register_entry[cell] = NO_NODE;
@@ -114,7 +124,7 @@ void unroll_compactor(Unroller *unroller, const Literal *captured) {
       model->observer[column] = literal_node(captured[index]);
   }
   if (acts)
-    note_register_entries(model, is_read, literals + FIRST_INPUT_NODE);
+    note_registers(unroller, is_read, literals + FIRST_INPUT_NODE);
   add_gates(unroller, graph, literals);
   for (int bit = 0; bit < graph->outputs.count; bit++) {
     GraphWire wire = graph->outputs.items[bit];

@@ -44,12 +44,9 @@ static void put_codec(Contents contents, const Model *model, const Patterns *pat
                       BlockSim *sim) {
   const Codec *codec = model->procedure->codec;
   int places = codec_cell_count(codec);
-  for (int i = 0; i < codec->registers.count; i++) {
-    int cell = codec->registers.items[i].non_scan;
-    if (cell != NO_REGISTER)
-      put_lanes(contents.responses, first, places + i, sim,
-                model_gate_at_capture(model, model->netlist->non_scan.items[cell].data));
-  }
+  for (int i = 0; i < codec->registers.count; i++)
+    if (model->register_held[i] != NOT_COMPARED)
+      put_lanes(contents.responses, first, places + i, sim, model->register_held[i]);
   for (int row = first; row < first + block_sim_count(sim); row++) {
     int column = procedure_column(model->procedure, COLUMN_LOAD_BIT, 0);
     for (int bit = 0; bit < codec->channels.count * codec->shifts; bit++)

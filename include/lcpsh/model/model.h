@@ -111,7 +111,9 @@ typedef struct {
   Literal *unloaded; /* with a codec: each bit of its unload, or NOT_COMPARED */
   int *
       register_entry; /* with a codec, for each non-scan cell: as `observer`, for what it unloads */
-  bool *in_compactor; /* for each node; NULL without a codec */
+  Literal *
+      register_held; /* for each of a codec's registers: what the capture leaves, or NOT_COMPARED */
+  bool *in_compactor;    /* for each node; NULL without a codec */
   Literal *line_literal; /* each line's value in the first frame, where its faults act */
   LineSite *line_site;
   int chain_test; /* an observed constant 1, if the chain test detects any fault; or NO_NODE */
