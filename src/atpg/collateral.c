@@ -83,9 +83,11 @@ static Candidate take_best(Candidates *candidates) {
 /* Putting a cell back changes yet others, so it is kept even at a small loss. */
 void collateral_mend(const Engine *engine, Worker *worker, const Target *target, int from,
                      int64_t goal) {
+  if (!engine->costly_loads)
+    return;
   const PowerMeter *meter = engine->context->meter;
   Candidates candidates = {0};
-  int64_t power = engine->costly_loads ? power_of_vector(meter, worker->vector) : 0;
+  int64_t power = power_of_vector(meter, worker->vector);
   for (int tries = 0; power > goal && tries < MOST_TRIES; tries++) {
     list_changes(engine, worker, from, power, &candidates);
     from = worker->vector->journal.count;

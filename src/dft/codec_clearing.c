@@ -138,9 +138,9 @@ bool derivation_find_clearing(Derivation *self) {
         !(has_level || scan_trace_undecided(trace, input)))
       continue;
     trials++;
-    for (uint8_t level = LOGIC_0; level <= LOGIC_1; level++) {
+    for (int level = LOGIC_0; level <= LOGIC_1; level++) {
       if ((has_level && level == port.shift_value) ||
-          !try_input(self, drives, pulses, input, level))
+          !try_input(self, drives, pulses, input, (uint8_t)level))
         continue;
       if (has_level)
         return true;

@@ -256,8 +256,7 @@ static const Command read_spf = {
         "A STIL pattern file will do as well. Its signals and chains must be the design's, "
         "and it chooses among the outputs that could end a chain, and between compression and "
         "its bypass. Its `CompressorStructures` must agree with the logic. An input that it holds "
-        "in "
-        "capture becomes constrained.",
+        "in capture becomes constrained.",
     .returns = TIMING_RETURNS,
     .options = (const Option[]){{"FILE", OPTION_TEXT, .required = true,
                                  .help = "The protocol file, which may be gzipped."},

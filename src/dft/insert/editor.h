@@ -217,9 +217,9 @@ Stitching chains_stitch(Editor *editor, const Chains *chains, const int *follows
 
 /* The nets of a chain behind a codec. */
 typedef struct {
-  int start;        /* nothing drives it yet */
-  int end;          /* it is safe for the codec's clock to take */
-  int from_before;  /* the end of the chain before, as is safe for this one's first cell to take */
+  int start;       /* nothing drives it yet */
+  int end;         /* it is safe for the codec's clock to take */
+  int from_before; /* the end of the chain before, as is safe for this one's first cell to take */
 } CodecChain;
 
 typedef struct {
