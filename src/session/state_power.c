@@ -1,6 +1,7 @@
 /* The state's power limits, and its patterns' power under them. */
 #include "lcpsh/session/state_power.h"
 
+#include "lcpsh/power/clock_tree.h"
 #include "lcpsh/power/drop_watch.h"
 #include "lcpsh/power/shift_cycles.h"
 #include "lcpsh/power/shift_power.h"
@@ -267,7 +268,7 @@ void state_need_reachable(const State *state, Limit limit) {
                                                CHAIN_TEST_UNIFORM)
                       : power_of_clock_tree(state->scratch, context.meter);
   if (least > limit_most(limit, state->chains))
-    fail(ERROR_USAGE, "E538", "no test can keep to %s %s: %s alone has %s", metric->name,
+    fail(ERROR_USAGE, "E538", "no complete test can keep to %s %s: %s alone has %s", metric->name,
          power_text(metric, limit.value).text,
          metric->of_cycle ? "the quietest chain test" : "the clock tree",
          power_text(metric, (double)least).text);

@@ -103,8 +103,4 @@ bool *drop_switching(void *owner, const PowerMeter *meter, const Patterns *patte
 /* The amperes of each instance, when the marked sources switch. */
 double *drop_currents(void *owner, const DropModel *drop, const bool *switches);
 
-/* What the clock tree causes alone, by a metric that counts it: the most for any one clock, with
- * every clock gate closed. */
-int64_t power_of_clock_tree(void *scratch, const PowerMeter *meter);
-
 #endif

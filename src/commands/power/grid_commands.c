@@ -4,6 +4,7 @@
 
 #include "lcpsh/io/layout_files.h"
 #include "lcpsh/io/spice.h"
+#include "lcpsh/power/clock_tree.h"
 #include "lcpsh/session/state_layout.h"
 
 static void run_read_lef(Call *call) {

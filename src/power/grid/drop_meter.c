@@ -123,32 +123,6 @@ bool *drop_switching(void *owner, const PowerMeter *meter, const Patterns *patte
   return switches;
 }
 
-/* The nets of one clock's own tree have its literal. */
-int64_t power_of_clock_tree(void *scratch, const PowerMeter *meter) {
-  const Netlist *netlist = meter->model->netlist;
-  bool *switches = MEM_ARRAY(scratch, bool, netlist_net_total(netlist));
-  int64_t most = 0;
-  for (int input = 0; input < netlist->input_count; input++) {
-    if (netlist->inputs[input].role != ROLE_CLOCK)
-      continue;
-    int node = literal_node(meter->model->gate_literal[netlist->inputs[input].gate]);
-    int64_t power = 0;
-    for (int i = 0; i < netlist->clock_nets.count; i++) {
-      LimitPair pulse = pair_of_pulse(meter->model, &netlist->clock_nets.items[i]);
-      switches[netlist->net_count + i] = literal_node(pulse.a) == node;
-      power += meter->metric->has_pulses && literal_node(pulse.a) == node ? pulse.weight : 0;
-    }
-    if (meter->sources) {
-      GridSolver *solver = grid_solver_create(switches, netlist->drop->grid);
-      power = drop_worst(netlist->drop, drop_solve(netlist->drop, solver, switches));
-      mem_free(solver);
-    }
-    most = power > most ? power : most;
-  }
-  mem_free(switches);
-  return most;
-}
-
 typedef struct {
   const DropModel *drop;
   const int *part;
