@@ -108,7 +108,7 @@ check-local: all
 	./lcpsh $(srcdir)/tests/all.tcl $(TESTFLAGS)
 
 reference: lcpsh
-	./lcpsh $(srcdir)/tools/reference.tcl > commands.md && mv commands.md $(srcdir)/docs/commands.md
+	./lcpsh $(srcdir)/tools/reference.tcl > commands.md && mv commands.md $(srcdir)/docs/reference/commands.md
 .PHONY: reference
 
 # The page comes from the catalogue that is built in, so there is a build between the two.
@@ -116,7 +116,7 @@ messages: lcpsh
 	./lcpsh $(srcdir)/tools/messages.tcl catalogue > messages.new
 	mv messages.new $(srcdir)/src/commands/messages.def
 	$(MAKE) $(AM_MAKEFLAGS) lcpsh
-	./lcpsh $(srcdir)/tools/messages.tcl page > messages.new && mv messages.new $(srcdir)/docs/messages.md
+	./lcpsh $(srcdir)/tools/messages.tcl page > messages.new && mv messages.new $(srcdir)/docs/reference/messages.md
 .PHONY: messages
 
 # What is installed besides the shell and the extension: the man page, the manual and the examples.
@@ -128,7 +128,7 @@ lcpsh.1: $(srcdir)/docs/lcpsh.1.in Makefile
 	  $(srcdir)/docs/lcpsh.1.in > $@
 
 # They keep the source's layout, so that their links and relative paths hold.
-LIST_DOCUMENTS = cd $(srcdir) && find README.md docs examples -type f ! -name '*.in' ! -name '*~'
+LIST_DOCUMENTS = cd $(srcdir) && find README.md CHANGELOG.md docs examples -type f ! -name '*.in' ! -name '*~'
 
 install-data-local:
 	($(LIST_DOCUMENTS)) | while read -r file; do \

@@ -8,6 +8,7 @@ array set suite_jobs {compressed_core {ri5cy_stuck ri5cy} compression {s38417 s3
 proc run_detecting {setup command} {
     run_script "set_threads 1; $setup; set seconds \[cpu_of {set figures \[$command\]}\]
         dict replace \$figures seconds \$seconds cycles \[dict get \[get_stats\] cycles\] \
+            comparable_coverage \[dict get \[get_coverage\] comparable_coverage\] \
             names \[get_faults -status detected\]"
 }
 
@@ -24,7 +25,8 @@ proc faults_missed {before after all} {
 
 proc compression_row {run} {
     list Patterns [dict get $run patterns] Cycles [dict get $run cycles] Detected [dict get $run detected] \
-        "Test coverage, %" [format %.2f [dict get $run test_coverage]] "CPU s" [seconds_of $run]
+        "Test coverage, %" [format %.2f [dict get $run test_coverage]] \
+        "Comparable coverage, %" [format %.2f [dict get $run comparable_coverage]] "CPU s" [seconds_of $run]
 }
 
 # Each mode is that of a protocol file. The transition test is also made under 0.7 of its peak.

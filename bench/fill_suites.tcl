@@ -1,4 +1,4 @@
-# The suite of docs/fills.md.
+# The time and memory of `fill -mfa`.
 
 # Plain and published `fill -mfa` of stuck-at cubes. The fill's CPU time is that of a process that
 # generates and fills, less that of one that only generates; its memory is the whole process's.

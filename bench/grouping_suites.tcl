@@ -1,4 +1,4 @@
-# Chain grouping. docs/grouping.md has the figures.
+# Chain grouping, against plain `atpg` on one chain.
 
 namespace eval suite {}
 

@@ -1,4 +1,4 @@
-# The power guards. docs/guards.md has the results.
+# The time and the proofs of the power guards.
 
 # The referee's options for our default protocol.
 proc protocol_flags {path} {

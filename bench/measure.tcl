@@ -17,11 +17,13 @@ proc in_scratch_directory {script} {
 
 proc read_text {path} {
     set channel [open $path]
+    chan configure $channel -encoding utf-8
     try {read $channel} finally {close $channel}
 }
 
 proc write_text {path text} {
     set channel [open $path w]
+    chan configure $channel -encoding utf-8
     try {puts $channel $text} finally {close $channel}
 }
 

@@ -1,5 +1,5 @@
 # Measures lcpsh, beside any peer whose path is given, and prints Markdown tables.
-# docs/benchmarks.md explains the suites.
+# docs/figures.md explains the peers, and figures.tcl renews that page.
 
 set usage {usage: lcpsh run.tcl SUITE ?OPTION VALUE...? ?CIRCUIT_NAME_OR_BENCH_FILE...?
 suites:  %s

@@ -84,10 +84,11 @@ proc suite::shuttle {name path} {
 proc summary::shuttle {rows} {
     set coverages [lmap row [dict values $rows] {dict get $row "Test coverage"}]
     foreach goal {99 95} {
-        set count [llength [lmap coverage $coverages {if {$coverage < $goal} continue}]]
-        puts [format "%d of %d reach %d%%: %.1f%%" $count [llength $coverages] $goal [expr {100.0 * $count / [llength $coverages]}]]
+        dict set counts "Reach $goal% test coverage" [llength [lmap coverage $coverages {if {$coverage < $goal} continue}]]
     }
-    puts "[llength [lmap row [dict values $rows] {if {[dict get $row Icarus] ne {PASS}} continue}]] pass in Icarus"
+    dict set counts "Pass in Icarus" [llength [lmap row [dict values $rows] {if {[dict get $row Icarus] ne {PASS}} continue}]]
+    puts "\n### Summary\n\n| Of [dict size $rows] digital netlists | Designs | Share, % |\n|---|---:|---:|"
+    dict for {title count} $counts {puts "| $title | $count | [papers::percent $count [dict size $rows] 1] |"}
 }
 
 # Yosys's and OpenSTA's cells have no power pins, and the library lacks the physical cells.

@@ -1,6 +1,6 @@
 # Repeats the experiments of Balatsouka, Tenentes, Kavousianos and Chakrabarty, "Defect Aware
 # X-Filling for Low-Power Scan Testing", with plain `fill -mfa` beside their fills, and prints the
-# Markdown tables of docs/fills.md. As in the paper, s9234 gets the sweep of the limit and the
+# paper's tables in Markdown. As in the paper, s9234 gets the sweep of the limit and the
 # ramp-up, and s38417 the sweep of P; a design of your own gets all three. Progress goes to stderr.
 #
 # usage: LCPSH_DATA=DIRECTORY lcpsh defect_aware_fill.tcl ?CIRCUIT_NAME_OR_BENCH_FILE...?

@@ -88,7 +88,7 @@ foreach {command results more} [list "power_guard -published" $published $errors
                                     "power_guard -published -compact" $compacted $errors \
                                     power_guard $exact {}] {
     if {![dict size $results]} continue
-    puts "`$command`, under `$metric`: [mean_growth $results] times the unguarded patterns.\n"
+    puts "### `$command`, under `$metric`: [mean_growth $results] times the unguarded patterns\n"
     papers::table $results [concat $columns $more]
     puts ""
 }

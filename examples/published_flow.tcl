@@ -1,5 +1,5 @@
-# Repeats the experiments of Hosokawa et al. and of Ochi et al., and prints the Markdown tables of
-# docs/papers.md. Of the first paper's circuits, it compacts the four that the second paper does.
+# Repeats the experiments of Hosokawa et al. and of Ochi et al., and prints their tables in
+# Markdown. Of the first paper's circuits, it compacts the four that the second paper does.
 # Progress goes to stderr.
 #
 # usage: LCPSH_DATA=DIRECTORY lcpsh published_flow.tcl ?CIRCUIT_NAME_OR_BENCH_FILE...?

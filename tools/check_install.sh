@@ -1,7 +1,7 @@
 #!/bin/bash
 # Installs the latest commit in three ways: from a clone, from the `make dist` tarball and from the
-# Debian package. Then deletes the sources and builds, and runs the main flow from each, in lcpsh
-# and in plain tclsh. Needs git and debhelper; with ccache, only the first of the builds compiles.
+# Debian package. Then deletes the sources and builds, and runs the README's flow from each, in
+# lcpsh and in plain tclsh. Needs git and debhelper; with ccache, only the first of the builds compiles.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -53,28 +53,29 @@ dpkg-deb --extract ../lcpsh_*.deb "$work/root"
 
 cd "$work"
 rm -rf sources
-cat >flow.tcl <<'FLOW'
-package require lcpsh
-read_bench [lindex $argv 0]/share/doc/lcpsh/examples/designs/alu.bench
-set_power_limit -toggles 30%
-set stats [atpg -loc]
-write_patterns [lindex $argv 1].lcp
-write_report [lindex $argv 1].html
-help atpg
-exit [expr {[dict get $stats detected] == 0 || [dict get $stats unsafe_patterns] > 0}]
-FLOW
 
-# check PREFIX TCL_DIRECTORY. Every run must write the same files as the first.
+# check PREFIX TCL_DIRECTORY. The flow is that of the installed README, on a copy of the installed
+# examples. Every run must write the same files as the first.
 check() {
   echo "Running from $1"
-  quietly "$1/bin/lcpsh" flow.tcl "$1" shell
-  quietly env TCLLIBPATH="{$2}" tclsh8.6 flow.tcl "$1" tclsh
+  rm -rf examples
+  cp -r "$1/share/doc/lcpsh/examples" .
+  {
+    echo 'package require lcpsh'
+    awk '/^```/ { is_tcl = /tcl$/; next } is_tcl' "$1/share/doc/lcpsh/README.md"
+  } >flow.tcl
+  quietly "$1/bin/lcpsh" flow.tcl
+  compare_outputs
+  quietly env TCLLIBPATH="{$2}" tclsh8.6 flow.tcl
+  compare_outputs
   quietly zgrep -q '^\.TH LCPSH 1' "$1"/share/man/man1/lcpsh.1*
-  for kind in lcp html; do
-    [ -f first.$kind ] || cp shell.$kind first.$kind
-    quietly cmp first.$kind shell.$kind
-    quietly cmp first.$kind tclsh.$kind
-    rm shell.$kind tclsh.$kind
+}
+
+compare_outputs() {
+  for file in fir.stil fir_tb.v fir.html; do
+    [ -f first.$file ] || quietly cp $file first.$file
+    quietly cmp first.$file $file
+    rm $file
   done
 }
 

@@ -1,4 +1,4 @@
-# Checks the layout that docs/architecture.md describes. It prints each breach, and fails if there is one.
+# Checks the layout that docs/contributing/architecture.md describes. It prints each breach, and fails if there is one.
 #
 # usage: tclsh8.6 check_layers.tcl SOURCE_DIRECTORY
 

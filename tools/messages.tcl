@@ -1,6 +1,6 @@
 # usage: lcpsh messages.tcl catalogue | page
 #
-# Prints src/commands/messages.def, gathered from the calls in the sources; or docs/messages.md, from
+# Prints src/commands/messages.def, gathered from the calls in the sources; or docs/reference/messages.md, from
 # the catalogue that is built in. `make messages` renews both. It fails if one id has two texts, or if
 # an id that was dropped is used again.
 

@@ -1,4 +1,4 @@
-# usage: lcpsh reference.tcl > docs/commands.md
+# usage: lcpsh reference.tcl > docs/reference/commands.md
 #
 # Prints the command reference, from the command table. `make reference` runs it.
 
@@ -28,7 +28,7 @@ puts {<!-- Generated from the command table by `make reference`. -->
 A command that does work prints a summary and returns a dict, which the prompt does not echo. `get_*`
 commands print nothing. `report_*` commands print, and take `> FILE` and `>> FILE`. A script must spell
 options in full, and `--` ends them. Fault counts are uncollapsed unless you ask otherwise.
-[The tutorial](guide.md) introduces the terms.
+[Terms](terms.md) defines the words that are used here.
 
 A command that fails changes nothing. Its `errorCode` is `LCPSH`, a kind and [an id](messages.md).
 

@@ -1,7 +1,8 @@
 /* The command table, and what a command has at hand while it runs.
  *
- * A command is one Command, declared beside its function. Parsing, `help` and docs/commands.md all
- * come from that declaration. The function reports trouble with fail(). */
+ * A command is one Command, declared beside its function. Parsing, `help` and
+ * docs/reference/commands.md all come from that declaration. The function reports trouble with
+ * fail(). */
 #ifndef LCPSH_COMMAND_H
 #define LCPSH_COMMAND_H
 

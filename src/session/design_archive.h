@@ -1,4 +1,4 @@
-/* Designs and libraries in an archive. docs/sessions.md gives the format. */
+/* Designs and libraries in an archive. docs/contributing/session_format.md gives the format. */
 #ifndef LCPSH_DESIGN_ARCHIVE_H
 #define LCPSH_DESIGN_ARCHIVE_H
 

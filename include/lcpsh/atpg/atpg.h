@@ -1,4 +1,4 @@
-/* Test generation. docs/engine.md explains the method. */
+/* Test generation. docs/methods/engine.md explains the method. */
 #ifndef LCPSH_ATPG_H
 #define LCPSH_ATPG_H
 

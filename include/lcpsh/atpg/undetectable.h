@@ -1,4 +1,5 @@
-/* Which untestable faults are undetectable whatever the procedure. docs/faults.md has the rules. */
+/* Which untestable faults are undetectable whatever the procedure. docs/reference/faults.md has the
+ * rules. */
 #ifndef LCPSH_UNDETECTABLE_H
 #define LCPSH_UNDETECTABLE_H
 

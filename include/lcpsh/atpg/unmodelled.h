@@ -1,5 +1,5 @@
-/* Which faults have no test only because the model leaves something out. docs/faults.md has the
- * rules. */
+/* Which faults have no test only because the model leaves something out. docs/reference/faults.md
+ * has the rules. */
 #ifndef LCPSH_UNMODELLED_H
 #define LCPSH_UNMODELLED_H
 

@@ -1,5 +1,6 @@
-/* Binary files with a version and a checksum: sessions, checkpoints and shards. docs/sessions.md
- * gives the encoding. A reader takes nothing on trust: every value is read with its range. */
+/* Binary files with a version and a checksum: sessions, checkpoints and shards.
+ * docs/contributing/session_format.md gives the encoding. A reader takes nothing on trust: every
+ * value is read with its range. */
 #ifndef LCPSH_ARCHIVE_H
 #define LCPSH_ARCHIVE_H
 

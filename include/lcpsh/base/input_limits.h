@@ -1,4 +1,5 @@
-/* The limits on input files, which are well above real use. docs/input_limits.md lists them. */
+/* The limits on input files, which are well above real use. docs/reference/input_limits.md lists
+ * them. */
 #ifndef LCPSH_INPUT_LIMITS_H
 #define LCPSH_INPUT_LIMITS_H
 

@@ -1,4 +1,5 @@
-/* What one transition of each net costs, and which cells pay. docs/power.md has the definition. */
+/* What one transition of each net costs, and which cells pay. docs/reference/power.md has the
+ * definition. */
 #ifndef LCPSH_CHARGES_H
 #define LCPSH_CHARGES_H
 

@@ -1,5 +1,5 @@
 /* Scan compression: a decompressor between the tester's channels and the chains, and a compactor
- * between the chains and the scan outputs. docs/compression.md has the rules.
+ * between the chains and the scan outputs. docs/reference/compression.md has the rules.
  *
  * A load takes `shifts` cycles, and unloads the response before it. Its first `lead` bits are 0 on
  * every channel, since they come out of the short chains while the long ones still unload. So a

@@ -1,4 +1,4 @@
-/* The hardware that clocks chains one at a time. docs/hardware.md describes it. */
+/* The hardware that clocks chains one at a time. docs/reference/grouping.md describes it. */
 #ifndef LCPSH_CHAIN_SELECT_H
 #define LCPSH_CHAIN_SELECT_H
 

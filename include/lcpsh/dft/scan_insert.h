@@ -1,4 +1,4 @@
-/* Scan insertion. docs/insertion.md describes what it adds. */
+/* Scan insertion. docs/reference/insertion.md describes what it adds. */
 #ifndef LCPSH_SCAN_INSERT_H
 #define LCPSH_SCAN_INSERT_H
 

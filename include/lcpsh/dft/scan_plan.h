@@ -1,5 +1,5 @@
 /* From cells to primitives: finds a circuit's clocks, resets and chains by tracing, decides how
- * each flip-flop and latch is modelled, and compiles the Netlist. See docs/designs.md. */
+ * each flip-flop and latch is modelled, and compiles the Netlist. See docs/reference/scan.md. */
 #ifndef LCPSH_SCAN_PLAN_H
 #define LCPSH_SCAN_PLAN_H
 

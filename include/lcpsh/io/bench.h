@@ -1,4 +1,5 @@
-/* The ISCAS `.bench` netlist format, with ABC's extensions. docs/formats.md describes it. */
+/* The ISCAS `.bench` netlist format, with ABC's extensions. docs/reference/formats.md describes it.
+ */
 #ifndef LCPSH_BENCH_H
 #define LCPSH_BENCH_H
 

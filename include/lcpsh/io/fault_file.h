@@ -1,4 +1,5 @@
-/* Fault lists: a line for each fault, such as "sa1 ND U12/Y". docs/faults.md has the format. */
+/* Fault lists: a line for each fault, such as "sa1 ND U12/Y". docs/reference/faults.md has the
+ * format. */
 #ifndef LCPSH_FAULT_FILE_H
 #define LCPSH_FAULT_FILE_H
 

@@ -1,4 +1,4 @@
-/* The readers of LEF, DEF and SPEF. docs/drop.md says what they take from each. */
+/* The readers of LEF, DEF and SPEF. docs/reference/drop.md says what they take from each. */
 #ifndef LCPSH_LAYOUT_FILES_H
 #define LCPSH_LAYOUT_FILES_H
 

@@ -1,4 +1,4 @@
-/* Liberty cell libraries. docs/libraries.md says what is read. */
+/* Liberty cell libraries. docs/reference/libraries.md says what is read. */
 #ifndef LCPSH_LIBERTY_H
 #define LCPSH_LIBERTY_H
 

@@ -1,4 +1,4 @@
-/* Pattern files. docs/formats.md and docs/stil.md describe the formats. */
+/* Pattern files. docs/reference/formats.md and docs/reference/stil.md describe the formats. */
 #ifndef LCPSH_PATTERN_FILE_H
 #define LCPSH_PATTERN_FILE_H
 

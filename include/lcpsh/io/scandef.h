@@ -1,4 +1,5 @@
-/* The scan chains, for a placer that reorders them. docs/insertion.md describes the file. */
+/* The scan chains, for a placer that reorders them. docs/reference/insertion.md describes the file.
+ */
 #ifndef LCPSH_SCANDEF_H
 #define LCPSH_SCANDEF_H
 

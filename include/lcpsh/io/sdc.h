@@ -1,4 +1,4 @@
-/* Reading SDC. docs/clocks.md says what is taken from it. */
+/* Reading SDC. docs/reference/clocks.md says what is taken from it. */
 #ifndef LCPSH_SDC_H
 #define LCPSH_SDC_H
 

@@ -1,4 +1,4 @@
-/* Timing constraints for the cycles of the test. docs/insertion.md describes them. */
+/* Timing constraints for the cycles of the test. docs/reference/insertion.md describes them. */
 #ifndef LCPSH_SDC_WRITER_H
 #define LCPSH_SDC_WRITER_H
 

@@ -1,4 +1,4 @@
-/* STIL protocol files. docs/stil.md says what is taken from one. */
+/* STIL protocol files. docs/reference/stil.md says what is taken from one. */
 #ifndef LCPSH_SPF_H
 #define LCPSH_SPF_H
 

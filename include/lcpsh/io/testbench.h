@@ -1,4 +1,4 @@
-/* The self-checking Verilog testbench. docs/stil.md describes it. */
+/* The self-checking Verilog testbench. docs/reference/stil.md describes it. */
 #ifndef LCPSH_TESTBENCH_H
 #define LCPSH_TESTBENCH_H
 

@@ -1,4 +1,4 @@
-/* Reading gate-level Verilog. docs/verilog.md says what is read. */
+/* Reading gate-level Verilog. docs/reference/verilog.md says what is read. */
 #ifndef LCPSH_VERILOG_H
 #define LCPSH_VERILOG_H
 

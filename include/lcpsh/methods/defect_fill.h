@@ -1,5 +1,6 @@
 /* Defect-aware fill, by MFA and then by search: low shift power, at scan-in and at scan-out, with
- * high coverage of the faults that the cubes were not made for. docs/fills.md describes the method.
+ * high coverage of the faults that the cubes were not made for. docs/methods/defect_aware_fill.md
+ * describes the method.
  */
 #ifndef LCPSH_DEFECT_FILL_H
 #define LCPSH_DEFECT_FILL_H

@@ -1,4 +1,5 @@
-/* Test generation for chains that are clocked one at a time. docs/grouping.md has the method. */
+/* Test generation for chains that are clocked one at a time. docs/methods/chain_disabling.md has
+ * the method. */
 #ifndef LCPSH_SEQUENCE_H
 #define LCPSH_SEQUENCE_H
 

@@ -6,7 +6,7 @@
 #include "lcpsh/sim/context.h"
 
 typedef struct {
-  bool balance;           /* for low power: docs/papers.md has the method */
+  bool balance;           /* for low power: docs/methods/synthesis.md has the method */
   int detections;         /* keep up to this many detections of each fault; 0 means 1 */
   const IntList *targets; /* the ascending targets to keep, or NULL for all */
   bool scarce_only;       /* faults that many patterns detect are left to chance */

@@ -1,5 +1,6 @@
 /* A design on its layout: which cells draw what current when each net switches, and the drop that
- * follows. docs/drop.md has the definitions. A model never changes, and threads share it. */
+ * follows. docs/reference/drop.md has the definitions. A model never changes, and threads share it.
+ */
 #ifndef LCPSH_DROP_MODEL_H
 #define LCPSH_DROP_MODEL_H
 

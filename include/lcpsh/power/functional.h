@@ -1,6 +1,6 @@
 /* Launch power in real use. A sample is the inputs and the scan cells just before a clock pulse,
- * and a cycle's power is that of going from one sample to the next. docs/functional.md has the
- * rules. */
+ * and a cycle's power is that of going from one sample to the next. docs/reference/functional.md
+ * has the rules. */
 #ifndef LCPSH_FUNCTIONAL_H
 #define LCPSH_FUNCTIONAL_H
 

@@ -1,5 +1,5 @@
-/* The supply and ground wiring of a layout, as one network of resistors. docs/drop.md has the
- * model.
+/* The supply and ground wiring of a layout, as one network of resistors. docs/reference/drop.md has
+ * the model.
  *
  * A node's voltage is how far it is from its source: down on a supply, and up on ground. So a
  * cell's current enters both its nodes with the same sign, and its drop is their sum. */

@@ -1,4 +1,4 @@
-/* The metrics of launch power. docs/power.md has the definitions. */
+/* The metrics of launch power. docs/reference/power.md has the definitions. */
 #ifndef LCPSH_METRICS_H
 #define LCPSH_METRICS_H
 

@@ -1,5 +1,5 @@
 /* Launch-power metrics, behind one interface, so that every method works with every metric.
- * Power is a whole number of the metric's units. docs/power.md has the definitions. */
+ * Power is a whole number of the metric's units. docs/reference/power.md has the definitions. */
 #ifndef LCPSH_POWER_H
 #define LCPSH_POWER_H
 

@@ -1,5 +1,5 @@
-/* The worst cycle of a load, which also unloads what the chains held. docs/drop.md has the
- * definition. */
+/* The worst cycle of a load, which also unloads what the chains held. docs/reference/drop.md has
+ * the definition. */
 #ifndef LCPSH_SHIFT_CYCLES_H
 #define LCPSH_SHIFT_CYCLES_H
 

@@ -1,5 +1,5 @@
-/* The exact search for a test within the power limits, under any metric. docs/guards.md explains
- * the method. One search serves one thread. */
+/* The exact search for a test within the power limits, under any metric. docs/methods/guards.md
+ * explains the method. One search serves one thread. */
 #ifndef LCPSH_LIMIT_SEARCH_H
 #define LCPSH_LIMIT_SEARCH_H
 

@@ -1,5 +1,5 @@
 /* Why faults are not detected. It goes by the wiring and the constants, so it says where to look,
- * and proves nothing. docs/faults.md has the rules. */
+ * and proves nothing. docs/reference/faults.md has the rules. */
 #ifndef LCPSH_FAULT_CAUSES_H
 #define LCPSH_FAULT_CAUSES_H
 

@@ -1,4 +1,5 @@
-/* The state in an archive. docs/sessions.md gives the format, which later releases must read. */
+/* The state in an archive. docs/contributing/session_format.md gives the format, which later
+ * releases must read. */
 #ifndef LCPSH_SESSION_FILE_H
 #define LCPSH_SESSION_FILE_H
 

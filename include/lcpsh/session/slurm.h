@@ -1,4 +1,5 @@
-/* Shards as Slurm job arrays, through sbatch, squeue and scancel. docs/cluster.md has the rules. */
+/* Shards as Slurm job arrays, through sbatch, squeue and scancel. docs/reference/cluster.md has the
+ * rules. */
 #ifndef LCPSH_SLURM_H
 #define LCPSH_SLURM_H
 

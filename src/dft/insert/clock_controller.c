@@ -1,4 +1,4 @@
-/* Adds the on-chip clock controllers that docs/insertion.md describes. */
+/* Adds the on-chip clock controllers that docs/reference/insertion.md describes. */
 #include "editor.h"
 
 #include "lcpsh/base/text.h"

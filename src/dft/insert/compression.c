@@ -1,4 +1,5 @@
-/* Adds the decompressor, the compactor and the bypass that docs/compression.md describes. */
+/* Adds the decompressor, the compactor and the bypass that docs/reference/compression.md describes.
+ */
 #include "codec_taps.h"
 #include "editor.h"
 
