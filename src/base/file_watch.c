@@ -43,6 +43,8 @@ bool file_checksum(void *scratch, const Runtime *runtime, const char *path,
          (count = pread(descriptor, chunk, CHUNK_SIZE, checksum->size)) > 0) {
     checksum->crc = (uint32_t)crc32_z(checksum->crc, chunk, (size_t)count);
     checksum->size += count;
+    for (ssize_t at = count > 4 ? count - 4 : 0; at < count; at++)
+      checksum->tail = checksum->tail << 8 | chunk[at];
   }
   int cause = errno;
   (void)close(descriptor);

@@ -66,7 +66,7 @@ static void see_file(void *argument, const char *path, FileUse use) {
                          (long)status.st_mtim.tv_sec, (long)status.st_mtim.tv_nsec));
   if (summed) {
     dict_put_int(file, "size", checksum.size);
-    dict_put(file, "checksum", checksum_to_tcl(checksum.crc));
+    dict_put(file, "checksum", checksums_of_file(checksum));
   }
   if (use != FILE_USE_READ)
     dict_put_int(file, "append", use == FILE_USE_APPEND);

@@ -57,6 +57,13 @@ Tcl_Obj *checksum_to_tcl(uint32_t checksum) {
   return Tcl_ObjPrintf("%08lx", (long)checksum);
 }
 
+/* All files that end in their own CRC-32, as sessions do, have the same one. */
+Tcl_Obj *checksums_of_file(FileChecksum file) {
+  static const uint32_t residue = 0x2144df1c;
+  return file.crc == residue ? Tcl_ObjPrintf("%08lx -tail %08lx", (long)file.crc, (long)file.tail)
+                             : checksum_to_tcl(file.crc);
+}
+
 Tcl_Obj *checksums_of_state(const State *state) {
   Tcl_Obj *options = Tcl_NewObj();
   if (state->design) {

@@ -24,7 +24,8 @@ void file_watch_notify(const char *path, FileUse use);
 /* It tells of an accident or an edit; it is no defence against forgery. */
 typedef struct {
   int64_t size;
-  uint32_t crc; /* CRC-32, as in gzip */
+  uint32_t crc;  /* CRC-32, as in gzip */
+  uint32_t tail; /* the last four bytes, the last of them lowest */
 } FileChecksum;
 
 /* Of the bytes as they are on disk. Returns false, with errno set, unless `path` is a regular file

@@ -3,6 +3,7 @@
 #ifndef LCPSH_CHECKSUMS_H
 #define LCPSH_CHECKSUMS_H
 
+#include "lcpsh/base/file_watch.h"
 #include "lcpsh/interp/values.h"
 #include "lcpsh/session/state.h"
 
@@ -16,6 +17,9 @@ uint32_t checksum_of_lines(const State *state);
 
 /* Eight hexadecimal digits. */
 Tcl_Obj *checksum_to_tcl(uint32_t checksum);
+
+/* The words with which check_file accepts a file, but for its size. */
+Tcl_Obj *checksums_of_file(FileChecksum file);
 
 /* The options with which check_result accepts this state; none if it has no design. */
 Tcl_Obj *checksums_of_state(const State *state);

@@ -41,7 +41,8 @@ static void warn_of_lost_inputs(Call *call, Tcl_Obj *inputs) {
       runtime_say(runtime, "W6",
                   "%s was a pipe or a device: put a file's name in its place in the recipe", path);
     else if (!file_checksum(call->scratch, runtime, path, &now) ||
-             !is_checksum(call, items[i + 1], now.crc))
+             strcmp(Tcl_GetString(items[i + 1]),
+                    Tcl_GetString(call_hold(call, checksums_of_file(now)))) != 0)
       runtime_say(runtime, "W7",
                   "%s has changed or gone since it was read: the recipe needs it as it was", path);
   }
@@ -145,11 +146,16 @@ static void run_check_file(Call *call) {
          "%s has changed: it has %" PRId64 " bytes, not %" PRId64 ", and checksum %08" PRIx32
          ", not %.20s; restore it, or remove this check to use it as it is",
          path, found.size, size->integer, found.crc, text_from_tcl(call, wanted));
-  if (!is_checksum(call, wanted, found.crc))
+  uint32_t sum = found.crc;
+  if (is_checksum(call, wanted, sum) && arg(call, "-tail")->given) {
+    wanted = arg(call, "-tail")->word;
+    sum = found.tail;
+  }
+  if (!is_checksum(call, wanted, sum))
     fail(ERROR_FILE, "E54",
          "%s has changed: its checksum is %08" PRIx32
          ", not %.20s; restore it, or remove this check to use it as it is",
-         path, found.crc, text_from_tcl(call, wanted));
+         path, sum, text_from_tcl(call, wanted));
   call_print(call, "check_file: %s is as expected", path);
   dict_put_int(call->result, "size", found.size);
 }
@@ -158,6 +164,9 @@ static const Option check_file_options[] = {
     {"FILE", OPTION_TEXT, .required = true, .help = "The file to check."},
     {"CHECKSUM", OPTION_TEXT, .required = true, .help = "As `get_checksum FILE` gave it."},
     {"-size", OPTION_INTEGER, .value = "BYTES", .max = 1e18, .help = "The size that it must have."},
+    {"-tail", OPTION_TEXT, .value = "HEX",
+     .help = "Its last four bytes. A session file ends in a checksum of its own, and only that "
+             "tells it from another."},
     {0}};
 
 const Command check_file_command = {
@@ -167,7 +176,10 @@ const Command check_file_command = {
     .summary = "Fail unless a file is as it was",
     .returns = "A dict of `size`.",
     .options = check_file_options,
-    .example = "check_file design.v [get_checksum design.v] -size [file size design.v]",
+    .example =
+        "check_file design.v [get_checksum design.v] -size [file size design.v]\n"
+        "save_session a.session; set file [open a.session rb]; seek $file -4 end; check_file "
+        "a.session [get_checksum a.session] -tail [binary encode hex [read $file]]; close $file",
     .not_in_recipes = true,
 };
 
