@@ -43,6 +43,8 @@ struct Blame {
   int *instance; /* for each gate: the user's instance that it is in, or NO_INDEX */
   const Probe *any_time;
   const bool *clocked;
+  uint8_t
+      *reset_senses; /* for each gate: bit 0 if its 1 sets or resets a cell, bit 1 if its 0 does */
 };
 
 Blame *blame_create(void *owner, const ScanTrace *trace) {
@@ -130,6 +132,20 @@ void blame_clock(Blame *blame, Violation *violation, int cell) {
                       "set_dft_signal -type test_mode PORT";
 }
 
+/* Then no level of that gate holds all the sets and resets off. */
+static bool resets_at_both_levels(Blame *blame, int gate) {
+  const ScanTrace *trace = blame->trace;
+  if (!blame->reset_senses) {
+    blame->reset_senses = MEM_ARRAY(blame, uint8_t, trace->logic->gate_count);
+    for (int i = 0; i < 2 * trace->logic->cell_count; i++) {
+      Path path = probe_trace(blame->any_time,
+                              scan_trace_tap(trace, i / 2, i % 2 ? TAP_PRESET : TAP_CLEAR), NULL);
+      blame->reset_senses[path.start] |= path.inverted ? 2 : 1;
+    }
+  }
+  return blame->reset_senses[gate] == 3;
+}
+
 void blame_reset(Blame *blame, Violation *violation, int cell) {
   prepare(blame);
   int clear = scan_trace_tap(blame->trace, cell, TAP_CLEAR);
@@ -138,7 +154,10 @@ void blame_reset(Blame *blame, Violation *violation, int cell) {
                 : clear;
   Path path = probe_trace(blame->any_time, tap, NULL);
   const Port *input = name_root(blame, violation, root_gate(blame, tap));
-  if (input && input->gate == path.start)
+  if (input && resets_at_both_levels(blame, input->gate))
+    violation->cure = "insert_scan, which adds a test mode that holds it off; each level of that "
+                      "input resets some flip-flops";
+  else if (input && input->gate == path.start)
     violation->cure = cure_text(blame, "set_dft_signal -type reset -active_state %d {%s}",
                                 !path.inverted, input->name);
   else if (input)

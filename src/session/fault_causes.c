@@ -22,7 +22,7 @@ static const struct {
     [CAUSE_HELD_INPUT] = {"held_input", "only an input could launch it, and that is held"},
     [CAUSE_MASKED] = {"masked", "it reaches only what is not compared"},
     [CAUSE_NON_SCAN] = {"non_scan", "it needs more cycles through non-scan cells"},
-    [CAUSE_UNKNOWN] = {"unknown", "an X source or an unmodelled cell is in its way"},
+    [CAUSE_UNKNOWN] = {"unknown", "an undriven net, a black box or another X is in its way"},
     [CAUSE_SET_UP] = {"set_up", "it could switch a clock, or spoil what a load leaves"},
     [CAUSE_TIMING] = {"timing", "clock domains, edges or exceptions mask it"},
     [CAUSE_CONTENTION] = {"contention", "it needs the drivers of a bus to fight"},
@@ -165,6 +165,12 @@ static void mark_ends(Analysis *analysis) {
   const Netlist *netlist = analysis->netlist;
   for (int line = 0; line < netlist->line_count; line++)
     analysis->line[netlist->lines[line].gate] = line;
+  for (const Net *net = netlist->nets; net < netlist->nets + netlist->net_count; net++) {
+    int line = analysis->line[net->gate];
+    if (netlist->kind[net->gate] == GATE_X &&
+        (line == NOBODY || netlist->lines[line].pin != LINE_STEM))
+      analysis->name[net->gate] = net->name; /* no pin drives it */
+  }
   for (int column = 0; column < response_width(netlist); column++) {
     int sink = response_gate(netlist, column);
     analysis->sink[sink] = sink;

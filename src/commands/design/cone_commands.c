@@ -90,15 +90,23 @@ static Graph graph_create(void *owner, const Netlist *netlist, bool forwards) {
   return graph;
 }
 
-static void add_pin(Call *call, int line, int level, uint8_t *const carried[2]) {
+static void add_entry(Call *call, const char *name, int driver, int level,
+                      uint8_t *const carried[2]) {
   static const char *const words[] = {"0", "1", "X", "-", "P"};
-  const Netlist *netlist = state_netlist(&call->state);
   Tcl_Obj *pin = Tcl_NewObj();
   dict_put_int(pin, "level", level);
-  dict_put_text(pin, "capture", words[carried[0][line_driver(netlist, line)]]);
-  dict_put_text(pin, "shift", words[carried[1][line_driver(netlist, line)]]);
-  list_add(call->result, text_to_tcl(netlist->lines[line].name));
+  dict_put_text(pin, "capture", words[carried[0][driver]]);
+  dict_put_text(pin, "shift", words[carried[1][driver]]);
+  list_add(call->result, text_to_tcl(name));
   list_add(call->result, pin);
+}
+
+static int gate_of_net(const Netlist *netlist, const char *name) {
+  for (int net = 0; net < netlist_net_total(netlist); net++)
+    if (strcmp(netlist_net(netlist, net)->name, name) == 0)
+      return netlist_net(netlist, net)->gate;
+  fail(ERROR_USAGE, "E480",
+       "there is no pin, port or net named \"%.200s\": a pin is named as in u1/A", name);
 }
 
 static void follow(Call *call, bool forwards) {
@@ -106,16 +114,14 @@ static void follow(Call *call, bool forwards) {
   const Netlist *netlist = state_netlist(&call->state);
   const char *name = text_from_tcl(call, arg(call, "PIN")->word);
   int start = names_find(netlist_line_names(call->scratch, netlist), name);
-  if (start == NO_NAME)
-    fail(ERROR_USAGE, "E480",
-         "there is no pin or port named \"%.200s\": get_faults lists the lines", name);
+  int driver = start == NO_NAME ? gate_of_net(netlist, name) : line_driver(netlist, start);
   Graph graph = graph_create(call->scratch, netlist, forwards);
   uint8_t *carried[] = {find_carried(&call->state, false), find_carried(&call->state, true)};
   bool *seen = MEM_ARRAY(call->scratch, bool,
                          netlist->gate_count + netlist->fanin_start[netlist->gate_count]);
   IntList frontier = {0};
-  LIST_PUSH(call->scratch, frontier, place_of_line(netlist, start));
-  add_pin(call, start, 0, carried);
+  LIST_PUSH(call->scratch, frontier, start == NO_NAME ? driver : place_of_line(netlist, start));
+  add_entry(call, name, driver, 0, carried);
   for (int level = 1; frontier.count > 0 && level <= arg_int(call, "-levels"); level++) {
     IntList walk = frontier;
     frontier = (IntList){0};
@@ -129,7 +135,8 @@ static void follow(Call *call, bool forwards) {
         IntList *list = graph.line[place] < 0 ? &walk : &frontier;
         LIST_PUSH(call->scratch, *list, place);
         if (graph.line[place] >= 0)
-          add_pin(call, graph.line[place], level, carried);
+          add_entry(call, netlist->lines[graph.line[place]].name,
+                    line_driver(netlist, graph.line[place]), level, carried);
       }
   }
 }
@@ -143,7 +150,8 @@ static void run_get_fanout(Call *call) {
 }
 
 static const Option cone_options[] = {
-    {"PIN", OPTION_TEXT, .required = true, .help = "A pin, a port or another line."},
+    {"PIN", OPTION_TEXT, .required = true,
+     .help = "A pin, a port or another line; or a net, which stands for the pin that drives it."},
     {"-levels", OPTION_INTEGER, .value = "N", .min = 1, .max = INT32_MAX, .fallback = "2",
      .help = "Go this many pins away. A net is one step, and a cell another."},
     {0}};

@@ -237,7 +237,8 @@ static void run_insert_scan(Call *call) {
   state_need_design(state);
   if (has_scan(state))
     fail(ERROR_STATE, "E30",
-         "the design has scan already, as check_scan shows; if its scan enable is an "
+         "the design has scan already, as check_scan shows: start from the netlist without it; or "
+         "if its scan enable is an "
          "ordinary input, say so with set_dft_signal -type data");
   Design *design = design_derive(call);
   const Circuit *circuit = state_circuit(design, state);

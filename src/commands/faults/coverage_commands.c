@@ -99,7 +99,7 @@ static const Command get_coverage = {
     "get_coverage",
     COMMAND_QUERY,
     run_get_coverage,
-    .summary = "Get the fault classes and the three coverage figures",
+    .summary = "Get the fault classes and the figures of coverage",
     .returns = "A dict of `faults`, `DT`, `UD`, `AU`, `ND`, `by_chain_test` (part of DT), "
                "`assumed` (the same, if the design has no chains), `unmodelled` (part of AU), "
                "`aborted`, `unsafe` and `not_targeted` (the parts of ND), `excluded`, and the "
@@ -168,11 +168,12 @@ static const Command report_coverage = {
     "report_coverage",
     COMMAND_REPORT,
     run_report_coverage,
-    .summary = "Report the fault classes and the three coverage figures",
+    .summary = "Report the fault classes and the figures of coverage",
     .details = "Test coverage is DT / (faults - UD), fault coverage is DT / faults, and ATPG "
-               "effectiveness is (DT + UD + AU - unmodelled) / faults. A design with several clock "
-               "domains also "
-               "gets a row for each, unless the faults are collapsed.",
+               "effectiveness is (DT + UD + AU - unmodelled) / faults. Comparable coverage is test "
+               "coverage without the transition faults of scan, clock and reset pins, which other "
+               "tools leave out too. Undetected faults are divided by cause. A design with several "
+               "clock domains also gets a row for each, unless the faults are collapsed.",
     .options = (const Option[]){COLLAPSED_OPTION, {0}},
     .example = "report_coverage >> run.rpt\nreport_coverage -collapsed",
 };

@@ -260,10 +260,10 @@ static void show_untestable(Call *call, int fault) {
       *unmodelled_find(call->scratch, state->runtime, state_model(state),
                        &(IntList){&fault, 1, 1})) {
     show_class(call, fault, STATUS_UNMODELLED, CLASS_AU);
-    give_reason(
-        call, "unmodelled",
-        "A test would have to go through something that is not modelled, such as a black box, or "
-        "through non-scan cells for more cycles than atpg -depth allows: see check_scan.");
+    give_reason(call, "unmodelled",
+                "A test would have to go through something that is not modelled, such as an "
+                "undriven net or a black box, or "
+                "through non-scan cells for more cycles than atpg -depth allows.");
     show_remedy(call, fault);
     return;
   }

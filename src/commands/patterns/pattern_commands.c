@@ -270,12 +270,14 @@ static const Command write_testbench = {
     COMMAND_WORK,
     run_write_testbench,
     .summary = "Write a self-checking Verilog testbench",
-    .details = "It tests the design's real scan chains, and then shifts each pattern through them. "
-               "It names the pattern, chain and cell of each mismatch, or with compression the "
-               "scan output and the shift, and its last line is `PASS` "
-               "or `FAIL`, with counts. It keeps to a power limit as STIL does. After "
-               "`group_chains` it applies the schedule to the "
-               "netlist of `write_verilog`.",
+    .details =
+        "It tests the design's real scan chains, and then shifts each pattern through them. "
+        "It names the pattern, chain and cell of each mismatch, or with compression the "
+        "scan output and the shift, and its last line is `PASS` "
+        "or `FAIL`, with counts. It keeps to a power limit as STIL does. After "
+        "`group_chains` it applies the schedule to the "
+        "netlist of `write_verilog`. Simulate it with the netlist and the models of its cells, and "
+        "define the macros that those need, such as `USE_POWER_PINS` and `FUNCTIONAL`.",
     .returns = "A dict of `patterns`.",
     .options = write_testbench_options,
     .example = "insert_scan -n 2; atpg -stuck; write_testbench testbench.v\n"

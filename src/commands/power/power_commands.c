@@ -243,11 +243,12 @@ static const Command set_power_limit = {
     COMMAND_WORK,
     run_set_power_limit,
     .summary = "Set an absolute limit on launch or shift power",
-    .details = "The design has one limit on launch power, one on the drop, one of each kind on "
-               "shift power, and one for each "
-               "part that is named. All hold at once, and a new one replaces only its own kind. A "
-               "pattern is unsafe if its power is strictly above any. A limit stays the same "
-               "number when the patterns change.",
+    .details =
+        "The design has one limit on launch power, one on the drop, one of each kind on "
+        "shift power, and one for each "
+        "part that is named. All hold at once, and a new one replaces only its own kind. A "
+        "pattern is unsafe if its power is strictly above any. A limit stays the same "
+        "number when the patterns change. A percentage of the scan cells follows their number.",
     .returns = "The dict of `get_power_limit`.",
     .options = set_power_limit_options,
     .example = "set_power_limit -toggles 30% -shift 25%\n"
