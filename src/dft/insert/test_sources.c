@@ -108,8 +108,21 @@ static Source plain_clock_behind(const Editor *editor, const Loads *loads, int n
   return as_clock(editor, loads, source.net, input);
 }
 
-/* The leaf with the most cells is the least likely to be skewed on purpose. NO_NET if there is
- * none. */
+static int buffers_before(const Editor *editor, const Loads *loads, int net) {
+  int count = 0;
+  for (; count < MOST_STEPS && net != NO_NET && net < loads->net_count; count++) {
+    int driver = loads->driver[net].instance;
+    const Instance *instance = driver >= 0 ? editor_instance(editor, driver) : NULL;
+    int pin = instance ? cell_as_repeater(instance->type).input : -1;
+    if (pin < 0)
+      break;
+    net = instance->nets[pin];
+  }
+  return count;
+}
+
+/* The leaf with the most cells, and then with the fewest buffers before it, is the least likely to
+ * be skewed on purpose. NO_NET if there is none. */
 static int fullest_leaf(const Editor *editor, const Loads *loads, int input) {
   const ScanPlan *plan = editor->plan;
   int *cells = MEM_ARRAY(editor->kit, int, loads->net_count);
@@ -123,8 +136,12 @@ static int fullest_leaf(const Editor *editor, const Loads *loads, int input) {
     const Instance *instance = &plan->circuit->instances.items[index];
     int pin = cell_clock_pin(instance->type, false).pin;
     int net = pin < 0 ? NO_NET : instance->nets[pin];
-    if (net != NO_NET && net < loads->net_count &&
-        ++cells[net] > (best == NO_NET ? 0 : cells[best]))
+    if (net == NO_NET || net >= loads->net_count)
+      continue;
+    cells[net]++;
+    if (best == NO_NET || cells[net] > cells[best] ||
+        (cells[net] == cells[best] &&
+         buffers_before(editor, loads, net) < buffers_before(editor, loads, best)))
       best = net;
   }
   mem_free(cells);
