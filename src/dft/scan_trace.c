@@ -79,6 +79,49 @@ bool *scan_trace_clocked_gates(void *owner, const ScanTrace *trace) {
   return clocked;
 }
 
+/* The first input of a gate that a clock reaches; NO_INDEX if there is none. */
+static int clocked_input(const Probe *probe, const bool *clocked, int gate) {
+  const Netlist *logic = probe->logic;
+  for (int pin = logic->fanin_start[gate]; pin < logic->fanin_start[gate + 1]; pin++)
+    if (clocked[logic->fanin[pin]] && probe->value[logic->fanin[pin]] == LOGIC_X)
+      return logic->fanin[pin];
+  return NO_INDEX;
+}
+
+/* Does the clock at a gate pulse only when that of a latch does? */
+static bool pulses_close(const ScanTrace *trace, const Probe *probe, const bool *clocked, int gate,
+                         int latch) {
+  int own = probe_trace(probe, scan_trace_tap(trace, latch, TAP_CLOCK), NULL).start;
+  while (gate != NO_INDEX && (gate = probe_trace(probe, gate, NULL).start) != own)
+    gate = clocked_input(probe, clocked, gate);
+  return gate != NO_INDEX;
+}
+
+/* A latch shuts nothing out if a clock that it gates can pulse while it stays open. */
+static void mark_unclosed_latches(const ScanTrace *trace, const Probe *probe, bool *restless) {
+  const Netlist *logic = trace->logic;
+  bool *clocked = scan_trace_clocked_gates(restless, trace);
+  int *seen_for = MEM_ARRAY(clocked, int, logic->gate_count); /* 1 + a gate */
+  IntList open = {0};
+  for (int gate = 0; gate < logic->gate_count; gate++) {
+    if (!clocked[gate] || restless[gate] || probe->value[gate] != LOGIC_X)
+      continue;
+    LIST_PUSH(clocked, open, gate);
+    while (open.count > 0) {
+      int at = open.items[--open.count];
+      if (at != gate && trace->through[at] != NO_INDEX)
+        restless[at] |= !pulses_close(trace, probe, clocked, gate, trace->source[at]);
+      for (int pin = logic->fanin_start[at]; pin < logic->fanin_start[at + 1]; pin++) {
+        int input = logic->fanin[pin];
+        if (!clocked[input] && probe->value[input] == LOGIC_X && seen_for[input] != 1 + gate)
+          LIST_PUSH(clocked, open, input);
+        seen_for[input] = 1 + gate;
+      }
+    }
+  }
+  mem_free(clocked);
+}
+
 bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_latches) {
   const Netlist *logic = trace->logic;
   bool *restless = MEM_ARRAY(owner, bool, logic->gate_count);
@@ -96,6 +139,10 @@ bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_l
       restless[gate] = logic->kind[gate] == GATE_X;
   }
   probe_spread(probe, restless, past_latches);
+  if (!past_latches && !trace->basic_rules) {
+    mark_unclosed_latches(trace, probe, restless);
+    probe_spread(probe, restless, false);
+  }
   mem_free(probe);
   return restless;
 }

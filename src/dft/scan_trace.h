@@ -116,8 +116,8 @@ Probe *scan_trace_view(void *owner, const ScanTrace *trace, int view);
 bool *scan_trace_clocked_gates(void *owner, const ScanTrace *trace);
 
 /* For each gate: can it change while a clock is high, other than by that clock? Data inputs and
- * flip-flops can. Unless `past_latches`, an open latch shuts them out, as it closes for the pulse.
- */
+ * flip-flops can. Unless `past_latches`, an open latch shuts them out, if it closes for each pulse
+ * that it gates. */
 bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_latches);
 
 /* For each gate: can the edge of a pulse drive it both ways, so that it may glitch? That is so
