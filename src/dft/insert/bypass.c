@@ -177,15 +177,16 @@ static void ask_for_memory(Bypass *bypass, int whole) {
         (Want){WANT_CLOCK, port->clock.active_low ? 1 : -1});
 }
 
-/* A cell outside the chains goes along with any clock. One with both a set and a reset takes the
- * tester's reset on one at most. */
+/* A cell that stays outside the chains goes along with any clock. One with both a set and a reset
+ * takes the tester's reset on one at most. */
 static void ask_for_cell(Bypass *bypass, int index, uint8_t unruly) {
   Editor *editor = bypass->editor;
   const CellType *type = editor->plan->circuit->instances.items[index].type;
   int whole = scan_plan_whole(editor->plan, index);
   ClockPin clock = cell_clock_pin(type, false);
   bool wants_clock = unruly & UNRULY_CLOCK && type->kind == CELL_FLIP_FLOP;
-  bool is_content = !wants_clock && editor->plan->instances[index].model == STORAGE_SCAN;
+  bool is_content =
+      !wants_clock && (editor->plan->instances[index].model == STORAGE_SCAN || unruly);
   if (clock.pin >= 0 && !is_content && !cell_is_clock_gate(type))
     ask(bypass, (PinOf){whole, editor_bank_pin(editor, index, clock.pin)},
         wants_clock ? (Want){WANT_CLOCK, clock.idle ? 1 : -1} : (Want){WANT_ANY_CLOCK, 0});
