@@ -10,22 +10,29 @@ int derivation_linked_from(const Derivation *self, int cell) {
   return before != NO_INDEX && before != cell && self->usable[before] ? before : NO_INDEX;
 }
 
-/* A cell with a scan path is in a chain if it has a pin for that, captures anything, or feeds one
- * that does. A codec's register at most holds or clears when scan enable is off. */
+/* A cell with a scan path is in a chain if it has a pin for that, captures anything, or feeds the
+ * data or the clock of one that does. A codec's register at most holds or clears when scan enable
+ * is off. */
 static void find_working_cells(Derivation *self) {
   const Netlist *logic = self->trace->logic;
   Probe *capture = scan_trace_view(self, self->trace, VIEW_IDLE | VIEW_AT_SPEED);
   bool *feeds = MEM_ARRAY(capture, bool, logic->gate_count);
+  const Probe *pulsing = scan_trace_view(capture, self->trace, VIEW_AT_SPEED);
+  IntList cone = {0};
+  bool *gates = MEM_ARRAY(capture, bool, logic->gate_count);
   for (int cell = 0; cell < logic->cell_count; cell++) {
     int data = logic->cells[cell].data;
     feeds[data] = self->usable[cell] && self->plain->by_scan[cell] &&
                   capture->value[data] == LOGIC_X &&
                   probe_trace(capture, data, NULL).start != logic->cells[cell].state;
+    if (feeds[data])
+      probe_list_cone(capture, pulsing, scan_trace_tap(self->trace, cell, TAP_CLOCK), gates, &cone);
   }
   probe_gather(capture, feeds);
   for (int cell = 0; cell < logic->cell_count; cell++)
     if (self->usable[cell] && self->plain->by_scan[cell] &&
         (feeds[logic->cells[cell].data] || feeds[logic->cells[cell].state] ||
+         gates[logic->cells[cell].state] ||
          cell_pin_with_use(scan_trace_instance(self->trace, cell)->type, USE_SCAN_IN) >= 0))
       self->part[cell] = PART_CHAIN;
   mem_free(capture);
