@@ -30,7 +30,7 @@ set tables [subst {
     launch {suite launch circuits {$six} without *mean*}
     shift {suite shift circuits {$six} without {*peak {*, s}}}
     scale {suite scale circuits {w100000.bench w1000000.bench}}
-    shards {suite shards circuits {s38417 w100000.bench} without Detected*}
+    shards {suite shards circuits {s38417 w1000000.bench} without Detected*}
     synthesis {example published_flow circuits {$ten} sections {{Unsafe faults*} Clique* {The stages*}}}
     fills {example defect_aware_fill circuits {$six} sections {Shift* {Transition coverage, *} Bridging*}}
     guards {example power_guard circuits {c1355 c1908 c3540 c5315 c6288 c7552}
