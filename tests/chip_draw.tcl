@@ -39,6 +39,14 @@ proc chip::slow_path {name net {point {}}} {
     add SLOW $name A $net
 }
 
+# Every path must settle before the strobe of a slow cycle, which may come at 40% of its period. The default
+# period leaves time for two slow cells in a row.
+proc chip::allow_for_slow_paths {} {
+    variable body
+    set slow_cells [regexp -all -line {^ +SLOW } $body]
+    if {$slow_cells > 2} {prepare "set_tester_timing -shift_period [expr {40 * $slow_cells}]"}
+}
+
 proc chip::draw_logic {sources features} {
     set nets $sources
     if {"unknown" in $features} {lappend nets [add BOX box A [pick $nets]]}
@@ -175,6 +183,7 @@ proc chip::draw {{theme {}}} {
         set chain [lindex $chains [expr {$turn % [llength $chains]}]]
         draw_flop $flop $chain [pick [lindex $trees $tree]] [pick [lrange $nets end-12 end]] $features
     }
+    allow_for_slow_paths
     if {"own_scan" in $features || "controller" in $features} {prepare {set_dft_signal -type scan_enable se}}
     draw_storage_blocks $nets [concat {*}$trees] $features
     if {[has_own_codec $features]} {draw_codec $features}
