@@ -8,7 +8,9 @@
 /* Adds to `technology`, which owns its parts. A thing that comes again replaces the earlier one. */
 void lef_read(Technology *technology, Runtime *runtime, const char *path);
 
-Layout *def_read(void *owner, Runtime *runtime, const char *path, const Technology *technology);
+/* Only the components that are cells of the circuit must have a macro. */
+Layout *def_read(void *owner, Runtime *runtime, const char *path, const Technology *technology,
+                 const Circuit *circuit);
 
 /* For each net of the circuit, the capacitance of its wires in farads; negative if the file does
  * not have it. */

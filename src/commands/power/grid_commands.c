@@ -91,7 +91,7 @@ static void run_read_def(Call *call) {
   SupplySettings *supply = supply_settings_copy(design, NULL);
   supply->voltage = design->physical.supply ? design->physical.supply->voltage : 0;
   design->physical.layout =
-      def_read(design, state->runtime, arg_path(call, "FILE"), state->technology);
+      def_read(design, state->runtime, arg_path(call, "FILE"), state->technology, design->circuit);
   design->physical.supply = supply;
   design->physical.grid = NULL;
   state_lay_out(state, design);

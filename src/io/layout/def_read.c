@@ -10,10 +10,13 @@ typedef struct {
   Geometry geometry;
   Words *words;
   Layout *layout;
+  Runtime *runtime;
+  const Circuit *circuit;
   bool has_units;
-  int net;       /* the special net at hand */
-  Shapes port;   /* of the pin at hand */
-  long odd_line; /* of the first shape that is no rectangle; or 0 */
+  bool has_left_out; /* a component */
+  int net;           /* the special net at hand */
+  Shapes port;       /* of the pin at hand */
+  long odd_line;     /* of the first shape that is no rectangle; or 0 */
 } Reader;
 
 /* At the end of an item, or before its next option? */
@@ -73,19 +76,40 @@ static void read_via_type(Reader *reader) {
   mem_free(name);
 }
 
+/* At the unknown macro of a component that draws no current, such as fill from a LEF of its own. */
+static void leave_component_out(Reader *reader) {
+  Words *words = reader->words;
+  const char *macro = words_take(words);
+  if (!reader->has_left_out)
+    runtime_say(reader->runtime, "W90",
+                "%s:%ld: no LEF has defined %.200s, and perhaps others; such cells have no logic "
+                "here, so only their rails are left out of the grid",
+                file_path(words->file), words->line, macro);
+  reader->has_left_out = true;
+  words_skip_statement(words);
+}
+
 static void read_component(Reader *reader) {
   Words *words = reader->words;
   Layout *layout = reader->layout;
   const char *path = file_path(words->file);
-  int index = names_add(layout->component_names, words_name(words));
+  const char *name = words_name(words);
+  int macro = names_find(layout->technology.macro_names, words->word.bytes);
+  if (macro == NO_NAME && !at_break(words) &&
+      names_find(reader->circuit->instance_names, name) == NO_NAME) {
+    leave_component_out(reader);
+    return;
+  }
+  int index = names_add(layout->component_names, name);
   if (index < layout->components.count)
     fail_at(path, words->line, "E525", "\"%.200s\" is placed twice", words->taken.bytes);
   if (index >= MAX_COMPONENTS)
     file_fail(words->file, "E523", "there are more than %d %s", MAX_COMPONENTS, "components");
-  Component component = {.macro = names_find(layout->technology.macro_names, words_take(words))};
-  if (component.macro == NO_NAME)
+  words_take(words);
+  if (macro == NO_NAME)
     fail_at(path, words->line, "E526",
             "no LEF has defined the macro \"%.200s\": read its LEF first", words->taken.bytes);
+  Component component = {.macro = macro};
   while (next_option(words))
     if (accept_placement(words)) {
       component.corner = geometry_point(&reader->geometry);
@@ -314,14 +338,16 @@ static void read_statement(Reader *reader) {
   words_skip_statement(words);
 }
 
-Layout *def_read(void *owner, Runtime *runtime, const char *path, const Technology *technology) {
+Layout *def_read(void *owner, Runtime *runtime, const char *path, const Technology *technology,
+                 const Circuit *circuit) {
   Layout *layout = MEM_NEW(owner, Layout);
   *layout = (Layout){mem_string(layout, path), .component_names = names_create(layout),
                      .pin_names = names_create(layout), .net_names = names_create(layout)};
   technology_copy(layout, &layout->technology, technology);
   Reader *reader = MEM_NEW(layout, Reader);
   Words *words = words_open(reader, runtime, path, false);
-  *reader = (Reader){{words, &layout->technology, layout, .unit = 1}, words, .layout = layout};
+  *reader = (Reader){
+      {words, &layout->technology, layout, .unit = 1}, words, layout, runtime, .circuit = circuit};
   while (!words_accept(words, "END"))
     if (!read_section(reader))
       read_statement(reader);
