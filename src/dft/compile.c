@@ -111,7 +111,8 @@ static bool hides_inputs(const Wiring *wiring, const CellType *type, const Insta
     if (wiring_pin_is_unknown(wiring, type, &type->pins[pin]))
       return true;
   return type->kind != CELL_LOGIC && type->kind != CELL_BANK &&
-         (plan->captures_x || (plan->model != STORAGE_SCAN && plan->model != STORAGE_TRANSPARENT));
+         (plan->model == STORAGE_TRANSPARENT ? plan->outputs_x
+                                             : plan->captures_x || plan->model != STORAGE_SCAN);
 }
 
 /* Does the model ignore what the pin drives? */

@@ -108,7 +108,7 @@ Signal expand_storage(Expander *expander, int index) {
   }
   switch (plan->model) {
   case STORAGE_TRANSPARENT:
-    return expand_open_latch(expander, instance->type);
+    return plan->outputs_x ? NO_SIGNAL : expand_open_latch(expander, instance->type);
   case STORAGE_NON_SCAN:
     return expand_non_scan_cell(expander, index, plan);
   case STORAGE_OPENABLE:

@@ -98,14 +98,56 @@ typedef struct {
   bool *by_latch; /* at a time that is not known: through a latch, or out of a memory */
 } Overtaken;
 
+/* For each gate: can it reach a trailing cell's data only while scan is enabled? */
+static bool *find_trailing_links(void *owner, const ScanTrace *trace) {
+  const Netlist *logic = trace->logic;
+  bool *links = MEM_ARRAY(owner, bool, logic->gate_count);
+  bool *captured = MEM_ARRAY(links, bool, logic->gate_count);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    const InstancePlan *plan = scan_trace_plan(trace, cell);
+    links[logic->cells[cell].data] = plan->model == STORAGE_SCAN && plan->trailing;
+  }
+  for (int gate = 0; gate < logic->gate_count; gate++)
+    captured[gate] = logic->kind[gate] == GATE_SINK;
+  probe_gather(scan_trace_view(captured, trace, VIEW_IDLE), links);
+  probe_gather(scan_trace_view(captured, trace, VIEW_IDLE | VIEW_AT_SPEED), captured);
+  for (int gate = 0; gate < logic->gate_count; gate++)
+    links[gate] &= !captured[gate];
+  mem_free(captured);
+  return links;
+}
+
+/* The model cannot say what a trailing cell reads through a latch whose data changes. If that is a
+ * lock-up latch before its scan input, the latch is taken as X, so that the cell still captures its
+ * data. Returns the view in which such latches pass nothing on. */
+static const Probe *cut_lock_ups(void *owner, const ScanTrace *trace, const bool *leads) {
+  const Netlist *logic = trace->logic;
+  ScanTrace cut = *trace;
+  cut.through = mem_copy(owner, trace->through, logic->gate_count, sizeof *trace->through);
+  bool *changes = mem_copy(owner, leads, logic->gate_count, sizeof *leads);
+  probe_spread(scan_trace_view(changes, trace, VIEW_IDLE), changes, true);
+  const bool *links = find_trailing_links(changes, trace);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    InstancePlan *plan = scan_trace_plan(trace, cell);
+    int state = logic->cells[cell].state;
+    if (plan->model == STORAGE_TRANSPARENT && links[state] && changes[state]) {
+      plan->outputs_x = true;
+      cut.through[state] = NO_INDEX;
+    }
+  }
+  mem_free(changes);
+  return scan_trace_view(owner, &cut, VIEW_IDLE);
+}
+
 static Overtaken find_overtaken(void *owner, const ScanTrace *trace) {
   const Netlist *logic = trace->logic;
   Overtaken overtaken = {MEM_ARRAY(owner, bool, logic->gate_count),
                          MEM_ARRAY(owner, bool, logic->gate_count)};
-  const Probe *idle = scan_trace_view(owner, trace, VIEW_IDLE);
+  bool has_trailing = false;
   for (int cell = 0; cell < logic->cell_count; cell++) {
     const InstancePlan *plan = scan_trace_plan(trace, cell);
     int state = logic->cells[cell].state;
+    has_trailing |= plan->model == STORAGE_SCAN && plan->trailing;
     bool leads =
         (plan->model == STORAGE_SCAN || plan->model == STORAGE_NON_SCAN) && !plan->trailing;
     overtaken.by_latch[state] =
@@ -113,6 +155,9 @@ static Overtaken find_overtaken(void *owner, const ScanTrace *trace) {
         (plan->model == STORAGE_NON_SCAN && scan_trace_is_latch(trace, cell));
     overtaken.at_all[state] = leads || overtaken.by_latch[state];
   }
+  const Probe *idle = has_trailing && !trace->basic_rules
+                          ? cut_lock_ups(owner, trace, overtaken.at_all)
+                          : scan_trace_view(owner, trace, VIEW_IDLE);
   probe_spread(idle, overtaken.at_all, true);
   for (int gate = 0; gate < logic->gate_count; gate++)
     overtaken.by_latch[gate] |= overtaken.at_all[gate] && trace->through[gate] != NO_INDEX;

@@ -78,7 +78,7 @@ typedef struct {
   bool late;     /* as in CellClock */
   bool gated;    /* likewise */
   bool captures_x;
-  bool outputs_x;
+  bool outputs_x;      /* also of a transparent latch */
   bool may_clash;      /* clear and preset can be on together */
   uint8_t idle_clock;  /* a flip-flop's clock function between pulses; a latch's is 0 */
   uint8_t opens_clock; /* of a latch in a clock gate: the state that lets the clock through;
