@@ -13,7 +13,17 @@
 #include <string.h>
 
 /* A summary names this many parts, and counts the others. */
-enum { PARTS_NAMED = 4 };
+enum { PARTS_NAMED = 4, PART_NAME_BYTES = 60 };
+
+/* A long list of instances ends after a whole name. */
+static const char *part_text(const State *state, const Region *region) {
+  char *text = mem_join(state->scratch, " in ", region->name);
+  char *end = strlen(text) > PART_NAME_BYTES ? strchr(text + PART_NAME_BYTES, ' ') : NULL;
+  if (!end || region->is_module)
+    return text;
+  *end = '\0';
+  return mem_join(state->scratch, text, " and more");
+}
 
 static const char *add_item(const State *state, const char *list, const char *item) {
   return *list ? mem_join(state->scratch, mem_join(state->scratch, list, ", "), item)
@@ -29,10 +39,11 @@ const char *state_limits_text(const State *state) {
     parts += limit.region != NULL;
     if (limit.metric == &metric_shift || parts > PARTS_NAMED)
       continue;
-    (void)snprintf(item, sizeof item, "%s %s%s%.80s", limit.metric->name,
-                   power_text(limit.metric, limit.value).text, limit.region ? " in " : "",
-                   limit.region ? limit.region->name : "");
+    (void)snprintf(item, sizeof item, "%s %s", limit.metric->name,
+                   power_text(limit.metric, limit.value).text);
     list = add_item(state, list, item);
+    if (limit.region)
+      list = mem_join(state->scratch, list, part_text(state, limit.region));
   }
   if (parts > PARTS_NAMED) {
     (void)snprintf(item, sizeof item, "%d more on parts", parts - PARTS_NAMED);
