@@ -103,6 +103,18 @@ static int first_unseen(const Derivation *self, const bool *listed) {
   return chain;
 }
 
+/* A lone flip-flop without a scan pin may be one whose data scan enable only happens to gate. */
+static bool sees_sure_chains(const Derivation *self, const bool *listed) {
+  for (int chain = 0; chain < self->chains.count; chain++) {
+    int tail = derivation_tail(self, chain);
+    if (!listed[self->trace->logic->cells[tail].state] &&
+        (chains_length(&self->chains, chain) > 1 ||
+         cell_pin_with_use(scan_trace_instance(self->trace, tail)->type, USE_SCAN_IN) >= 0))
+      return false;
+  }
+  return true;
+}
+
 /* Names the likeliest of the outputs that the chain reaches, which is that with most chains behind
  * it; or else the chain's end. */
 static bool explain_unseen(Derivation *self, int chain) {
@@ -182,7 +194,7 @@ static void trim_chains(Derivation *self) {
   derivation_list_chains(self);
 }
 
-/* Outputs are taken a whole grade of merit at a time, until every chain is seen. Those of the
+/* Outputs are taken a whole grade of merit at a time, until every sure chain is seen. Those of the
  * lowest grade, which show one cell, are taken only where they add a chain. */
 static bool find_compactor(Derivation *self) {
   const Netlist *logic = self->trace->logic;
@@ -191,7 +203,7 @@ static bool find_compactor(Derivation *self) {
   bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
   bool *taken = MEM_ARRAY(self, bool, self->trace->output_count);
   IntList cone = {0};
-  for (int merit = 3; merit >= 0 && first_unseen(self, listed) < self->chains.count; merit--)
+  for (int merit = 3; merit >= 0 && (cone.count == 0 || !sees_sure_chains(self, listed)); merit--)
     for (int output = 0; output < self->trace->output_count; output++) {
       int gate = self->trace->outputs[output].gate;
       if (foreign[gate] || self->shift->value[gate] != LOGIC_X || merit_of(self, output) != merit ||
