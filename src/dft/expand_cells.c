@@ -82,6 +82,8 @@ static Signal add_input(Expander *expander, int input, const char *name) {
   Signal column = expand_source(expander, GATE_INPUT);
   builder_port(expander->builder, name, column);
   const Port *port = expander->plan->inputs ? &expander->plan->inputs[input] : NULL;
+  if (port && port->role == ROLE_RESET)
+    LIST_PUSH(expander, expander->resets, (ResetInput){column, port->shift_value});
   if (port && port->role == ROLE_FAST_CLOCK)
     return expand_unary(expander, GATE_BUF, expand_source(expander, GATE_X));
   return port && port->role == ROLE_CLOCK && port->shift_value
@@ -95,10 +97,7 @@ static Signal add_pad(Expander *expander, const PortBit *bit, int input, Signal 
   Signal enable =
       add_input(expander, input + 1, mem_join(expander->result->names, bit->name, ":drive"));
   LIST_PUSH(expander, expander->contributions, (Contribution){bit->net, value, enable, input});
-  if (!expander->plan->instances)
-    return seen;
-  Signal doubt = expand_binary(expander, GATE_AND, enable, expand_source(expander, GATE_X));
-  return expand_binary(expander, GATE_XOR, seen, doubt);
+  return expander->plan->instances ? expand_unknown_while(expander, seen, enable) : seen;
 }
 
 static void expand_port_bit(Expander *expander, int index, Place place) {

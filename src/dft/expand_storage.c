@@ -15,12 +15,30 @@ static Signal cut_open(Expander *expander, const Instance *instance) {
   return state;
 }
 
+/* Is any of the resets on that have these bits of Edges? */
+static Signal any_reset(const Expander *expander, uint8_t bits) {
+  Signal any = NO_SIGNAL;
+  for (int number = 0; number < expander->resets.count; number++) {
+    if (!(bits & edges_bit(number)))
+      continue;
+    ResetInput reset = expander->resets.items[number];
+    Signal on = reset.off ? expand_unary(expander, GATE_NOT, reset.level) : reset.level;
+    any = any == NO_SIGNAL ? on : expand_binary(expander, GATE_OR, any, on);
+  }
+  return any;
+}
+
 static Signal overridden(const Expander *expander, const InstancePlan *plan, Signal value,
                          Signal clear, Signal preset) {
   if (preset != NO_SIGNAL)
     value = expand_binary(expander, GATE_OR, value, preset);
   if (clear != NO_SIGNAL)
     value = expand_binary(expander, GATE_AND, value, expand_unary(expander, GATE_NOT, clear));
+  if (edges_race(plan->racing_resets))
+    value = expand_unknown_while(expander, value,
+                                 expand_binary(expander, GATE_AND,
+                                               any_reset(expander, plan->racing_resets.rises),
+                                               any_reset(expander, plan->racing_resets.falls)));
   if (!plan->may_clash)
     return value;
   Signal clash = expand_binary(expander, GATE_AND, clear, preset);
@@ -79,9 +97,8 @@ static Signal expand_non_scan_cell(Expander *expander, int index, const Instance
 static Signal expand_openable(Expander *expander, const CellType *type, const InstancePlan *plan) {
   Signal closed =
       expand_unary(expander, GATE_NOT, expand_function(expander, type->clock, NO_SIGNAL));
-  Signal doubt = expand_binary(expander, GATE_AND, closed, expand_source(expander, GATE_X));
   Signal value =
-      expand_binary(expander, GATE_XOR, expand_function(expander, type->next, NO_SIGNAL), doubt);
+      expand_unknown_while(expander, expand_function(expander, type->next, NO_SIGNAL), closed);
   Signal clear = expand_function(expander, type->clear, NO_SIGNAL);
   return overridden(expander, plan, value, clear,
                     expand_function(expander, type->preset, NO_SIGNAL));

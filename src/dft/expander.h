@@ -20,6 +20,11 @@ typedef struct {
 } Puller;
 
 typedef struct {
+  Signal level;
+  bool off; /* the level at which it is */
+} ResetInput;
+
+typedef struct {
   Runtime *runtime;
   const ExpansionPlan *plan;
   const Circuit *circuit;
@@ -32,6 +37,7 @@ typedef struct {
   IntList taps;  /* signals */
   IntList stack; /* signals, while a function is expanded */
   IntList pins;  /* the signal that a function reads for each pin of the present instance */
+  LIST(ResetInput) resets; /* in the order of the inputs */
   LIST(Contribution) contributions;
   Puller *pullers; /* for each net; NULL until there is one */
   LIST(char) text;
@@ -47,6 +53,12 @@ static inline Signal expand_unary(const Expander *expander, GateKind kind, Signa
 
 static inline Signal expand_binary(const Expander *expander, GateKind kind, Signal a, Signal b) {
   return builder_gate(expander->builder, kind, (Signal[]){a, b}, 2);
+}
+
+/* `value`, but X while `doubt` may be 1. */
+static inline Signal expand_unknown_while(const Expander *expander, Signal value, Signal doubt) {
+  return expand_binary(expander, GATE_XOR, value,
+                       expand_binary(expander, GATE_AND, doubt, expand_source(expander, GATE_X)));
 }
 
 /* expand_cells.c */

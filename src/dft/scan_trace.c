@@ -147,51 +147,56 @@ bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_l
   return restless;
 }
 
-enum { RISES = 1, FALLS = 2, BOTH_WAYS = RISES | FALLS };
+static Edges either_way(Edges edges) {
+  return (Edges){edges.rises | edges.falls, edges.rises | edges.falls};
+}
 
-static uint8_t edges_at(const ScanTrace *trace, const Probe *probe, const uint8_t *edges,
-                        int gate) {
+static Edges edges_at(const ScanTrace *trace, const Probe *probe, const Edges *edges, int gate) {
   const Netlist *logic = trace->logic;
   GateKind kind = logic->kind[gate];
   if (trace->through[gate] != NO_INDEX) {
     int cell = trace->source[gate];
     bool closes = probe->value[scan_trace_tap(trace, cell, TAP_CLOCK)] != LOGIC_1;
-    return closes && edges[trace->through[gate]] ? BOTH_WAYS : edges[trace->through[gate]];
+    return closes ? either_way(edges[trace->through[gate]]) : edges[trace->through[gate]];
   }
-  uint8_t found = 0;
+  Edges found = {0};
   int unknown = 0;
   bool inverts = gate_inverts(kind);
   for (int pin = logic->fanin_start[gate]; pin < logic->fanin_start[gate + 1]; pin++) {
-    found |= edges[logic->fanin[pin]];
+    found.rises |= edges[logic->fanin[pin]].rises;
+    found.falls |= edges[logic->fanin[pin]].falls;
     unknown += probe->value[logic->fanin[pin]] == LOGIC_X;
     inverts ^= gate_is_parity(kind) && probe->value[logic->fanin[pin]] == LOGIC_1;
   }
-  if (found && gate_is_parity(kind) && unknown > 1)
-    return BOTH_WAYS;
-  return inverts && (found == RISES || found == FALLS) ? found ^ BOTH_WAYS : found;
+  if (gate_is_parity(kind) && unknown > 1)
+    return either_way(found);
+  return inverts ? (Edges){found.falls, found.rises} : found;
 }
 
-bool *scan_trace_racing_gates(void *owner, const ScanTrace *trace, int view) {
+Edges *scan_trace_edges(void *owner, const ScanTrace *trace, int view, PortRole role) {
   const Netlist *logic = trace->logic;
-  bool *racing = MEM_ARRAY(owner, bool, logic->gate_count);
-  Probe *probe = scan_trace_view(racing, trace, view);
-  uint8_t *edges = MEM_ARRAY(probe, uint8_t, logic->gate_count);
-  for (const Port *input = trace->inputs; input < trace->inputs + logic->input_count; input++)
-    if (input->role == ROLE_CLOCK)
-      edges[input->gate] = input->shift_value ? FALLS : RISES;
-  for (bool again = true; again;) {
-    for (int gate = 0; gate < logic->gate_count; gate++) {
+  Edges *edges = MEM_ARRAY(owner, Edges, logic->gate_count);
+  Probe *probe = scan_trace_view(edges, trace, view);
+  int number = 0;
+  for (const Port *input = trace->inputs; input < trace->inputs + logic->input_count; input++) {
+    if (input->role != role)
+      continue;
+    uint8_t bit = edges_bit(number++);
+    edges[input->gate] = input->shift_value ? (Edges){.falls = bit} : (Edges){.rises = bit};
+  }
+  for (bool again = number > 0; again;) {
+    for (int gate = 0; gate < logic->gate_count; gate++)
       if (probe->value[gate] == LOGIC_X && !probe_is_source(probe, gate))
         edges[gate] = edges_at(trace, probe, edges, gate);
-      racing[gate] = edges[gate] == BOTH_WAYS;
-    }
     again = false;
-    for (const ScanCell *cell = logic->cells; cell < logic->cells + logic->cell_count; cell++)
+    for (const ScanCell *cell = logic->cells; cell < logic->cells + logic->cell_count; cell++) {
+      Edges now = edges_at(trace, probe, edges, cell->state);
       again |= probe->value[cell->state] == LOGIC_X &&
-               edges[cell->state] != edges_at(trace, probe, edges, cell->state);
+               (edges[cell->state].rises != now.rises || edges[cell->state].falls != now.falls);
+    }
   }
   mem_free(probe);
-  return racing;
+  return edges;
 }
 
 Steering *scan_trace_steer_inputs(void *owner, const ScanTrace *trace, int view, PortRole role) {

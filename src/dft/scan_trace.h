@@ -120,9 +120,9 @@ bool *scan_trace_clocked_gates(void *owner, const ScanTrace *trace);
  * that it gates. */
 bool *scan_trace_restless_gates(void *owner, const ScanTrace *trace, bool past_latches);
 
-/* For each gate: can the edge of a pulse drive it both ways, so that it may glitch? That is so
- * where clocks of opposite sense meet, and behind a latch whose data a clock reaches. */
-bool *scan_trace_racing_gates(void *owner, const ScanTrace *trace, int view);
+/* For each gate: how the clocks, or the resets, can move it as they go on. They race where those of
+ * opposite sense meet, and behind a latch whose data they reach. */
+Edges *scan_trace_edges(void *owner, const ScanTrace *trace, int view, PortRole role);
 
 /* Steers by the undecided inputs that may get the role. */
 Steering *scan_trace_steer_inputs(void *owner, const ScanTrace *trace, int view, PortRole role);

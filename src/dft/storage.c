@@ -11,8 +11,9 @@ typedef struct {
   const bool *clocked;
   const bool *glitchy;  /* restless, unless through a latch */
   const bool *restless; /* even through a latch */
-  const bool *racing;
-  const bool *racing_in_shift;
+  const Edges *clock_edges;
+  const Edges *clock_edges_in_shift;
+  const Edges *reset_edges;
   Blame *blame;
 } Views;
 
@@ -25,7 +26,7 @@ static const char *clock_fault(const Views *views, int tap) {
     return views->has_scan ? "its clock is blocked while shifting" : "its clock is blocked";
   if (views->has_scan && views->shift_pulse[tap] == LOGIC_X)
     return "a clock gate is not held open while shifting";
-  if (views->has_scan && views->racing_in_shift[tap] && !views->trace->basic_rules)
+  if (views->has_scan && edges_race(views->clock_edges_in_shift[tap]) && !views->trace->basic_rules)
     return "a clock races with itself on the way to its clock pin";
   if (!views->has_scan && views->glitchy[tap])
     return "its clock is gated without a latch, and so can glitch";
@@ -72,8 +73,8 @@ static bool follows_pulses(const Views *views, int cell) {
   const ScanTrace *trace = views->trace;
   int tap = scan_trace_tap(trace, cell, TAP_CLOCK);
   return !trace->basic_rules && views->clocked[tap] && !views->glitchy[tap] &&
-         !views->racing[tap] && views->idle[tap] != LOGIC_X && !reset_unsafe(views, cell) &&
-         !views->clocked[trace->logic->cells[cell].data] &&
+         !edges_race(views->clock_edges[tap]) && views->idle[tap] != LOGIC_X &&
+         !reset_unsafe(views, cell) && !views->clocked[trace->logic->cells[cell].data] &&
          (scan_trace_is_flip_flop(trace, cell) || views->idle[tap] == LOGIC_0);
 }
 
@@ -173,7 +174,7 @@ static const char *capture_fault(const Views *views, Overtaken overtaken, int ce
     return "logic can fire its asynchronous pin outside shift, so its output is X too";
   if (views->glitchy[tap] || views->idle[tap] == LOGIC_X)
     return "its clock can glitch outside shift";
-  if (views->racing[tap])
+  if (edges_race(views->clock_edges[tap]))
     return "a clock reaches the enable of its clock gate, or meets its own inverse";
   if (views->clocked[data])
     return "a clock reaches its data";
@@ -194,8 +195,21 @@ static void report_capture(const Views *views, int cell, const char *fault) {
                     "test_mode PORT";
   if (reset_unsafe(views, cell))
     blame_reset(views->blame, violation, cell);
-  else if (views->glitchy[tap] || views->idle[tap] == LOGIC_X || views->racing[tap])
+  else if (views->glitchy[tap] || views->idle[tap] == LOGIC_X ||
+           edges_race(views->clock_edges[tap]))
     blame_clock(views->blame, violation, cell);
+}
+
+/* The tester turns all resets on at once, and off. Where one holds another's effect back, as when a
+ * clear has priority over a preset, the other may get through for a moment. */
+static Edges find_racing_resets(const Views *views, int cell) {
+  Edges racing = {0};
+  for (Tap reset = TAP_CLEAR; reset <= TAP_PRESET; reset++) {
+    Edges own = views->reset_edges[scan_trace_tap(views->trace, cell, reset)];
+    if (edges_race(own))
+      racing = (Edges){racing.rises | own.rises, racing.falls | own.falls};
+  }
+  return racing;
 }
 
 static void check_captures(void *scratch, const Views *views) {
@@ -207,6 +221,7 @@ static void check_captures(void *scratch, const Views *views) {
                       views->any_time[scan_trace_tap(trace, cell, TAP_PRESET)] != LOGIC_0;
     if (plan->model != STORAGE_SCAN && plan->model != STORAGE_NON_SCAN)
       continue;
+    plan->racing_resets = find_racing_resets(views, cell);
     const char *fault = capture_fault(views, overtaken, cell);
     if (fault && plan->model == STORAGE_SCAN)
       report_capture(views, cell, fault);
@@ -290,7 +305,8 @@ static uint8_t find_unruly(const Views *views, int cell) {
     if (views->restless[gate] || views->clocked[gate] || views->shift_idle[gate] != LOGIC_0)
       unruly |= reset == TAP_CLEAR ? UNRULY_CLEAR : UNRULY_PRESET;
   }
-  bool is_clean = !views->glitchy[tap] && !views->racing[tap] && views->idle[tap] != LOGIC_X;
+  bool is_clean =
+      !views->glitchy[tap] && !edges_race(views->clock_edges[tap]) && views->idle[tap] != LOGIC_X;
   if (scan_trace_is_latch(trace, cell))
     return plan->model == STORAGE_TRANSPARENT || views->any_time[tap] == LOGIC_1 ? 0
            : plan->model == STORAGE_NON_SCAN                                     ? unruly
@@ -331,8 +347,9 @@ TracedChains *storage_decide(ScanTrace *trace, bool has_scan) {
                  .clocked = scan_trace_clocked_gates(scratch, trace),
                  .glitchy = scan_trace_restless_gates(scratch, trace, false),
                  .restless = scan_trace_restless_gates(scratch, trace, true),
-                 .racing = scan_trace_racing_gates(scratch, trace, VIEW_ANY_TIME),
-                 .racing_in_shift = scan_trace_racing_gates(scratch, trace, VIEW_SHIFT),
+                 .clock_edges = scan_trace_edges(scratch, trace, VIEW_ANY_TIME, ROLE_CLOCK),
+                 .clock_edges_in_shift = scan_trace_edges(scratch, trace, VIEW_SHIFT, ROLE_CLOCK),
+                 .reset_edges = scan_trace_edges(scratch, trace, VIEW_ANY_TIME, ROLE_RESET),
                  .blame = blame_create(scratch, trace)};
   int count = trace->logic->cell_count;
   bool *usable = MEM_ARRAY(scratch, bool, count);

@@ -70,6 +70,22 @@ enum {
   UNRULY_DATA = 8 /* a clock reaches it */
 };
 
+/* Of the inputs with one role: those that can make a signal rise as they go on, and fall. */
+typedef struct {
+  uint8_t rises;
+  uint8_t falls;
+} Edges;
+
+/* That of the input with this place among them. Past eight, inputs share the bits. */
+static inline uint8_t edges_bit(int number) {
+  return (uint8_t)(1 << number % 8);
+}
+
+/* Can the signal glitch? */
+static inline bool edges_race(Edges edges) {
+  return edges.rises && edges.falls;
+}
+
 /* The fields from `clock` to `idle_clock` are for scan cells and non-scan cells. */
 typedef struct {
   StorageModel model;
@@ -80,6 +96,7 @@ typedef struct {
   bool captures_x;
   bool outputs_x;      /* also of a transparent latch */
   bool may_clash;      /* clear and preset can be on together */
+  Edges racing_resets; /* one of each, on together, can make its clear or preset glitch */
   uint8_t idle_clock;  /* a flip-flop's clock function between pulses; a latch's is 0 */
   uint8_t opens_clock; /* of a latch in a clock gate: the state that lets the clock through;
                           LOGIC_X for any other instance */
