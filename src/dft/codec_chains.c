@@ -1,8 +1,6 @@
 /* Which cells are in the chains behind a codec. */
 #include "codec_trace.h"
 
-enum { LONGEST_STUB = 2 };
-
 int derivation_linked_from(const Derivation *self, int cell) {
   int start = self->plain->links[cell].start;
   int before =
@@ -32,8 +30,7 @@ static void find_working_cells(Derivation *self) {
   for (int cell = 0; cell < logic->cell_count; cell++)
     if (self->usable[cell] && self->plain->by_scan[cell] &&
         (feeds[logic->cells[cell].data] || feeds[logic->cells[cell].state] ||
-         gates[logic->cells[cell].state] ||
-         cell_pin_with_use(scan_trace_instance(self->trace, cell)->type, USE_SCAN_IN) >= 0))
+         gates[logic->cells[cell].state] || derivation_has_scan_pin(self, cell)))
       self->part[cell] = PART_CHAIN;
   mem_free(capture);
 }

@@ -108,11 +108,24 @@ static bool sees_sure_chains(const Derivation *self, const bool *listed) {
   for (int chain = 0; chain < self->chains.count; chain++) {
     int tail = derivation_tail(self, chain);
     if (!listed[self->trace->logic->cells[tail].state] &&
-        (chains_length(&self->chains, chain) > 1 ||
-         cell_pin_with_use(scan_trace_instance(self->trace, tail)->type, USE_SCAN_IN) >= 0))
+        (chains_length(&self->chains, chain) > 1 || derivation_has_scan_pin(self, tail)))
       return false;
   }
   return true;
+}
+
+/* A lone cell that no output shows is no chain, and nor is a stub of such flip-flops. */
+static void drop_unseen_stubs(Derivation *self, const bool *listed) {
+  for (int chain = 0; chain < self->chains.count; chain++) {
+    int tail = derivation_tail(self, chain);
+    int length = chains_length(&self->chains, chain);
+    if (listed[self->trace->logic->cells[tail].state] || length > LONGEST_STUB ||
+        (length > 1 && derivation_has_scan_pin(self, derivation_head(self, chain))))
+      continue;
+    for (int at = self->chains.start[chain]; at < self->chains.start[chain + 1]; at++)
+      self->part[self->chains.cells[at]] = PART_NONE;
+  }
+  derivation_list_chains(self);
 }
 
 /* Names the likeliest of the outputs that the chain reaches, which is that with most chains behind
@@ -212,12 +225,7 @@ static bool find_compactor(Derivation *self) {
       taken[output] = true;
       list_sources(self, output, listed, &cone);
     }
-  for (int chain = 0; chain < self->chains.count;
-       chain++) /* a lone cell that is not seen is no chain */
-    if (chains_length(&self->chains, chain) == 1 &&
-        !listed[logic->cells[derivation_tail(self, chain)].state])
-      self->part[derivation_tail(self, chain)] = PART_NONE;
-  derivation_list_chains(self);
+  drop_unseen_stubs(self, listed);
   if (first_unseen(self, listed) < self->chains.count)
     return explain_unseen(self, first_unseen(self, listed));
   extend_chains(self, &cone);

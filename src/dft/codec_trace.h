@@ -4,6 +4,9 @@
 
 #include "scan_trace.h"
 
+/* Cells that only look like a chain, because scan enable gates their data. */
+enum { LONGEST_STUB = 2 };
+
 typedef enum { PART_NONE, PART_CHAIN, PART_DECOMPRESSOR, PART_COMPACTOR } CodecPart;
 
 typedef struct {
@@ -27,6 +30,10 @@ static inline bool derivation_stop(Derivation *self, int gate, const char *reaso
 static inline bool may_be_channel(const ScanTrace *trace, int input) {
   return trace->inputs[input].kind == PORT_PIN &&
          (trace->inputs[input].role == ROLE_SCAN_IN || scan_trace_undecided(trace, input));
+}
+
+static inline bool derivation_has_scan_pin(const Derivation *self, int cell) {
+  return cell_pin_with_use(scan_trace_instance(self->trace, cell)->type, USE_SCAN_IN) >= 0;
 }
 
 static inline int derivation_head(const Derivation *self, int chain) {
