@@ -12,6 +12,7 @@ enum { MOST_SINGLES = 64, MOST_PAIRED = 12, PER_FLIP_FLOP = 64 };
 typedef struct {
   const ScanTrace *trace;
   IntList taps;       /* of the flip-flops that have no clock */
+  IntList resets;     /* the asynchronous pins of unknown value */
   IntList cone;       /* the gates before those, in order */
   IntList candidates; /* 2 * input + level */
   uint8_t *value;     /* for each gate, in the trial at hand */
@@ -43,15 +44,25 @@ static int follows_at(const Search *search, int gate) {
   return found;
 }
 
-/* The flip-flops that get a clock count most. Names break ties. */
+static bool holds_a_reset_on(const Search *search) {
+  for (int i = 0; i < search->resets.count; i++)
+    if (search->value[search->resets.items[i]] == LOGIC_1)
+      return true;
+  return false;
+}
+
+/* The flip-flops that get a clock count most. Names break ties. Only an input that is named for
+ * test may keep a flip-flop reset. */
 static int64_t try_levels(const Search *search, const int *held, int count) {
   const ScanTrace *trace = search->trace;
   const Netlist *logic = trace->logic;
   runtime_poll(trace->runtime);
   int64_t names = 0;
+  bool for_test = true;
   for (int i = 0; i < count; i++) {
     const Port *input = &trace->inputs[held[i] / 2];
     search->value[input->gate] = (uint8_t)(held[i] % 2);
+    for_test &= scan_trace_named_for_test(input);
     names +=
         2 * !scan_trace_named_like_clock(input) +
         (scan_trace_named_for_test(input) ? 4 + 8 * (held[i] % 2 != named_active_low(input)) : 0);
@@ -79,7 +90,25 @@ static int64_t try_levels(const Search *search, const int *held, int count) {
   }
   for (int i = 0; i < count; i++)
     search->value[trace->inputs[held[i] / 2].gate] = LOGIC_X;
-  return clocked > 0 ? PER_FLIP_FLOP * clocked + clock_merit + names : 0;
+  return clocked > 0 && (for_test || !holds_a_reset_on(search))
+             ? PER_FLIP_FLOP * clocked + clock_merit + names
+             : 0;
+}
+
+/* `in_cone` has the logic before the clock pins, and gains that before the asynchronous pins. */
+static void list_cone(Search *search, const Probe *probe, bool *in_cone) {
+  const ScanTrace *trace = search->trace;
+  for (int cell = 0; cell < trace->logic->cell_count; cell++)
+    for (Tap reset = TAP_CLEAR; reset <= TAP_PRESET; reset++) {
+      int tap = scan_trace_tap(trace, cell, reset);
+      in_cone[tap] = scan_trace_is_flip_flop(trace, cell) && probe->value[tap] == LOGIC_X;
+      if (in_cone[tap])
+        LIST_PUSH(search, search->resets, tap);
+    }
+  probe_gather(probe, in_cone);
+  for (int gate = 0; gate < trace->logic->gate_count; gate++)
+    if (in_cone[gate])
+      LIST_PUSH(search, search->cone, gate);
 }
 
 static Search *start_search(const ScanTrace *trace) {
@@ -97,15 +126,14 @@ static Search *start_search(const ScanTrace *trace) {
       LIST_PUSH(search, search->taps, tap);
   }
   probe_gather(probe, in_cone);
-  for (int gate = 0; gate < logic->gate_count; gate++)
-    if (in_cone[gate])
-      LIST_PUSH(search, search->cone, gate);
   for (int named = 1; named >= 0; named--)
     for (int entry = 0; entry < 2 * logic->input_count; entry++)
       if (in_cone[trace->inputs[entry / 2].gate] && scan_trace_undecided(trace, entry / 2) &&
           scan_trace_may_hold(trace, &trace->inputs[entry / 2]) &&
           scan_trace_named_for_test(&trace->inputs[entry / 2]) == named)
         LIST_PUSH(search, search->candidates, entry);
+  if (search->candidates.count > 0)
+    list_cone(search, probe, in_cone);
   return search;
 }
 
