@@ -8,6 +8,18 @@ int derivation_linked_from(const Derivation *self, int cell) {
   return before != NO_INDEX && before != cell && self->usable[before] ? before : NO_INDEX;
 }
 
+void derivation_list_sources(Derivation *self, int sink, bool *listed, IntList *cone) {
+  const Netlist *logic = self->trace->logic;
+  int from = cone->count;
+  probe_list_cone(self, self->shift, sink, listed, cone);
+  for (int i = from; i < cone->count; i++) {
+    int gate = cone->items[i];
+    int cell = logic->kind[gate] == GATE_STATE ? self->trace->source[gate] : NO_INDEX;
+    if (cell != NO_INDEX && self->usable[cell] && self->part[cell] == PART_NONE)
+      probe_list_cone(self, self->shift, logic->cells[cell].data, listed, cone);
+  }
+}
+
 /* A cell with a scan path is in a chain if it has a pin for that, captures anything, or feeds the
  * data or the clock of one that does. A codec's register at most holds or clears when scan enable
  * is off. */
@@ -101,6 +113,37 @@ static void drop_stubs(Derivation *self) {
     self->part[cell] = is_stub[cell] ? PART_NONE : self->part[cell];
 }
 
+/* A cell that only holds outside shift looks like a register of the codec. It is a chain of its own
+ * if no chain loads from it, and it follows none. */
+static void find_lone_holders(Derivation *self) {
+  const Netlist *logic = self->trace->logic;
+  bool *loads = MEM_ARRAY(self, bool, logic->gate_count);
+  IntList cone = {0};
+  for (int cell = 0; cell < logic->cell_count; cell++)
+    if (self->part[cell] == PART_CHAIN && cell_before(self, cell) == NO_INDEX)
+      derivation_list_sources(self, logic->cells[cell].data, loads, &cone);
+  bool *listed = MEM_ARRAY(self, bool, logic->gate_count);
+  const Probe *capture = scan_trace_view(self, self->trace, VIEW_IDLE | VIEW_AT_SPEED);
+  for (int cell = 0; cell < logic->cell_count; cell++) {
+    const ScanCell *own = &logic->cells[cell];
+    if (!self->usable[cell] || !self->plain->by_scan[cell] || self->part[cell] != PART_NONE ||
+        loads[own->state] || probe_trace(capture, own->data, NULL).start != own->state)
+      continue;
+    bool is_loaded = false;
+    bool follows = false;
+    cone.count = 0;
+    derivation_list_sources(self, own->data, listed, &cone);
+    for (const int *gate = cone.items; gate < cone.items + cone.count; gate++) {
+      listed[*gate] = false;
+      is_loaded |= loads[*gate];
+      follows |=
+          logic->kind[*gate] == GATE_STATE && !loads[*gate] && probe_is_source(self->shift, *gate);
+    }
+    if (is_loaded && !follows)
+      self->part[cell] = PART_CHAIN;
+  }
+}
+
 bool derivation_list_chains(Derivation *self) {
   const Netlist *logic = self->trace->logic;
   int *next = MEM_ARRAY(self, int, logic->cell_count); /* 1 + a cell */
@@ -131,5 +174,6 @@ bool derivation_find_chains(Derivation *self) {
   find_working_cells(self);
   join_chains(self);
   drop_stubs(self);
+  find_lone_holders(self);
   return derivation_list_chains(self);
 }

@@ -71,19 +71,6 @@ static const bool *find_foreign(Derivation *self) {
   return foreign;
 }
 
-/* Lists what an output depends on, through the cells that are in no chain. */
-static void list_sources(Derivation *self, int output, bool *listed, IntList *cone) {
-  const Netlist *logic = self->trace->logic;
-  int from = cone->count;
-  probe_list_cone(self, self->shift, self->trace->outputs[output].gate, listed, cone);
-  for (int i = from; i < cone->count; i++) {
-    int gate = cone->items[i];
-    int cell = logic->kind[gate] == GATE_STATE ? self->trace->source[gate] : NO_INDEX;
-    if (cell != NO_INDEX && self->usable[cell] && self->part[cell] == PART_NONE)
-      probe_list_cone(self, self->shift, logic->cells[cell].data, listed, cone);
-  }
-}
-
 /* The higher, the more it looks like a scan output. */
 static int merit_of(const Derivation *self, int output) {
   const ScanTrace *trace = self->trace;
@@ -140,7 +127,7 @@ static bool explain_unseen(Derivation *self, int chain) {
     runtime_poll(self->trace->runtime);
     int merit = merit_of(self, output);
     if (merit > 0)
-      list_sources(self, output, listed, &cone);
+      derivation_list_sources(self, self->trace->outputs[output].gate, listed, &cone);
     merit *= self->chains.count;
     for (int other = 0; listed[tail] && other < self->chains.count; other++)
       merit += listed[logic->cells[derivation_tail(self, other)].state];
@@ -197,7 +184,7 @@ static void trim_chains(Derivation *self) {
   for (int merit = 3; merit > 0 && cone.count == 0; merit--)
     for (int output = 0; output < self->trace->output_count; output++)
       if (merit_of(self, output) == merit)
-        list_sources(self, output, listed, &cone);
+        derivation_list_sources(self, self->trace->outputs[output].gate, listed, &cone);
   for (int chain = 0; chain < self->chains.count; chain++) {
     int last = self->chains.start[chain + 1] - 1;
     if (last > self->chains.start[chain] && !listed[cells[self->chains.cells[last]].state] &&
@@ -223,7 +210,7 @@ static bool find_compactor(Derivation *self) {
           (merit == 0 && listed[probe_trace(self->shift, gate, NULL).start]))
         continue;
       taken[output] = true;
-      list_sources(self, output, listed, &cone);
+      derivation_list_sources(self, self->trace->outputs[output].gate, listed, &cone);
     }
   drop_unseen_stubs(self, listed);
   if (first_unseen(self, listed) < self->chains.count)

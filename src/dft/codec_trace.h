@@ -51,6 +51,9 @@ bool derivation_list_chains(Derivation *self); /* again, from `part` */
 /* The usable cell whose state a cell takes while shifting, or NO_INDEX. */
 int derivation_linked_from(const Derivation *self, int cell);
 
+/* As probe_list_cone() while shifting, but on through the cells that have no part yet. */
+void derivation_list_sources(Derivation *self, int sink, bool *listed, IntList *cone);
+
 /* codec_step.c. Makes the step, once the channels, registers and scan outputs are known. */
 bool derivation_make_step(Derivation *self);
 
