@@ -96,16 +96,18 @@ static int first_clock(Editor *editor) {
   return test_port_hookup(editor, bit);
 }
 
-/* The nearest net before a leaf that is the clock itself, neither gated nor inverted. */
+/* The nearest net before a leaf that is the clock itself, ungated, and rises as a pulse starts. If
+ * none rises, as when the clock rests high, it is the nearest that falls. */
 static Source plain_clock_behind(const Editor *editor, const Loads *loads, int net, int input) {
-  Source source = test_clock_behind(editor, loads, net);
+  const Source nearest = test_clock_behind(editor, loads, net);
+  Source source = nearest;
   for (int step = 0; step < MOST_STEPS && source.net != NO_NET && source.level; step++) {
     int driver = loads->driver[source.net].instance;
     const Instance *instance = driver >= 0 ? editor_instance(editor, driver) : NULL;
     int pin = instance ? cell_as_repeater(instance->type).input : -1;
     source = as_clock(editor, loads, pin < 0 ? NO_NET : instance->nets[pin], input);
   }
-  return as_clock(editor, loads, source.net, input);
+  return as_clock(editor, loads, source.net == NO_NET ? nearest.net : source.net, input);
 }
 
 static int buffers_before(const Editor *editor, const Loads *loads, int net) {
@@ -154,7 +156,7 @@ Source test_clock_of(Editor *editor, const Loads *loads) {
   int leaf = input == NO_INDEX ? NO_NET : fullest_leaf(editor, loads, input);
   Source near =
       leaf == NO_NET ? (Source){NO_NET, false} : plain_clock_behind(editor, loads, leaf, input);
-  if (near.net != NO_NET && !near.level)
+  if (near.net != NO_NET)
     return near;
   Source root = input == NO_INDEX ? (Source){first_clock(editor), false}
                                   : (Source){test_input_hookup(editor, input),
