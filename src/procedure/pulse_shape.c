@@ -33,9 +33,19 @@ static void set_width(CycleShape *shape, double width) {
   shape->strobe = fmin(shape->strobe, fmax(shape->pulse - strobe_lead, shape->pulse / 2));
 }
 
-/* What was timed at a long period must have settled by a slow cycle's strobe. */
+static bool has_late_cells(const Netlist *netlist) {
+  for (int index = 0; netlist->clocking && index < netlist_storage_count(netlist); index++)
+    if (netlist_storage(netlist, index).clock.late)
+      return true;
+  return false;
+}
+
+/* What was timed at a long period must have settled by a slow cycle's strobe. It needs as long
+ * within the pulse, if a latch or a flip-flop takes it at the pulse's end. */
 static void fit_slow(TesterTiming *timing, const Netlist *netlist) {
   CycleShape *slow = &timing->slow;
+  if (!slow->pulse_is_given && has_late_cells(netlist))
+    set_width(slow, 0.5);
   double usual = slow->pulse_end - slow->pulse;
   double width = 0;
   for (int input = 0; input < netlist->input_count && !slow->period_is_given; input++) {
