@@ -172,13 +172,14 @@ static const Region *carry_region_over(const State *state, const State *old, con
 }
 
 void limits_carry_over(State *state, const State *old) {
+  bool has_codec = netlist_codec(state_netlist(state)) || netlist_codec(state_netlist(old));
   for (int i = 0; i < limits_count(old->limits); i++) {
     Limit limit = old->limits->items[i];
     const Region *region = limit.region ? carry_region_over(state, old, limit.region) : NULL;
     if (limit.share > 0)
       limit = region_share_limit(state, region, limit.metric, limit.share);
     limit.region = region;
-    if (netlist_codec(state_netlist(state)) && !power_obstacle(limit.metric, state_netlist(state)))
+    if (has_codec && !power_obstacle(limit.metric, state_netlist(state)))
       state_need_reachable(state, limit);
     state_set_limit(state, limit);
   }

@@ -28,8 +28,8 @@ int region_cell_count(const State *state, const Region *region);
 Limit region_share_limit(const State *state, const Region *region, const PowerMetric *metric,
                          double share);
 
-/* Gives a state the limits of the one whose design its own is derived from. Fails if it has a codec
- * that cannot keep to them. */
+/* Gives a state the limits of the one whose design its own is derived from. Fails if either has a
+ * codec, and the new chain test cannot keep to them. */
 void limits_carry_over(State *state, const State *old);
 
 #endif
